@@ -1,0 +1,102 @@
+//! Temperatures and the Metropolis rule, without libm.
+
+use crate::{Isa, Lanes, Lanes32, Reals};
+
+/// A geometric schedule that ends in a quench.
+///
+/// At progress x from 0 to 1, log₂ T = `hot` − `drop` · x − `QUENCH` · x³².
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Cooling {
+    /// log₂ of the first temperature.
+    pub hot: f32,
+    /// Halvings of the temperature before the quench.
+    pub drop: f32,
+    /// Halvings in the quench, which takes the last few percent of the run.
+    pub quench: f32,
+    /// Progress at step 0.
+    pub start: f32,
+    /// Progress per step. It is 0 when the host's clock drives the schedule.
+    pub pace: f32,
+}
+
+impl Cooling {
+    /// The temperature at a step.
+    #[inline(always)]
+    pub fn temperature(&self, step: i64) -> f32 {
+        let x = self.start + self.pace * step as f32;
+        let x4 = (x * x) * (x * x);
+        let x16 = (x4 * x4) * (x4 * x4);
+        exp2(self.hot - self.drop * x - self.quench * (x16 * x16))
+    }
+}
+
+/// 2ˣ to within 0.3%, for x from −100 to 100.
+#[inline(always)]
+fn exp2(x: f32) -> f32 {
+    let biased = if x > -100.0 { x + 127.0 } else { 27.0 };
+    let exponent = biased as u32;
+    let fraction = biased - exponent as f32;
+    f32::from_bits(exponent << 23) * (1.0 + fraction * (0.6565 + 0.3435 * fraction))
+}
+
+/// The largest rise in cost that each proposal may cause: −T ln u, with u drawn from
+/// `key` and the proposal's index. Accepting Δ ≤ −T ln u is the same as e^(−Δ/T) ≥ u.
+#[inline(always)]
+pub fn allowance<I: Isa>(
+    isa: I,
+    key: u64,
+    indices: I::I32,
+    temperature: f32,
+) -> <I::I32 as Lanes32>::Reals {
+    const MANTISSA: u32 = (1 << 23) - 1;
+    const UNIT: f32 = (1 << 23) as f32;
+    // Two multiply and xor-shift rounds mix every bit of the index into the high bits.
+    let x = (indices + int(isa, key as u32)) * int(isa, 0x7FEB_352D);
+    let x = x.xor(x.shift_right(15)).xor(int(isa, (key >> 32) as u32)) * int(isa, 0x846C_A68B);
+    let x = x.xor(x.shift_right(16)) * int(isa, 0x7FEB_352D);
+    // A float's bits are log₂ with the mantissa m standing for log₂(1 + m). The parabola
+    // 0.3466 m (1 − m) mends that to within 0.008. 158 is the biased exponent of 2³¹.
+    let bits = x.shift_right(1).max(int(isa, 1)).reals().bit_patterns();
+    let linear = (int(isa, 158 << 23) - bits).reals();
+    let m = bits.and(int(isa, MANTISSA)).reals();
+    let bulge = m * (real(isa, 0.3466) - m * real(isa, 0.3466 / UNIT));
+    (linear - bulge) * real(isa, temperature * (core::f32::consts::LN_2 / UNIT))
+}
+
+#[inline(always)]
+fn int<I: Isa>(isa: I, value: u32) -> I::I32 {
+    Lanes::splat(isa, value as i32)
+}
+
+#[inline(always)]
+fn real<I: Isa>(isa: I, value: f32) -> <I::I32 as Lanes32>::Reals {
+    Reals::splat(isa, value)
+}
+
+#[cfg(test)]
+mod tests {
+    extern crate std;
+    use super::*;
+    use crate::{One, Scalar, Stream};
+
+    #[test]
+    fn exp2_is_close_to_the_real_one() {
+        for tenth in -900..900 {
+            let x = tenth as f32 / 10.0;
+            assert!((exp2(x) / x.exp2() - 1.0).abs() < 0.004, "at {x}");
+        }
+    }
+
+    #[test]
+    fn rises_are_accepted_with_the_boltzmann_probability() {
+        for rise in [0.0f32, 0.5, 3.0, 10.0, 20.0] {
+            let accepted = (0..4000)
+                .flat_map(|row| (0..250).map(move |i| (Stream::new(1, 2).at(row), i)))
+                .filter(|&(key, i)| rise <= allowance(Scalar, key, One(i), 4.0))
+                .count();
+            let ratio = accepted as f32 / 1e6 / (-rise / 4.0).exp();
+            assert!((ratio - 1.0).abs() < 0.03, "rise {rise}: {ratio}");
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! The CPU back end: a search per thread at a time, with SIMD lanes.
+
+mod team;
+mod vectors;
+
+pub use team::{Arrays, Level, simd_levels};
+
+use super::{Batch, Buffer, Program};
+use crate::{Error, Options, Result, limits};
+use rayon::prelude::*;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+use warpsearch_kernels::{LINE, Layout, Order, State, Status};
+
+/// Element operations between two looks at the clock: some tens of microseconds.
+const FUEL: i64 = 1 << 20;
+/// More resident searches per thread would only crowd the cache.
+const SEARCHES_PER_THREAD: usize = 32;
+
+#[derive(Clone)]
+pub struct Cpu {
+    level: Level,
+    threads: usize,
+    pool: Option<Arc<rayon::ThreadPool>>,
+}
+
+impl Cpu {
+    pub fn new(options: &Options) -> Result<Self> {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = options.threads.unwrap_or_else(cores);
+        let pool =
+            (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build());
+        let pool = pool.transpose().map_err(|error| Error::system(error).at("starting threads"))?;
+        Ok(Self { level: Level::choose(options.simd)?, threads, pool: pool.map(Arc::new) })
+    }
+
+    pub fn threads(&self) -> usize {
+        self.threads
+    }
+
+    /// Does `work` on every item, on all threads.
+    pub fn for_each<I: Send>(&self, items: Vec<I>, work: impl Fn(I) + Send + Sync) {
+        match &self.pool {
+            Some(pool) if items.len() > 1 => {
+                pool.install(|| items.into_par_iter().with_max_len(1).for_each(work));
+            }
+            _ => items.into_iter().for_each(work),
+        }
+    }
+
+    pub fn open(&self, program: &Program, searches: u64) -> Result<CpuBatch> {
+        let lines = program.layout.state_lines + program.layout.staged_lines;
+        let per_thread = ((256 << 20) / (lines * LINE)).clamp(1, SEARCHES_PER_THREAD);
+        let wanted = searches.min((self.threads * per_thread) as u64) as usize;
+        self.open_exactly(program, limits::fit_in_memory(lines * LINE, wanted, "one search")?)
+    }
+
+    /// For searches that exchange solutions, and so must all be in memory.
+    pub fn open_exactly(&self, program: &Program, searches: usize) -> Result<CpuBatch> {
+        let lines = program.layout.state_lines + program.layout.staged_lines;
+        limits::fit_in_memory((lines * LINE).saturating_mul(searches), 1, "this run")?;
+        let slots = (0..searches).map(|_| Buffer::zeroed(lines)).collect();
+        Ok(CpuBatch { cpu: self.clone(), program: program.clone(), slots, first: 0, live: 0 })
+    }
+}
+
+pub struct CpuBatch {
+    cpu: Cpu,
+    program: Program,
+    /// Each search's state, and after it its staged arrays.
+    slots: Vec<Buffer>,
+    first: u64,
+    live: usize,
+}
+
+fn status(slot: &Buffer) -> Status {
+    Status::from_words(slot.array(Layout::STATUS).try_into().expect("a status is eight words"))
+}
+
+impl Batch for CpuBatch {
+    fn capacity(&self) -> usize {
+        self.slots.len()
+    }
+
+    fn restart(&mut self, first: u64, starts: &[Vec<i32>]) -> Result<()> {
+        (self.first, self.live) = (first, starts.len());
+        for (slot, start) in starts.iter().enumerate() {
+            self.slots[slot].array_mut(Layout::STATUS).copy_from_slice(&Status::FRESH.words());
+            self.write(slot, self.program.layout.best, start)?;
+        }
+        Ok(())
+    }
+
+    fn advance(&mut self, order: &Order, slice: Duration) -> Result<()> {
+        let (program, level, order) =
+            (&self.program, self.cpu.level, Order { fuel: FUEL, ..*order });
+        let numbered = (self.first..).zip(&mut self.slots[..self.live]);
+        let busy: Vec<_> = numbered.filter(|(_, slot)| !status(slot).fulfils(&order)).collect();
+        let turn = slice / busy.len().div_ceil(self.cpu.threads).max(1) as u32;
+        self.cpu.for_each(busy, |(number, slot)| {
+            let deadline = Instant::now() + turn;
+            loop {
+                let arrays = Arrays::new(&program.inputs, slot, program.layout.state_lines);
+                // SAFETY: `open_exactly` sized the slot from the program's layout.
+                unsafe { program.kernel.run_on_cpu(level, arrays, &order, number) };
+                if status(slot).fulfils(&order) || Instant::now() >= deadline {
+                    break;
+                }
+            }
+        });
+        Ok(())
+    }
+
+    fn statuses(&self) -> Vec<Status> {
+        self.slots[..self.live].iter().map(status).collect()
+    }
+
+    fn read(&mut self, slot: usize, array: State<i32>, length: usize) -> Result<Vec<i32>> {
+        Ok(self.slots[slot].array(array)[..length].to_vec())
+    }
+
+    fn write(&mut self, slot: usize, array: State<i32>, values: &[i32]) -> Result<()> {
+        self.slots[slot].array_mut(array)[..values.len()].copy_from_slice(values);
+        Ok(())
+    }
+}

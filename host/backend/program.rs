@@ -1,0 +1,70 @@
+//! A kernel with its inputs, in a form that every back end can run.
+
+use super::cpu::{Arrays, Level};
+use bytemuck::Pod;
+use std::sync::Arc;
+use warpsearch_kernels::{Array, Element, Kernel, LINE, Layout, Order};
+
+/// Zeroed memory that starts on a cache line. Pages cost nothing until they are touched.
+#[derive(Debug)]
+pub struct Buffer {
+    bytes: Vec<u8>,
+    start: usize,
+}
+
+impl Buffer {
+    pub fn zeroed(lines: usize) -> Self {
+        let bytes = vec![0; (lines + 1) * LINE];
+        Self { start: bytes.as_ptr().addr().wrapping_neg() % LINE, bytes }
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes[self.start..][..self.bytes.len() - LINE]
+    }
+
+    pub fn bytes_mut(&mut self) -> &mut [u8] {
+        let length = self.bytes.len() - LINE;
+        &mut self.bytes[self.start..][..length]
+    }
+
+    pub fn array<E: Element + Pod, const S: u8>(&self, array: Array<E, S>) -> &[E] {
+        bytemuck::cast_slice(&self.bytes()[array.offset()..][..array.length() * E::BYTES])
+    }
+
+    pub fn array_mut<E: Element + Pod, const S: u8>(&mut self, array: Array<E, S>) -> &mut [E] {
+        bytemuck::cast_slice_mut(
+            &mut self.bytes_mut()[array.offset()..][..array.length() * E::BYTES],
+        )
+    }
+}
+
+/// A [`Kernel`] of any type.
+pub trait AnyKernel: Send + Sync {
+    /// # Safety
+    /// `arrays` must be sized from the layout that this kernel was built with.
+    unsafe fn run_on_cpu(&self, level: Level, arrays: Arrays, order: &Order, number: u64);
+}
+
+impl<K: Kernel> AnyKernel for K {
+    unsafe fn run_on_cpu(&self, level: Level, arrays: Arrays, order: &Order, number: u64) {
+        // SAFETY: the caller's promise.
+        unsafe { level.run(self, arrays, order, number) }
+    }
+}
+
+/// Everything that a back end needs to run searches.
+#[derive(Clone)]
+pub struct Program {
+    pub(super) kernel: Arc<dyn AnyKernel>,
+    pub(super) inputs: Arc<Buffer>,
+    pub layout: Layout,
+    /// The length of a solution.
+    pub size: usize,
+}
+
+impl Program {
+    /// The kernel's arrays must come from `layout` and lie in `inputs`: kernels do not check.
+    pub fn new(kernel: impl Kernel, inputs: &Arc<Buffer>, layout: Layout, size: usize) -> Self {
+        Self { kernel: Arc::new(kernel), inputs: Arc::clone(inputs), layout, size }
+    }
+}

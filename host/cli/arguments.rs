@@ -1,0 +1,177 @@
+//! The commands and their options.
+
+use crate::{Algorithm, Backend, Format, Kind, Memory, Options, Parallel, Simd};
+use clap::{Args, Parser, Subcommand};
+use std::path::PathBuf;
+
+const EXAMPLES: &str = "\
+Examples:
+  warpsearch run                                   solve the built-in tai50a
+  warpsearch run nug30.dat --time-limit 2          solve a file for two seconds
+  warpsearch run tai100a --alg ts-qap --starts 64 --iterations 10000 --seed 1 --json
+  warpsearch eval nug30.dat nug30.sln              recompute a solution's objective";
+
+/// Fast heuristics for quadratic assignment, QUBO, Max-Cut, Ising and flow shop
+#[derive(Parser)]
+#[command(name = "warpsearch", version, after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Log more
+    #[arg(short, long, global = true, action = clap::ArgAction::Count)]
+    pub verbose: u8,
+    /// Log nothing but errors, and show no progress
+    #[arg(short, long, global = true)]
+    pub quiet: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Solve an instance
+    #[command(after_help = EXAMPLES)]
+    Run(Box<Run>),
+    /// Recompute a solution's objective
+    Eval(Box<Eval>),
+    /// Write a built-in instance
+    Generate {
+        #[arg(help = crate::generate::NAMES)]
+        name: String,
+        /// Write to this file, not to standard output
+        #[arg(short, long, value_name = "FILE")]
+        output: Option<PathBuf>,
+    },
+    /// Time the searches against their textbook versions
+    Bench(Bench),
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Input")]
+pub struct Input {
+    /// The kind of problem, in place of what is detected
+    #[arg(long)]
+    pub problem: Option<Kind>,
+    /// The file's format, in place of what is detected
+    #[arg(long)]
+    pub format: Option<Format>,
+    /// Look for the lowest objective
+    #[arg(long, conflicts_with = "maximize")]
+    pub minimize: bool,
+    /// Look for the highest objective
+    #[arg(long)]
+    pub maximize: bool,
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// A file (- for standard input), or the name of a built-in instance
+    #[arg(value_name = "FILE | NAME")]
+    pub instance: Option<PathBuf>,
+    /// The method
+    #[arg(long, default_value = "auto")]
+    pub alg: Algorithm,
+    /// Stop after this long [default with no stop rule: at most 10]
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    pub time_limit: Option<f64>,
+    /// Stop after N steps per search: proposals in annealing, moves in tabu search
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub iterations: Option<u64>,
+    /// Stop at an objective this good
+    #[arg(long, value_name = "VALUE", allow_negative_numbers = true)]
+    pub target: Option<f64>,
+    /// The number of searches
+    #[arg(long, value_name = "K", value_parser = count)]
+    pub starts: Option<u64>,
+    /// With --starts and --iterations it fixes the result [default: drawn, and printed]
+    #[arg(long, value_name = "S")]
+    pub seed: Option<u64>,
+    /// A solution to start from. The result is never worse
+    #[arg(long, value_name = "FILE")]
+    pub init: Option<PathBuf>,
+    /// Annealing's first and last temperature [default: from the instance's scale]
+    #[arg(long, num_args = 2, value_names = ["HOT", "COLD"])]
+    pub temperatures: Option<Vec<f64>>,
+    /// Print the result as one JSON object
+    #[arg(long, help_heading = "Output")]
+    pub json: bool,
+    /// Keep the best solution in this file: .json, or else as a .sln
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub input: Input,
+    #[command(flatten)]
+    pub hardware: Hardware,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Hardware")]
+pub struct Hardware {
+    /// Where to run
+    #[arg(long, default_value = "auto")]
+    pub backend: Backend,
+    /// CPU threads [default: one per core]
+    #[arg(long, value_name = "T")]
+    pub threads: Option<usize>,
+    /// The CPU's instruction set
+    #[arg(long, default_value = "auto")]
+    pub simd: Simd,
+    /// GPU threads per search
+    #[arg(long, default_value = "auto")]
+    pub parallel: Parallel,
+    /// Where the instance lies on the GPU
+    #[arg(long, default_value = "auto")]
+    pub memory: Memory,
+}
+
+impl Hardware {
+    pub fn options(&self) -> Options {
+        let Self { backend, threads, simd, parallel, memory } = *self;
+        Options { backend, threads, simd, parallel, memory, ..Options::default() }
+    }
+}
+
+#[derive(Args)]
+pub struct Eval {
+    /// The instance: a file or a built-in name
+    #[arg(value_name = "FILE")]
+    pub instance: PathBuf,
+    /// A .sln file, a bare list of entries, or a result in JSON
+    pub solution: PathBuf,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Args)]
+pub struct Bench {
+    /// Only the rows whose name contains this
+    pub filter: Option<String>,
+    /// A hundredth of the work, to see that it runs
+    #[arg(long)]
+    pub quick: bool,
+    /// The CPU's instruction set
+    #[arg(long, default_value = "auto")]
+    pub simd: Simd,
+    #[command(flatten)]
+    pub files: TableFiles,
+}
+
+#[derive(Args)]
+pub struct TableFiles {
+    /// Also write the table as CSV
+    #[arg(long, value_name = "FILE")]
+    pub csv: Option<PathBuf>,
+}
+
+/// A whole number, which may be written like 1e9.
+fn count(text: &str) -> Result<u64, String> {
+    let whole = |value: &f64| *value as u64 as f64 == *value;
+    let written = text
+        .parse()
+        .ok()
+        .or_else(|| text.parse().ok().filter(whole).map(|value: f64| value as u64));
+    written.ok_or_else(|| "expected a whole number, such as 5000 or 1e9".into())
+}

@@ -1,0 +1,74 @@
+//! The command line. It parses, calls the library and prints. Not part of the library's API.
+
+mod arguments;
+mod bench;
+mod eval;
+mod input;
+mod run;
+mod table;
+
+use crate::output::Destination;
+use crate::{Error, ErrorKind, Problem, Result};
+use arguments::{Arguments, Command};
+use clap::{CommandFactory, Parser};
+use std::io::Write;
+use std::process::ExitCode;
+
+const INTERRUPTED: u8 = 130;
+
+/// Runs the command and returns its exit status.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let level = match arguments.verbose {
+        _ if arguments.quiet => "error",
+        0 => "info",
+        _ => "debug",
+    };
+    env_logger::Builder::from_env(env_logger::Env::default().default_filter_or(level))
+        .format(|out, record| {
+            writeln!(out, "{}", crate::output::printable(&record.args().to_string()))
+        })
+        .init();
+    match dispatch(arguments.command) {
+        Ok(status) => ExitCode::from(status),
+        Err(error) => {
+            _ = writeln!(std::io::stderr(), "error: {error}");
+            ExitCode::from(if error.kind() == ErrorKind::Input { 2 } else { 1 })
+        }
+    }
+}
+
+fn dispatch(command: Command) -> Result<u8> {
+    match command {
+        Command::Run(arguments) => return run::run(&arguments),
+        Command::Eval(arguments) => eval::eval(&arguments)?,
+        Command::Generate { name, output } => {
+            let destination = output.map(|path| Destination::new(&path, &[])).transpose()?;
+            let text = match &crate::generate(&name)?.problem {
+                Problem::Qap(qap) => crate::format::qaplib::write(qap),
+            };
+            destination.map_or_else(|| print(&text), |destination| destination.write(&text))?;
+        }
+        Command::Bench(arguments) => bench::bench(&arguments)?,
+        Command::Completions { shell } => {
+            let program = std::env::current_exe().unwrap_or_default();
+            let name =
+                program.file_stem().map_or("warpsearch".into(), |name| name.to_string_lossy());
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), name, &mut script);
+            print(&String::from_utf8_lossy(&script))?;
+        }
+    }
+    Ok(0)
+}
+
+/// Writes to standard output. A reader that has left, as `head` does, is no failure.
+fn print(text: &str) -> Result<()> {
+    let mut out = std::io::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::system(error).at("standard output"))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,75 @@
+//! The one error type.
+
+use crate::Outcome;
+use std::fmt::Display;
+
+/// A result with this crate's [`Error`].
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Whose fault an error is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A bad file, model or option.
+    Input,
+    /// The GPU is missing or failed.
+    Device,
+    /// Anything else that the system refused.
+    System,
+}
+
+/// What went wrong, in words for the user.
+#[derive(Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+    best: Option<Box<Outcome>>,
+}
+
+impl Error {
+    /// Whose fault it is.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The best result before the failure, if the search had begun.
+    pub fn best_so_far(&self) -> Option<&Outcome> {
+        self.best.as_deref()
+    }
+
+    pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
+        Self { kind, message: message.to_string(), best: None }
+    }
+
+    pub(crate) fn input(message: impl Display) -> Self {
+        Self::new(ErrorKind::Input, message)
+    }
+
+    pub(crate) fn device(message: impl Display) -> Self {
+        Self::new(ErrorKind::Device, message)
+    }
+
+    pub(crate) fn system(message: impl Display) -> Self {
+        Self::new(ErrorKind::System, message)
+    }
+
+    /// Says where it happened.
+    pub(crate) fn at(mut self, place: impl Display) -> Self {
+        self.message = format!("{place}: {}", self.message);
+        self
+    }
+
+    pub(crate) fn with_best(mut self, best: Outcome) -> Self {
+        self.best = Some(Box::new(best));
+        self
+    }
+}
+
+/// Returns an [`ErrorKind::Input`] error with a formatted message.
+macro_rules! refuse {
+    ($($message:tt)*) => {
+        return Err($crate::Error::input(format!($($message)*)).into())
+    };
+}
+pub(crate) use refuse;

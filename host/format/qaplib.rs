@@ -1,0 +1,55 @@
+//! QAPLIB's `.dat`: n, then two n × n matrices in free format.
+
+use super::text::Text;
+use crate::{Instance, Qap, Result, limits};
+use std::fmt::Write;
+
+pub fn read(text: &Text) -> Result<Instance> {
+    let mut rows = text.numeric_rows();
+    let bytes = rows.bytes_left();
+    let header = rows
+        .peek()
+        .ok_or_else(|| text.error_at_end("no line starts with a number, so there is no size"))?;
+    let n = header.whole(header.tokens().next().unwrap_or_default(), "the size")?;
+    limits::check_size(n, limits::QAP_SIZE, "facilities").map_err(|error| header.error(error))?;
+    let needed = 2 * n * n;
+    let count = || rows.clone().map(|row| row.tokens().count()).sum::<usize>() - 1;
+    let truncated = |found: usize| {
+        let line = header.line;
+        text.error_at_end(format!("the file ends after {found} matrix entries, but the size {n} on line {line} promises {needed}"))
+    };
+    if bytes < 2 * needed {
+        return Err(truncated(count()));
+    }
+    // A second number beside the size is the optimum, unless the matrices need it.
+    let skipped = if header.tokens().count() == 2 && (n > 1 || count() > needed) { 2 } else { 1 };
+    let (mut flow, mut distance) = (Vec::with_capacity(n * n), Vec::with_capacity(n * n));
+    for row in &mut rows {
+        for token in row.tokens().skip(if row.line == header.line { skipped } else { 0 }) {
+            let matrix = if flow.len() < n * n { &mut flow } else { &mut distance };
+            let value = row.number(token)?;
+            if matrix.len() == n * n {
+                return Err(row.error(format!(
+                    "there are more than the {needed} matrix entries that the size {n} promises"
+                )));
+            }
+            matrix.push(value);
+        }
+    }
+    if distance.len() < n * n {
+        return Err(truncated(flow.len() + distance.len()));
+    }
+    Ok(Instance::new(text.stem(), Qap::new(flow, distance).map_err(|error| text.error(error))?))
+}
+
+pub fn write(qap: &Qap) -> String {
+    let mut text = format!("{}\n", qap.locations);
+    for matrix in [&qap.flow, &qap.distance] {
+        text.push('\n');
+        for row in matrix.chunks(qap.locations.max(1)) {
+            row.iter().for_each(|entry| _ = write!(text, " {entry:2}"));
+            text.push('\n');
+        }
+    }
+    text
+}

@@ -1,0 +1,42 @@
+//! Instances that are made from a name.
+
+mod qap;
+
+use crate::error::refuse;
+use crate::{Instance, Problem, Result};
+
+pub const NAMES: &str = "tai50a, tai100a and qapN for any size N";
+
+/// A built-in instance: `tai50a`, `tai100a`, or `qapN` for a random QAP of size N.
+pub fn generate(name: &str) -> Result<Instance> {
+    match by_name(name) {
+        Some(instance) => instance,
+        None => refuse!("`{name}` is not a built-in instance; those are {NAMES}"),
+    }
+}
+
+/// `None` if the name is not one of ours.
+pub fn by_name(name: &str) -> Option<Result<Instance>> {
+    let problem: Result<Problem> = qap::by_name(name)?;
+    let best_known = include_str!("../../instances/best-known.csv")
+        .lines()
+        .find_map(|line| line.strip_prefix(name)?.strip_prefix(',')?.parse().ok());
+    Some(problem.map(|problem| Instance { best_known, ..Instance::new(name, problem) }))
+}
+
+/// The generator of Lehmer, Park and Miller, which all three families use.
+struct Lehmer(u64);
+
+impl Lehmer {
+    const MODULUS: u64 = (1 << 31) - 1;
+
+    fn draw(&mut self) -> u64 {
+        self.0 = self.0 * 16807 % Self::MODULUS;
+        self.0
+    }
+
+    /// ⌊`bound` · x / (2³¹ − 1)⌋.
+    fn below(&mut self, bound: u64) -> u64 {
+        self.draw() * bound / Self::MODULUS
+    }
+}

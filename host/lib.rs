@@ -1,0 +1,44 @@
+//! Fast heuristics for quadratic assignment, QUBO (with Max-Cut and Ising) and permutation flow
+//! shop, on a CPU's vector units or an NVIDIA GPU, with the same answer on both.
+//!
+//! Build a [`Problem`], or [`read`] or [`generate`] an [`Instance`], and [`solve`] it:
+//!
+//! ```
+//! use warpsearch::{Options, Qap, Value};
+//!
+//! let flow = vec![0., 5., 2., 5., 0., 3., 2., 3., 0.];
+//! let distance = vec![0., 8., 15., 8., 0., 13., 15., 13., 0.];
+//! let mut options = Options::default();
+//! options.iterations = Some(1000);
+//! options.seed = Some(1);
+//!
+//! let outcome = warpsearch::solve(&Qap::new(flow, distance)?.into(), &options)?;
+//! assert_eq!(outcome.objective, Value::Integer(218));
+//! # Ok::<(), warpsearch::Error>(())
+//! ```
+
+#![warn(missing_docs)]
+
+mod backend;
+#[doc(hidden)]
+pub mod cli;
+mod error;
+mod format;
+mod generate;
+mod limits;
+mod number;
+mod options;
+mod outcome;
+mod output;
+mod problem;
+mod search;
+mod textbook;
+
+pub use error::{Error, ErrorKind, Result};
+pub use format::{Format, ReadOptions, read};
+pub use generate::generate;
+pub use number::Value;
+pub use options::{Algorithm, Backend, Memory, Options, Parallel, Simd};
+pub use outcome::{Improvement, Outcome, Progress, StopReason};
+pub use problem::{Instance, Kind, Problem, Qap, Sense};
+pub use search::{solve, solve_with};

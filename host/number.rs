@@ -1,0 +1,175 @@
+//! Objective values, and the scaling of decimals to integers.
+
+use crate::Result;
+use crate::error::refuse;
+use std::fmt;
+
+/// An objective value.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum Value {
+    /// An exact whole number.
+    Integer(i64),
+    /// Any other.
+    Real(f64),
+}
+
+impl Value {
+    /// The nearest float.
+    pub fn as_f64(self) -> f64 {
+        match self {
+            Self::Integer(value) => value as f64,
+            Self::Real(value) => value,
+        }
+    }
+
+    /// `scaled / factor`, exactly if that is a whole number.
+    pub(crate) fn unscale(scaled: i128, factor: f64) -> Self {
+        let divisor = factor as i128;
+        let whole = divisor as f64 == factor && divisor > 0 && scaled % divisor == 0;
+        match whole.then(|| i64::try_from(scaled / divisor)) {
+            Some(Ok(value)) => Self::Integer(value),
+            _ => Self::Real(scaled as f64 / factor),
+        }
+    }
+
+    /// True if a file that states `stated` means this value.
+    pub(crate) fn matches(self, stated: f64) -> bool {
+        match self {
+            Self::Integer(value) => value as f64 == stated,
+            Self::Real(value) => (value - stated).abs() <= 1e-9 * value.abs(),
+        }
+    }
+}
+
+impl PartialOrd for Value {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        match (self, other) {
+            (Self::Integer(a), Self::Integer(b)) => a.partial_cmp(b),
+            _ => self.as_f64().partial_cmp(&other.as_f64()),
+        }
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Integer(value) => value.fmt(formatter),
+            Self::Real(value) => value.fmt(formatter),
+        }
+    }
+}
+
+/// Past this, a float no longer holds every whole number.
+pub const LARGEST_EXACT: f64 = (1u64 << 53) as f64;
+
+/// What scaling needs to know about a set of numbers.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Survey {
+    pub largest: f64,
+    /// The sum of the magnitudes.
+    pub total: f64,
+    /// Decimal places that write every number exactly. Above `MOST_DECIMALS`, there are none.
+    decimals: usize,
+}
+
+const MOST_DECIMALS: usize = 15;
+
+impl Survey {
+    /// Refuses NaN, infinity and numbers too large to be exact.
+    pub fn of(values: impl IntoIterator<Item = f64>, what: &str) -> Result<Self> {
+        let (mut survey, mut factor) = (Self::default(), 1.0);
+        for value in values {
+            if !value.is_finite() {
+                refuse!("{what} must be finite numbers, but one is {value}");
+            }
+            survey.largest = survey.largest.max(value.abs());
+            survey.total += value.abs();
+            while survey.decimals <= MOST_DECIMALS
+                && value as i64 as f64 != value
+                && value.abs() < LARGEST_EXACT
+                && nearest(value * factor) as f64 / factor != value
+            {
+                survey.decimals += 1;
+                factor *= 10.0;
+            }
+        }
+        if survey.largest >= LARGEST_EXACT {
+            refuse!(
+                "{what} must be below 2^53 for exact arithmetic, but one is {:e}",
+                survey.largest
+            );
+        }
+        Ok(survey)
+    }
+
+    pub fn whole(&self) -> bool {
+        self.decimals == 0
+    }
+
+    /// The exact scale, if there is one with a factor of at most `room`.
+    pub fn exact_scale(&self, room: f64) -> Option<Scale> {
+        let factor = 10u64.pow(self.decimals as u32) as f64;
+        let distinct = self.whole() || self.largest * factor < LARGEST_EXACT / 8.0;
+        (self.decimals <= MOST_DECIMALS && distinct && factor <= room)
+            .then_some(Scale { factor, exact: true })
+    }
+
+    /// A scale with a factor of at most `room`. Decimals may be rounded; whole numbers never are.
+    pub fn scale(&self, room: f64, what: &str) -> Result<Scale> {
+        if let Some(scale) = self.exact_scale(room) {
+            return Ok(scale);
+        }
+        if self.whole() {
+            refuse!("{what} are too large for exact arithmetic: the objective could pass 2^60");
+        }
+        let room = room.min(LARGEST_EXACT / self.largest).min(1e300);
+        Ok(Scale { factor: libm::exp2(libm::log2(room).floor()), exact: false })
+    }
+}
+
+/// Turns the user's numbers into the integers that the searches work on.
+#[derive(Clone, Copy, Debug)]
+pub struct Scale {
+    pub factor: f64,
+    /// False if it rounds.
+    pub exact: bool,
+}
+
+impl Scale {
+    #[inline]
+    pub fn apply(self, value: f64) -> i64 {
+        if self.factor == 1.0 && self.exact { value as i64 } else { nearest(value * self.factor) }
+    }
+}
+
+#[inline]
+fn nearest(value: f64) -> i64 {
+    let whole = value as i64;
+    let rest = value - whole as f64;
+    whole.saturating_add(i64::from(rest >= 0.5) - i64::from(rest <= -0.5))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn decimals_scale_exactly() {
+        let scale = Survey::of([0.1, -2.35, 7.0], "").unwrap().scale(1e9, "").unwrap();
+        assert!(scale.exact);
+        assert_eq!([0.1, -2.35, 7.0].map(|value| scale.apply(value)), [10, -235, 700]);
+        assert_eq!(Value::unscale(30, scale.factor), Value::Real(0.3));
+        assert_eq!(Value::unscale(-700, scale.factor), Value::Integer(-7));
+    }
+
+    #[test]
+    fn only_decimals_are_ever_rounded() {
+        assert!(!Survey::of([1.0 / 3.0], "").unwrap().scale(1e9, "").unwrap().exact);
+        assert!(Survey::of([5.0], "").unwrap().scale(0.5, "").is_err());
+        for bad in [f64::NAN, f64::INFINITY, 1e16] {
+            assert!(Survey::of([bad], "").is_err());
+        }
+    }
+}

@@ -1,0 +1,215 @@
+//! How to solve: the method, when to stop, and where to run.
+
+use crate::error::refuse;
+use crate::{Kind, Result, limits};
+
+/// An enum whose variants have the same names on the command line, in JSON and in `FromStr`.
+macro_rules! choices {
+    ($(#[$about:meta])* $name:ident { $($(#[$doc:meta])* $variant:ident = $text:literal,)* }) => {
+        $(#[$about])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum, serde::Serialize)]
+        #[non_exhaustive]
+        pub enum $name {
+            $($(#[$doc])* #[value(name = $text)] #[serde(rename = $text)] $variant,)*
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                formatter.pad(match self { $(Self::$variant => $text,)* })
+            }
+        }
+
+        impl std::str::FromStr for $name {
+            type Err = $crate::Error;
+
+            fn from_str(text: &str) -> $crate::Result<Self> {
+                match text {
+                    $($text => Ok(Self::$variant),)*
+                    _ => $crate::error::refuse!("`{text}` is not one of {}", [$($text),*].join(", ")),
+                }
+            }
+        }
+    };
+}
+pub(crate) use choices;
+
+choices! {
+    /// A search method.
+    Algorithm {
+        /// The strongest method for the problem
+        Auto = "auto",
+        /// QAP: multi-start hill climbing
+        HcQap = "hc-qap",
+        /// QAP: simulated annealing
+        SaQap = "sa-qap",
+        /// QAP: robust tabu search
+        TsQap = "ts-qap",
+    }
+}
+
+impl Algorithm {
+    /// True if it solves this kind of problem.
+    pub fn fits(self, kind: Kind) -> bool {
+        let family = match kind {
+            Kind::Qap => "-qap",
+        };
+        self == Self::Auto || self.to_string().ends_with(family)
+    }
+}
+
+choices! {
+    /// Where the searches run.
+    Backend {
+        /// The GPU if there is one, else the CPU
+        Auto = "auto",
+        /// The CPU's cores and vector units
+        Cpu = "cpu",
+        /// An NVIDIA GPU
+        Cuda = "cuda",
+        /// The CPU's cores and the GPU together
+        Hybrid = "hybrid",
+    }
+}
+
+choices! {
+    /// The CPU's instruction set.
+    Simd {
+        /// The widest that the processor has
+        Auto = "auto",
+        /// No vectors
+        Scalar = "scalar",
+        /// 256 bits, on x86
+        Avx2 = "avx2",
+        /// 512 bits, on x86 from Ice Lake and Zen 4 on
+        Avx512 = "avx512",
+        /// 128 bits, on ARM
+        Neon = "neon",
+    }
+}
+
+choices! {
+    /// How many GPU threads work on one search.
+    Parallel {
+        /// Chosen from the size, the number of searches and the device
+        Auto = "auto",
+        /// One search per thread
+        Thread = "thread",
+        /// One search per block
+        Block = "block",
+        /// One search over all blocks (sa-qap)
+        Grid = "grid",
+    }
+}
+
+choices! {
+    /// Where the instance lies on the GPU.
+    Memory {
+        /// Shared memory for a small instance, else global
+        Auto = "auto",
+        /// Global memory
+        Global = "global",
+        /// A texture object
+        Texture = "texture",
+        /// Each block's shared memory
+        Shared = "shared",
+        /// The constant bank
+        Constant = "constant",
+    }
+}
+
+/// Start from `Options::default()` and set what you need.
+///
+/// The run stops at the first of `time_limit`, `iterations` and `target` that is met. With none
+/// of them it takes at most 10 s. `seed`, `starts` and `iterations` fix the result on any hardware.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The method.
+    pub algorithm: Algorithm,
+    /// Seconds, set-up included.
+    pub time_limit: Option<f64>,
+    /// Steps per search: proposals in annealing, moves in tabu search.
+    pub iterations: Option<u64>,
+    /// Stop at an objective this good.
+    pub target: Option<f64>,
+    /// The number of searches. The default fills the hardware, but with `iterations` it is fixed.
+    pub starts: Option<u64>,
+    /// Drawn at random if absent.
+    pub seed: Option<u64>,
+    /// Starts for the first searches. The result is never worse than any of them.
+    pub initial: Vec<Vec<i32>>,
+    /// Also return each search's best, in [`crate::Outcome::samples`]. Not for `auto`.
+    pub keep_samples: bool,
+    /// Where to run.
+    pub backend: Backend,
+    /// CPU threads. The default is one per core.
+    pub threads: Option<usize>,
+    /// The CPU's instruction set.
+    pub simd: Simd,
+    /// The GPU's team size.
+    pub parallel: Parallel,
+    /// Where the instance lies on the GPU.
+    pub memory: Memory,
+    /// Annealing's first and last temperature, in the objective's units.
+    /// The default comes from the instance's scale.
+    pub temperatures: Option<(f64, f64)>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            algorithm: Algorithm::Auto,
+            time_limit: None,
+            iterations: None,
+            target: None,
+            starts: None,
+            seed: None,
+            initial: Vec::new(),
+            keep_samples: false,
+            backend: Backend::Auto,
+            threads: None,
+            simd: Simd::Auto,
+            parallel: Parallel::Auto,
+            memory: Memory::Auto,
+            temperatures: None,
+        }
+    }
+}
+
+impl Options {
+    pub(crate) fn check(&self, kind: Kind) -> Result<()> {
+        if !self.algorithm.fits(kind) {
+            let all = <Algorithm as clap::ValueEnum>::value_variants().iter();
+            let fitting: Vec<_> = all.filter(|a| a.fits(kind)).map(|a| a.to_string()).collect();
+            refuse!(
+                "{} does not solve {kind} problems; these do: {}",
+                self.algorithm,
+                fitting.join(", ")
+            );
+        }
+        if self.time_limit.is_some_and(|seconds| !(0.0..=1e9).contains(&seconds)) {
+            refuse!("the time limit must be from 0 to 1e9 seconds");
+        }
+        if self.target.is_some_and(|target| !target.is_finite()) {
+            refuse!("the target must be a finite number");
+        }
+        if self.starts.is_some_and(|starts| !(1..=limits::STARTS).contains(&starts)) {
+            refuse!("the number of starts must be from 1 to {}", limits::STARTS);
+        }
+        if self.threads.is_some_and(|threads| !(1..=limits::THREADS).contains(&threads)) {
+            refuse!("the number of threads must be from 1 to {}", limits::THREADS);
+        }
+        if self.temperatures.is_some_and(|(hot, cold)| !(cold > 0.0 && hot >= cold && hot < 1e30)) {
+            refuse!("the temperatures must be positive, and the first no lower than the last");
+        }
+        if self.parallel == Parallel::Grid && self.algorithm != Algorithm::SaQap {
+            refuse!("--parallel grid is for sa-qap only; use thread or block");
+        }
+        if self.keep_samples && self.algorithm == Algorithm::Auto {
+            refuse!(
+                "auto's searches are not independent, so it keeps no samples; name an algorithm"
+            );
+        }
+        Ok(())
+    }
+}

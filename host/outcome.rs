@@ -1,0 +1,80 @@
+//! What a run returns, and what it tells on the way.
+
+use crate::options::choices;
+use crate::{Algorithm, Backend, Value};
+
+choices! {
+    /// Why a run ended.
+    StopReason {
+        /// The time limit was reached
+        Time = "time",
+        /// Every search took its steps
+        Iterations = "iterations",
+        /// The target was reached
+        Target = "target",
+        /// The method has nothing left to try, or the result is provably optimal
+        Converged = "converged",
+        /// The caller, or a failure, stopped it
+        Interrupted = "interrupted",
+    }
+}
+
+/// A new best objective.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Improvement {
+    /// Since the start of the run.
+    pub seconds: f64,
+    /// The new best.
+    pub objective: Value,
+}
+
+/// The result of a run.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The method.
+    pub algorithm: Algorithm,
+    /// Where it ran. Never `Auto`.
+    pub backend: Backend,
+    /// The seed, given or drawn.
+    pub seed: u64,
+    /// The number of searches.
+    pub starts: u64,
+    /// The solution's objective, recomputed from the problem as it was given.
+    pub objective: Value,
+    /// A 0-based permutation, or a value per variable: 0 or 1, and ±1 for Ising.
+    pub solution: Vec<i32>,
+    /// Steps over all searches.
+    pub iterations: u64,
+    /// The whole run, set-up included.
+    pub seconds: f64,
+    /// Until the solution was found.
+    pub seconds_to_best: f64,
+    /// Why it ended.
+    pub stop_reason: StopReason,
+    /// Each improvement that was seen between two slices of work.
+    pub history: Vec<Improvement>,
+    /// Each search's best solution, if [`crate::Options::keep_samples`] asked for them.
+    #[serde(skip)]
+    pub samples: Vec<Vec<i32>>,
+}
+
+/// A run in progress, as [`crate::solve_with`] shows it to its observer.
+#[non_exhaustive]
+pub struct Progress<'a> {
+    /// Since the start.
+    pub seconds: f64,
+    /// The part of the budget that is spent, from 0 to 1. It is 0 for a run with only a target.
+    pub fraction: f64,
+    /// The best objective so far.
+    pub objective: Option<Value>,
+    pub(crate) snapshot: &'a dyn Fn() -> Outcome,
+}
+
+impl Progress<'_> {
+    /// What the run would return if it were interrupted now.
+    pub fn outcome(&self) -> Outcome {
+        (self.snapshot)()
+    }
+}

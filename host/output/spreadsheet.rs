@@ -1,0 +1,20 @@
+//! CSV that a spreadsheet opens without running anything.
+
+/// A leading apostrophe keeps a spreadsheet from reading text as a formula.
+fn inert(cell: String) -> String {
+    let formula = cell.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r']);
+    if formula && !cell.parse::<f64>().is_ok_and(f64::is_finite) {
+        format!("'{cell}")
+    } else {
+        cell
+    }
+}
+
+pub fn csv(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    let header = header.iter().map(|cell| cell.to_string()).collect();
+    for row in std::iter::once(header).chain(rows) {
+        writer.write_record(row.into_iter().map(inert)).expect("rows are as long as the header");
+    }
+    String::from_utf8(writer.into_inner().expect("writing to memory")).expect("cells are text")
+}

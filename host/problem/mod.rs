@@ -1,0 +1,173 @@
+//! The problems, as their users state them. They know no file format and no search.
+
+mod qap;
+
+pub use qap::Qap;
+
+use crate::error::refuse;
+use crate::options::choices;
+use crate::{Result, Value};
+
+choices! {
+    /// Which way is better.
+    Sense {
+        /// Lower is better
+        Minimize = "min",
+        /// Higher is better
+        Maximize = "max",
+    }
+}
+
+impl Sense {
+    /// The factor that turns an objective into a cost.
+    pub(crate) fn sign(self) -> i64 {
+        if self == Self::Minimize { 1 } else { -1 }
+    }
+
+    pub(crate) fn prefers(self, this: Value, that: Value) -> bool {
+        if self == Self::Minimize { this < that } else { this > that }
+    }
+
+    /// How far `value` falls short of `reference`, in percent.
+    pub(crate) fn gap(self, value: Value, reference: f64) -> f64 {
+        let shortfall = (value.as_f64() - reference) * self.sign() as f64;
+        if shortfall == 0.0 { 0.0 } else { 100.0 * shortfall / reference.abs() }
+    }
+}
+
+choices! {
+    /// A kind of problem.
+    Kind {
+        /// Quadratic assignment
+        Qap = "qap",
+    }
+}
+
+impl Kind {
+    /// True if a solution is a list of distinct indices, and false if it is one value per variable.
+    pub(crate) fn is_permutation(self) -> bool {
+        self == Self::Qap
+    }
+}
+
+/// Any problem that can be solved.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Problem {
+    /// Quadratic assignment.
+    Qap(Qap),
+}
+
+impl From<Qap> for Problem {
+    fn from(qap: Qap) -> Self {
+        Self::Qap(qap)
+    }
+}
+
+impl Problem {
+    /// Its kind.
+    pub fn kind(&self) -> Kind {
+        match self {
+            Self::Qap(_) => Kind::Qap,
+        }
+    }
+
+    /// The length of a solution.
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Qap(qap) => qap.facilities,
+        }
+    }
+
+    /// Which way is better.
+    pub fn sense(&self) -> Sense {
+        match self {
+            Self::Qap(qap) => qap.sense,
+        }
+    }
+
+    /// The objective of a solution. An invalid solution is an error.
+    pub fn evaluate(&self, solution: &[i32]) -> Result<Value> {
+        if solution.len() != self.size() {
+            refuse!(
+                "the solution has {} entries, but the problem's size is {}",
+                solution.len(),
+                self.size()
+            );
+        }
+        match self {
+            Self::Qap(qap) => qap.check(solution)?,
+        }
+        Ok(self.objective(solution))
+    }
+
+    /// The objective of a valid solution.
+    pub(crate) fn objective(&self, solution: &[i32]) -> Value {
+        match self {
+            Self::Qap(qap) => qap.objective(solution),
+        }
+    }
+
+    /// A valid solution that takes no search.
+    pub(crate) fn any_solution(&self) -> Vec<i32> {
+        match self {
+            Self::Qap(qap) => {
+                qap.complete(&(0..qap.free_locations().len() as i32).collect::<Vec<_>>())
+            }
+        }
+    }
+}
+
+/// A problem with what its file or generator says about it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Instance {
+    /// Its name.
+    pub name: String,
+    /// The problem.
+    pub problem: Problem,
+    /// The user's names for the facilities, variables or jobs. Empty if there are none.
+    pub item_names: Vec<String>,
+    /// The user's names for the locations or machines. Empty if there are none.
+    pub place_names: Vec<String>,
+    /// What the reader had to assume, and how to change it.
+    pub assumptions: Vec<String>,
+    /// The best published objective, for built-in instances.
+    pub best_known: Option<f64>,
+}
+
+impl Instance {
+    pub(crate) fn new(name: impl Into<String>, problem: impl Into<Problem>) -> Self {
+        Self {
+            name: name.into(),
+            problem: problem.into(),
+            item_names: Vec::new(),
+            place_names: Vec::new(),
+            assumptions: Vec::new(),
+            best_known: None,
+        }
+    }
+
+    /// An item's name, or its number from 1.
+    pub(crate) fn item_name(&self, item: usize) -> String {
+        self.item_names.get(item).cloned().unwrap_or_else(|| (item + 1).to_string())
+    }
+
+    /// A place's name, or its number from 1.
+    pub(crate) fn place_name(&self, place: usize) -> String {
+        self.place_names.get(place).cloned().unwrap_or_else(|| (place + 1).to_string())
+    }
+}
+
+/// Refuses entries outside `0..range`, and repeats.
+fn check_distinct(entries: &[i32], range: usize, what: &str) -> Result<()> {
+    let mut seen = vec![false; range];
+    for (position, &entry) in (1..).zip(entries) {
+        match usize::try_from(entry).ok().and_then(|entry| seen.get_mut(entry)) {
+            None => refuse!("entry {position} is not one of the {range} {what}s"),
+            Some(true) => refuse!("entry {position} repeats a {what}"),
+            Some(seen) => *seen = true,
+        }
+    }
+    Ok(())
+}

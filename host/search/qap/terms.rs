@@ -1,0 +1,263 @@
+//! Rewrites any QAP in the kernels' form: a linear term, and symmetric and antisymmetric terms
+//! with zero diagonals, over the facilities and locations that are not fixed.
+//!
+//! A pair costs a·b + a′·b′, where ′ is the transposed entry. That is
+//! - 2 · a·b if both matrices are symmetric,
+//! - (a + a′)·b if B is, and a·(b + b′) if A is,
+//! - ((a + a′)(b + b′) + (a − a′)(b − b′)) / 2 if neither is.
+
+use crate::backend::Buffer;
+use crate::number::Scale;
+use crate::search::{Flow, Units};
+use crate::{Qap, limits};
+use bytemuck::Pod;
+use warpsearch_kernels::qap::Matrices;
+use warpsearch_kernels::{LINE, Layout, Word};
+
+/// Called after each stretch of set-up, so that the time limit holds there too.
+pub type Check<'a> = &'a mut dyn FnMut() -> Flow<()>;
+
+/// Does `work` on each row, and checks every so often.
+fn each_row(rows: usize, check: Check<'_>, mut work: impl FnMut(usize)) -> Flow<()> {
+    for row in 0..rows {
+        work(row);
+        if row % 64 == 63 && rows > 256 {
+            check()?;
+        }
+    }
+    Ok(())
+}
+
+/// The free rows and columns of one matrix, as integers. Rows past them are empty facilities.
+struct Side<'a> {
+    values: &'a [f64],
+    order: usize,
+    scale: Scale,
+    sign: i64,
+    free: Vec<usize>,
+    symmetric: bool,
+    /// Term 0 is the matrix plus its transpose.
+    folded: bool,
+}
+
+/// The extremes of one term's matrix.
+#[derive(Clone, Copy, Default)]
+struct Spread {
+    low: i64,
+    high: i64,
+    /// The largest sum of magnitudes in a row.
+    row: i128,
+}
+
+impl Side<'_> {
+    fn original(&self, i: usize, j: usize) -> i64 {
+        self.sign * self.scale.apply(self.values[i * self.order + j])
+    }
+
+    fn at(&self, i: usize, j: usize) -> i64 {
+        self.free.get(i).zip(self.free.get(j)).map_or(0, |(&i, &j)| self.original(i, j))
+    }
+
+    fn entry(&self, term: usize, i: usize, j: usize) -> i64 {
+        match term {
+            _ if i == j => 0,
+            0 if !self.folded => self.at(i, j),
+            0 if self.symmetric => 2 * self.at(i, j),
+            0 => self.at(i, j) + self.at(j, i),
+            _ => self.at(i, j) - self.at(j, i),
+        }
+    }
+
+    fn find_symmetry(&mut self, check: Check<'_>) -> Flow<()> {
+        let mut symmetric = true;
+        each_row(self.free.len(), check, |i| {
+            symmetric = symmetric && (0..i).all(|j| self.at(i, j) == self.at(j, i));
+        })?;
+        (self.symmetric, self.folded) = (symmetric, !symmetric);
+        Ok(())
+    }
+
+    fn spread(&self, term: usize, check: Check<'_>) -> Flow<Spread> {
+        let mut spread = Spread::default();
+        each_row(self.free.len(), check, |i| {
+            let mut row = 0;
+            for entry in (0..self.free.len()).map(|j| self.entry(term, i, j)) {
+                (spread.low, spread.high) = (spread.low.min(entry), spread.high.max(entry));
+                row += i128::from(entry.abs());
+            }
+            spread.row = spread.row.max(row);
+        })?;
+        Ok(spread)
+    }
+}
+
+pub struct Terms<'a> {
+    pub size: usize,
+    pub units: Units,
+    /// No swap changes the cost by more.
+    pub delta_bound: i128,
+    flow: Side<'a>,
+    distance: Side<'a>,
+    /// 1, or 2 if neither matrix is symmetric.
+    count: usize,
+    /// By location, then facility. Empty if it is all zero.
+    linear: Vec<i64>,
+    /// The widest range of entries in a term's matrix, and the largest linear entry.
+    widest: (i64, i64),
+}
+
+impl<'a> Terms<'a> {
+    pub fn new(qap: &'a Qap, check: Check<'_>) -> Flow<Self> {
+        let side = |values, order, scale, sign, free| Side {
+            values,
+            order,
+            scale,
+            sign,
+            free,
+            symmetric: true,
+            folded: false,
+        };
+        let mut flow = side(
+            &qap.flow,
+            qap.facilities,
+            qap.flow_scale,
+            qap.sense.sign(),
+            qap.free_facilities(),
+        );
+        let mut distance =
+            side(&qap.distance, qap.locations, qap.distance_scale, 1, qap.free_locations());
+        flow.find_symmetry(check)?;
+        distance.find_symmetry(check)?;
+        let (size, count) =
+            (distance.free.len(), if flow.folded && distance.folded { 2 } else { 1 });
+        let fixed: Vec<_> = (0..).zip(&qap.fixed).filter_map(|(i, l)| Some((i, (*l)?))).collect();
+        let linear = linear_term(&flow, &distance, &fixed, count as i64, check)?;
+        let halved = flow.symmetric && distance.symmetric && linear.is_empty();
+        flow.folded |= distance.symmetric && !halved;
+
+        let largest_linear = linear.iter().map(|entry| entry.abs()).max().unwrap_or(0);
+        let (mut delta_bound, mut range) = (4 * i128::from(largest_linear), 0);
+        for term in 0..count {
+            // A swap rewrites two rows of one matrix, each entry by at most the other's range.
+            let (a, b) = (flow.spread(term, check)?, distance.spread(term, check)?);
+            delta_bound +=
+                2 * (a.row * i128::from(b.high - b.low)).min(b.row * i128::from(a.high - a.low));
+            range = range.max(a.high - a.low).max(b.high - b.low);
+        }
+        let among_fixed =
+            fixed.iter().flat_map(|&(i, k)| fixed.iter().map(move |&(j, l)| (i, j, k, l)));
+        let constant: i64 =
+            among_fixed.map(|(i, j, k, l)| flow.original(i, j) * distance.original(k, l)).sum();
+        let units = Units {
+            sense: qap.sense,
+            offset: i128::from(constant) * count as i128,
+            step: if halved { 2 } else { 1 },
+            factor: qap.flow_scale.factor * qap.distance_scale.factor * count as f64,
+        };
+        Ok(Self {
+            size,
+            units,
+            delta_bound,
+            flow,
+            distance,
+            count,
+            linear,
+            widest: (range, largest_linear),
+        })
+    }
+
+    /// What a word must hold.
+    pub fn word_bound(&self) -> i128 {
+        self.delta_bound.max(self.widest.0.max(self.widest.1).into())
+    }
+
+    /// The cost of swapping i and j in `place`.
+    pub fn delta(&self, place: &[i32], i: usize, j: usize) -> i64 {
+        let (u, v) = (place[i] as usize, place[j] as usize);
+        let linear = |l: usize, facility| self.linear.get(l * self.size + facility).unwrap_or(&0);
+        let mut delta = linear(v, i) + linear(u, j) - linear(u, i) - linear(v, j);
+        for term in 0..self.count {
+            let (a, b) =
+                (|i, j| self.flow.entry(term, i, j), |k, l| self.distance.entry(term, k, l));
+            for k in (0..self.size).filter(|&k| k != i && k != j) {
+                delta += (a(i, k) - a(j, k)) * (b(v, place[k] as usize) - b(u, place[k] as usize));
+            }
+            delta += a(i, j) * (b(v, u) - b(u, v));
+        }
+        delta
+    }
+
+    /// Writes the matrices as the kernels read them.
+    pub fn lay_out<W: Word + Pod>(
+        &self,
+        for_cpu: bool,
+        check: Check<'_>,
+    ) -> Flow<(Matrices<W>, Buffer)> {
+        let n = self.size;
+        // An odd number of lines per row keeps a column from crowding into a few cache sets.
+        let unit = (LINE / W::BYTES).max(16);
+        let stride = (n.div_ceil(unit) | usize::from(n > 2 * unit)) * unit;
+        let paired =
+            for_cpu && W::BYTES == 4 && self.count == 1 && self.widest.0 <= i16::MAX.into();
+        let mut lines = 0;
+        let matrices = Matrices {
+            size: n as u32,
+            stride: stride as u32,
+            terms: self.count as u32,
+            flow: Layout::take(&mut lines, self.count * n * stride),
+            distance: Layout::take(&mut lines, self.count * n * stride),
+            linear: Layout::take(&mut lines, if self.linear.is_empty() { 0 } else { n * stride }),
+            paired_flow: Layout::take(
+                &mut lines,
+                if paired { n.div_ceil(8) * 4 * stride } else { 0 },
+            ),
+        };
+        limits::fit_in_memory(lines * LINE, 1, "the instance")?;
+        let mut buffer = Buffer::zeroed(lines);
+        let mut fill = |array, rows: usize, entry: &dyn Fn(usize, usize) -> i64| {
+            let words: &mut [W] = buffer.array_mut(array);
+            each_row(if words.is_empty() { 0 } else { rows }, check, |i| {
+                (0..n).for_each(|j| words[i * stride + j] = W::wrap(entry(i, j)));
+            })
+        };
+        let split = |row: usize| if row < n { (0, row) } else { (1, row - n) };
+        for (array, side) in [(matrices.flow, &self.flow), (matrices.distance, &self.distance)] {
+            fill(array, self.count * n, &|row, j| side.entry(split(row).0, split(row).1, j))?;
+        }
+        fill(matrices.linear, n, &|l, i| self.linear[l * n + i])?;
+        fill(matrices.paired_flow, n.div_ceil(2), &|k, j| {
+            self.flow.entry(0, 2 * k, j) & 0xFFFF | self.flow.entry(0, 2 * k + 1, j) << 16
+        })?;
+        Ok((matrices, buffer))
+    }
+}
+
+/// What each free facility costs at each free location through the diagonals and fixed facilities.
+fn linear_term(
+    flow: &Side<'_>,
+    distance: &Side<'_>,
+    fixed: &[(usize, usize)],
+    factor: i64,
+    check: Check<'_>,
+) -> Flow<Vec<i64>> {
+    let n = distance.free.len();
+    let has_diagonal = |side: &Side<'_>| (0..n).any(|i| side.at(i, i) != 0);
+    if fixed.is_empty() && !(has_diagonal(flow) && has_diagonal(distance)) {
+        return Ok(Vec::new());
+    }
+    let mut linear = vec![0; n * n];
+    for (row, &l) in linear.chunks_mut(n.max(1)).zip(&distance.free) {
+        for (entry, &i) in row.iter_mut().zip(&flow.free) {
+            let with_fixed = fixed.iter().map(|&(j, k)| {
+                flow.original(i, j) * distance.original(l, k)
+                    + flow.original(j, i) * distance.original(k, l)
+            });
+            *entry =
+                factor * (flow.original(i, i) * distance.original(l, l) + with_fixed.sum::<i64>());
+        }
+        if n > 256 {
+            check()?;
+        }
+    }
+    Ok(linear)
+}

@@ -1,0 +1,311 @@
+//! The executor. It owns the clock, the stop rules and the best solution; drivers only ask it
+//! to advance searches, and unwind with `?` when it says that the run is over.
+
+use super::incumbent::{Incumbent, Units};
+use crate::backend::{Batch, Machine, Program};
+use crate::{Error, Improvement, Options, Outcome, Problem, Progress, Result, StopReason, Value};
+use std::ops::ControlFlow;
+use std::time::{Duration, Instant};
+use warpsearch_kernels::{Cooling, Order, Status};
+
+pub type Observer<'a> = &'a mut dyn FnMut(&Progress<'_>) -> ControlFlow<()>;
+
+/// Why a driver must return.
+pub enum Halt {
+    Stop(StopReason),
+    Fail(Error),
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        Self::Fail(error)
+    }
+}
+
+pub type Flow<T> = std::result::Result<T, Halt>;
+
+/// Searches in memory, with their program and their numbers.
+pub struct Group {
+    pub batch: Box<dyn Batch>,
+    pub program: Program,
+    first: u64,
+    counted_steps: u64,
+}
+
+impl Group {
+    pub fn restart(&mut self, first: u64, starts: &[Vec<i32>]) -> Result<()> {
+        (self.first, self.counted_steps) = (first, 0);
+        self.batch.restart(first, starts)
+    }
+
+    /// The best solution of one search.
+    pub fn best(&mut self, slot: usize) -> Result<Vec<i32>> {
+        self.batch.read(slot, self.program.layout.best, self.program.size)
+    }
+}
+
+/// How far to advance a group. Annealing spreads its schedule over the steps, or else the time.
+#[derive(Clone, Copy, Default)]
+pub struct Stint {
+    /// Until each search has taken this many steps in all.
+    pub steps: Option<u64>,
+    /// Until this many seconds into the run.
+    pub end: Option<f64>,
+    pub cooling: Option<Cooling>,
+    /// For the last `steps` of a run: hurry the schedule if the time limit would cut it short.
+    pub may_hurry: bool,
+}
+
+impl Stint {
+    pub fn steps(steps: u64) -> Self {
+        Self { steps: Some(steps), ..Self::default() }
+    }
+}
+
+type Decoder<'a> = Box<dyn Fn(&[i32]) -> Vec<i32> + 'a>;
+
+pub struct Run<'a> {
+    pub options: &'a Options,
+    pub machine: Machine,
+    pub seed: u64,
+    /// The given limit, or the default one.
+    pub time_limit: Option<f64>,
+    /// Searches so far.
+    pub starts: u64,
+    /// Steps so far, and the steps that the run will take if they are known.
+    pub steps: (u64, Option<f64>),
+    /// The user's starts, in the kernels' form.
+    pub initial: Vec<Vec<i32>>,
+    pub samples: Vec<Vec<i32>>,
+    /// No solution costs less.
+    pub floor: i64,
+    pub incumbent: Incumbent,
+    pub units: Units,
+    problem: &'a Problem,
+    /// The user's best start, or any solution: the result if the search finds nothing better.
+    fallback: (Value, Vec<i32>),
+    /// How long recomputing the objective takes at the end.
+    reserve: f64,
+    decode: Decoder<'a>,
+    target: i64,
+    began: Instant,
+    observer: Option<Observer<'a>>,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(problem: &'a Problem, options: &'a Options, observer: Observer<'a>) -> Result<Self> {
+        let began = Instant::now();
+        options.check(problem.kind())?;
+        let any = [problem.any_solution()];
+        let (mut fallback, mut reserve) = (None::<(Value, Vec<i32>)>, 0.0);
+        for start in if options.initial.is_empty() { &any } else { &options.initial[..] } {
+            let clock = Instant::now();
+            let value = problem.evaluate(start).map_err(|error| error.at("the start"))?;
+            reserve = clock.elapsed().as_secs_f64();
+            if fallback.as_ref().is_none_or(|(best, _)| problem.sense().prefers(value, *best)) {
+                fallback = Some((value, start.clone()));
+            }
+        }
+        Ok(Self {
+            options,
+            machine: Machine::new(options)?,
+            // Small enough to survive a JSON reader that knows only floats.
+            seed: options.seed.unwrap_or_else(|| rand::random::<u32>().into()),
+            time_limit: options.time_limit,
+            starts: 0,
+            steps: (0, None),
+            initial: Vec::new(),
+            samples: Vec::new(),
+            floor: i64::MIN,
+            incumbent: Incumbent::default(),
+            units: Units { sense: problem.sense(), offset: 0, step: 1, factor: 1.0 },
+            problem,
+            fallback: fallback.expect("there is at least one start"),
+            reserve,
+            decode: Box::new(<[i32]>::to_vec),
+            target: i64::MIN,
+            began,
+            observer: Some(observer),
+        })
+    }
+
+    /// Sets the time limit for a run that has no stop rule.
+    pub fn default_to(&mut self, seconds: f64) {
+        let Options { time_limit, iterations, target, .. } = self.options;
+        if time_limit.is_none() && iterations.is_none() && target.is_none() {
+            self.time_limit = Some(seconds.clamp(0.02, 9.95));
+        }
+    }
+
+    /// Says how the kernels' costs and solutions stand to the user's.
+    pub fn translate(
+        &mut self,
+        units: Units,
+        encode: impl Fn(&[i32]) -> Vec<i32>,
+        decode: impl Fn(&[i32]) -> Vec<i32> + 'a,
+    ) {
+        self.initial = self.options.initial.iter().map(|start| encode(start)).collect();
+        self.target = self.options.target.map_or(i64::MIN, |target| units.cost_of(target));
+        (self.units, self.decode) = (units, Box::new(decode));
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.began.elapsed().as_secs_f64()
+    }
+
+    /// When searching must end.
+    pub fn deadline(&self) -> Option<f64> {
+        self.time_limit.map(|limit| limit - self.reserve)
+    }
+
+    /// The number of searches that the user asked for, or the default.
+    pub fn searches(&self) -> u64 {
+        let fixed = self.options.iterations.map(|_| 1);
+        let default = fixed.unwrap_or_else(|| self.machine.natural_searches());
+        self.options.starts.unwrap_or(default.max(self.initial.len() as u64))
+    }
+
+    /// The user's temperatures, or `default`.
+    pub fn cooling_or(&self, default: impl FnOnce() -> Cooling) -> Cooling {
+        let cost = |temperature| self.units.cost_difference(temperature);
+        let given = |(hot, cold)| super::cooling(cost(hot), cost(cold), 0.0);
+        self.options.temperatures.map_or_else(default, given)
+    }
+
+    /// Makes room for up to `searches` searches.
+    pub fn open(&self, program: Program, searches: u64) -> Result<Group> {
+        let batch = self.machine.open(&program, searches)?;
+        Ok(Group { batch, program, first: 0, counted_steps: 0 })
+    }
+
+    /// Keeps a solution if it is the best so far.
+    pub fn offer(&mut self, cost: i64, search: u64, solution: &[i32]) {
+        if self.incumbent.loses_to(cost, search) {
+            if cost < self.incumbent.cost() {
+                let (seconds, objective) = (self.seconds(), self.units.objective(cost));
+                self.incumbent.history.push(Improvement { seconds, objective });
+            }
+            self.incumbent.rank = Some((cost, search));
+            solution.clone_into(&mut self.incumbent.solution);
+        }
+    }
+
+    /// Tells the observer, and halts if a stop rule is met.
+    pub fn check(&mut self) -> Flow<()> {
+        if self.incumbent.cost() <= self.target {
+            return Err(Halt::Stop(StopReason::Target));
+        }
+        if self.incumbent.cost() <= self.floor {
+            return Err(Halt::Stop(StopReason::Converged));
+        }
+        let seconds = self.seconds();
+        let by_time = self.time_limit.map_or(0.0, |limit| seconds / limit);
+        let by_steps = self.steps.1.map_or(0.0, |all| self.steps.0 as f64 / all);
+        let observer = self.observer.take().expect("the observer cannot call back");
+        let verdict = observer(&Progress {
+            seconds,
+            fraction: by_time.max(by_steps).min(1.0),
+            objective: self.incumbent.history.last().map(|best| best.objective),
+            snapshot: &|| self.outcome(StopReason::Interrupted),
+        });
+        self.observer = Some(observer);
+        if verdict.is_break() {
+            return Err(Halt::Stop(StopReason::Interrupted));
+        }
+        if self.deadline().is_some_and(|deadline| seconds >= deadline) {
+            return Err(Halt::Stop(StopReason::Time));
+        }
+        Ok(())
+    }
+
+    /// Advances a group in slices, and returns its statuses.
+    pub fn advance(&mut self, group: &mut Group, stint: Stint) -> Flow<Vec<Status>> {
+        let until = stint.steps.map_or(i64::MAX, |steps| steps.min(i64::MAX as u64) as i64);
+        let mut cooling = stint.cooling.unwrap_or_default();
+        cooling.pace = stint.steps.map_or(0.0, |steps| 1.0 / steps.max(1) as f32);
+        let target = self.target.max(self.floor);
+        let mut order = Order { seed: self.seed, until, target, cooling, ..Order::default() };
+        let mut clock =
+            stint.end.filter(|_| stint.steps.is_none()).map(|end| (self.seconds(), end));
+        loop {
+            let now = self.seconds();
+            let end = [stint.end, self.deadline()].into_iter().flatten().fold(f64::MAX, f64::min);
+            // Short slices at first, so that early improvements are timed well.
+            let mut slice = (now / 30.0).clamp(2e-4, self.machine.longest_slice()).min(end - now);
+            if let (Some((from, to)), Some(_)) = (clock, stint.cooling) {
+                slice = slice.min((to - from) / 200.0);
+                order.cooling.start =
+                    ((now + slice / 2.0 - from) / (to - from)).clamp(0.0, 1.0) as f32;
+                order.cooling.pace = 0.0;
+            }
+            group.batch.advance(&order, Duration::from_secs_f64(slice.max(0.0)))?;
+            let statuses = self.collect(group)?;
+            let finished = statuses.iter().all(|status| status.fulfils(&order));
+            match self.check() {
+                // All steps were taken, so the result does not depend on the clock after all.
+                Err(Halt::Stop(StopReason::Time)) if finished => return Ok(statuses),
+                other => other?,
+            }
+            if finished || stint.end.is_some_and(|end| self.seconds() >= end) {
+                return Ok(statuses);
+            }
+            let hopeless = |status: &Status| status.steps < until / 20;
+            if stint.may_hurry
+                && clock.is_none()
+                && now > end / 2.0
+                && statuses.iter().all(hopeless)
+            {
+                clock = Some((now, end));
+            }
+        }
+    }
+
+    /// Counts a group's steps and takes its best solution.
+    fn collect(&mut self, group: &mut Group) -> Result<Vec<Status>> {
+        let statuses = group.batch.statuses();
+        let steps = statuses.iter().map(|status| status.steps as u64).sum();
+        self.steps.0 += steps - std::mem::replace(&mut group.counted_steps, steps);
+        let ranks = statuses.iter().enumerate().map(|(slot, status)| (status.best, slot));
+        if let Some((cost, slot)) = ranks.min()
+            && self.incumbent.loses_to(cost, group.first + slot as u64)
+        {
+            let solution = group.best(slot)?;
+            self.offer(cost, group.first + slot as u64, &solution);
+        }
+        Ok(statuses)
+    }
+
+    fn outcome(&self, stop_reason: StopReason) -> Outcome {
+        let sense = self.problem.sense();
+        let found = self.incumbent.rank.map(|_| (self.decode)(&self.incumbent.solution));
+        let found = found.map(|solution| (self.problem.objective(&solution), solution));
+        let given = !self.options.initial.is_empty();
+        let found = found.filter(|(value, _)| !(given && sense.prefers(self.fallback.0, *value)));
+        let mut history = if found.is_some() { self.incumbent.history.clone() } else { Vec::new() };
+        let (objective, solution) = found.unwrap_or_else(|| self.fallback.clone());
+        let seconds_to_best = history.pop().map_or(0.0, |last| last.seconds);
+        history.push(Improvement { seconds: seconds_to_best, objective });
+        Outcome {
+            algorithm: self.options.algorithm,
+            backend: self.machine.backend(),
+            seed: self.seed,
+            starts: self.starts.max(self.options.starts.unwrap_or(1)),
+            objective,
+            solution,
+            iterations: self.steps.0,
+            seconds_to_best,
+            stop_reason,
+            history,
+            samples: self.samples.iter().map(|sample| (self.decode)(sample)).collect(),
+            seconds: self.seconds(),
+        }
+    }
+
+    pub fn finish(self, ending: Flow<StopReason>) -> Result<Outcome> {
+        match ending {
+            Ok(reason) | Err(Halt::Stop(reason)) => Ok(self.outcome(reason)),
+            Err(Halt::Fail(error)) if self.incumbent.rank.is_none() => Err(error),
+            Err(Halt::Fail(error)) => Err(error.with_best(self.outcome(StopReason::Interrupted))),
+        }
+    }
+}

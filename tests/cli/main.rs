@@ -1,0 +1,6 @@
+//! The command, as users run it.
+
+mod qaplib;
+mod run;
+#[path = "../support.rs"]
+mod support;

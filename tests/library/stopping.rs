@@ -1,0 +1,54 @@
+use crate::support::options;
+use std::ops::ControlFlow;
+use warpsearch::Algorithm::{HcQap, SaQap, TsQap};
+use warpsearch::{StopReason, generate, solve, solve_with};
+
+#[test]
+fn each_stop_rule_is_named() {
+    let problem = generate("qap15").unwrap().problem;
+    let reference = solve(&problem, &options(TsQap, 300, 1)).unwrap();
+    assert_eq!((reference.stop_reason, reference.iterations), (StopReason::Iterations, 300));
+    assert_eq!(
+        solve(&problem, &options(HcQap, 1000, 4)).unwrap().stop_reason,
+        StopReason::Converged
+    );
+    for algorithm in [HcQap, SaQap, TsQap] {
+        let mut options = options(algorithm, 0, 1);
+        (options.iterations, options.starts) = (None, None);
+        options.target = Some(reference.objective.as_f64());
+        let outcome = solve(&problem, &options).unwrap();
+        assert!(
+            outcome.stop_reason == StopReason::Target && outcome.objective <= reference.objective
+        );
+
+        (options.target, options.time_limit) = (None, Some(0.02));
+        assert_eq!(solve(&problem, &options).unwrap().stop_reason, StopReason::Time);
+    }
+}
+
+#[test]
+fn an_observer_can_stop_the_run_and_gets_a_true_result() {
+    let problem = generate("qap30").unwrap().problem;
+    let outcome = solve_with(&problem, &options(TsQap, u64::MAX, 2), |progress| {
+        if progress.objective.is_some() {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    })
+    .unwrap();
+    assert_eq!(outcome.stop_reason, StopReason::Interrupted);
+    assert_eq!(problem.evaluate(&outcome.solution).unwrap(), outcome.objective);
+}
+
+#[test]
+fn the_history_improves_and_ends_at_the_result() {
+    let outcome = solve(&generate("qap40").unwrap().problem, &options(SaQap, 500_000, 2)).unwrap();
+    assert!(
+        outcome
+            .history
+            .windows(2)
+            .all(|w| w[0].objective > w[1].objective && w[0].seconds <= w[1].seconds)
+    );
+    assert_eq!(outcome.history.last().unwrap().objective, outcome.objective);
+}

@@ -1,0 +1,89 @@
+//! Helpers for all integration tests.
+#![allow(dead_code)] // Each test program uses its own part.
+
+use rand::{RngExt, SeedableRng, rngs::StdRng};
+use std::path::PathBuf;
+use std::process::{Command, Output};
+use warpsearch::{Algorithm, Backend, Options};
+
+/// The public benchmark files, or `None` with a word on why the test is skipped.
+pub fn benchmarks() -> Option<PathBuf> {
+    let folder = std::env::var_os("WARPSEARCH_BENCHMARKS").map(PathBuf::from);
+    if folder.is_none() {
+        // Past the test harness's capture, so that it shows.
+        let note = b"skipped: set WARPSEARCH_BENCHMARKS to the benchmark folder\n";
+        std::io::Write::write_all(&mut std::io::stderr(), note).unwrap();
+    }
+    folder
+}
+
+pub fn numbers(count: usize, low: i64, high: i64, seed: u64) -> Vec<f64> {
+    let mut random = StdRng::seed_from_u64(seed);
+    (0..count).map(|_| random.random_range(low..=high) as f64).collect()
+}
+
+/// Reproducible options on the CPU.
+pub fn options(algorithm: Algorithm, iterations: u64, starts: u64) -> Options {
+    let mut options = Options::default();
+    (options.algorithm, options.backend) = (algorithm, Backend::Cpu);
+    (options.iterations, options.starts, options.seed) = (Some(iterations), Some(starts), Some(1));
+    options
+}
+
+/// All ways to choose `length` of `0..range` in order.
+pub fn arrangements(length: usize, range: i32) -> Vec<Vec<i32>> {
+    (0..length).fold(vec![vec![]], |prefixes, _| {
+        let longer = |prefix: Vec<i32>| {
+            let unused: Vec<i32> = (0..range).filter(|next| !prefix.contains(next)).collect();
+            unused.into_iter().map(move |next| [&prefix[..], &[next]].concat())
+        };
+        prefixes.into_iter().flat_map(longer).collect()
+    })
+}
+
+/// A folder to run the command in.
+pub struct Desk(pub tempfile::TempDir);
+
+impl Desk {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn with(self, name: &str, content: impl AsRef<[u8]>) -> Self {
+        std::fs::write(self.0.path().join(name), content).unwrap();
+        self
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
+
+    pub fn command(&self, words: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_host"));
+        command.args(words.split_whitespace()).current_dir(self.0.path());
+        command
+    }
+
+    pub fn output(&self, words: &str) -> Output {
+        self.command(words).output().unwrap()
+    }
+
+    /// Standard output and standard error of a command that must end with `status`.
+    pub fn ends(&self, status: i32, words: &str) -> (String, String) {
+        let output = self.output(words);
+        let [out, err] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert_eq!(output.status.code(), Some(status), "{words}: {err}");
+        (out, err)
+    }
+
+    pub fn json(&self, words: &str) -> serde_json::Value {
+        serde_json::from_str(&self.ends(0, &format!("{words} --json")).0).unwrap()
+    }
+
+    /// The command is refused as bad input, with all these words.
+    pub fn refuses(&self, words: &str, causes: &[&str]) {
+        let (out, err) = self.ends(2, words);
+        assert!(out.is_empty() && causes.iter().all(|cause| err.contains(cause)), "{words}: {err}");
+    }
+}
