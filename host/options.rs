@@ -146,6 +146,8 @@ pub struct Options {
     pub threads: Option<usize>,
     /// The CPU's instruction set.
     pub simd: Simd,
+    /// Which GPU, from 0.
+    pub device: usize,
     /// The GPU's team size.
     pub parallel: Parallel,
     /// Where the instance lies on the GPU.
@@ -153,6 +155,9 @@ pub struct Options {
     /// Annealing's first and last temperature, in the objective's units.
     /// The default comes from the instance's scale.
     pub temperatures: Option<(f64, f64)>,
+    /// Work per launch, in place of what the clock suggests. It makes the slices reproducible.
+    #[cfg_attr(not(feature = "cuda"), allow(dead_code))]
+    pub(crate) fixed_fuel: Option<i64>,
 }
 
 impl Default for Options {
@@ -172,6 +177,8 @@ impl Default for Options {
             parallel: Parallel::Auto,
             memory: Memory::Auto,
             temperatures: None,
+            device: 0,
+            fixed_fuel: None,
         }
     }
 }

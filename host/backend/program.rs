@@ -43,12 +43,28 @@ pub trait AnyKernel: Send + Sync {
     /// # Safety
     /// `arrays` must be sized from the layout that this kernel was built with.
     unsafe fn run_on_cpu(&self, level: Level, arrays: Arrays, order: &Order, number: u64);
+    /// The name of its PTX entry point for a team size.
+    #[cfg(feature = "cuda")]
+    fn entry(&self, team: crate::Parallel) -> String;
+    /// The value that is that entry point's first parameter.
+    #[cfg(feature = "cuda")]
+    fn as_ptr(&self) -> *const std::ffi::c_void;
 }
 
 impl<K: Kernel> AnyKernel for K {
     unsafe fn run_on_cpu(&self, level: Level, arrays: Arrays, order: &Order, number: u64) {
         // SAFETY: the caller's promise.
         unsafe { level.run(self, arrays, order, number) }
+    }
+
+    #[cfg(feature = "cuda")]
+    fn entry(&self, team: crate::Parallel) -> String {
+        format!("{}_{team}_{}", K::NAME, 8 * K::Word::BYTES)
+    }
+
+    #[cfg(feature = "cuda")]
+    fn as_ptr(&self) -> *const std::ffi::c_void {
+        (&raw const *self).cast()
     }
 }
 
@@ -60,11 +76,30 @@ pub struct Program {
     pub layout: Layout,
     /// The length of a solution.
     pub size: usize,
+    /// How many elements of a step can be worked on at once.
+    #[cfg_attr(not(feature = "cuda"), allow(dead_code))]
+    pub elements: usize,
+    /// The kernel has an entry point for a whole grid.
+    #[cfg_attr(not(feature = "cuda"), allow(dead_code))]
+    pub has_grid: bool,
 }
 
 impl Program {
     /// The kernel's arrays must come from `layout` and lie in `inputs`: kernels do not check.
-    pub fn new(kernel: impl Kernel, inputs: &Arc<Buffer>, layout: Layout, size: usize) -> Self {
-        Self { kernel: Arc::new(kernel), inputs: Arc::clone(inputs), layout, size }
+    pub fn new(
+        kernel: impl Kernel,
+        inputs: &Arc<Buffer>,
+        layout: Layout,
+        size: usize,
+        elements: usize,
+    ) -> Self {
+        Self {
+            kernel: Arc::new(kernel),
+            inputs: Arc::clone(inputs),
+            layout,
+            size,
+            elements,
+            has_grid: false,
+        }
     }
 }

@@ -40,6 +40,16 @@ pub enum Command {
         #[arg(short, long, value_name = "FILE")]
         output: Option<PathBuf>,
     },
+    /// List the CPU's instruction sets and the GPUs
+    Devices,
+    /// Check every kernel, team size and placement on the GPU against the CPU
+    Selftest {
+        /// Which GPU, from 0
+        #[arg(long, default_value_t = 0, value_name = "N")]
+        device: usize,
+    },
+    /// Compare memory placements and team sizes on the GPU
+    Ablate(Ablate),
     /// Time the searches against their textbook versions
     Bench(Bench),
     /// Print a shell's completion script
@@ -116,6 +126,9 @@ pub struct Hardware {
     /// The CPU's instruction set
     #[arg(long, default_value = "auto")]
     pub simd: Simd,
+    /// Which GPU, from 0
+    #[arg(long, default_value_t = 0, value_name = "N")]
+    pub device: usize,
     /// GPU threads per search
     #[arg(long, default_value = "auto")]
     pub parallel: Parallel,
@@ -126,8 +139,8 @@ pub struct Hardware {
 
 impl Hardware {
     pub fn options(&self) -> Options {
-        let Self { backend, threads, simd, parallel, memory } = *self;
-        Options { backend, threads, simd, parallel, memory, ..Options::default() }
+        let Self { backend, threads, simd, device, parallel, memory } = *self;
+        Options { backend, threads, simd, device, parallel, memory, ..Options::default() }
     }
 }
 
@@ -155,6 +168,36 @@ pub struct Bench {
     /// The CPU's instruction set
     #[arg(long, default_value = "auto")]
     pub simd: Simd,
+    #[command(flatten)]
+    pub files: TableFiles,
+}
+
+#[derive(Args)]
+pub struct Ablate {
+    /// Files, or names of built-in instances
+    #[arg(value_name = "FILE | NAME", default_value = "tai50a")]
+    pub instances: Vec<PathBuf>,
+    /// The methods, separated by commas [default: all that run on the GPU]
+    #[arg(long, value_delimiter = ',')]
+    pub alg: Vec<Algorithm>,
+    /// The number of searches. The second table goes up to it
+    #[arg(long, value_name = "K", value_parser = count, default_value = "4096")]
+    pub starts: u64,
+    /// Steps per search [default: 1000 moves, or 1000 n proposals; 4 when simulated]
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub iterations: Option<u64>,
+    /// Timed runs after the warm-up
+    #[arg(long, value_name = "R", default_value_t = 3, value_parser = clap::value_parser!(u16).range(1..))]
+    pub repeats: u16,
+    /// The team size in the first table
+    #[arg(long, default_value = "thread")]
+    pub parallel: Parallel,
+    /// CPU threads [default: one per core]
+    #[arg(long, value_name = "T")]
+    pub threads: Option<usize>,
+    /// Which GPU, from 0
+    #[arg(long, default_value_t = 0, value_name = "N")]
+    pub device: usize,
     #[command(flatten)]
     pub files: TableFiles,
 }

@@ -1,10 +1,13 @@
 //! The command line. It parses, calls the library and prints. Not part of the library's API.
 
+mod ablate;
 mod arguments;
 mod bench;
+mod devices;
 mod eval;
 mod input;
 mod run;
+mod selftest;
 mod table;
 
 use crate::output::Destination;
@@ -49,6 +52,9 @@ fn dispatch(command: Command) -> Result<u8> {
             };
             destination.map_or_else(|| print(&text), |destination| destination.write(&text))?;
         }
+        Command::Devices => devices::devices()?,
+        Command::Selftest { device } => selftest::selftest(device)?,
+        Command::Ablate(arguments) => ablate::ablate(&arguments)?,
         Command::Bench(arguments) => bench::bench(&arguments)?,
         Command::Completions { shell } => {
             let program = std::env::current_exe().unwrap_or_default();

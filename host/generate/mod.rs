@@ -24,6 +24,14 @@ pub fn by_name(name: &str) -> Option<Result<Instance>> {
     Some(problem.map(|problem| Instance { best_known, ..Instance::new(name, problem) }))
 }
 
+/// Uniform whole numbers from `low` to `high`.
+pub fn random_numbers(count: usize, low: i64, high: i64, seed: u64) -> Vec<f64> {
+    let stream = warpsearch_kernels::Stream::new(seed, u64::MAX);
+    (0..count as u64)
+        .map(|index| (low + (stream.at(index) % (high - low + 1) as u64) as i64) as f64)
+        .collect()
+}
+
 /// The generator of Lehmer, Park and Miller, which all three families use.
 struct Lehmer(u64);
 

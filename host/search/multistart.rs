@@ -27,7 +27,7 @@ pub fn multistart(
     let refill = descent && iterations.is_none() && run.options.starts.is_none();
     let searches = if refill { 16 * run.searches() } else { run.searches() };
     run.steps.1 = iterations.map(|steps| steps as f64 * searches as f64);
-    let mut group = run.open(program, searches)?;
+    let mut group = run.open(program, searches, false)?;
     let capacity = group.batch.capacity() as u64;
     let cooling = if let Course::Anneal(cooling) = course { Some(cooling) } else { None };
     // With only a target there is no budget to share out, so rounds double in length.

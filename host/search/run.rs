@@ -172,9 +172,9 @@ impl<'a> Run<'a> {
         self.options.temperatures.map_or_else(default, given)
     }
 
-    /// Makes room for up to `searches` searches.
-    pub fn open(&self, program: Program, searches: u64) -> Result<Group> {
-        let batch = self.machine.open(&program, searches)?;
+    /// Makes room for up to `searches` searches, or for all of them if they must run `together`.
+    pub fn open(&self, program: Program, searches: u64, together: bool) -> Result<Group> {
+        let batch = self.machine.open(&program, searches, together)?;
         Ok(Group { batch, program, first: 0, counted_steps: 0 })
     }
 
@@ -304,7 +304,9 @@ impl<'a> Run<'a> {
     pub fn finish(self, ending: Flow<StopReason>) -> Result<Outcome> {
         match ending {
             Ok(reason) | Err(Halt::Stop(reason)) => Ok(self.outcome(reason)),
-            Err(Halt::Fail(error)) if self.incumbent.rank.is_none() => Err(error),
+            Err(Halt::Fail(error)) if self.incumbent.rank.is_none() && self.initial.is_empty() => {
+                Err(error)
+            }
             Err(Halt::Fail(error)) => Err(error.with_best(self.outcome(StopReason::Interrupted))),
         }
     }

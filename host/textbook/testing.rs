@@ -4,13 +4,6 @@ use super::Best;
 use crate::backend::simd_levels;
 use crate::{Algorithm, Backend, Options, Problem, solve};
 use proptest::test_runner::{Config, RngSeed};
-use warpsearch_kernels::Stream;
-
-/// Random whole numbers from `low` to `high`.
-pub fn numbers(count: usize, low: i64, high: i64, seed: u64) -> Vec<f64> {
-    let draw = |index| (Stream::new(seed, 99).at(index) % (high - low + 1) as u64) as i64;
-    (0..count as u64).map(|index| (low + draw(index)) as f64).collect()
-}
 
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }

@@ -17,6 +17,10 @@ const FUEL: i64 = 1 << 20;
 /// More resident searches per thread would only crowd the cache.
 const SEARCHES_PER_THREAD: usize = 32;
 
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
 #[derive(Clone)]
 pub struct Cpu {
     level: Level,
@@ -26,7 +30,6 @@ pub struct Cpu {
 
 impl Cpu {
     pub fn new(options: &Options) -> Result<Self> {
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let threads = options.threads.unwrap_or_else(cores);
         let pool =
             (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build());
@@ -48,17 +51,20 @@ impl Cpu {
         }
     }
 
-    pub fn open(&self, program: &Program, searches: u64) -> Result<CpuBatch> {
-        let lines = program.layout.state_lines + program.layout.staged_lines;
-        let per_thread = ((256 << 20) / (lines * LINE)).clamp(1, SEARCHES_PER_THREAD);
-        let wanted = searches.min((self.threads * per_thread) as u64) as usize;
-        self.open_exactly(program, limits::fit_in_memory(lines * LINE, wanted, "one search")?)
-    }
-
-    /// For searches that exchange solutions, and so must all be in memory.
-    pub fn open_exactly(&self, program: &Program, searches: usize) -> Result<CpuBatch> {
-        let lines = program.layout.state_lines + program.layout.staged_lines;
-        limits::fit_in_memory((lines * LINE).saturating_mul(searches), 1, "this run")?;
+    /// Makes room for up to `searches` searches, or for all of them if they must run `together`.
+    pub fn open(&self, program: &Program, searches: u64, together: bool) -> Result<CpuBatch> {
+        let (lines, mut searches) =
+            (program.layout.state_lines + program.layout.staged_lines, searches as usize);
+        if together {
+            limits::fit_in_memory((lines * LINE).saturating_mul(searches), 1, "this run")?;
+        } else {
+            let per_thread = ((256 << 20) / (lines * LINE)).clamp(1, SEARCHES_PER_THREAD);
+            searches = limits::fit_in_memory(
+                lines * LINE,
+                searches.min(self.threads * per_thread),
+                "one search",
+            )?;
+        }
         let slots = (0..searches).map(|_| Buffer::zeroed(lines)).collect();
         Ok(CpuBatch { cpu: self.clone(), program: program.clone(), slots, first: 0, live: 0 })
     }
@@ -84,11 +90,10 @@ impl Batch for CpuBatch {
 
     fn restart(&mut self, first: u64, starts: &[Vec<i32>]) -> Result<()> {
         (self.first, self.live) = (first, starts.len());
-        for (slot, start) in starts.iter().enumerate() {
-            self.slots[slot].array_mut(Layout::STATUS).copy_from_slice(&Status::FRESH.words());
-            self.write(slot, self.program.layout.best, start)?;
+        for slot in &mut self.slots[..self.live] {
+            slot.array_mut(Layout::STATUS).copy_from_slice(&Status::FRESH.words());
         }
-        Ok(())
+        self.write(self.program.layout.best, starts)
     }
 
     fn advance(&mut self, order: &Order, slice: Duration) -> Result<()> {
@@ -101,7 +106,7 @@ impl Batch for CpuBatch {
             let deadline = Instant::now() + turn;
             loop {
                 let arrays = Arrays::new(&program.inputs, slot, program.layout.state_lines);
-                // SAFETY: `open_exactly` sized the slot from the program's layout.
+                // SAFETY: `Cpu::open` sized the slot from the program's layout.
                 unsafe { program.kernel.run_on_cpu(level, arrays, &order, number) };
                 if status(slot).fulfils(&order) || Instant::now() >= deadline {
                     break;
@@ -119,8 +124,10 @@ impl Batch for CpuBatch {
         Ok(self.slots[slot].array(array)[..length].to_vec())
     }
 
-    fn write(&mut self, slot: usize, array: State<i32>, values: &[i32]) -> Result<()> {
-        self.slots[slot].array_mut(array)[..values.len()].copy_from_slice(values);
+    fn write(&mut self, array: State<i32>, rows: &[Vec<i32>]) -> Result<()> {
+        for (slot, row) in self.slots.iter_mut().zip(rows) {
+            slot.array_mut(array)[..row.len()].copy_from_slice(row);
+        }
         Ok(())
     }
 }

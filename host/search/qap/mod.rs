@@ -11,11 +11,11 @@ pub(crate) use terms::Terms;
 use super::multistart::{Course, multistart};
 use super::{Flow, Run, random_permutation, with_word};
 use crate::backend::{Buffer, Program};
-use crate::{Algorithm, Backend, Parallel, Qap, StopReason};
+use crate::{Algorithm, Backend, Qap, StopReason};
 use bytemuck::Pod;
 use std::sync::Arc;
 use warpsearch_kernels::qap::{Anneal, Descent, Matrices, Model, Tabu};
-use warpsearch_kernels::{Layout, Word};
+use warpsearch_kernels::{Kernel, Layout, Word};
 
 /// Taillard's settings: tenures up to 8n, and a horizon of 5n² moves.
 pub(crate) fn tabu_settings(size: usize) -> (u32, u64) {
@@ -35,7 +35,7 @@ pub fn search<'a>(run: &mut Run<'a>, qap: &'a Qap) -> Flow<StopReason> {
 fn search_in<W: Word + Pod>(run: &mut Run<'_>, terms: &Terms<'_>) -> Flow<StopReason> {
     let on_cpu = run.machine.backend() != Backend::Cuda;
     let (matrices, inputs) = terms.lay_out::<W>(on_cpu, &mut || run.check())?;
-    let keep_permuted = on_cpu || run.options.parallel == Parallel::Grid;
+    let keep_permuted = on_cpu || run.machine.uses_grid(terms.size.pow(2) / 2, run.searches());
     let programs = Programs { matrices, inputs: Arc::new(inputs), keep_permuted };
     let (program, course) = match run.options.algorithm {
         Algorithm::HcQap => (programs.descent(), Course::Descent),
@@ -66,19 +66,25 @@ impl<W: Word> Programs<W> {
         self.matrices.size as usize
     }
 
+    fn program(&self, kernel: impl Kernel, layout: Layout) -> Program {
+        Program::new(kernel, &self.inputs, layout, self.size(), self.size().pow(2) / 2)
+    }
+
     fn descent(&self) -> Program {
         let (model, layout) = self.model(false);
-        Program::new(Descent(model), &self.inputs, layout, self.size())
+        self.program(Descent(model), layout)
     }
 
     fn tabu(&self, (longest_tenure, horizon): (u32, u64)) -> Program {
         let (model, mut layout) = self.model(false);
         let kernel = Tabu::new(model, longest_tenure, horizon, &mut layout);
-        Program::new(kernel, &self.inputs, layout, self.size())
+        self.program(kernel, layout)
     }
 
     fn anneal(&self) -> Program {
         let (model, layout) = self.model(self.keep_permuted);
-        Program::new(Anneal(model), &self.inputs, layout, self.size())
+        let mut program = self.program(Anneal(model), layout);
+        program.has_grid = true;
+        program
     }
 }

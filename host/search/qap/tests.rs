@@ -1,9 +1,10 @@
 //! The tuned searches against the textbook ones, and deltas against full recomputation.
 
 use super::Terms;
+use crate::generate::random_numbers;
 use crate::search::random_permutation;
 use crate::textbook::qap::Textbook;
-use crate::textbook::testing::{assert_follows, numbers, seeded};
+use crate::textbook::testing::{assert_follows, seeded};
 use crate::{Algorithm, Qap, Sense};
 use proptest::prelude::*;
 use warpsearch_kernels::Stream;
@@ -11,7 +12,7 @@ use warpsearch_kernels::Stream;
 /// Bit 0 and bit 1 of `shape` make A and B symmetric, and bit 2 clears the diagonals.
 fn instance(n: usize, largest: i64, shape: u32, seed: u64) -> Qap {
     let [flow, distance] = [0, 1].map(|side| {
-        let mut matrix = numbers(n * n, -largest / 3, largest, 2 * seed + side);
+        let mut matrix = random_numbers(n * n, -largest / 3, largest, 2 * seed + side);
         for (i, j) in (0..n).flat_map(|i| (0..=i).map(move |j| (i, j))) {
             if shape >> side & 1 == 1 {
                 matrix[i * n + j] = matrix[j * n + i];

@@ -1,0 +1,83 @@
+//! `selftest`: every kernel, team size and placement on the GPU against the CPU, bit for bit.
+
+use super::{devices, print};
+use crate::generate::random_numbers;
+use crate::{
+    Algorithm, Backend, Error, Memory, Options, Outcome, Parallel, Problem, Qap, Result, solve,
+};
+
+/// A small instance, with each search that runs on it and its steps.
+struct Case {
+    name: &'static str,
+    problem: Problem,
+    searches: &'static [(Algorithm, u64)],
+}
+
+/// No size is a multiple of a warp.
+fn cases() -> Result<Vec<Case>> {
+    const QAP: &[(Algorithm, u64)] =
+        &[(Algorithm::HcQap, 4), (Algorithm::SaQap, 150), (Algorithm::TsQap, 12)];
+    let qap = |n: usize, largest| {
+        Qap::new(random_numbers(n * n, -9, largest, 1), random_numbers(n * n, 0, largest, 2))
+    };
+    Ok(vec![
+        Case {
+            name: "symmetric, 32-bit",
+            problem: crate::generate("qap13")?.problem,
+            searches: QAP,
+        },
+        Case { name: "asymmetric, 64-bit", problem: qap(7, 3_000_000)?.into(), searches: QAP },
+    ])
+}
+
+/// All that must not depend on the hardware.
+fn essence(outcome: Outcome) -> impl PartialEq {
+    (outcome.objective, outcome.solution, outcome.iterations, outcome.samples)
+}
+
+pub fn selftest(device: usize) -> Result<()> {
+    let info = devices::chosen(device)?;
+    let (mut passed, mut failed) = (0, 0);
+    for Case { name, problem, searches } in cases()? {
+        for &(algorithm, steps) in searches {
+            let grid =
+                (algorithm == Algorithm::SaQap && info.cooperative).then_some((Parallel::Grid, 2));
+            for (parallel, starts) in
+                [(Parallel::Thread, 35), (Parallel::Block, 3)].into_iter().chain(grid)
+            {
+                let options = |backend, memory| Options {
+                    algorithm,
+                    iterations: Some(steps),
+                    starts: Some(starts),
+                    seed: Some(1),
+                    keep_samples: true,
+                    backend,
+                    device,
+                    parallel,
+                    memory,
+                    // Small, so that every search pauses and resumes.
+                    fixed_fuel: Some(2000),
+                    ..Options::default()
+                };
+                let expected = essence(solve(&problem, &options(Backend::Cpu, Memory::Auto))?);
+                let mut line = format!("{algorithm:<11}{name:<27}{parallel:<7}");
+                for memory in [Memory::Global, Memory::Texture, Memory::Shared, Memory::Constant] {
+                    let outcome = solve(&problem, &options(Backend::Cuda, memory));
+                    let same =
+                        essence(outcome.map_err(|error| {
+                            error.at(format!("{algorithm}, {parallel}, {memory}"))
+                        })?) == expected;
+                    *if same { &mut passed } else { &mut failed } += 1;
+                    line += &format!("  {memory} {}", if same { "ok" } else { "DIFFERS" });
+                }
+                print(&(line + "\n"))?;
+            }
+        }
+    }
+    print(&format!("{}: {passed} runs equal the CPU's, {failed} differ\n", info.name))?;
+    if failed > 0 {
+        Err(Error::device("the GPU's results differ from the CPU's; use --backend cpu"))
+    } else {
+        Ok(())
+    }
+}

@@ -1,0 +1,44 @@
+//! The CUDA back end, on whatever driver is loaded: a real one, or the simulator.
+
+mod failures;
+mod qap;
+#[path = "../support.rs"]
+mod support;
+mod tools;
+
+use support::{Desk, options};
+use warpsearch::{Algorithm, Backend, Memory, Options, Parallel, Problem, solve};
+
+/// For the tests that need the simulator's counts or its failures on request.
+fn simulated() -> bool {
+    let simulated = Desk::new().ends(0, "devices").0.contains("Simulated");
+    if !simulated {
+        eprintln!("skipped: this test needs the simulator");
+    }
+    simulated
+}
+
+/// Every search ends on the same solution as on the CPU, after as many steps.
+fn assert_equals_cpu(problem: &Problem, options: &Options) {
+    let (mut on_gpu, mut on_cpu) = (options.clone(), options.clone());
+    on_gpu.keep_samples = options.algorithm != Algorithm::Auto;
+    (on_cpu.keep_samples, on_cpu.backend) = (on_gpu.keep_samples, Backend::Cpu);
+    let (found, expected) = (solve(problem, &on_gpu).unwrap(), solve(problem, &on_cpu).unwrap());
+    assert_eq!(found.backend, options.backend);
+    let essence = |outcome: warpsearch::Outcome| {
+        (outcome.objective, outcome.solution, outcome.iterations, outcome.samples)
+    };
+    assert_eq!(essence(found), essence(expected), "{options:?}");
+}
+
+fn on_gpu(
+    algorithm: Algorithm,
+    steps: u64,
+    starts: u64,
+    parallel: Parallel,
+    memory: Memory,
+) -> Options {
+    let mut options = options(algorithm, steps, starts);
+    (options.backend, options.parallel, options.memory) = (Backend::Cuda, parallel, memory);
+    options
+}

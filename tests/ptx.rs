@@ -1,0 +1,33 @@
+//! The committed PTX is that of today's kernels.
+
+use sha2::{Digest, Sha256};
+use std::path::Path;
+
+const PTX: &str = include_str!("../host/ptx/kernels.ptx");
+
+fn sources(folder: &Path) -> Vec<String> {
+    let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let files = paths.flat_map(|path| {
+        if path.is_dir() { sources(&path) } else { vec![path.to_str().unwrap().into()] }
+    });
+    files.filter(|path| path.ends_with(".rs")).collect()
+}
+
+#[test]
+fn the_stamp_is_the_hash_of_the_source() {
+    let mut paths = sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("gpu-kernels/src"));
+    paths.sort();
+    let hash = Sha256::digest(
+        paths.iter().flat_map(|path| std::fs::read(path).unwrap()).collect::<Vec<_>>(),
+    );
+    assert!(
+        PTX.lines().next().unwrap().ends_with(&format!("{hash:x}")),
+        "the PTX is stale: run scripts/build-ptx"
+    );
+}
+
+#[test]
+fn it_is_small_and_its_global_loads_avoid_the_texture_path() {
+    assert!(PTX.len() < 2_000_000, "{} bytes", PTX.len());
+    assert!(PTX.contains("tex.1d") && !PTX.contains("ld.global.nc"));
+}

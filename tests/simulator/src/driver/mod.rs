@@ -1,0 +1,210 @@
+//! The calls of NVIDIA's driver API that warpsearch uses.
+//!
+//! Safety, for all of them: as that API demands, every pointer is valid for what the call does.
+#![allow(non_snake_case)]
+
+mod state;
+
+use crate::device::{SHARED_AT_MOST, SHARED_BY_DEFAULT, TEXELS, THREADS_PER_BLOCK, occupancy};
+use crate::{Counts, Module, Shape};
+use state::*;
+use std::ffi::{CStr, c_char, c_void};
+use std::slice;
+
+macro_rules! api {
+    ($($needs:ident fn $name:ident($driver:pat_param $(, $argument:ident: $kind:ty)* $(,)?) $body:block)*) => {$(
+        #[unsafe(no_mangle)]
+        #[allow(unsafe_op_in_unsafe_fn)] // The module's safety note covers every pointer.
+        unsafe extern "C" fn $name($($argument: $kind),*) -> u32 {
+            call(Needs::$needs, |$driver| {
+                $body;
+                Ok(())
+            })
+        }
+    )*};
+}
+
+fn require(condition: bool, code: Code) -> Result<(), Code> {
+    if condition { Ok(()) } else { Err(code) }
+}
+
+/// `CUDA_RESOURCE_DESC` for linear memory.
+#[repr(C)]
+struct Resource {
+    kind: u32,
+    address: u64,
+    format: u32,
+    channels: u32,
+    bytes: usize,
+}
+
+/// The start of `CUDA_TEXTURE_DESC`.
+#[repr(C)]
+struct Sampling {
+    address_modes: [u32; 3],
+    filter: u32,
+    flags: u32,
+}
+
+extern "C" fn counts(out: &mut Counts) {
+    *out = COUNTS.get();
+}
+
+api! {
+    Nothing fn cuInit(driver, flags: u32) {
+        require(flags == 0, INVALID_VALUE)?;
+        require(setting("DEVICES", 1) > 0, NO_DEVICE)?;
+        require(setting("FAIL_INIT", 0) == 0, setting("FAIL_INIT", 0) as Code)?;
+        driver.initialised = true;
+    }
+    Nothing fn cuDriverGetVersion(_, version: &mut i32) { *version = setting("DRIVER", 12080) as i32 }
+    Nothing fn cuGetExportTable(_, table: &mut extern "C" fn(&mut Counts), id: &[u8; 16]) {
+        require(id == b"warpsearch-count", INVALID_VALUE)?;
+        *table = counts;
+    }
+    Init fn cuDeviceGetCount(_, count: &mut i32) { *count = setting("DEVICES", 1) as i32 }
+    Init fn cuDeviceGet(_, device: &mut i32, ordinal: i32) {
+        require((ordinal as u64) < setting("DEVICES", 1), INVALID_DEVICE)?;
+        *device = ordinal;
+    }
+    Init fn cuDeviceGetName(_, name: *mut u8, length: i32, _device: i32) {
+        let text = b"Simulated GPU\0";
+        require(length as usize >= text.len(), INVALID_VALUE)?;
+        name.copy_from(text.as_ptr(), text.len());
+    }
+    Init fn cuDeviceTotalMem_v2(driver, bytes: &mut usize, _device: i32) { *bytes = driver.memory }
+    Init fn cuDeviceGetAttribute(driver, value: &mut i32, attribute: u32, _device: i32) {
+        *value = match attribute {
+            1 => THREADS_PER_BLOCK as i32,
+            8 => SHARED_BY_DEFAULT as i32,
+            16 => driver.device.multiprocessors as i32,
+            69 => TEXELS as i32,
+            75 => setting("CAPABILITY", 70) as i32 / 10,
+            76 => setting("CAPABILITY", 70) as i32 % 10,
+            95 => 1,
+            97 => SHARED_AT_MOST as i32,
+            _ => return Err(INVALID_VALUE),
+        }
+    }
+    Init fn cuDevicePrimaryCtxRetain(_, context: &mut u64, device: i32) { *context = device as u64 + 1 }
+    Init fn cuDevicePrimaryCtxRelease_v2(_, _device: i32) {}
+    Init fn cuCtxSetCurrent(_, context: u64) { CONTEXT.set(context) }
+    Context fn cuCtxSynchronize(_) {}
+
+    Context fn cuMemGetInfo_v2(driver, free: &mut usize, total: &mut usize) {
+        (*free, *total) = (driver.memory.saturating_sub(driver.device.global.used()), driver.memory);
+    }
+    Context fn cuMemAlloc_v2(driver, address: &mut u64, bytes: usize) {
+        driver.allocations += 1;
+        require(bytes > 0, INVALID_VALUE)?;
+        let fits = driver.device.global.used() + bytes <= driver.memory;
+        require(fits && driver.allocations != setting("FAIL_ALLOCATION", 0), OUT_OF_MEMORY)?;
+        *address = driver.device.allocate(bytes);
+    }
+    Context fn cuMemFree_v2(driver, address: u64) {
+        driver.device.global.regions.remove(&address).ok_or(INVALID_VALUE)?;
+    }
+    Context fn cuMemcpyHtoD_v2(driver, to: u64, from: *const u8, bytes: usize) {
+        driver.device.upload(to, slice::from_raw_parts(from, bytes)).map_err(report(INVALID_VALUE))?;
+    }
+    Context fn cuMemcpyDtoH_v2(driver, to: *mut u8, from: u64, bytes: usize) {
+        to.copy_from(driver.device.download(from, bytes).map_err(report(INVALID_VALUE))?.as_ptr(), bytes);
+    }
+    Context fn cuTexObjectCreate(driver, object: &mut u64, resource: &Resource, sampling: &Sampling, view: *const c_void) {
+        // Linear memory of single signed 32-bit texels, unfiltered, and read as integers.
+        require((resource.kind, resource.format, resource.channels) == (2, 0x0A, 1), INVALID_VALUE)?;
+        require((sampling.filter, sampling.flags) == (0, 1) && view.is_null(), INVALID_VALUE)?;
+        require(resource.address.is_multiple_of(512) && resource.bytes as u64 <= 4 * TEXELS, INVALID_VALUE)?;
+        driver.device.download(resource.address, resource.bytes).map_err(report(INVALID_VALUE))?;
+        *object = driver.handle();
+        driver.device.textures.insert(*object, (resource.address, resource.bytes as u64 / 4));
+    }
+    Context fn cuTexObjectDestroy(driver, object: u64) {
+        driver.device.textures.remove(&object).ok_or(INVALID_VALUE)?;
+    }
+
+    Context fn cuModuleLoadDataEx(driver, handle: &mut u64, image: *const c_char, _count: u32, _options: *const u32, _values: *const c_void) {
+        let module = Module::parse(&CStr::from_ptr(image).to_string_lossy()).map_err(report(INVALID_PTX))?;
+        // PTX 7.0 came with CUDA 11.0, and 8.0 with 12.0.
+        require(u64::from(module.version / 10 + 4) <= setting("DRIVER", 12080) / 1000, UNSUPPORTED_PTX_VERSION)?;
+        let constant = module.constant.as_ref().map_or(0, |&(_, size)| driver.device.allocate(size));
+        let shared_limits = vec![SHARED_BY_DEFAULT; module.kernels.len()];
+        *handle = driver.handle();
+        driver.modules.insert(*handle, Loaded { module, constant, shared_limits });
+    }
+    Context fn cuModuleUnload(driver, handle: u64) {
+        let loaded = driver.modules.remove(&handle).ok_or(INVALID_HANDLE)?;
+        driver.device.global.regions.remove(&loaded.constant);
+    }
+    Context fn cuModuleGetFunction(driver, handle: &mut u64, module: u64, name: *const c_char) {
+        let kernels = &function(&mut driver.modules, module)?.0.module.kernels;
+        let name = CStr::from_ptr(name).to_string_lossy();
+        *handle = module + kernels.iter().position(|kernel| kernel.name == name).ok_or(NOT_FOUND)? as u64;
+    }
+    Context fn cuModuleGetGlobal_v2(driver, address: &mut u64, bytes: &mut usize, module: u64, name: *const c_char) {
+        let (loaded, name) = (function(&mut driver.modules, module)?.0, CStr::from_ptr(name).to_string_lossy());
+        let (_, size) = loaded.module.constant.as_ref().filter(|(symbol, _)| *symbol == name).ok_or(NOT_FOUND)?;
+        (*address, *bytes) = (loaded.constant, *size);
+    }
+    Context fn cuFuncSetAttribute(driver, handle: u64, attribute: u32, value: i32) {
+        // Only the limit on dynamic shared memory.
+        require(attribute == 8 && value as usize <= SHARED_AT_MOST, INVALID_VALUE)?;
+        let (loaded, kernel) = function(&mut driver.modules, handle)?;
+        loaded.shared_limits[kernel] = value as usize;
+    }
+    Context fn cuOccupancyMaxActiveBlocksPerMultiprocessor(driver, blocks: &mut i32, handle: u64, threads: i32, shared: usize) {
+        let (loaded, kernel) = function(&mut driver.modules, handle)?;
+        *blocks = if shared > loaded.shared_limits[kernel] { 0 } else { occupancy(threads as u32, shared) as i32 };
+    }
+
+    Context fn cuLaunchKernel(driver, handle: u64, blocks: u32, blocks_y: u32, blocks_z: u32, threads: u32, threads_y: u32, threads_z: u32, shared: u32, stream: u64, arguments: *const *const u8, extra: u64) {
+        require([blocks_y, blocks_z, threads_y, threads_z] == [1; 4] && stream == 0 && extra == 0, INVALID_VALUE)?;
+        launch(driver, handle, Shape { blocks, threads, shared: shared as usize, cooperative: false }, arguments)?;
+    }
+    Context fn cuLaunchCooperativeKernel(driver, handle: u64, blocks: u32, blocks_y: u32, blocks_z: u32, threads: u32, threads_y: u32, threads_z: u32, shared: u32, stream: u64, arguments: *const *const u8) {
+        require([blocks_y, blocks_z, threads_y, threads_z] == [1; 4] && stream == 0, INVALID_VALUE)?;
+        launch(driver, handle, Shape { blocks, threads, shared: shared as usize, cooperative: true }, arguments)?;
+    }
+}
+
+/// Runs the kernel at once. As on a real device, its failure shows only at the next call.
+unsafe fn launch(
+    driver: &mut Driver,
+    handle: u64,
+    shape: Shape,
+    arguments: *const *const u8,
+) -> Result<(), Code> {
+    let (loaded, kernel) = function(&mut driver.modules, handle)?;
+    require(shape.shared <= loaded.shared_limits[kernel], INVALID_VALUE)?;
+    driver.device.admit(shape).map_err(report(if shape.cooperative {
+        COOPERATIVE_LAUNCH_TOO_LARGE
+    } else {
+        INVALID_VALUE
+    }))?;
+    let sizes = loaded.module.kernels[kernel].parameters.iter().enumerate();
+    // SAFETY: the caller passes one pointer per parameter, each to a value of its size.
+    let arguments: Vec<_> = sizes
+        .map(|(index, &(_, size))| unsafe { slice::from_raw_parts(*arguments.add(index), size) })
+        .collect();
+    driver.launches += 1;
+    let result = if driver.launches == setting("FAIL_LAUNCH", 0) {
+        Err("this launch fails on request".into())
+    } else {
+        driver.device.launch(&loaded.module, kernel, loaded.constant, shape, &arguments)
+    };
+    match result.map_err(report(LAUNCH_FAILED)) {
+        Ok(mut counts) => {
+            if setting("TRACE", 0) != 0 {
+                eprintln!(
+                    "simulator: device {}: {} {shape:?} {counts:?}",
+                    CONTEXT.get() - 1,
+                    loaded.module.kernels[kernel].name
+                );
+            }
+            counts.add(COUNTS.get());
+            COUNTS.set(counts);
+        }
+        Err(code) => driver.sticky = Some(code),
+    }
+    Ok(())
+}

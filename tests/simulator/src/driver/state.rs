@@ -1,0 +1,109 @@
+//! What the driver remembers, and its settings from the environment.
+
+use crate::{Counts, Device, Fault, Module};
+use std::cell::Cell;
+use std::collections::HashMap;
+use std::sync::{LazyLock, Mutex};
+
+/// A `CUresult` other than success.
+pub type Code = u32;
+pub const INVALID_VALUE: Code = 1;
+pub const OUT_OF_MEMORY: Code = 2;
+pub const NOT_INITIALIZED: Code = 3;
+pub const NO_DEVICE: Code = 100;
+pub const INVALID_DEVICE: Code = 101;
+pub const INVALID_CONTEXT: Code = 201;
+pub const INVALID_PTX: Code = 218;
+pub const UNSUPPORTED_PTX_VERSION: Code = 222;
+pub const INVALID_HANDLE: Code = 400;
+pub const NOT_FOUND: Code = 500;
+pub const LAUNCH_FAILED: Code = 719;
+pub const COOPERATIVE_LAUNCH_TOO_LARGE: Code = 720;
+
+/// The number in `WARPSEARCH_SIM_{name}`.
+pub fn setting(name: &str, default: u64) -> u64 {
+    let value = std::env::var(format!("WARPSEARCH_SIM_{name}"));
+    value
+        .map_or(default, |value| value.parse().expect("the simulator's settings are whole numbers"))
+}
+
+/// Reports a fault, and gives the code that a real driver would return.
+pub fn report(code: Code) -> impl Fn(Fault) -> Code {
+    move |fault| {
+        eprintln!("simulator: {fault}");
+        code
+    }
+}
+
+pub struct Loaded {
+    pub module: Module,
+    pub constant: u64,
+    /// Each kernel's limit on dynamic shared memory.
+    pub shared_limits: Vec<usize>,
+}
+
+pub struct Driver {
+    pub initialised: bool,
+    pub device: Device,
+    pub memory: usize,
+    /// A handle's low 16 bits are free for the number of a kernel.
+    pub modules: HashMap<u64, Loaded>,
+    pub handles: u64,
+    pub allocations: u64,
+    pub launches: u64,
+    /// A kernel's failure, which every later call returns.
+    pub sticky: Option<Code>,
+}
+
+impl Driver {
+    pub fn handle(&mut self) -> u64 {
+        self.handles += 1;
+        self.handles << 16
+    }
+}
+
+/// The module and the kernel's number for a function handle.
+pub fn function(
+    modules: &mut HashMap<u64, Loaded>,
+    handle: u64,
+) -> Result<(&mut Loaded, usize), Code> {
+    Ok((modules.get_mut(&(handle >> 16 << 16)).ok_or(INVALID_HANDLE)?, handle as usize & 0xFFFF))
+}
+
+static DRIVER: LazyLock<Mutex<Driver>> = LazyLock::new(|| {
+    Mutex::new(Driver {
+        initialised: false,
+        device: Device::new(setting("MULTIPROCESSORS", 3) as usize, setting("SEED", 1)),
+        memory: setting("MEMORY", 2 << 30) as usize,
+        modules: HashMap::new(),
+        handles: 0,
+        allocations: 0,
+        launches: 0,
+        sticky: None,
+    })
+});
+
+thread_local! {
+    /// As on a real driver, a context is current only on the thread that set it.
+    pub static CONTEXT: Cell<u64> = const { Cell::new(0) };
+    /// The sum over this thread's launches.
+    pub static COUNTS: Cell<Counts> = Cell::new(Counts::default());
+}
+
+/// What a call needs before it may run.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Needs {
+    Nothing,
+    Init,
+    Context,
+}
+
+pub fn call(needs: Needs, body: impl FnOnce(&mut Driver) -> Result<(), Code>) -> u32 {
+    let mut driver = DRIVER.lock().expect("no call panics");
+    match driver.sticky {
+        _ if needs >= Needs::Init && !driver.initialised => NOT_INITIALIZED,
+        _ if needs == Needs::Context && CONTEXT.get() == 0 => INVALID_CONTEXT,
+        Some(code) if needs == Needs::Context => code,
+        _ => body(&mut driver).err().unwrap_or(0),
+    }
+}

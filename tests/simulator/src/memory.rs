@@ -1,0 +1,142 @@
+//! Memory that remembers who touched each word.
+
+use crate::Fault;
+use crate::counts::Traffic;
+use crate::races::{Access, Clock, Knowledge};
+use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Touch {
+    Read,
+    Write,
+    AtomicRead,
+    AtomicWrite,
+}
+
+/// An allocation, a constant bank, or a block's shared memory.
+pub struct Region {
+    pub bytes: Vec<u8>,
+    /// Per 32-bit word: the last write, and two reads that are not ordered with each other.
+    history: Vec<[u64; 3]>,
+    /// Words that atomics use: what was published through each, and each thread's last atomic write.
+    pub atomics: HashMap<usize, (Clock, HashMap<u32, Access>)>,
+    /// A kernel has written to it, so it holds state and not inputs.
+    pub is_state: bool,
+    pub traffic: Traffic,
+}
+
+impl Region {
+    pub fn new(size: usize) -> Self {
+        let history = vec![[0; 3]; size.div_ceil(4)];
+        Self {
+            bytes: vec![0; size],
+            history,
+            atomics: HashMap::new(),
+            is_state: false,
+            traffic: Traffic::default(),
+        }
+    }
+
+    pub fn range(&self, offset: u64, size: usize) -> Result<Range<usize>, Fault> {
+        match (offset as usize).checked_add(size) {
+            Some(end) if end <= self.bytes.len() => Ok(offset as usize..end),
+            _ => Err(format!(
+                "out-of-bounds access to {size} bytes at {offset} of {}",
+                self.bytes.len()
+            )),
+        }
+    }
+
+    pub fn upload(&mut self, offset: u64, bytes: &[u8]) -> Result<(), Fault> {
+        let range = self.range(offset, bytes.len())?;
+        self.history[range.start / 4..range.end.div_ceil(4)].fill([Access::HOST.0, 0, 0]);
+        self.bytes[range].copy_from_slice(bytes);
+        Ok(())
+    }
+
+    /// Checks one thread's access, records it, and returns its bytes.
+    #[inline]
+    pub fn touch(
+        &mut self,
+        offset: u64,
+        size: usize,
+        touch: Touch,
+        now: Access,
+        known: &Knowledge,
+    ) -> Result<&mut [u8], Fault> {
+        let range = self.range(offset, size)?;
+        if !range.start.is_multiple_of(size) {
+            return Err(format!("misaligned access to {size} bytes at {offset}"));
+        }
+        let ordered = |earlier: u64| known.ordered(Access(earlier), now.thread());
+        let race = |earlier: u64| {
+            Err(format!("data race with thread {} at offset {offset}", Access(earlier).thread()))
+        };
+        for word in range.start / 4..range.end.div_ceil(4) {
+            let [write, reads @ ..] = &mut self.history[word];
+            if *write == 0 && touch != Touch::Write {
+                return Err(format!("read of uninitialised memory at offset {offset}"));
+            }
+            if !ordered(*write) {
+                return race(*write);
+            }
+            if matches!(touch, Touch::Write | Touch::AtomicWrite)
+                && let Some(&read) = reads.iter().find(|&&read| !ordered(read))
+            {
+                return race(read);
+            }
+            if matches!(touch, Touch::Read | Touch::Write)
+                && !self.atomics.is_empty()
+                && let Some((_, writes)) = self.atomics.get(&word)
+                && let Some(write) = writes.values().find(|write| !ordered(write.0))
+            {
+                return race(write.0);
+            }
+            let block = |access: u64| Access(access).thread() / known.block_threads;
+            match touch {
+                Touch::Write => (*write, *reads) = (now.0, [0; 2]),
+                Touch::AtomicWrite => {
+                    _ = self.atomics.entry(word).or_default().1.insert(now.thread(), now)
+                }
+                _ if touch == Touch::AtomicRead => {}
+                _ if ordered(reads[0]) => reads[0] = now.0,
+                // Readers from two blocks say more than two from one.
+                _ if ordered(reads[1]) || block(reads[0]) == block(reads[1]) => reads[1] = now.0,
+                _ => {}
+            }
+        }
+        self.is_state |= touch == Touch::Write;
+        Ok(&mut self.bytes[range])
+    }
+}
+
+/// Global memory. Allocations lie far apart, so that an overrun hits nothing.
+#[derive(Default)]
+pub struct Global {
+    pub regions: BTreeMap<u64, Region>,
+    allocations: u64,
+}
+
+impl Global {
+    pub fn allocate(&mut self, size: usize) -> u64 {
+        self.allocations += 1;
+        self.regions.insert(self.allocations << 36, Region::new(size));
+        self.allocations << 36
+    }
+
+    pub fn used(&self) -> usize {
+        self.regions.values().map(|region| region.bytes.len()).sum()
+    }
+
+    /// The allocation that an address points into, and its base.
+    pub fn find(&mut self, address: u64) -> Result<(&mut Region, u64), Fault> {
+        let base = address >> 36 << 36;
+        let region = self.regions.get_mut(&base);
+        Ok((
+            region
+                .ok_or_else(|| format!("out-of-bounds access at {address:#x}, in no allocation"))?,
+            base,
+        ))
+    }
+}
