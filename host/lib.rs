@@ -33,12 +33,16 @@ mod output;
 mod problem;
 mod search;
 mod textbook;
+mod tuning;
 
 pub use error::{Error, ErrorKind, Result};
-pub use format::{Format, ReadOptions, read};
+pub use format::{Format, ReadOptions, Rows, read, read_qap};
 pub use generate::generate;
 pub use number::Value;
 pub use options::{Algorithm, Backend, Memory, Options, Parallel, Simd};
 pub use outcome::{Improvement, Outcome, Progress, StopReason};
-pub use problem::{Instance, Kind, Problem, Qap, Sense};
-pub use search::{solve, solve_with};
+pub use problem::{
+    FlowShop, Instance, Kind, Objective, Operation, Problem, Qap, Qubo, Sense, Term,
+};
+pub use search::{Evaluator, solve, solve_with};
+pub use tuning::Tuning;

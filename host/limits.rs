@@ -4,6 +4,12 @@ use crate::Result;
 use crate::error::refuse;
 
 pub const QAP_SIZE: usize = 20_000;
+pub const VARIABLES: usize = 50_000_000;
+pub const TERMS: usize = 500_000_000;
+/// Past this, couplings are stored as sparse rows however many there are.
+pub const DENSE_VARIABLES: usize = 46_000;
+pub const JOBS: usize = 1_000_000;
+pub const OPERATIONS: usize = 20_000_000;
 pub const STARTS: u64 = 1 << 32;
 pub const THREADS: usize = 4096;
 /// Bytes of one input file, unpacked.

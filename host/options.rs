@@ -1,7 +1,7 @@
 //! How to solve: the method, when to stop, and where to run.
 
 use crate::error::refuse;
-use crate::{Kind, Result, limits};
+use crate::{Kind, Result, Tuning, limits};
 
 /// An enum whose variants have the same names on the command line, in JSON and in `FromStr`.
 macro_rules! choices {
@@ -44,16 +44,50 @@ choices! {
         SaQap = "sa-qap",
         /// QAP: robust tabu search
         TsQap = "ts-qap",
+        /// QUBO: Lewis's diversified multi-start with a screen
+        MmsQubo = "mms-qubo",
+        /// QUBO: diversification-driven tabu search
+        D2tsQubo = "d2ts-qubo",
+        /// QUBO: elite-biased tabu searches on a torus
+        PebtsQubo = "pebts-qubo",
+        /// QUBO: the same searches, independent
+        PitsQubo = "pits-qubo",
+        /// QUBO: simulated annealing
+        SaQubo = "sa-qubo",
+        /// Flow shop: the construction of Nawaz, Enscore and Ham
+        NehFsp = "neh-fsp",
+        /// Flow shop: multi-start hill climbing
+        HcFsp = "hc-fsp",
+        /// Flow shop: simulated annealing
+        SaFsp = "sa-fsp",
+        /// Flow shop: tabu search
+        TsFsp = "ts-fsp",
+        /// Flow shop: iterated greedy
+        IgFsp = "ig-fsp",
+        /// Flow shop: iterative beam search, for the makespan and on the CPU
+        BeamFsp = "beam-fsp",
     }
 }
 
 impl Algorithm {
+    /// The kind of problem that it is made for. `Auto` has none.
+    pub(crate) fn family(self) -> Option<Kind> {
+        match self.to_string().rsplit('-').next() {
+            Some("qap") => Some(Kind::Qap),
+            Some("qubo") => Some(Kind::Qubo),
+            Some("fsp") => Some(Kind::FlowShop),
+            _ => None,
+        }
+    }
+
+    /// True if it consists of separate searches, each with a best solution of its own.
+    pub(crate) fn has_samples(self) -> bool {
+        !matches!(self, Self::Auto | Self::MmsQubo | Self::BeamFsp)
+    }
+
     /// True if it solves this kind of problem.
     pub fn fits(self, kind: Kind) -> bool {
-        let family = match kind {
-            Kind::Qap => "-qap",
-        };
-        self == Self::Auto || self.to_string().ends_with(family)
+        self.family().is_none_or(|family| family == kind.family())
     }
 }
 
@@ -138,7 +172,7 @@ pub struct Options {
     pub seed: Option<u64>,
     /// Starts for the first searches. The result is never worse than any of them.
     pub initial: Vec<Vec<i32>>,
-    /// Also return each search's best, in [`crate::Outcome::samples`]. Not for `auto`.
+    /// Also return each search's best, in [`crate::Outcome::samples`]. Not for `auto`, `mms-qubo` and `beam-fsp`.
     pub keep_samples: bool,
     /// Where to run.
     pub backend: Backend,
@@ -155,6 +189,8 @@ pub struct Options {
     /// Annealing's first and last temperature, in the objective's units.
     /// The default comes from the instance's scale.
     pub temperatures: Option<(f64, f64)>,
+    /// The parameters of single methods.
+    pub tuning: Tuning,
     /// Work per launch, in place of what the clock suggests. It makes the slices reproducible.
     #[cfg_attr(not(feature = "cuda"), allow(dead_code))]
     pub(crate) fixed_fuel: Option<i64>,
@@ -178,6 +214,7 @@ impl Default for Options {
             memory: Memory::Auto,
             temperatures: None,
             device: 0,
+            tuning: Tuning::default(),
             fixed_fuel: None,
         }
     }
@@ -212,11 +249,9 @@ impl Options {
         if self.parallel == Parallel::Grid && self.algorithm != Algorithm::SaQap {
             refuse!("--parallel grid is for sa-qap only; use thread or block");
         }
-        if self.keep_samples && self.algorithm == Algorithm::Auto {
-            refuse!(
-                "auto's searches are not independent, so it keeps no samples; name an algorithm"
-            );
+        if self.keep_samples && !self.algorithm.has_samples() {
+            refuse!("{} has no separate searches to keep samples of", self.algorithm);
         }
-        Ok(())
+        self.tuning.check()
     }
 }

@@ -55,6 +55,12 @@ pub struct Outcome {
     pub stop_reason: StopReason,
     /// Each improvement that was seen between two slices of work.
     pub history: Vec<Improvement>,
+    /// For the makespan: no order does better.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lower_bound: Option<Value>,
+    /// What the method counted besides: `candidates` and `passed_screen` in `mms-qubo`.
+    #[serde(flatten)]
+    pub statistics: std::collections::BTreeMap<&'static str, u64>,
     /// Each search's best solution, if [`crate::Options::keep_samples`] asked for them.
     #[serde(skip)]
     pub samples: Vec<Vec<i32>>,

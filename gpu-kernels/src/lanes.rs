@@ -37,6 +37,8 @@ pub trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = S
     fn splat(isa: Self::Isa, value: Self::Word) -> Self;
     /// 0, 1, 2 and so on.
     fn iota(isa: Self::Isa) -> Self;
+    /// The mask whose lane 0 is the lowest of `bits`.
+    fn mask(isa: Self::Isa, bits: u32) -> Self::Mask;
     /// Loads and converts.
     ///
     /// # Safety

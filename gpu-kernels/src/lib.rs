@@ -17,9 +17,11 @@ mod array;
 mod cooling;
 #[cfg(any(target_arch = "nvptx64", feature = "rust-cuda"))]
 mod device;
+pub mod flowshop;
 mod lanes;
 mod launch;
 pub mod qap;
+pub mod qubo;
 mod random;
 mod scalar;
 mod search;

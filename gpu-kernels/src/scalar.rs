@@ -52,6 +52,10 @@ impl<W: Word> Lanes for One<W> {
         One(W::wrap(0))
     }
     #[inline(always)]
+    fn mask(_: Scalar, bits: u32) -> bool {
+        bits & 1 == 1
+    }
+    #[inline(always)]
     unsafe fn load<E: Element>(_: Scalar, from: *const E) -> Self {
         // SAFETY: the caller vouches for one element.
         One(unsafe { *from }.to())

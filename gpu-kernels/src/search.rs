@@ -70,6 +70,8 @@ pub struct Search {
     pub order: Order,
     /// Its random numbers.
     pub stream: Stream,
+    /// Its number within the run.
+    pub number: u64,
 }
 
 impl Search {
@@ -103,7 +105,7 @@ pub fn advance<K: Kernel, T: Team>(kernel: &K, team: T, order: Order, number: u6
     macro_rules! transfer {
         ($($word:literal)*) => {
             let status = Status::from_words([$(Layout::STATUS.get(team, $word)),*]);
-            let mut search = Search { status, order, stream: Stream::new(order.seed, number) };
+            let mut search = Search { status, order, stream: Stream::new(order.seed, number), number };
             kernel.advance(team, &mut search);
             team.sync();
             if team.leads() {

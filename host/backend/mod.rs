@@ -7,7 +7,7 @@ mod device;
 mod hybrid;
 mod program;
 
-pub use cpu::{cores, simd_levels};
+pub use cpu::{Vectorized, cores, simd_levels};
 pub use cuda::{devices, simulator_counts};
 pub use device::{Counts, DeviceInfo};
 pub use program::{Buffer, Program};
@@ -64,6 +64,13 @@ impl Machine {
                 Ok(None)
             }
             attempt => attempt.map(Some),
+        }
+    }
+
+    /// For a method that has no GPU kernel.
+    pub fn keep_to_cpu(&self, method: &str) {
+        if self.backend.replace(Backend::Cpu) != Backend::Cpu {
+            log::warn!("running on the CPU: {method} has no GPU kernel");
         }
     }
 

@@ -3,7 +3,7 @@
 use super::cpu::{Arrays, Level};
 use bytemuck::Pod;
 use std::sync::Arc;
-use warpsearch_kernels::{Array, Element, Kernel, LINE, Layout, Order};
+use warpsearch_kernels::{Array, Element, Input, Kernel, LINE, Layout, Order};
 
 /// Zeroed memory that starts on a cache line. Pages cost nothing until they are touched.
 #[derive(Debug)]
@@ -35,6 +35,23 @@ impl Buffer {
         bytemuck::cast_slice_mut(
             &mut self.bytes_mut()[array.offset()..][..array.length() * E::BYTES],
         )
+    }
+
+    /// Three different arrays at once.
+    pub fn three_arrays_mut<A: Element + Pod, B: Element + Pod, C: Element + Pod>(
+        &mut self,
+        a: Input<A>,
+        b: Input<B>,
+        c: Input<C>,
+    ) -> (&mut [A], &mut [B], &mut [C]) {
+        fn range<E: Element>(array: Input<E>) -> std::ops::Range<usize> {
+            array.offset()..array.offset() + array.length() * E::BYTES
+        }
+        let [a, b, c] = self
+            .bytes_mut()
+            .get_disjoint_mut([range(a), range(b), range(c)])
+            .expect("arrays do not overlap");
+        (bytemuck::cast_slice_mut(a), bytemuck::cast_slice_mut(b), bytemuck::cast_slice_mut(c))
     }
 }
 

@@ -26,8 +26,22 @@ const COUNTED: [&str; 9] = [
 
 /// The searches that a kind of problem has, with the one for the second table last.
 fn algorithms(kind: Kind) -> &'static [Algorithm] {
-    match kind {
-        Kind::Qap => &[Algorithm::HcQap, Algorithm::SaQap, Algorithm::TsQap],
+    match kind.family() {
+        Kind::Qubo => &[
+            Algorithm::SaQubo,
+            Algorithm::D2tsQubo,
+            Algorithm::PitsQubo,
+            Algorithm::MmsQubo,
+            Algorithm::PebtsQubo,
+        ],
+        Kind::FlowShop => &[
+            Algorithm::NehFsp,
+            Algorithm::HcFsp,
+            Algorithm::SaFsp,
+            Algorithm::TsFsp,
+            Algorithm::IgFsp,
+        ],
+        _ => &[Algorithm::HcQap, Algorithm::SaQap, Algorithm::TsQap],
     }
 }
 
@@ -45,7 +59,7 @@ pub fn ablate(arguments: &Ablate) -> Result<()> {
     let teams = [Parallel::Thread, Parallel::Block].map(|parallel| (parallel, Memory::Texture));
     let (mut by_placement, mut by_team) = (Vec::new(), Vec::new());
     for source in &arguments.instances {
-        let instance = input::load(source, &Input::default())?;
+        let instance = input::load(Some(source), &Input::default(), Algorithm::Auto)?;
         let kind = instance.problem.kind();
         let chosen = if arguments.alg.is_empty() { algorithms(kind) } else { &arguments.alg };
         for &algorithm in chosen.iter().filter(|algorithm| algorithm.fits(kind)) {
@@ -99,7 +113,7 @@ impl Ablation<'_> {
             iterations: Some(steps),
             starts: Some(searches),
             seed: Some(1),
-            keep_samples: true,
+            keep_samples: algorithm.has_samples(),
             backend: Backend::Cpu,
             threads: self.arguments.threads,
             device: self.arguments.device,
@@ -132,7 +146,12 @@ impl Ablation<'_> {
                     .map(|(outcome, seconds)| (outcome, times(seconds))),
             };
             let figures = match measured {
-                Ok((outcome, figures)) if outcome.samples == expected.samples => figures,
+                Ok((outcome, figures))
+                    if (&outcome.samples, &outcome.solution)
+                        == (&expected.samples, &expected.solution) =>
+                {
+                    figures
+                }
                 Ok(_) => {
                     return Err(Error::device(format!(
                         "{algorithm} on {}: {parallel} with {memory} memory disagrees with the CPU",

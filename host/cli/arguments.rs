@@ -1,6 +1,6 @@
 //! The commands and their options.
 
-use crate::{Algorithm, Backend, Format, Kind, Memory, Options, Parallel, Simd};
+use crate::{Algorithm, Backend, Format, Kind, Memory, Objective, Options, Parallel, Rows, Simd};
 use clap::{Args, Parser, Subcommand};
 use std::path::PathBuf;
 
@@ -8,7 +8,11 @@ const EXAMPLES: &str = "\
 Examples:
   warpsearch run                                   solve the built-in tai50a
   warpsearch run nug30.dat --time-limit 2          solve a file for two seconds
-  warpsearch run tai100a --alg ts-qap --starts 64 --iterations 10000 --seed 1 --json
+  warpsearch run G22 --json --output cut.sln       Max-Cut, with the result kept in a file
+  warpsearch run model.qubo --maximize --alg pebts-qubo
+  warpsearch run --flow flow.csv --distance distance.csv --fix Kitchen=Basement
+  warpsearch run jobs.csv --output schedule.csv --report schedule.html
+  warpsearch run tai100a --alg ts-qap --starts 64 --iterations 1e4 --seed 1
   warpsearch eval nug30.dat nug30.sln              recompute a solution's objective";
 
 /// Fast heuristics for quadratic assignment, QUBO, Max-Cut, Ising and flow shop
@@ -71,6 +75,27 @@ pub struct Input {
     /// Look for the highest objective
     #[arg(long)]
     pub maximize: bool,
+    /// The K-th instance, from 1, of a file that holds several
+    #[arg(long, value_name = "K", conflicts_with = "name")]
+    pub index: Option<usize>,
+    /// The instance of this name, of a file that holds several
+    #[arg(long, alias = "instance", id = "name")]
+    pub name: Option<String>,
+    /// Flow shop: what to minimise [default: makespan]
+    #[arg(long)]
+    pub objective: Option<Objective>,
+    /// Flow shop: what each row of times belongs to
+    #[arg(long)]
+    pub rows: Option<Rows>,
+    /// QAP: the flow matrix, as CSV or with white space, with or without names
+    #[arg(long, value_name = "FILE", requires = "distance")]
+    pub flow: Option<PathBuf>,
+    /// QAP: the distance matrix. It may be larger than the flow matrix
+    #[arg(long, value_name = "FILE", requires = "flow")]
+    pub distance: Option<PathBuf>,
+    /// QAP: pin a facility, by names or numbers from 1; or a file of such pairs. May be repeated
+    #[arg(long, value_name = "FACILITY=LOCATION | FILE")]
+    pub fix: Vec<String>,
 }
 
 #[derive(Args)]
@@ -105,13 +130,15 @@ pub struct Run {
     /// Print the result as one JSON object
     #[arg(long, help_heading = "Output")]
     pub json: bool,
-    /// Keep the best solution in this file: .json, or else as a .sln
+    /// Keep the best solution in this file: .json, .csv (with names; a whole schedule), or else as a .sln
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     pub output: Option<PathBuf>,
     #[command(flatten)]
     pub input: Input,
     #[command(flatten)]
     pub hardware: Hardware,
+    #[command(flatten)]
+    pub tuning: crate::Tuning,
 }
 
 #[derive(Args)]
@@ -146,16 +173,19 @@ impl Hardware {
 
 #[derive(Args)]
 pub struct Eval {
-    /// The instance: a file or a built-in name
-    #[arg(value_name = "FILE")]
-    pub instance: PathBuf,
-    /// A .sln file, a bare list of entries, or a result in JSON
-    pub solution: PathBuf,
+    /// The instance, unless --flow gives it. Then a result file, or a list of entries per line
+    #[arg(value_names = ["FILE", "SOLUTION"], num_args = 1..=2, required = true)]
+    pub files: Vec<PathBuf>,
+    /// Flow shop: lanes per anti-diagonal, from 1 to m, or 0 for the cost-optimal count [default: m]
+    #[arg(long, value_name = "P")]
+    pub lanes: Option<u32>,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
     pub input: Input,
+    #[command(flatten)]
+    pub hardware: Hardware,
 }
 
 #[derive(Args)]

@@ -1,27 +1,42 @@
-//! `eval`: recomputes a solution's objective.
+//! `eval`: recomputes the objective of a solution, or of a batch.
 
 use super::{arguments, input, print};
-use crate::format::solution;
-use crate::{Result, output};
+use crate::error::refuse;
+use crate::format::solution::{self, Reading, Solutions};
+use crate::{Algorithm, Evaluator, Result, output};
 
 pub fn eval(arguments: &arguments::Eval) -> Result<()> {
-    let instance = input::load(&arguments.instance, &arguments.input)?;
-    let solution::Reading { solution, objective, notes } =
-        solution::read(&arguments.solution, &instance)?;
-    if arguments.json {
-        let problem = &instance.problem;
-        let record = serde_json::json!({
-            "format_version": output::FORMAT_VERSION,
-            "problem": problem.kind(),
-            "instance": instance.name,
-            "size": problem.size(),
-            "sense": problem.sense(),
-            "objective": objective,
-            "solution": solution,
-            "notes": notes,
-        });
-        return print(&format!("{record}\n"));
-    }
-    let notes: String = notes.iter().map(|note| format!("note        {note}\n")).collect();
-    print(&format!("objective   {objective}\n{notes}"))
+    let (source, file) = match (&arguments.files[..], &arguments.input.flow) {
+        ([source, file], _) => (Some(source.as_path()), file),
+        ([file], Some(_)) => (None, file),
+        _ => refuse!("eval takes an instance and a solution"),
+    };
+    let instance = input::load(source, &arguments.input, Algorithm::Auto)?;
+    let (problem, mut options) = (&instance.problem, arguments.hardware.options());
+    options.tuning.lanes = arguments.lanes;
+    let mut record = serde_json::json!({
+        "format_version": output::FORMAT_VERSION,
+        "problem": problem.kind(),
+        "instance": instance.name,
+        "size": problem.size(),
+        "sense": problem.sense(),
+    });
+    let text: String = match solution::read_any(file, &instance)? {
+        Solutions::One(Reading { solution, mut objective, notes }) => {
+            if arguments.lanes.is_some() || options.backend != crate::Backend::Auto {
+                objective = Evaluator::new(problem, &options)?
+                    .evaluate(std::slice::from_ref(&solution))?[0];
+            }
+            record["objective"] = serde_json::json!(objective);
+            (record["solution"], record["notes"]) = (solution.into(), notes.clone().into());
+            let notes: String = notes.iter().map(|note| format!("note        {note}\n")).collect();
+            format!("objective   {objective}\n{notes}")
+        }
+        Solutions::Many(solutions) => {
+            let objectives = Evaluator::new(problem, &options)?.evaluate(&solutions)?;
+            record["objectives"] = serde_json::json!(objectives);
+            objectives.iter().map(|objective| format!("{objective}\n")).collect()
+        }
+    };
+    print(&if arguments.json { format!("{record}\n") } else { text })
 }

@@ -2,31 +2,63 @@
 
 use super::arguments::Input;
 use crate::error::refuse;
-use crate::{Instance, Problem, ReadOptions, Result, Sense, generate, output};
+use crate::{Algorithm, Instance, Kind, ReadOptions, Result, Sense, format, generate, output};
 use std::path::Path;
 
-/// Reads a file, or else generates the instance of that name, and says what it assumed.
-pub fn load(source: &Path, input: &Input) -> Result<Instance> {
-    let sense =
-        input.minimize.then_some(Sense::Minimize).or(input.maximize.then_some(Sense::Maximize));
-    let instance = if source.exists() || source == Path::new("-") {
-        crate::read(source, &ReadOptions { kind: input.problem, format: input.format, sense })?
-    } else {
-        let Some(generated) = source.to_str().and_then(generate::by_name) else {
-            refuse!(
-                "{}: no such file, and the built-in instances are {}",
-                source.display(),
-                generate::NAMES
-            );
-        };
-        let mut instance = generated?;
-        if let Some(sense) = sense.filter(|&sense| sense != instance.problem.sense()) {
-            let Problem::Qap(qap) = &mut instance.problem;
-            (qap.sense, instance.best_known) = (sense, None);
-        }
-        instance
+/// Reads the files, or else generates the instance of that name, and says what it assumed.
+/// With neither, it takes a built-in instance that suits the method.
+pub fn load(source: Option<&Path>, input: &Input, algorithm: Algorithm) -> Result<Instance> {
+    let options = ReadOptions {
+        kind: input.problem,
+        format: input.format,
+        sense: input
+            .minimize
+            .then_some(Sense::Minimize)
+            .or(input.maximize.then_some(Sense::Maximize)),
+        index: input.index,
+        name: input.name.clone(),
+        rows: input.rows,
+        objective: input.objective,
+        hint: algorithm.family(),
     };
+    let adjusted = |mut instance: Instance| options.adjust(&mut instance).map(|()| instance);
+    let suitable = Path::new(
+        match input
+            .problem
+            .or(options.hint)
+            .or(input.objective.map(|_| Kind::FlowShop))
+            .map(Kind::family)
+        {
+            Some(Kind::Qubo) => "p3000.1",
+            Some(Kind::FlowShop) => "ta051",
+            _ => "tai50a",
+        },
+    );
+    let mut instance = match (source, input.flow.as_ref().zip(input.distance.as_ref())) {
+        (Some(_), Some(_)) => refuse!("give either one file, or --flow and --distance"),
+        (None, Some((flow, distance))) => adjusted(crate::read_qap(flow, distance)?)?,
+        (Some(file), None) if file.exists() || file == Path::new("-") => {
+            crate::read(file, &options)?
+        }
+        (name, None) => match name.unwrap_or(suitable).to_str().and_then(generate::by_name) {
+            Some(generated) => adjusted(generated?)?,
+            None => refuse!(
+                "{}: no such file, and the built-in instances are {}",
+                name.unwrap_or(suitable).display(),
+                generate::NAMES
+            ),
+        },
+    };
+    for fixed in &input.fix {
+        format::read_fixed(&mut instance, fixed)?;
+        instance.best_known = None;
+    }
     log::info!("{}", output::describe(&instance));
     instance.assumptions.iter().for_each(|assumption| log::warn!("note: {assumption}"));
+    if !instance.problem.is_exact() {
+        log::warn!(
+            "note: the search rounds these decimals to fit 64 bits; the objective is computed from them as given"
+        );
+    }
     Ok(instance)
 }

@@ -11,7 +11,7 @@ mod selftest;
 mod table;
 
 use crate::output::Destination;
-use crate::{Error, ErrorKind, Problem, Result};
+use crate::{Error, ErrorKind, Result};
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 use std::io::Write;
@@ -47,9 +47,7 @@ fn dispatch(command: Command) -> Result<u8> {
         Command::Eval(arguments) => eval::eval(&arguments)?,
         Command::Generate { name, output } => {
             let destination = output.map(|path| Destination::new(&path, &[])).transpose()?;
-            let text = match &crate::generate(&name)?.problem {
-                Problem::Qap(qap) => crate::format::qaplib::write(qap),
-            };
+            let text = crate::format::write(&crate::generate(&name)?.problem);
             destination.map_or_else(|| print(&text), |destination| destination.write(&text))?;
         }
         Command::Devices => devices::devices()?,

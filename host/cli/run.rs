@@ -12,10 +12,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 static STOP: AtomicBool = AtomicBool::new(false);
 
 pub fn run(arguments: &arguments::Run) -> Result<u8> {
-    let source = arguments.instance.as_deref().unwrap_or(Path::new("tai50a"));
+    let sources = [&arguments.instance, &arguments.input.flow, &arguments.input.distance];
+    let sources: Vec<&Path> = sources.into_iter().filter_map(|source| source.as_deref()).collect();
     let destination =
-        arguments.output.as_deref().map(|path| Destination::new(path, &[source])).transpose()?;
-    let instance = input::load(source, &arguments.input)?;
+        arguments.output.as_deref().map(|path| Destination::new(path, &sources)).transpose()?;
+    let instance = input::load(arguments.instance.as_deref(), &arguments.input, arguments.alg)?;
     let options = options(arguments, &instance)?;
     ctrlc::set_handler(|| {
         // A second signal does not wait for the result.
@@ -64,6 +65,7 @@ fn options(arguments: &arguments::Run, instance: &Instance) -> Result<Options> {
         starts: arguments.starts,
         seed: arguments.seed,
         initial,
+        tuning: arguments.tuning.clone(),
         temperatures: arguments.temperatures.as_ref().map(|range| (range[0], range[1])),
         ..arguments.hardware.options()
     })

@@ -3,7 +3,8 @@
 use super::{devices, print};
 use crate::generate::random_numbers;
 use crate::{
-    Algorithm, Backend, Error, Memory, Options, Outcome, Parallel, Problem, Qap, Result, solve,
+    Algorithm, Backend, Error, FlowShop, Memory, Objective, Options, Outcome, Parallel, Problem,
+    Qap, Qubo, Result, Tuning, solve,
 };
 
 /// A small instance, with each search that runs on it and its steps.
@@ -20,7 +21,40 @@ fn cases() -> Result<Vec<Case>> {
     let qap = |n: usize, largest| {
         Qap::new(random_numbers(n * n, -9, largest, 1), random_numbers(n * n, 0, largest, 2))
     };
+    const QUBO: &[(Algorithm, u64)] = &[
+        (Algorithm::SaQubo, 150),
+        (Algorithm::D2tsQubo, 25),
+        (Algorithm::PebtsQubo, 25),
+        (Algorithm::MmsQubo, 1),
+    ];
+    let qubo = |n: u32, count: usize, largest: i64| {
+        let [rows, columns] = [1, 2].map(|seed| random_numbers(count, 0, i64::from(n) - 1, seed));
+        let values = random_numbers(count, -largest, largest, 3);
+        Qubo::new(
+            n as usize,
+            (0..count)
+                .map(|term| (rows[term] as u32, columns[term] as u32, values[term]))
+                .collect(),
+            0.0,
+        )
+    };
+    const SHOP: &[(Algorithm, u64)] = &[
+        (Algorithm::NehFsp, 1),
+        (Algorithm::HcFsp, 2),
+        (Algorithm::SaFsp, 40),
+        (Algorithm::TsFsp, 4),
+        (Algorithm::IgFsp, 2),
+    ];
+    let shop = |n: usize, m: usize, largest| FlowShop::new(m, random_numbers(n * m, 0, largest, 4));
     Ok(vec![
+        Case { name: "makespan, 32-bit", problem: shop(7, 9, 99)?.into(), searches: SHOP },
+        Case {
+            name: "flowtime, 64-bit",
+            problem: shop(5, 3, 1 << 40)?.with_objective(Objective::Flowtime).into(),
+            searches: SHOP,
+        },
+        Case { name: "dense, 32-bit", problem: qubo(21, 90, 40)?.into(), searches: QUBO },
+        Case { name: "sparse, 64-bit", problem: qubo(45, 55, 1 << 40)?.into(), searches: QUBO },
         Case {
             name: "symmetric, 32-bit",
             problem: crate::generate("qap13")?.problem,
@@ -50,7 +84,14 @@ pub fn selftest(device: usize) -> Result<()> {
                     iterations: Some(steps),
                     starts: Some(starts),
                     seed: Some(1),
-                    keep_samples: true,
+                    keep_samples: algorithm.has_samples(),
+                    // Short rounds, so that the perturbation and the exchange run too.
+                    tuning: Tuning {
+                        cutoff: Some(3),
+                        exchange_start: Some(5),
+                        samples: Some(20),
+                        ..Tuning::default()
+                    },
                     backend,
                     device,
                     parallel,

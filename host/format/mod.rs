@@ -1,13 +1,27 @@
 //! File formats. They build problems and know no search.
 
 mod decode;
+mod detect;
 mod dialect;
-pub(crate) mod qaplib;
+mod dimod;
+mod edges;
+mod flowshop;
+mod matrices;
+mod matrix_market;
+mod qaplib;
+mod qbsolv;
 pub(crate) mod solution;
-pub(crate) mod text;
+mod table;
+mod terms;
+mod text;
+mod triples;
 
+pub(crate) use matrices::read_fixed;
+pub use matrices::read_qap;
+
+use crate::error::refuse;
 use crate::options::choices;
-use crate::{Instance, Kind, Problem, Result, Sense};
+use crate::{Instance, Kind, Objective, Problem, Result, Sense};
 use std::path::Path;
 use text::Text;
 
@@ -16,6 +30,30 @@ choices! {
     Format {
         /// QAP: n, the flow matrix, the distance matrix
         Qaplib = "qaplib",
+        /// QUBO or Max-Cut: `n count`, then lines `i j value` (OR-Library, Biq Mac, G-set)
+        Triples = "triples",
+        /// QUBO or Ising: qbsolv's format, and dimod's COO
+        Qbsolv = "qbsolv",
+        /// QUBO, Ising or Max-Cut: Matrix Market
+        MatrixMarket = "mtx",
+        /// QUBO or Ising: dimod's JSON
+        Dimod = "dimod",
+        /// Max-Cut: one edge per line, with named vertices
+        Edges = "edges",
+        /// Flow shop: `n m`, then the times (Taillard, OR-Library, VRF)
+        Shop = "shop",
+        /// A table: the matrix Q, or a flow shop with one row per job
+        Csv = "csv",
+    }
+}
+
+choices! {
+    /// What each row of a flow shop's times belongs to.
+    Rows {
+        /// One row per job
+        Jobs = "jobs",
+        /// One row per machine
+        Machines = "machines",
     }
 }
 
@@ -29,14 +67,84 @@ pub struct ReadOptions {
     pub format: Option<Format>,
     /// The sense.
     pub sense: Option<Sense>,
+    /// For a file of several instances: which, from 1.
+    pub index: Option<usize>,
+    /// For a file of several instances: which, by name.
+    pub name: Option<String>,
+    /// For a flow shop: what the rows are.
+    pub rows: Option<Rows>,
+    /// For a flow shop: what to minimise.
+    pub objective: Option<Objective>,
+    /// The family that the chosen method suggests, for a file that could be either.
+    pub(crate) hint: Option<Kind>,
+}
+
+impl ReadOptions {
+    /// Which of these instances is wanted, and a note if that was not said.
+    fn choose(&self, text: &Text, names: &[String]) -> Result<(usize, Option<String>)> {
+        let (count, range) = (names.len(), format!("{} to {}", names[0], names[names.len() - 1]));
+        match (self.index, &self.name) {
+            (Some(index), _) if (1..=count).contains(&index) => Ok((index - 1, None)),
+            (Some(index), _) => Err(text.error(format!("there is no instance {index}; the file holds {count}"))),
+            (None, Some(name)) => match names.iter().position(|known| known.eq_ignore_ascii_case(name)) {
+                Some(index) => Ok((index, None)),
+                None => Err(text.error(format!("there is no instance `{name}`; the file holds {range}"))),
+            },
+            (None, None) => Ok((0, (count > 1).then(|| format!("the file holds {count} instances ({range}) and this is the first; choose with --index or --name")))),
+        }
+    }
+
+    /// Applies the sense and the objective.
+    pub(crate) fn adjust(&self, instance: &mut Instance) -> Result<()> {
+        let kind = instance.problem.kind();
+        if let Some(wanted) = self.kind.filter(|&wanted| wanted != kind) {
+            refuse!("{} is a {kind} problem, not {wanted}", instance.name);
+        }
+        if let Some(sense) = self.sense.filter(|&sense| sense != instance.problem.sense()) {
+            instance.problem.set_sense(sense)?;
+            instance.best_known = None;
+        }
+        match (&mut instance.problem, self.objective) {
+            (_, None) => {}
+            (Problem::FlowShop(shop), Some(objective)) => {
+                instance.best_known.take_if(|_| objective != shop.objective);
+                shop.objective = objective;
+            }
+            _ => {
+                refuse!("--objective is for flow shops, and {} is a {kind} problem", instance.name)
+            }
+        }
+        Ok(())
+    }
 }
 
 /// Reads an instance from a file, or from standard input for `-`.
 pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Instance> {
     let text = Text::load(path.as_ref())?;
-    let mut instance = qaplib::read(&text)?;
-    if let (Some(sense), Problem::Qap(qap)) = (options.sense, &mut instance.problem) {
-        qap.sense = sense;
+    let format = options.format.map_or_else(|| detect::format(&text, options), Ok)?;
+    if !matches!(format, Format::Triples | Format::Shop) {
+        options.choose(&text, &[text.stem()])?;
     }
+    let mut instance = match format {
+        Format::Qaplib => qaplib::read(&text),
+        Format::Triples => triples::read(&text, options),
+        Format::Qbsolv => qbsolv::read(&text, options),
+        Format::MatrixMarket => matrix_market::read(&text, options),
+        Format::Dimod => dimod::read(&text),
+        Format::Edges => edges::read(&text, options),
+        Format::Shop => flowshop::read(&text, options),
+        Format::Csv => matrices::read_table(&text, options),
+    }?;
+    text.note_encoding(&mut instance);
+    options.adjust(&mut instance)?;
     Ok(instance)
+}
+
+/// A built-in instance in its family's usual format.
+pub(crate) fn write(problem: &Problem) -> String {
+    match problem {
+        Problem::Qap(qap) => qaplib::write(qap),
+        Problem::Qubo(qubo) => triples::write(qubo),
+        Problem::FlowShop(shop) => flowshop::write(shop),
+    }
 }

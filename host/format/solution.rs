@@ -1,7 +1,10 @@
-//! Solutions: QAPLIB's `.sln` (size, objective, entries), a bare list, or our own JSON.
+//! Solutions: QAPLIB's `.sln` (size, objective, entries), a bare list, one list per line,
+//! or our own JSON and CSV.
 
-use super::text::Text;
+use super::text::{Row, Text};
+use crate::output::spreadsheet;
 use crate::{Instance, Problem, Result, Value};
+use std::collections::{HashMap, VecDeque};
 use std::path::Path;
 
 /// A valid solution, and what was odd about its file.
@@ -11,13 +14,51 @@ pub struct Reading {
     pub notes: Vec<String>,
 }
 
+pub enum Solutions {
+    One(Reading),
+    /// One to a line.
+    Many(Vec<Vec<i32>>),
+}
+
 pub fn read(path: &Path, instance: &Instance) -> Result<Reading> {
+    read_one(&Text::load(path)?, instance)
+}
+
+pub fn read_any(path: &Path, instance: &Instance) -> Result<Solutions> {
     let (text, problem) = (Text::load(path)?, &instance.problem);
-    let mut notes = Vec::new();
-    let (mut solution, stated) = if text.content.trim_start().starts_with('{') {
-        from_json(&text)?
-    } else {
-        from_numbers(&text, problem, &mut notes)?
+    let mut rows = text.numeric_rows();
+    let first = rows.next().filter(|row| row.tokens().count() == problem.size());
+    // Two lines of two numbers are a `.sln` if they start with the size.
+    let headed = problem.size() == 2
+        && rows.clone().count() == 1
+        && first.is_some_and(|row| row.tokens().next() == Some("2"));
+    if first.is_none() || rows.peek().is_none() || headed || is_json(&text) || is_table(&text) {
+        return read_one(&text, instance).map(Solutions::One);
+    }
+    let solutions = text.numeric_rows().map(|row| {
+        let solution =
+            entries_of(problem, row.tokens().map(|token| (row, token)), &mut Vec::new())?;
+        problem.check(&solution).map(|()| solution).map_err(|error| row.error(error))
+    });
+    solutions.collect::<Result<_>>().map(Solutions::Many)
+}
+
+fn is_json(text: &Text) -> bool {
+    text.content.trim_start().starts_with('{')
+}
+
+fn is_table(text: &Text) -> bool {
+    text.rows().next().is_some_and(|row| {
+        row.cells().first().is_some_and(|cell| ["facility", "variable", "job"].contains(&&**cell))
+    })
+}
+
+fn read_one(text: &Text, instance: &Instance) -> Result<Reading> {
+    let (problem, mut notes) = (&instance.problem, Vec::new());
+    let (mut solution, stated) = match () {
+        () if is_json(text) => from_json(text)?,
+        () if is_table(text) => (from_table(text, instance)?, None),
+        () => from_numbers(text, problem, &mut notes)?,
     };
     let mut objective = problem.evaluate(&solution).map_err(|error| text.error(error))?;
     if let Some(stated) = stated.filter(|&stated| !objective.matches(stated)) {
@@ -72,8 +113,55 @@ fn from_numbers(
         .get(1)
         .map(|(row, token)| token.parse().or_else(|_| row.number(token)))
         .transpose()?;
-    let mut solution = Vec::with_capacity(size);
-    for &(row, token) in &tokens[header..] {
+    Ok((entries_of(problem, tokens[header..].iter().copied(), notes)?, stated))
+}
+
+/// The CSV that `--output` writes.
+fn from_table(text: &Text, instance: &Instance) -> Result<Vec<i32>> {
+    let size = instance.problem.size();
+    // Jobs may share a name, so each name has a queue of its items.
+    let mut items: HashMap<String, VecDeque<usize>> = HashMap::new();
+    (0..size).for_each(|item| items.entry(instance.item_name(item)).or_default().push_back(item));
+    let mut solution = vec![None; size];
+    let machines =
+        if let Problem::FlowShop(shop) = &instance.problem { shop.machines.max(1) } else { 1 };
+    for (position, row) in text.rows().skip(1).step_by(machines).enumerate() {
+        let cells: Vec<String> =
+            row.cells().iter().map(|cell| spreadsheet::original(cell)).collect();
+        let item = cells
+            .first()
+            .and_then(|name| items.get_mut(name)?.pop_front())
+            .filter(|_| cells.len() > 1);
+        let item = item.ok_or_else(|| {
+            row.error("expected a name from the instance, not given before, and a value")
+        })?;
+        match instance.problem {
+            Problem::Qap(_) => {
+                solution[item] = Some(
+                    instance.place_number(&cells[1]).map_err(|error| row.error(error))?.min(1 << 30)
+                        as i32,
+                )
+            }
+            Problem::Qubo(_) => {
+                solution[item] =
+                    Some(cells[1].parse().map_err(|_| row.error("expected 0 or 1, or −1 or 1"))?)
+            }
+            Problem::FlowShop(_) => solution[position] = Some(item as i32),
+        }
+    }
+    solution.into_iter().collect::<Option<_>>().ok_or_else(|| {
+        text.error_at_end(format!("the table ends before all {size} entries are given"))
+    })
+}
+
+/// A permutation counts from 1 unless it has a 0.
+fn entries_of<'a>(
+    problem: &Problem,
+    tokens: impl Iterator<Item = (Row<'a>, &'a str)>,
+    notes: &mut Vec<String>,
+) -> Result<Vec<i32>> {
+    let mut solution = Vec::new();
+    for (row, token) in tokens {
         let value = row.number(token)?;
         if f64::from(value as i32) != value {
             return Err(row.error(format!("`{token}` cannot be an entry of a solution")));
@@ -87,7 +175,7 @@ fn from_numbers(
             solution.iter_mut().for_each(|entry| *entry = entry.saturating_sub(1));
         }
     }
-    Ok((solution, stated))
+    Ok(solution)
 }
 
 fn inverse(problem: &Problem, permutation: &[i32]) -> Option<Vec<i32>> {

@@ -83,6 +83,15 @@ impl Text {
         rows
     }
 
+    /// Says so if a guessed code page shaped the instance's names.
+    pub fn note_encoding(&self, instance: &mut crate::Instance) {
+        let foreign =
+            instance.item_names.iter().chain(&instance.place_names).any(|name| !name.is_ascii());
+        if let Some(encoding) = self.guessed_encoding.filter(|_| foreign) {
+            instance.assumptions.push(format!("{} is not UTF-8, so its names are read as {encoding}; save it as UTF-8 if they look wrong", self.name));
+        }
+    }
+
     /// An error about the whole file.
     pub fn error(&self, cause: impl Display) -> Error {
         Error::input(cause).at(&self.name)

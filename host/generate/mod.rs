@@ -1,13 +1,17 @@
 //! Instances that are made from a name.
 
+pub mod flowshop;
 mod qap;
+mod qubo;
 
 use crate::error::refuse;
 use crate::{Instance, Problem, Result};
 
-pub const NAMES: &str = "tai50a, tai100a and qapN for any size N";
+pub const NAMES: &str =
+    "tai50a, tai100a, qapN for any size N, p3000.1 to p7000.3, and ta001 to ta120";
 
-/// A built-in instance: `tai50a`, `tai100a`, or `qapN` for a random QAP of size N.
+/// A built-in instance: the QAPs `tai50a`, `tai100a` and `qapN` for any size N, the QUBOs
+/// `p3000.1` to `p7000.3`, or the flow shops `ta001` to `ta120`.
 pub fn generate(name: &str) -> Result<Instance> {
     match by_name(name) {
         Some(instance) => instance,
@@ -17,7 +21,8 @@ pub fn generate(name: &str) -> Result<Instance> {
 
 /// `None` if the name is not one of ours.
 pub fn by_name(name: &str) -> Option<Result<Instance>> {
-    let problem: Result<Problem> = qap::by_name(name)?;
+    let problem: Result<Problem> =
+        qap::by_name(name).or_else(|| qubo::by_name(name)).or_else(|| flowshop::by_name(name))?;
     let best_known = include_str!("../../instances/best-known.csv")
         .lines()
         .find_map(|line| line.strip_prefix(name)?.strip_prefix(',')?.parse().ok());

@@ -1,12 +1,13 @@
 //! Results, for people and for programs.
 
 mod destination;
+mod solution_table;
 pub mod spreadsheet;
 
 pub use destination::Destination;
 
 use crate::format::solution;
-use crate::{Instance, Kind, Outcome, Sense};
+use crate::{Instance, Kind, Objective, Outcome, Problem, Sense};
 use std::fmt::Write;
 
 /// The version of the JSON result.
@@ -24,6 +25,14 @@ pub fn json(instance: &Instance, outcome: &Outcome) -> String {
         outcome: &'a Outcome,
         #[serde(skip_serializing_if = "Option::is_none")]
         best_known: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        lower_bound_gap_percent: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        criterion: Option<Objective>,
+        #[serde(skip_serializing_if = "<[_]>::is_empty")]
+        item_names: &'a [String],
+        #[serde(skip_serializing_if = "<[_]>::is_empty")]
+        place_names: &'a [String],
     }
     let problem = &instance.problem;
     let record = Record {
@@ -34,6 +43,12 @@ pub fn json(instance: &Instance, outcome: &Outcome) -> String {
         sense: problem.sense(),
         outcome,
         best_known: instance.best_known,
+        lower_bound_gap_percent: outcome
+            .lower_bound
+            .map(|bound| Sense::Minimize.gap(outcome.objective, bound.as_f64())),
+        criterion: if let Problem::FlowShop(shop) = problem { Some(shop.objective) } else { None },
+        item_names: &instance.item_names,
+        place_names: &instance.place_names,
     };
     serde_json::to_string(&record).expect("a record is plain data") + "\n"
 }
@@ -42,7 +57,13 @@ pub fn json(instance: &Instance, outcome: &Outcome) -> String {
 pub fn describe(instance: &Instance) -> String {
     let problem = &instance.problem;
     let sense = if problem.sense() == Sense::Minimize { "minimize" } else { "maximize" };
-    format!("{} ({}, size {}, {sense})", instance.name, problem.kind(), problem.size())
+    let size = match problem {
+        Problem::FlowShop(shop) => {
+            format!("{} jobs on {} machines, {sense} {}", shop.jobs, shop.machines, shop.objective)
+        }
+        _ => format!("size {}, {sense}", problem.size()),
+    };
+    format!("{} ({}, {size})", instance.name, problem.kind())
 }
 
 /// The result as labelled facts, without the solution.
@@ -53,20 +74,43 @@ pub fn facts(instance: &Instance, outcome: &Outcome) -> Vec<(&'static str, Strin
         let gap = instance.problem.sense().gap(*objective, best);
         facts.push(("best known", format!("{best} (gap {gap:.3}%)")));
     }
+    if let Some(bound) = outcome.lower_bound {
+        facts.push((
+            "lower bound",
+            format!("{bound} (gap {:.3}%)", Sense::Minimize.gap(*objective, bound.as_f64())),
+        ));
+    }
     facts.extend([
         ("algorithm", format!("{algorithm} on {backend}, starts {starts}, seed {seed}")),
         ("iterations", outcome.iterations.to_string()),
         ("seconds", format!("{:.3} (best at {:.3})", outcome.seconds, outcome.seconds_to_best)),
         ("stopped by", outcome.stop_reason.to_string()),
     ]);
+    facts.extend(outcome.statistics.iter().map(|(label, count)| (*label, count.to_string())));
     facts
 }
 
 pub fn text(instance: &Instance, outcome: &Outcome) -> String {
     let mut facts = facts(instance, outcome);
-    facts.push(("solution", solution::entries(&instance.problem, &outcome.solution)));
+    if instance.item_names.is_empty()
+        && (instance.place_names.is_empty() || instance.problem.kind() == Kind::FlowShop)
+    {
+        facts.push(("solution", solution::entries(&instance.problem, &outcome.solution)));
+    } else {
+        let lines = match instance.problem {
+            Problem::FlowShop(_) => {
+                outcome.solution.iter().map(|&job| instance.item_name(job as usize)).collect()
+            }
+            _ => solution_table::table(instance, &outcome.solution)
+                .1
+                .iter()
+                .map(|row| row.join(": "))
+                .collect::<Vec<_>>(),
+        };
+        facts.extend(std::iter::once("solution").chain(std::iter::repeat("")).zip(lines));
+    }
     facts.iter().fold(String::new(), |mut text, (label, fact)| {
-        _ = writeln!(text, "{label:<12}{}", printable(fact));
+        _ = writeln!(text, "{label:<11} {}", printable(fact));
         text
     })
 }
@@ -80,6 +124,7 @@ pub fn printable(text: &str) -> String {
 pub fn for_file(destination: &Destination, instance: &Instance, outcome: &Outcome) -> String {
     match destination.extension().as_str() {
         "json" => json(instance, outcome),
+        "csv" => solution_table::write(instance, &outcome.solution),
         _ => solution::write(&instance.problem, &outcome.solution, outcome.objective),
     }
 }

@@ -16,5 +16,13 @@ pub fn csv(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> Stri
     for row in std::iter::once(header).chain(rows) {
         writer.write_record(row.into_iter().map(inert)).expect("rows are as long as the header");
     }
-    String::from_utf8(writer.into_inner().expect("writing to memory")).expect("cells are text")
+    let text =
+        String::from_utf8(writer.into_inner().expect("writing to memory")).expect("cells are text");
+    // Without the mark, Excel reads UTF-8 as a legacy code page.
+    if text.is_ascii() { text } else { format!("\u{FEFF}{text}") }
+}
+
+/// The text that a cell of ours stands for.
+pub fn original(cell: &str) -> String {
+    cell.strip_prefix('\'').filter(|rest| inert(rest.to_string()) == cell).unwrap_or(cell).into()
 }

@@ -1,8 +1,12 @@
 //! The problems, as their users state them. They know no file format and no search.
 
+mod flowshop;
 mod qap;
+mod qubo;
 
+pub use flowshop::{FlowShop, Objective, Operation};
 pub use qap::Qap;
+pub use qubo::{Qubo, Term};
 
 use crate::error::refuse;
 use crate::options::choices;
@@ -40,13 +44,26 @@ choices! {
     Kind {
         /// Quadratic assignment
         Qap = "qap",
+        /// A quadratic function of variables that are 0 or 1
+        Qubo = "qubo",
+        /// The heaviest cut of a graph
+        MaxCut = "maxcut",
+        /// A quadratic function of spins that are −1 or 1
+        Ising = "ising",
+        /// Permutation flow shop
+        FlowShop = "flowshop",
     }
 }
 
 impl Kind {
     /// True if a solution is a list of distinct indices, and false if it is one value per variable.
     pub(crate) fn is_permutation(self) -> bool {
-        self == Self::Qap
+        self.family() != Self::Qubo
+    }
+
+    /// Max-Cut and Ising are solved as QUBO.
+    pub(crate) fn family(self) -> Self {
+        if matches!(self, Self::MaxCut | Self::Ising) { Self::Qubo } else { self }
     }
 }
 
@@ -56,6 +73,10 @@ impl Kind {
 pub enum Problem {
     /// Quadratic assignment.
     Qap(Qap),
+    /// QUBO, Max-Cut or Ising.
+    Qubo(Qubo),
+    /// Permutation flow shop.
+    FlowShop(FlowShop),
 }
 
 impl From<Qap> for Problem {
@@ -64,11 +85,25 @@ impl From<Qap> for Problem {
     }
 }
 
+impl From<Qubo> for Problem {
+    fn from(qubo: Qubo) -> Self {
+        Self::Qubo(qubo)
+    }
+}
+
+impl From<FlowShop> for Problem {
+    fn from(shop: FlowShop) -> Self {
+        Self::FlowShop(shop)
+    }
+}
+
 impl Problem {
     /// Its kind.
     pub fn kind(&self) -> Kind {
         match self {
             Self::Qap(_) => Kind::Qap,
+            Self::Qubo(qubo) => qubo.kind,
+            Self::FlowShop(_) => Kind::FlowShop,
         }
     }
 
@@ -76,6 +111,8 @@ impl Problem {
     pub fn size(&self) -> usize {
         match self {
             Self::Qap(qap) => qap.facilities,
+            Self::Qubo(qubo) => qubo.size,
+            Self::FlowShop(shop) => shop.jobs,
         }
     }
 
@@ -83,11 +120,38 @@ impl Problem {
     pub fn sense(&self) -> Sense {
         match self {
             Self::Qap(qap) => qap.sense,
+            Self::Qubo(qubo) => qubo.sense,
+            Self::FlowShop(_) => Sense::Minimize,
         }
+    }
+
+    /// False if the searches work on rounded numbers.
+    pub(crate) fn is_exact(&self) -> bool {
+        match self {
+            Self::Qap(qap) => qap.flow_scale.exact && qap.distance_scale.exact,
+            Self::Qubo(qubo) => qubo.scale.exact,
+            Self::FlowShop(shop) => shop.scale.exact,
+        }
+    }
+
+    pub(crate) fn set_sense(&mut self, sense: Sense) -> Result<()> {
+        match self {
+            Self::Qap(qap) => qap.sense = sense,
+            Self::Qubo(qubo) => qubo.sense = sense,
+            Self::FlowShop(_) if sense == Sense::Maximize => {
+                refuse!("a flow shop can only be minimised")
+            }
+            Self::FlowShop(_) => {}
+        }
+        Ok(())
     }
 
     /// The objective of a solution. An invalid solution is an error.
     pub fn evaluate(&self, solution: &[i32]) -> Result<Value> {
+        self.check(solution).map(|()| self.objective(solution))
+    }
+
+    pub(crate) fn check(&self, solution: &[i32]) -> Result<()> {
         if solution.len() != self.size() {
             refuse!(
                 "the solution has {} entries, but the problem's size is {}",
@@ -97,20 +161,26 @@ impl Problem {
         }
         match self {
             Self::Qap(qap) => qap.check(solution)?,
+            Self::Qubo(qubo) => qubo.check(solution)?,
+            Self::FlowShop(shop) => shop.check(solution)?,
         }
-        Ok(self.objective(solution))
+        Ok(())
     }
 
     /// The objective of a valid solution.
     pub(crate) fn objective(&self, solution: &[i32]) -> Value {
         match self {
             Self::Qap(qap) => qap.objective(solution),
+            Self::Qubo(qubo) => qubo.objective(solution),
+            Self::FlowShop(shop) => shop.objective(solution),
         }
     }
 
     /// A valid solution that takes no search.
     pub(crate) fn any_solution(&self) -> Vec<i32> {
         match self {
+            Self::Qubo(qubo) => vec![qubo.low(); qubo.size],
+            Self::FlowShop(shop) => (0..shop.jobs as i32).collect(),
             Self::Qap(qap) => {
                 qap.complete(&(0..qap.free_locations().len() as i32).collect::<Vec<_>>())
             }
@@ -153,9 +223,30 @@ impl Instance {
         self.item_names.get(item).cloned().unwrap_or_else(|| (item + 1).to_string())
     }
 
+    /// The item with this name, or else with this number from 1.
+    pub(crate) fn item_number(&self, name: &str) -> Result<usize> {
+        number_of(name, &self.item_names)
+    }
+
+    /// The place with this name, or else with this number from 1.
+    pub(crate) fn place_number(&self, name: &str) -> Result<usize> {
+        number_of(name, &self.place_names)
+    }
+
     /// A place's name, or its number from 1.
     pub(crate) fn place_name(&self, place: usize) -> String {
         self.place_names.get(place).cloned().unwrap_or_else(|| (place + 1).to_string())
+    }
+}
+
+fn number_of(name: &str, names: &[String]) -> Result<usize> {
+    match names
+        .iter()
+        .position(|known| known == name)
+        .or_else(|| name.parse::<usize>().ok()?.checked_sub(1))
+    {
+        Some(number) => Ok(number),
+        None => refuse!("`{name}` is neither a name in the instance nor a number from 1"),
     }
 }
 

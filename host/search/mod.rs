@@ -1,12 +1,18 @@
 //! Search drivers: they turn a problem into programs, and say what to run next.
 
+mod cluster;
+mod evaluator;
+pub(crate) mod flowshop;
 mod incumbent;
 mod multistart;
 pub(crate) mod qap;
+pub(crate) mod qubo;
 mod run;
 
+pub(crate) use cluster::{Alone, Cluster, Letter};
+pub use evaluator::Evaluator;
 pub(crate) use incumbent::Units;
-pub(crate) use run::{Flow, Run, Stint};
+pub(crate) use run::{Check, Flow, Run, Stint, unchecked};
 
 use crate::{Options, Outcome, Problem, Progress, Result};
 use std::ops::ControlFlow;
@@ -23,13 +29,21 @@ pub fn solve_with(
     options: &Options,
     mut observer: impl FnMut(&Progress<'_>) -> ControlFlow<()>,
 ) -> Result<Outcome> {
-    drive(problem, options, &mut observer)
+    solve_in(&Alone, problem, options, &mut observer)
 }
 
-fn drive(problem: &Problem, options: &Options, observer: run::Observer<'_>) -> Result<Outcome> {
-    let mut run = Run::new(problem, options, observer)?;
+/// This process's part of a run that may span several.
+pub(crate) fn solve_in(
+    cluster: &dyn Cluster,
+    problem: &Problem,
+    options: &Options,
+    observer: run::Observer<'_>,
+) -> Result<Outcome> {
+    let mut run = Run::new(cluster, problem, options, observer)?;
     let ending = match problem {
         Problem::Qap(qap) => qap::search(&mut run, qap),
+        Problem::Qubo(qubo) => qubo::search(&mut run, qubo),
+        Problem::FlowShop(shop) => flowshop::search(&mut run, shop),
     };
     run.finish(ending)
 }
@@ -66,4 +80,9 @@ pub(crate) fn random_permutation(size: usize, stream: Stream) -> Vec<i32> {
 pub(crate) fn cooling(hot: f64, cold: f64, quench: f32) -> Cooling {
     let (hot, cold) = (libm::log2(hot.clamp(1e-9, 1e24)), libm::log2(cold.clamp(1e-9, 1e24)));
     Cooling { hot: hot as f32, drop: (hot - cold).max(0.0) as f32, quench, start: 0.0, pace: 0.0 }
+}
+
+/// Small enough to survive a JSON reader that knows only floats.
+pub(crate) fn draw_seed() -> u64 {
+    rand::random::<u32>().into()
 }

@@ -1,8 +1,8 @@
 //! Independent searches, in waves of as many as fit.
 
-use super::{Flow, Run, Stint, host_stream};
-use crate::StopReason;
-use crate::backend::Program;
+use super::run::Group;
+use super::{Flow, Run, Stint};
+use crate::{Result, StopReason};
 use warpsearch_kernels::{Cooling, Stream};
 
 /// How a search spends its budget.
@@ -10,39 +10,46 @@ use warpsearch_kernels::{Cooling, Stream};
 pub enum Course {
     /// It ends by itself. Unless their number is given, new searches fill the time.
     Descent,
-    /// It goes on for as long as it may.
-    Endless,
+    /// It goes on for as long as it may, perhaps at one temperature.
+    Endless(Option<Cooling>),
     /// It spreads this schedule over its budget.
     Anneal(Cooling),
 }
 
-/// Runs the searches of one program. `random_start` makes the starts that the user did not give.
+/// Runs this process's share of `all` searches, in a group from `open`.
+/// `random_start` makes the starts that the user did not give.
 pub fn multistart(
     run: &mut Run<'_>,
-    program: Program,
+    all: u64,
+    open: &dyn Fn(&Run<'_>, u64) -> Result<Group>,
     course: Course,
     random_start: &dyn Fn(Stream) -> Vec<i32>,
 ) -> Flow<StopReason> {
     let (iterations, descent) = (run.options.iterations, matches!(course, Course::Descent));
     let refill = descent && iterations.is_none() && run.options.starts.is_none();
-    let searches = if refill { 16 * run.searches() } else { run.searches() };
+    let all = if refill { 16 * all } else { all };
+    let own = run.share(all);
+    let searches = own.end - own.start;
+    if searches == 0 {
+        return Ok(StopReason::Converged);
+    }
     run.steps.1 = iterations.map(|steps| steps as f64 * searches as f64);
-    let mut group = run.open(program, searches, false)?;
+    let mut group = open(run, searches)?;
     let capacity = group.batch.capacity() as u64;
-    let cooling = if let Course::Anneal(cooling) = course { Some(cooling) } else { None };
+    let cooling = match course {
+        Course::Descent => None,
+        Course::Endless(cooling) => cooling,
+        Course::Anneal(cooling) => Some(cooling),
+    };
     // With only a target there is no budget to share out, so rounds double in length.
     let unbounded = iterations.is_none() && run.time_limit.is_none() && !descent;
-    let in_rounds = unbounded && (cooling.is_some() || capacity < searches);
+    let in_rounds = unbounded && (matches!(course, Course::Anneal(_)) || capacity < searches);
     let mut round_steps = 1000 * group.program.size as u64;
     for round in 0.. {
         let mut converged = true;
         for done in (0..searches).step_by(capacity as usize) {
-            let (first, count) = (round * searches + done, capacity.min(searches - done));
-            let start = |number: u64| match run.initial.get(number as usize) {
-                Some(given) => given.clone(),
-                None => random_start(host_stream(run.seed, number)),
-            };
-            group.restart(first, &(first..first + count).map(start).collect::<Vec<_>>())?;
+            let (first, count) = (round * all + own.start + done, capacity.min(searches - done));
+            group.restart(first, &run.starts_for(first..first + count, random_start)?)?;
             run.starts += count;
             let waves_left = (searches - done).div_ceil(capacity) as f64;
             let share = |deadline: f64| run.seconds() + (deadline - run.seconds()) / waves_left;
@@ -53,9 +60,7 @@ pub fn multistart(
                 may_hurry: true,
             };
             let statuses = run.advance(&mut group, stint);
-            for slot in 0..if run.options.keep_samples { count as usize } else { 0 } {
-                run.samples.push(group.best(slot)?);
-            }
+            run.keep_samples(&mut group)?;
             converged &= statuses?.iter().all(|status| status.converged != 0);
             if done + count < searches || refill || in_rounds {
                 run.check()?;

@@ -2,11 +2,14 @@
 //! to advance searches, and unwind with `?` when it says that the run is over.
 
 use super::incumbent::{Incumbent, Units};
+use super::{Cluster, Letter, host_stream};
 use crate::backend::{Batch, Machine, Program};
 use crate::{Error, Improvement, Options, Outcome, Problem, Progress, Result, StopReason, Value};
+use std::collections::BTreeMap;
 use std::ops::ControlFlow;
+use std::ops::Range;
 use std::time::{Duration, Instant};
-use warpsearch_kernels::{Cooling, Order, Status};
+use warpsearch_kernels::{Cooling, Order, Status, Stream};
 
 pub type Observer<'a> = &'a mut dyn FnMut(&Progress<'_>) -> ControlFlow<()>;
 
@@ -24,15 +27,32 @@ impl From<Error> for Halt {
 
 pub type Flow<T> = std::result::Result<T, Halt>;
 
+/// Called after each stretch of set-up, so that the stop rules hold there too.
+pub type Check<'a> = &'a mut dyn FnMut() -> Flow<()>;
+
+/// Does set-up work outside a run, where nothing stops it.
+pub fn unchecked<T>(work: impl FnOnce(Check<'_>) -> Flow<T>) -> Result<T> {
+    work(&mut || Ok(())).map_err(|halt| match halt {
+        Halt::Fail(error) => error,
+        Halt::Stop(_) => unreachable!("only the check stops work"),
+    })
+}
+
 /// Searches in memory, with their program and their numbers.
 pub struct Group {
     pub batch: Box<dyn Batch>,
     pub program: Program,
+    /// False where the driver counts other things as the run's steps.
+    pub counts_steps: bool,
     first: u64,
     counted_steps: u64,
 }
 
 impl Group {
+    pub fn new(batch: Box<dyn Batch>, program: Program) -> Self {
+        Self { batch, program, counts_steps: true, first: 0, counted_steps: 0 }
+    }
+
     pub fn restart(&mut self, first: u64, starts: &[Vec<i32>]) -> Result<()> {
         (self.first, self.counted_steps) = (first, 0);
         self.batch.restart(first, starts)
@@ -67,7 +87,10 @@ type Decoder<'a> = Box<dyn Fn(&[i32]) -> Vec<i32> + 'a>;
 pub struct Run<'a> {
     pub options: &'a Options,
     pub machine: Machine,
-    pub seed: u64,
+    pub cluster: &'a dyn Cluster,
+    pub statistics: BTreeMap<&'static str, u64>,
+    seed: u64,
+    kernel_seed: u64,
     /// The given limit, or the default one.
     pub time_limit: Option<f64>,
     /// Searches so far.
@@ -79,6 +102,8 @@ pub struct Run<'a> {
     pub samples: Vec<Vec<i32>>,
     /// No solution costs less.
     pub floor: i64,
+    /// The same for the user, where it is worth showing.
+    pub lower_bound: Option<Value>,
     pub incumbent: Incumbent,
     pub units: Units,
     problem: &'a Problem,
@@ -93,7 +118,12 @@ pub struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    pub fn new(problem: &'a Problem, options: &'a Options, observer: Observer<'a>) -> Result<Self> {
+    pub fn new(
+        cluster: &'a dyn Cluster,
+        problem: &'a Problem,
+        options: &'a Options,
+        observer: Observer<'a>,
+    ) -> Result<Self> {
         let began = Instant::now();
         options.check(problem.kind())?;
         let any = [problem.any_solution()];
@@ -106,17 +136,21 @@ impl<'a> Run<'a> {
                 fallback = Some((value, start.clone()));
             }
         }
+        let seed = options.seed.unwrap_or_else(super::draw_seed);
         Ok(Self {
             options,
+            cluster,
+            statistics: BTreeMap::new(),
             machine: Machine::new(options)?,
-            // Small enough to survive a JSON reader that knows only floats.
-            seed: options.seed.unwrap_or_else(|| rand::random::<u32>().into()),
+            seed,
+            kernel_seed: seed,
             time_limit: options.time_limit,
             starts: 0,
             steps: (0, None),
             initial: Vec::new(),
             samples: Vec::new(),
             floor: i64::MIN,
+            lower_bound: None,
             incumbent: Incumbent::default(),
             units: Units { sense: problem.sense(), offset: 0, step: 1, factor: 1.0 },
             problem,
@@ -160,9 +194,51 @@ impl<'a> Run<'a> {
 
     /// The number of searches that the user asked for, or the default.
     pub fn searches(&self) -> u64 {
-        let fixed = self.options.iterations.map(|_| 1);
-        let default = fixed.unwrap_or_else(|| self.machine.natural_searches());
-        self.options.starts.unwrap_or(default.max(self.initial.len() as u64))
+        let each =
+            if self.options.iterations.is_some() { 1 } else { self.machine.natural_searches() };
+        self.options.starts.unwrap_or((each * self.cluster.rank().1).max(self.initial.len() as u64))
+    }
+
+    /// This process's share of the searches `0..count`.
+    pub fn share(&self, count: u64) -> Range<u64> {
+        let (rank, ranks) = self.cluster.rank();
+        (count * rank).div_ceil(ranks)..(count * (rank + 1)).div_ceil(ranks)
+    }
+
+    /// Sends a letter to the process that has its search, out of `count`.
+    pub fn send(&self, count: u64, letter: Letter) {
+        self.cluster.send(letter.to * self.cluster.rank().1 / count, letter);
+    }
+
+    /// For a method that each process runs whole: makes the seed differ between them.
+    pub fn own_seed(&mut self) -> u64 {
+        self.kernel_seed = self.seed ^ self.cluster.rank().0 << 40;
+        self.kernel_seed
+    }
+
+    /// The starts of these searches: the user's, and then random ones.
+    pub fn starts_for(
+        &mut self,
+        searches: Range<u64>,
+        random: &dyn Fn(Stream) -> Vec<i32>,
+    ) -> Flow<Vec<Vec<i32>>> {
+        let mut starts = Vec::new();
+        for number in searches {
+            let given = self.initial.get(number as usize).cloned();
+            starts.push(given.unwrap_or_else(|| random(host_stream(self.kernel_seed, number))));
+            if starts[0].len() > 50_000 {
+                self.check()?;
+            }
+        }
+        Ok(starts)
+    }
+
+    /// Adds each search's best to the samples, if the user wants them.
+    pub fn keep_samples(&mut self, group: &mut Group) -> Result<()> {
+        for slot in 0..if self.options.keep_samples { group.batch.statuses().len() } else { 0 } {
+            self.samples.push(group.best(slot)?);
+        }
+        Ok(())
     }
 
     /// The user's temperatures, or `default`.
@@ -174,8 +250,7 @@ impl<'a> Run<'a> {
 
     /// Makes room for up to `searches` searches, or for all of them if they must run `together`.
     pub fn open(&self, program: Program, searches: u64, together: bool) -> Result<Group> {
-        let batch = self.machine.open(&program, searches, together)?;
-        Ok(Group { batch, program, first: 0, counted_steps: 0 })
+        Ok(Group::new(self.machine.open(&program, searches, together)?, program))
     }
 
     /// Keeps a solution if it is the best so far.
@@ -224,7 +299,8 @@ impl<'a> Run<'a> {
         let mut cooling = stint.cooling.unwrap_or_default();
         cooling.pace = stint.steps.map_or(0.0, |steps| 1.0 / steps.max(1) as f32);
         let target = self.target.max(self.floor);
-        let mut order = Order { seed: self.seed, until, target, cooling, ..Order::default() };
+        let mut order =
+            Order { seed: self.kernel_seed, until, target, cooling, ..Order::default() };
         let mut clock =
             stint.end.filter(|_| stint.steps.is_none()).map(|end| (self.seconds(), end));
         loop {
@@ -263,7 +339,8 @@ impl<'a> Run<'a> {
     /// Counts a group's steps and takes its best solution.
     fn collect(&mut self, group: &mut Group) -> Result<Vec<Status>> {
         let statuses = group.batch.statuses();
-        let steps = statuses.iter().map(|status| status.steps as u64).sum();
+        let steps =
+            statuses.iter().filter(|_| group.counts_steps).map(|status| status.steps as u64).sum();
         self.steps.0 += steps - std::mem::replace(&mut group.counted_steps, steps);
         let ranks = statuses.iter().enumerate().map(|(slot, status)| (status.best, slot));
         if let Some((cost, slot)) = ranks.min()
@@ -289,7 +366,9 @@ impl<'a> Run<'a> {
             algorithm: self.options.algorithm,
             backend: self.machine.backend(),
             seed: self.seed,
-            starts: self.starts.max(self.options.starts.unwrap_or(1)),
+            starts: self.starts.max(self.share(self.options.starts.unwrap_or(1)).count() as u64),
+            statistics: self.statistics.clone(),
+            lower_bound: self.lower_bound,
             objective,
             solution,
             iterations: self.steps.0,

@@ -2,7 +2,9 @@
 //! random numbers and the settings with the kernels. Tests hold the kernels to their paths,
 //! and `bench` times the kernels against them.
 
+pub mod flowshop;
 pub mod qap;
+pub mod qubo;
 #[cfg(test)]
 pub mod testing;
 

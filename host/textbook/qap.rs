@@ -3,7 +3,7 @@
 use super::Best;
 use crate::Qap;
 use crate::search::qap::{Terms, schedule, tabu_settings};
-use crate::search::{host_stream, random_permutation};
+use crate::search::{host_stream, random_permutation, unchecked};
 use warpsearch_kernels::{Cooling, One, Scalar, Stream, allowance};
 
 pub struct Textbook {
@@ -24,7 +24,7 @@ impl Textbook {
         let rows = |matrix: &[f64]| {
             matrix.chunks(n).map(|row| row.iter().map(|&v| v as i64).collect()).collect()
         };
-        let Ok(terms) = Terms::new(qap, &mut || Ok(())) else { unreachable!("nothing halts it") };
+        let terms = unchecked(|check| Terms::new(qap, check)).expect("it allocates nothing large");
         let unit = (terms.units.step as i64, terms.units.factor as i64);
         let columns = |matrix: &[f64]| {
             (0..n).map(|j| (0..n).map(|i| matrix[i * n + j] as i64).collect()).collect()

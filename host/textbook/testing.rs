@@ -10,33 +10,47 @@ pub fn seeded(cases: u32) -> Config {
 }
 
 /// At each length, SIMD level and thread count, every search ends on the textbook's solution.
+/// `textbook` takes the seed and the length, and gives each search's solution.
+pub fn assert_follows_with(
+    problem: &Problem,
+    options: &Options,
+    lengths: &[u64],
+    textbook: impl Fn(u64, u64) -> Vec<Vec<i32>>,
+) {
+    for &steps in lengths {
+        let expected = textbook(7, steps);
+        for (simd, threads) in simd_levels().into_iter().flat_map(|simd| [(simd, 1), (simd, 3)]) {
+            let (iterations, seed, threads) = (Some(steps), Some(7), Some(threads));
+            let options = Options {
+                iterations,
+                seed,
+                keep_samples: true,
+                backend: Backend::Cpu,
+                threads,
+                simd,
+                ..options.clone()
+            };
+            let samples = solve(problem, &options).unwrap().samples;
+            assert_eq!(
+                samples,
+                expected,
+                "{}, size {}, {steps} steps, {simd}",
+                options.algorithm,
+                problem.size()
+            );
+        }
+    }
+}
+
+/// The same for three independent searches. `textbook` takes the seed, the search and the length.
 pub fn assert_follows(
     problem: &Problem,
     algorithm: Algorithm,
     lengths: &[u64],
     textbook: impl Fn(u64, u64, u64) -> Best,
 ) {
-    for &steps in lengths {
-        let expected: Vec<_> = (0..3).map(|search| textbook(7, search, steps).1).collect();
-        for (simd, threads) in simd_levels().into_iter().flat_map(|simd| [(simd, 1), (simd, 3)]) {
-            let options = Options {
-                algorithm,
-                iterations: Some(steps),
-                starts: Some(3),
-                seed: Some(7),
-                keep_samples: true,
-                backend: Backend::Cpu,
-                threads: Some(threads),
-                simd,
-                ..Options::default()
-            };
-            let samples = solve(problem, &options).unwrap().samples;
-            assert_eq!(
-                samples,
-                expected,
-                "size {}, {steps} steps, {simd}, {threads} threads",
-                problem.size()
-            );
-        }
-    }
+    let options = Options { algorithm, starts: Some(3), ..Options::default() };
+    assert_follows_with(problem, &options, lengths, |seed, steps| {
+        (0..3).map(|search| textbook(seed, search, steps).1).collect()
+    });
 }

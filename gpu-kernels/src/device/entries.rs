@@ -2,7 +2,7 @@
 
 use super::primitives::entry;
 use super::teams::{self, Arguments};
-use crate::{Launch, Order, qap};
+use crate::{Launch, Order, flowshop, qap, qubo};
 
 macro_rules! entries {
     ($($module:ident :: $kernel:ident, $team:ident: $narrow:ident $wide:ident;)*) => {$(
@@ -27,4 +27,16 @@ entries! {
     qap::Anneal, thread: qap_anneal_thread_32 qap_anneal_thread_64;
     qap::Anneal, block: qap_anneal_block_32 qap_anneal_block_64;
     qap::Anneal, grid: qap_anneal_grid_32 qap_anneal_grid_64;
+    qubo::Anneal, thread: qubo_anneal_thread_32 qubo_anneal_thread_64;
+    qubo::Anneal, block: qubo_anneal_block_32 qubo_anneal_block_64;
+    qubo::Tabu, thread: qubo_tabu_thread_32 qubo_tabu_thread_64;
+    qubo::Tabu, block: qubo_tabu_block_32 qubo_tabu_block_64;
+    qubo::Evaluate, thread: qubo_evaluate_thread_32 qubo_evaluate_thread_64;
+    qubo::Evaluate, block: qubo_evaluate_block_32 qubo_evaluate_block_64;
+    flowshop::Anneal, thread: flowshop_anneal_thread_32 flowshop_anneal_thread_64;
+    flowshop::Anneal, block: flowshop_anneal_block_32 flowshop_anneal_block_64;
+    flowshop::Insertion, thread: flowshop_insertion_thread_32 flowshop_insertion_thread_64;
+    flowshop::Insertion, block: flowshop_insertion_block_32 flowshop_insertion_block_64;
+    flowshop::Evaluate, thread: flowshop_evaluate_thread_32 flowshop_evaluate_thread_64;
+    flowshop::Evaluate, block: flowshop_evaluate_block_32 flowshop_evaluate_block_64;
 }

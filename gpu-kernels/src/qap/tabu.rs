@@ -119,15 +119,25 @@ impl<W: Word> Kernel for Tabu<W> {
         while search.running() {
             let now = (search.status.steps + 1) as i32;
             let to_best = search.status.best - search.status.cost;
-            let mut choice = model.best_swap(
-                team,
-                W::MAX,
-                #[inline(always)]
-                |i, j, delta| {
-                    (delta.wide() < to_best)
-                        | (self.age(team, now, i, j).max(self.age(team, now, j, i)) > 0)
-                },
-            );
+            // A guess at the move's delta spares most looks at the tabu table. It rarely fails.
+            let mut bound = if T::LOCKSTEP { W::MAX } else { W::saturate(search.status.own[2]) };
+            let mut choice = loop {
+                let choice = model.best_swap(
+                    team,
+                    bound,
+                    #[inline(always)]
+                    |i, j, delta| {
+                        (delta.wide() < to_best)
+                            | (self.age(team, now, i, j).max(self.age(team, now, j, i)) > 0)
+                    },
+                );
+                if choice.0 != i64::MAX || bound == W::MAX {
+                    break choice;
+                }
+                bound = W::MAX;
+            };
+            let fading = search.status.own[2] - (search.status.own[2] >> 5);
+            search.status.own[2] = fading.max(choice.0.min(W::MAX.wide() / 2) + 1);
             if choice.0 >= to_best && search.status.steps >= search.status.own[0] {
                 let overdue = self.overdue_swap(team, search);
                 if overdue.0 != i64::MAX {

@@ -3,7 +3,7 @@
 mod team;
 mod vectors;
 
-pub use team::{Arrays, Level, simd_levels};
+pub use team::{Arrays, Level, Vectorized, simd_levels};
 
 use super::{Batch, Buffer, Program};
 use crate::{Error, Options, Result, limits};
@@ -39,6 +39,10 @@ impl Cpu {
 
     pub fn threads(&self) -> usize {
         self.threads
+    }
+
+    pub fn vectorize(&self, work: impl Vectorized) {
+        self.level.vectorize(work);
     }
 
     /// Does `work` on every item, on all threads.

@@ -49,6 +49,11 @@ impl<I: Isa> Team for Core<I> {
     }
 }
 
+/// Work for the CPU alone, which is generic over the instruction set.
+pub trait Vectorized {
+    fn run<S: fearless_simd::Simd>(self, simd: S);
+}
+
 /// An instruction set that this processor has.
 #[derive(Clone, Copy)]
 pub enum Level {
@@ -89,6 +94,23 @@ impl Level {
                 let names: Vec<_> = simd_levels().iter().map(Simd::to_string).collect();
                 refuse!("this processor has no {wanted}; it has {}", names.join(", "))
             }
+        }
+    }
+
+    /// Runs work that uses `fearless_simd` itself. The scalar level gives it the baseline set.
+    pub fn vectorize(self, work: impl Vectorized) {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(token) => token.vectorize(
+                #[inline(always)]
+                || work.run(token),
+            ),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(token) => token.vectorize(
+                #[inline(always)]
+                || work.run(token),
+            ),
+            _ => fearless_simd::dispatch!(fearless_simd::Level::baseline(), simd => work.run(simd)),
         }
     }
 

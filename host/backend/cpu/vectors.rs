@@ -63,6 +63,10 @@ macro_rules! integer_lanes {
                 Self(S::$inner::from_fn(isa.0, |lane| lane as $word))
             }
             #[inline(always)]
+            fn mask(isa: Vectors<S>, bits: u32) -> $mask<S> {
+                $mask(S::$inner_mask::from_bitmask(isa.0, bits.into()))
+            }
+            #[inline(always)]
             unsafe fn load<E: Element>(isa: Vectors<S>, from: *const E) -> Self {
                 if E::BYTES == size_of::<$word>() {
                     // SAFETY: the caller vouches for `COUNT` elements, which are of this type.

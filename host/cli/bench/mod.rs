@@ -1,13 +1,15 @@
 //! `bench`: each tuned search against its textbook version, in one run.
 
+mod flowshop;
 mod qap;
+mod qubo;
 
 use super::arguments;
 use super::table::{Sink, Table};
 use crate::{Algorithm, Backend, Error, Options, Outcome, Result, Simd};
 use std::time::Instant;
 
-/// Two speeds of the same work.
+/// Two measures of the same work: speeds if the unit ends in `/s`, else costs.
 struct Comparison {
     name: String,
     unit: &'static str,
@@ -54,10 +56,22 @@ fn same_result<S: PartialEq>(ours: &S, textbook: &S) -> Result<()> {
     Ok(())
 }
 
+fn figure(value: f64) -> String {
+    if value.fract() == 0.0 { value.to_string() } else { format!("{value:.3e}") }
+}
+
 type Measurement = fn(Effort) -> Result<Vec<Comparison>>;
 
-const MEASUREMENTS: &[(&str, Measurement)] =
-    &[("ts-qap", qap::tabu), ("sa-qap", qap::anneal), ("threads", qap::threads)];
+const MEASUREMENTS: &[(&str, Measurement)] = &[
+    ("ts-qap", qap::tabu),
+    ("sa-qap", qap::anneal),
+    ("threads", qap::threads),
+    ("tabu-qubo", qubo::tabu),
+    ("sa-qubo", qubo::anneal),
+    ("xqx", qubo::evaluate),
+    ("ig-fsp", flowshop::greedy),
+    ("diagonals", flowshop::diagonals),
+];
 
 pub fn bench(arguments: &arguments::Bench) -> Result<()> {
     let sink = Sink::new(&arguments.files)?;
@@ -71,10 +85,10 @@ pub fn bench(arguments: &arguments::Bench) -> Result<()> {
                 vec![
                     name,
                     unit.into(),
-                    format!("{ours:.3e}"),
+                    figure(ours),
                     against.into(),
-                    format!("{base:.3e}"),
-                    format!("{:.2}", ours / base),
+                    figure(base),
+                    format!("{:.2}", if unit.ends_with("/s") { ours / base } else { base / ours }),
                 ]
             },
         ));

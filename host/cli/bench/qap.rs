@@ -6,7 +6,7 @@ use crate::{Algorithm, Options, Problem, Result, generate, solve};
 
 fn tai100a() -> Result<(Problem, Textbook)> {
     let problem = generate("tai100a")?.problem;
-    let Problem::Qap(qap) = &problem;
+    let Problem::Qap(qap) = &problem else { unreachable!("it is a QAP") };
     let textbook = Textbook::new(qap);
     Ok((problem, textbook))
 }

@@ -39,13 +39,14 @@ fn search_in<W: Word + Pod>(run: &mut Run<'_>, terms: &Terms<'_>) -> Flow<StopRe
     let programs = Programs { matrices, inputs: Arc::new(inputs), keep_permuted };
     let (program, course) = match run.options.algorithm {
         Algorithm::HcQap => (programs.descent(), Course::Descent),
-        Algorithm::TsQap => (programs.tabu(tabu_settings(terms.size)), Course::Endless),
+        Algorithm::TsQap => (programs.tabu(tabu_settings(terms.size)), Course::Endless(None)),
         _ => {
             let cooling = run.cooling_or(|| schedule(terms));
             (programs.anneal(), Course::Anneal(cooling))
         }
     };
-    multistart(run, program, course, &|stream| random_permutation(terms.size, stream))
+    let open = |run: &Run<'_>, count| run.open(program.clone(), count, false);
+    multistart(run, run.searches(), &open, course, &|stream| random_permutation(terms.size, stream))
 }
 
 /// The kernels on one copy of the inputs.

@@ -8,14 +8,11 @@
 
 use crate::backend::Buffer;
 use crate::number::Scale;
-use crate::search::{Flow, Units};
+use crate::search::{Check, Flow, Units};
 use crate::{Qap, limits};
 use bytemuck::Pod;
 use warpsearch_kernels::qap::Matrices;
 use warpsearch_kernels::{LINE, Layout, Word};
-
-/// Called after each stretch of set-up, so that the time limit holds there too.
-pub type Check<'a> = &'a mut dyn FnMut() -> Flow<()>;
 
 /// Does `work` on each row, and checks every so often.
 fn each_row(rows: usize, check: Check<'_>, mut work: impl FnMut(usize)) -> Flow<()> {

@@ -1,0 +1,114 @@
+//! The instance, the current order, and a pack of moves.
+
+use super::Diagonals;
+use crate::{Element, Index, Input, Layout, Search, Staged, State, Team, Word};
+
+/// Moves that are priced together, one per lane.
+pub const MOVES: usize = 32;
+
+/// An instance.
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct Shop<W> {
+    /// n.
+    pub jobs: u32,
+    /// m.
+    pub machines: u32,
+    /// 0 for the makespan, 1 for the total completion time.
+    pub flowtime: u32,
+    /// By job, then machine.
+    pub times: Input<W>,
+}
+
+impl<W: Word> Shop<W> {
+    #[inline(always)]
+    pub(super) fn size(&self) -> (Index, Index) {
+        (self.jobs as Index, self.machines as Index)
+    }
+}
+
+/// The arrays that all flow-shop searches keep.
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct Model<W> {
+    pub(super) shop: Shop<W>,
+    pub(super) best: State<i32>,
+    pub(super) order: State<i32>,
+    /// Each lane takes the job at `from` out, and puts it back so that it stands at `to`.
+    pub(super) from: Staged<i32>,
+    pub(super) to: Staged<i32>,
+    /// The objective after each lane's move.
+    pub(super) costs: Staged<W>,
+    /// By machine and lane: the moved job's times, and when each machine is free.
+    pub(super) moved: State<W>,
+    pub(super) heads: State<W>,
+    pub(super) diagonals: Diagonals<W>,
+}
+
+impl<W: Word> Model<W> {
+    /// Lays out the arrays.
+    pub fn new(shop: Shop<W>, layout: &mut Layout) -> Self {
+        let (n, m) = (shop.jobs as usize, shop.machines as usize);
+        Self {
+            shop,
+            best: layout.best,
+            order: layout.state(n),
+            from: layout.staged(MOVES),
+            to: layout.staged(MOVES),
+            costs: layout.staged(MOVES),
+            moved: layout.state(m * MOVES),
+            heads: layout.state(m * MOVES),
+            diagonals: Diagonals::new(shop, shop.machines, layout),
+        }
+    }
+
+    /// Where the times of the job at a position start.
+    #[inline(always)]
+    pub(super) fn row<T: Team>(&self, team: T, position: Index) -> Index {
+        self.order.get(team, position).index() * self.shop.machines as Index
+    }
+
+    #[inline(always)]
+    pub(super) fn copy<T: Team>(&self, team: T, from: State<i32>, to: State<i32>) {
+        for i in team.vectors::<i32>(self.shop.jobs as Index) {
+            to.store(team, i, from.load(team, i));
+        }
+        team.sync();
+    }
+
+    /// Takes the start and its cost.
+    #[inline(always)]
+    pub(super) fn take_start<T: Team>(&self, team: T, search: &mut Search) {
+        self.copy(team, self.best, self.order);
+        search.status.cost = self.diagonals.objective(team, self.order).0;
+        (search.status.best, search.status.setup) = (search.status.cost, 1);
+    }
+
+    /// Moves the job at `from` to `to`. It is serial, being O(n) beside the O(nm) of pricing.
+    #[inline(always)]
+    pub(super) fn relocate<T: Team>(&self, team: T, mut from: Index, to: Index) {
+        if team.leads() {
+            let job = self.order.get(team, from);
+            while from != to {
+                let next = if from < to { from + 1 } else { from - 1 };
+                self.order.set(team, from, self.order.get(team, next));
+                from = next;
+            }
+            self.order.set(team, to, job);
+        }
+        team.sync();
+    }
+
+    /// Keeps the current order, which must be whole, if it is the best so far.
+    #[inline(always)]
+    pub(super) fn keep_if_best<T: Team>(&self, team: T, search: &mut Search) {
+        debug_assert!(
+            self.shop.jobs > 12
+                || search.status.cost == self.diagonals.objective(team, self.order).0
+        );
+        if search.status.cost < search.status.best {
+            search.status.best = search.status.cost;
+            self.copy(team, self.order, self.best);
+        }
+    }
+}

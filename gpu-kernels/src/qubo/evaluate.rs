@@ -1,0 +1,171 @@
+//! xᵀQx for a tile of vectors at once.
+//!
+//! Dense rows are taken in bands, and a band in panels that stay in the cache while every vector
+//! of the tile uses them. Only the rows where x is 1, and only the lower triangle, are read.
+
+use super::Couplings;
+use crate::{Element, Index, Kernel, Lanes, Layout, Search, Staged, State, Team, Vector, Word};
+
+/// Vectors per search slot.
+pub const TILE: usize = 16;
+/// Rows per step.
+const BAND: Index = 128;
+
+/// Evaluation. [`Layout::best`] holds the tile: `TILE` rows of 0 and 1, each `pitch` long.
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct Evaluate<W> {
+    input: Couplings,
+    vectors: State<i32>,
+    /// Each vector's cost, doubled.
+    sums: State<i64>,
+    /// At the end, the low and the high word of each cost.
+    pub costs: State<i32>,
+    /// For each vector: where its rows of the band start, and after them how many there are.
+    ones: Staged<i32>,
+    word: core::marker::PhantomData<W>,
+}
+
+impl<W: Word> Evaluate<W> {
+    /// From one vector to the next.
+    #[inline(always)]
+    pub fn pitch(size: u32) -> u32 {
+        size.next_multiple_of(BAND as u32)
+    }
+
+    /// Lays out the arrays.
+    pub fn new(input: Couplings) -> (Self, Layout) {
+        let mut layout = Layout::new(TILE * Self::pitch(input.size) as usize);
+        let (sums, costs) = (layout.state(TILE), layout.state(2 * TILE));
+        let ones = layout.staged(TILE * (BAND as usize + 1));
+        (
+            Self {
+                input,
+                vectors: layout.best,
+                sums,
+                costs,
+                ones,
+                word: core::marker::PhantomData,
+            },
+            layout,
+        )
+    }
+
+    #[inline(always)]
+    fn add<T: Team>(&self, team: T, vector: Index, share: i64) {
+        let total = team.total(share);
+        if team.leads() {
+            self.sums.add(team, vector, total);
+        }
+    }
+
+    /// The band's linear terms and, if the rows are sparse, its couplings.
+    #[inline(always)]
+    fn add_rows<T: Team>(&self, team: T, vector: Index, top: Index, rows: Index) {
+        let (input, x, mut sum) = (&self.input, vector * Self::pitch(self.input.size) as Index, 0);
+        for i in team.each(rows) {
+            let (start, end) = if input.is_dense() { (0, 0) } else { input.span(team, top + i) };
+            let mut field = 0;
+            for entry in start..end {
+                let (j, value) = input.sparse::<T, W>(team, entry);
+                field += value.wide() * self.vectors.get(team, x + j).wide();
+            }
+            sum += self.vectors.get(team, x + top + i).wide()
+                * (2 * input.linear.get(team, top + i) + input.unit * field);
+        }
+        self.add(team, vector, sum);
+    }
+
+    /// Sums the rows in `list` over `DEPTH` vectors of columns from `first`, times x from `x` on.
+    #[inline(always)]
+    fn products<T: Team, const DEPTH: usize>(
+        &self,
+        team: T,
+        list: Index,
+        first: Index,
+        x: Index,
+    ) -> Vector<T, W> {
+        let (lanes, zero) = (Vector::<T, W>::COUNT, team.splat(W::wrap(0)));
+        let (mut fields, mut products) = ([zero; DEPTH], zero);
+        for one in 0..self.ones.get(team, list + BAND).index() {
+            let row = self.ones.get(team, list + one).index() + first;
+            for (part, field) in (0..).zip(&mut fields) {
+                *field = *field + self.input.dense::<T, W>(team, row + part * lanes);
+            }
+        }
+        for (part, &field) in (0..).zip(&fields) {
+            products = products + field * self.vectors.load_as::<T, W>(team, x + part * lanes);
+        }
+        products
+    }
+
+    #[inline(always)]
+    fn add_dense_band<T: Team>(&self, team: T, top: Index, rows: Index) {
+        let (input, pitch) = (&self.input, Self::pitch(self.input.size) as Index);
+        for vector in team.each_staged(TILE as Index) {
+            let (list, mut count) = (vector * (BAND + 1), 0);
+            for i in top..top + rows {
+                self.ones.set(team, list + count, i32::of(i * input.stride as Index));
+                count += self.vectors.get(team, vector * pitch + i).index();
+            }
+            self.ones.set(team, list + BAND, i32::of(count));
+        }
+        team.sync();
+        // A CPU keeps four vectors of columns in registers; a GPU has threads for that.
+        let (lanes, depth) = (Vector::<T, W>::COUNT, if T::CPU { 4 } else { 1 });
+        let (span, end) =
+            (team.in_team().1 * lanes * depth, (top + BAND).min(input.stride as Index));
+        let mut panel = 0;
+        while panel < end {
+            for vector in 0..TILE as Index {
+                let (list, mut sum) = (vector * (BAND + 1), 0);
+                let (mut first, last) = (panel + team.in_team().0, end.min(panel + span.max(256)));
+                while first < last {
+                    let x = vector * pitch + first;
+                    let products = if T::CPU {
+                        self.products::<T, 4>(team, list, first, x)
+                    } else {
+                        self.products::<T, 1>(team, list, first, x)
+                    };
+                    // The square on the diagonal holds each pair twice already.
+                    sum += products.sum().wide() * if first < top { 2 } else { 1 };
+                    first += span;
+                }
+                self.add(team, vector, input.unit * sum);
+            }
+            panel += span.max(256);
+        }
+    }
+}
+
+impl<W: Word> Kernel for Evaluate<W> {
+    const NAME: &'static str = "qubo_evaluate";
+    type Word = W;
+
+    #[inline(always)]
+    fn advance<T: Team>(&self, team: T, search: &mut Search) {
+        let n = self.input.size as Index;
+        if search.status.setup == 0 && team.leads() {
+            (0..TILE as Index).for_each(|vector| self.sums.set(team, vector, 0));
+        }
+        while search.running() {
+            let top = search.status.setup.index();
+            let rows = BAND.min(n - top);
+            if self.input.is_dense() {
+                self.add_dense_band(team, top, rows);
+            }
+            for vector in 0..TILE as Index {
+                self.add_rows(team, vector, top, rows);
+            }
+            search.status.setup += rows as i64;
+            search.status.converged = (top + rows == n).into();
+            search.spend(BAND * TILE as Index / 4, self.input.row_length as Index);
+        }
+        team.sync();
+        for vector in team.each(TILE as Index) {
+            let cost = self.sums.get(team, vector) >> 1;
+            self.costs.set(team, 2 * vector, cost as i32);
+            self.costs.set(team, 2 * vector + 1, (cost >> 32) as i32);
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! QUBO: searches over flips of one variable.
+//!
+//! The cost is Σ hᵢ xᵢ + Σ_{i<j} Jᵢⱼ xᵢ xⱼ. A solution is stored as signs σ = 1 − 2x, so that
+//! flipping variable i changes the cost by σᵢ times its field hᵢ + Σⱼ Jᵢⱼ xⱼ.
+
+mod anneal;
+mod evaluate;
+mod model;
+mod perturb;
+mod replicas;
+mod tabu;
+
+pub use anneal::{Anneal, PACK};
+pub use evaluate::{Evaluate, TILE};
+pub use model::{Couplings, Model};
+pub use replicas::Replicas;
+pub use tabu::{Tabu, TabuSettings};

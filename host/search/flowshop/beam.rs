@@ -1,0 +1,226 @@
+//! Iterative beam search for the makespan, after Libralesso, Focke, Secardin and Jost.
+//! It runs on the CPU. A step is the expansion of one node.
+
+use super::Times;
+use super::expand::{Guide, LANES, Shortlist, Table};
+use crate::backend::Vectorized;
+use crate::search::{Flow, Run};
+use crate::{StopReason, limits};
+
+/// Vector operations between two looks at the clock: some milliseconds.
+const STRETCH: usize = 1 << 21;
+
+/// The nodes of one depth.
+#[derive(Default)]
+struct Level {
+    floats: Vec<f32>,
+    open: Vec<u16>,
+}
+
+/// How a pass ranks its nodes.
+#[derive(Clone, Copy)]
+pub enum Ranking {
+    /// By idle time at first, and more and more by the bound.
+    ByDepth,
+    /// By the bound, with a fixed weight on idle time.
+    Fixed(f32),
+}
+
+pub struct Beam<'a> {
+    times: &'a Times,
+    table: Table,
+    /// The widest that the memory allows.
+    pub widest: usize,
+    /// Seconds per unit of width in the last pass.
+    pub pace: f64,
+}
+
+impl<'a> Beam<'a> {
+    pub fn new(run: &Run<'_>, times: &'a Times) -> Flow<Self> {
+        let table = Table::new(times);
+        // Two levels, the trail, and each thread's shortlist with room to grow.
+        let bytes = 8 * table.node_floats()
+            + 4 * table.node_words()
+            + 4 * times.jobs
+            + 40 * run.machine.cpu.threads();
+        let allowed = (run.options.tuning.beam_memory.unwrap_or(1024) as usize) << 20;
+        let widest = (allowed / bytes).clamp(1, (1 << 31) / times.jobs);
+        Ok(Self {
+            times,
+            table,
+            widest: limits::fit_in_memory(bytes, widest, "the beam")?,
+            pace: 0.0,
+        })
+    }
+
+    /// One pass, which keeps only what beats `ceiling`. Returns its best order, and whether it
+    /// kept every node, which proves that nothing is better than that or the ceiling.
+    pub fn pass(
+        &mut self,
+        run: &mut Run<'_>,
+        width: usize,
+        ranking: Ranking,
+        ceiling: i64,
+    ) -> Flow<(Option<Vec<i32>>, bool)> {
+        let (table, n, began) = (&self.table, self.table.jobs, run.seconds());
+        let (floats, words) = (table.node_floats(), table.node_words());
+        let ceiling = (ceiling as f64 / table.divisor) as f32;
+        let root_open =
+            (0..words).map(|word| u16::MAX >> ((word + 1) * LANES).saturating_sub(n)).collect();
+        let (mut parents, mut level) =
+            (Level { floats: vec![0.0; floats], open: root_open }, Level::default());
+        // Each depth's nodes, as (parent · n + job) · 2 + side. The root has none.
+        let (mut trail, mut complete) = (Vec::<Vec<u32>>::new(), table.divisor == 1.0);
+        for depth in 0..n {
+            let share = (depth + 1) as f32 / n as f32;
+            let guide = match ranking {
+                // At full depth the bound is the makespan.
+                _ if depth + 1 == n => Guide { base: 1.0, idle: 0.0 },
+                Ranking::ByDepth => Guide { base: share, idle: 1.0 - share },
+                Ranking::Fixed(idle) => Guide { base: 1.0, idle },
+            };
+            let (ids, count) = (trail.last(), trail.last().map_or(1, Vec::len));
+            let work = words * table.machines + 20;
+            let threads = if count * work > 20_000 { run.machine.cpu.threads() } else { 1 };
+            let mut lists: Vec<_> = (0..threads)
+                .map(|_| Shortlist::new(if depth + 1 == n { 1 } else { width }))
+                .collect();
+            level.floats.resize(count * floats, 0.0);
+            level.open.resize(count * words, 0);
+            let stretch = (STRETCH / work).max(1) * threads;
+            for first in (0..count).step_by(stretch) {
+                let nodes = stretch.min(count - first);
+                let each = nodes.div_ceil(threads);
+                let parts = level.floats[first * floats..][..nodes * floats]
+                    .chunks_mut(each * floats)
+                    .zip(level.open[first * words..].chunks_mut(each * words));
+                let tasks = parts.zip(&mut lists).zip((first..).step_by(each)).map(
+                    |(((floats, open), list), first)| Task {
+                        table,
+                        parents: &parents,
+                        ids,
+                        first,
+                        floats,
+                        open,
+                        rules: (ceiling, guide),
+                        list,
+                    },
+                );
+                let cpu = &run.machine.cpu;
+                cpu.for_each(tasks.collect(), |task| cpu.vectorize(task));
+                run.steps.0 += nodes as u64;
+                if nodes * work > 5000 || depth % 16 == 0 {
+                    run.check()?;
+                }
+            }
+            let mut list = lists.pop().expect("there is a thread");
+            for other in lists {
+                list.keys.extend(other.keys);
+                list.overflowed |= other.overflowed;
+            }
+            list.trim();
+            complete &= !list.overflowed || depth + 1 == n;
+            let mut ids: Vec<u32> = list.keys.iter().map(|&key| key as u32).collect();
+            ids.sort_unstable();
+            if ids.is_empty() {
+                break;
+            }
+            trail.push(ids);
+            std::mem::swap(&mut parents, &mut level);
+        }
+        // A pass that died early says how long a whole one would take only in proportion.
+        self.pace = (run.seconds() - began) / width as f64
+            * (n as f64 / (trail.len() + 1) as f64).clamp(1.0, 2.0);
+        let order = (trail.len() == n).then(|| retrace(&trail));
+        if let Some(order) = &order {
+            run.offer(self.times.cost(order), 0, order);
+        }
+        run.check().map(|()| (order, complete))
+    }
+}
+
+/// The order of the one node at full depth.
+fn retrace(trail: &[Vec<u32>]) -> Vec<i32> {
+    let (n, mut node, mut sides) = (trail.len(), 0, [Vec::new(), Vec::new()]);
+    for ids in trail.iter().rev() {
+        let id = ids[node] as usize;
+        sides[id % 2].push((id / 2 % n) as i32);
+        node = id / 2 / n;
+    }
+    sides[0].reverse();
+    sides.concat()
+}
+
+/// Builds a run of one level's nodes from their parents, and expands them.
+struct Task<'a> {
+    table: &'a Table,
+    parents: &'a Level,
+    ids: Option<&'a Vec<u32>>,
+    first: usize,
+    floats: &'a mut [f32],
+    open: &'a mut [u16],
+    rules: (f32, Guide),
+    list: &'a mut Shortlist,
+}
+
+impl Vectorized for Task<'_> {
+    #[inline(always)]
+    fn run<S: fearless_simd::Simd>(self, simd: S) {
+        let (table, mut space) = (self.table, self.table.workspace());
+        let nodes = self
+            .floats
+            .chunks_mut(table.node_floats())
+            .zip(self.open.chunks_mut(table.node_words()));
+        for (node, (floats, open)) in (self.first..).zip(nodes) {
+            let id = self.ids.map(|ids| ids[node]);
+            let parent = id.map_or(0, |id| id / 2 / table.jobs as u32) as usize;
+            floats.copy_from_slice(&self.parents.floats[parent * floats.len()..][..floats.len()]);
+            open.copy_from_slice(&self.parents.open[parent * open.len()..][..open.len()]);
+            if let Some(id) = id {
+                table.append(floats, open, id as usize % 2, id as usize / 2 - parent * table.jobs);
+            }
+            table.expand(simd, node, floats, open, self.rules, &mut space, self.list);
+        }
+    }
+}
+
+/// Passes of doubling width. Under a time limit, the last one is as wide as still fits.
+pub fn search(run: &mut Run<'_>, times: &Times) -> Flow<StopReason> {
+    run.machine.keep_to_cpu("beam-fsp");
+    for start in run.initial.clone() {
+        run.offer(times.cost(&start), 0, &start);
+    }
+    let (mut beam, mut width) = (Beam::new(run, times)?, 1);
+    run.steps.1 = run.options.iterations.map(|steps| steps as f64);
+    loop {
+        let ranking = match std::env::var("FIXED") {
+            Ok(v) => Ranking::Fixed(v.parse().unwrap()),
+            _ => Ranking::ByDepth,
+        };
+        let (_, complete) = beam.pass(run, width, ranking, run.incumbent.cost())?;
+        if complete || width == beam.widest {
+            log::info!(
+                "{}",
+                if complete {
+                    "the beam held every node, so the result is optimal"
+                } else {
+                    "the beam has reached --beam-memory"
+                }
+            );
+            return Ok(StopReason::Converged);
+        }
+        width = (2 * width).min(beam.widest);
+        match (run.options.iterations, run.deadline()) {
+            (Some(steps), _) if run.steps.0 + (width * times.jobs) as u64 > steps => {
+                return Ok(StopReason::Iterations);
+            }
+            (None, Some(deadline)) => {
+                let affordable = (0.9 * (deadline - run.seconds()) / beam.pace) as usize;
+                if (width / 2 + 1..3 * width).contains(&affordable) {
+                    width = affordable.min(beam.widest);
+                }
+            }
+            _ => {}
+        }
+    }
+}
