@@ -5,7 +5,7 @@ use crate::error::refuse;
 use std::fmt;
 
 /// An objective value.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[serde(untagged)]
 #[non_exhaustive]
 pub enum Value {

@@ -20,7 +20,7 @@ choices! {
 }
 
 /// A new best objective.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Improvement {
     /// Since the start of the run.
@@ -30,7 +30,7 @@ pub struct Improvement {
 }
 
 /// The result of a run.
-#[derive(Clone, Debug, serde::Serialize)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Outcome {
     /// The method.
@@ -60,7 +60,7 @@ pub struct Outcome {
     pub lower_bound: Option<Value>,
     /// What the method counted besides: `candidates` and `passed_screen` in `mms-qubo`.
     #[serde(flatten)]
-    pub statistics: std::collections::BTreeMap<&'static str, u64>,
+    pub statistics: std::collections::BTreeMap<String, u64>,
     /// Each search's best solution, if [`crate::Options::keep_samples`] asked for them.
     #[serde(skip)]
     pub samples: Vec<Vec<i32>>,

@@ -6,7 +6,7 @@ use crate::error::refuse;
 /// The parameters of single methods, with the letters of their papers. `None` is the default.
 #[derive(Clone, Debug, Default, clap::Args, serde::Deserialize)]
 #[command(next_help_heading = "Parameters of the methods", about = None, long_about = None)]
-#[serde(default, deny_unknown_fields)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Tuning {
     /// c: a flip is tabu for this plus 1 to 10 moves (default n/100)

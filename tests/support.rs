@@ -22,6 +22,13 @@ pub fn numbers(count: usize, low: i64, high: i64, seed: u64) -> Vec<f64> {
     (0..count).map(|_| random.random_range(low..=high) as f64).collect()
 }
 
+/// Terms at random places, some of them repeats.
+pub fn random_terms(size: usize, count: usize, largest: i64, seed: u64) -> Vec<warpsearch::Term> {
+    let [rows, columns] = [1, 2].map(|side| numbers(count, 0, size as i64 - 1, 3 * seed + side));
+    let values = numbers(count, -largest, largest, 3 * seed);
+    (0..count).map(|term| (rows[term] as u32, columns[term] as u32, values[term])).collect()
+}
+
 /// Reproducible options on the CPU.
 pub fn options(algorithm: Algorithm, iterations: u64, starts: u64) -> Options {
     let mut options = Options::default();

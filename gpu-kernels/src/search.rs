@@ -16,8 +16,8 @@ pub struct Order {
     pub fuel: i64,
     /// For annealing.
     pub cooling: Cooling,
-    /// Fills the struct, so that it has no undefined bytes.
-    pub padding: u32,
+    /// For QUBO annealing: if not 0, the solution at `until` replaces the best, even if it is worse.
+    pub last_only: u32,
 }
 
 /// The scalars that a search keeps between slices.

@@ -1,9 +1,10 @@
 //! `ablate`: Luong's Table 1 (placements) and Figure 2 (team sizes), on any instances.
 
 use super::arguments::{Ablate, Input};
-use super::table::{Sink, Table};
+use super::table::Sink;
 use super::{devices, input};
 use crate::backend::{Counts, simulator_counts};
+use crate::output::Table;
 use crate::{
     Algorithm, Backend, Error, ErrorKind, Instance, Kind, Memory, Options, Outcome, Parallel,
     Result, solve,
@@ -92,9 +93,11 @@ pub fn ablate(arguments: &Ablate) -> Result<()> {
     let table = |title: &str, rows| Table {
         title: format!("{title} ({measure})"),
         header: [&SETUP, figures].concat(),
+        label_columns: SETUP.len(),
+        charted: if ablation.simulated { "simulated instructions" } else { "speed-up" },
         rows,
     };
-    sink.deliver(&[table("Placements", by_placement), table("Team sizes", by_team)])
+    sink.deliver("ablate", &[table("Placements", by_placement), table("Team sizes", by_team)])
 }
 
 impl Ablation<'_> {

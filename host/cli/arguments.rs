@@ -133,6 +133,9 @@ pub struct Run {
     /// Keep the best solution in this file: .json, .csv (with names; a whole schedule), or else as a .sln
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     pub output: Option<PathBuf>,
+    /// Write a page with the result, its history and a picture
+    #[arg(long, value_name = "FILE.html", help_heading = "Output")]
+    pub report: Option<PathBuf>,
     #[command(flatten)]
     pub input: Input,
     #[command(flatten)]
@@ -237,6 +240,9 @@ pub struct TableFiles {
     /// Also write the table as CSV
     #[arg(long, value_name = "FILE")]
     pub csv: Option<PathBuf>,
+    /// Also write a page with the table and its chart
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
 }
 
 /// A whole number, which may be written like 1e9.

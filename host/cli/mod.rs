@@ -9,6 +9,7 @@ mod input;
 mod run;
 mod selftest;
 mod table;
+mod world;
 
 use crate::output::Destination;
 use crate::{Error, ErrorKind, Result};

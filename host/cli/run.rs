@@ -1,53 +1,92 @@
 //! `run`: solves, shows progress, keeps the output file current, and prints.
 
+use super::world::{self, World};
 use super::{INTERRUPTED, arguments, input, print};
+use crate::Sense;
 use crate::format::solution;
 use crate::output::{self, Destination};
+use crate::search::solve_in;
 use crate::{Error, Instance, Options, Outcome, Progress, Result, StopReason, Value};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::ops::ControlFlow;
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::OnceLock;
+use std::time::Instant;
 
-static STOP: AtomicBool = AtomicBool::new(false);
+/// When the first signal came.
+static STOP: OnceLock<Instant> = OnceLock::new();
+
+/// The instance, and where its result goes.
+struct Job {
+    instance: Instance,
+    output: Option<Destination>,
+    report: Option<Destination>,
+}
 
 pub fn run(arguments: &arguments::Run) -> Result<u8> {
+    let world = world::join()?;
+    let (job, result) = match prepare(arguments, world.rank().0 == 0) {
+        Ok(job) => {
+            let result = solve(arguments, &job, &*world);
+            (Some(job), result)
+        }
+        Err(error) => (None, Err(error)),
+    };
+    let sense = job.as_ref().map_or(Sense::Minimize, |job| job.instance.problem.sense());
+    let Some(result) = world.conclude(result, sense) else { return Ok(0) };
+    let best = result.as_ref().map_or_else(Error::best_so_far, Some);
+    if let Some((job, outcome)) = job.zip(best) {
+        let Job { instance, output, report } = &job;
+        // Saved first, and printed even if saving fails: the result must reach the user somehow.
+        let saved =
+            output.iter().try_for_each(|to| to.write(&output::for_file(to, instance, outcome)));
+        let printed =
+            print(&if arguments.json { output::json } else { output::text }(instance, outcome));
+        let reported =
+            report.iter().try_for_each(|to| to.write(&output::report::of_run(instance, outcome)));
+        saved.and(printed).and(reported)?;
+    }
+    Ok(if result?.stop_reason == StopReason::Interrupted { INTERRUPTED } else { 0 })
+}
+
+fn prepare(arguments: &arguments::Run, writes: bool) -> Result<Job> {
     let sources = [&arguments.instance, &arguments.input.flow, &arguments.input.distance];
     let sources: Vec<&Path> = sources.into_iter().filter_map(|source| source.as_deref()).collect();
-    let destination =
-        arguments.output.as_deref().map(|path| Destination::new(path, &sources)).transpose()?;
-    let instance = input::load(arguments.instance.as_deref(), &arguments.input, arguments.alg)?;
-    let options = options(arguments, &instance)?;
+    if arguments.output.is_some() && arguments.output == arguments.report {
+        return Err(Error::input("--output and --report must be different files"));
+    }
+    let [output, report] = [&arguments.output, &arguments.report].map(|path| {
+        path.as_deref().filter(|_| writes).map(|path| Destination::new(path, &sources)).transpose()
+    });
+    let (output, report) = (output?, report?);
+    Ok(Job {
+        instance: input::load(arguments.instance.as_deref(), &arguments.input, arguments.alg)?,
+        output,
+        report,
+    })
+}
+
+fn solve(arguments: &arguments::Run, job: &Job, world: &dyn World) -> Result<Outcome> {
+    let mut options = options(arguments, &job.instance)?;
+    world.align(&mut options);
     ctrlc::set_handler(|| {
-        // A second signal does not wait for the result.
-        if STOP.swap(true, Ordering::Relaxed) {
+        // A second signal does not wait for the result. `timeout` sends its one twice, at once.
+        if STOP.get_or_init(Instant::now).elapsed().as_secs_f64() > 1.0 {
             std::process::exit(INTERRUPTED.into());
         }
     })
     .map_err(|error| Error::system(error).at("catching Ctrl-C"))?;
-
-    let mut watcher = Watcher::new(&instance, destination.as_ref());
-    let result =
-        crate::solve_with(&instance.problem, &options, |progress| watcher.observe(progress));
+    let mut watcher = Watcher::new(&job.instance, job.output.as_ref());
+    let result = solve_in(world, &job.instance.problem, &options, &mut |progress| {
+        watcher.observe(progress);
+        if STOP.get().is_some() || world.is_over() {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    });
     watcher.bar.finish_and_clear();
-    let deliver = |outcome: &Outcome| {
-        // Saved first, and printed even if saving fails: the result must reach the user somehow.
-        let saved = destination
-            .as_ref()
-            .map_or(Ok(()), |to| to.write(&output::for_file(to, &instance, outcome)));
-        print(&if arguments.json { output::json } else { output::text }(&instance, outcome))
-            .and(saved)
-    };
-    match result {
-        Ok(outcome) => {
-            deliver(&outcome)?;
-            Ok(if outcome.stop_reason == StopReason::Interrupted { INTERRUPTED } else { 0 })
-        }
-        Err(error) => {
-            error.best_so_far().map(deliver).transpose()?;
-            Err(error)
-        }
-    }
+    result
 }
 
 fn options(arguments: &arguments::Run, instance: &Instance) -> Result<Options> {
@@ -96,7 +135,7 @@ impl<'a> Watcher<'a> {
         Self { instance, destination, bar, next_draw: 0.1, next_save: 0.5, saved: None }
     }
 
-    fn observe(&mut self, progress: &Progress<'_>) -> ControlFlow<()> {
+    fn observe(&mut self, progress: &Progress<'_>) {
         if progress.seconds >= self.next_draw {
             self.next_draw = progress.seconds + 0.1;
             self.bar.set_position((progress.fraction * 1000.0) as u64);
@@ -108,7 +147,7 @@ impl<'a> Watcher<'a> {
             && progress.seconds >= self.next_save
             && progress.objective != self.saved
         {
-            let clock = std::time::Instant::now();
+            let clock = Instant::now();
             match destination.write(&output::for_file(
                 destination,
                 self.instance,
@@ -120,11 +159,6 @@ impl<'a> Watcher<'a> {
             // Saving a huge solution must not eat the search's time.
             self.next_save =
                 progress.seconds + (20.0 * clock.elapsed().as_secs_f64()).clamp(1.0, 5.0);
-        }
-        if STOP.load(Ordering::Relaxed) {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
         }
     }
 }

@@ -1,10 +1,14 @@
 //! Results, for people and for programs.
 
 mod destination;
+pub mod report;
 mod solution_table;
 pub mod spreadsheet;
 
+mod table;
+
 pub use destination::Destination;
+pub use table::Table;
 
 use crate::format::solution;
 use crate::{Instance, Kind, Objective, Outcome, Problem, Sense};
@@ -67,7 +71,7 @@ pub fn describe(instance: &Instance) -> String {
 }
 
 /// The result as labelled facts, without the solution.
-pub fn facts(instance: &Instance, outcome: &Outcome) -> Vec<(&'static str, String)> {
+pub fn facts<'a>(instance: &Instance, outcome: &'a Outcome) -> Vec<(&'a str, String)> {
     let Outcome { algorithm, backend, starts, seed, objective, .. } = outcome;
     let mut facts = vec![("instance", describe(instance)), ("objective", objective.to_string())];
     if let Some(best) = instance.best_known {
@@ -86,7 +90,9 @@ pub fn facts(instance: &Instance, outcome: &Outcome) -> Vec<(&'static str, Strin
         ("seconds", format!("{:.3} (best at {:.3})", outcome.seconds, outcome.seconds_to_best)),
         ("stopped by", outcome.stop_reason.to_string()),
     ]);
-    facts.extend(outcome.statistics.iter().map(|(label, count)| (*label, count.to_string())));
+    facts.extend(
+        outcome.statistics.iter().map(|(label, count)| (label.as_str(), count.to_string())),
+    );
     facts
 }
 

@@ -1,5 +1,6 @@
 //! Search drivers: they turn a problem into programs, and say what to run next.
 
+mod breeder;
 mod cluster;
 mod evaluator;
 pub(crate) mod flowshop;

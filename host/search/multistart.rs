@@ -57,7 +57,8 @@ pub fn multistart(
                 steps: iterations.or(in_rounds.then_some(round_steps)),
                 end: run.deadline().filter(|_| iterations.is_none() && !descent).map(share),
                 cooling,
-                may_hurry: true,
+                hurry_below: Stint::HOPELESS,
+                last_only: false,
             };
             let statuses = run.advance(&mut group, stint);
             run.keep_samples(&mut group)?;

@@ -42,15 +42,15 @@ pub fn unchecked<T>(work: impl FnOnce(Check<'_>) -> Flow<T>) -> Result<T> {
 pub struct Group {
     pub batch: Box<dyn Batch>,
     pub program: Program,
-    /// False where the driver counts other things as the run's steps.
-    pub counts_steps: bool,
+    /// This many of the kernel's steps count as one of the run's. With `u64::MAX`, none counts.
+    pub kernel_steps: u64,
     first: u64,
     counted_steps: u64,
 }
 
 impl Group {
     pub fn new(batch: Box<dyn Batch>, program: Program) -> Self {
-        Self { batch, program, counts_steps: true, first: 0, counted_steps: 0 }
+        Self { batch, program, kernel_steps: 1, first: 0, counted_steps: 0 }
     }
 
     pub fn restart(&mut self, first: u64, starts: &[Vec<i32>]) -> Result<()> {
@@ -72,11 +72,17 @@ pub struct Stint {
     /// Until this many seconds into the run.
     pub end: Option<f64>,
     pub cooling: Option<Cooling>,
-    /// For the last `steps` of a run: hurry the schedule if the time limit would cut it short.
-    pub may_hurry: bool,
+    /// If the steps get on at less than this share of the pace that the time limit needs, the
+    /// clock takes over the schedule.
+    pub hurry_below: f64,
+    /// Return where each search ends, not its best.
+    pub last_only: bool,
 }
 
 impl Stint {
+    /// For steps that the user counts on: only a pace that cannot finish gives up reproducibility.
+    pub const HOPELESS: f64 = 0.1;
+
     pub fn steps(steps: u64) -> Self {
         Self { steps: Some(steps), ..Self::default() }
     }
@@ -299,10 +305,16 @@ impl<'a> Run<'a> {
         let mut cooling = stint.cooling.unwrap_or_default();
         cooling.pace = stint.steps.map_or(0.0, |steps| 1.0 / steps.max(1) as f32);
         let target = self.target.max(self.floor);
-        let mut order =
-            Order { seed: self.kernel_seed, until, target, cooling, ..Order::default() };
-        let mut clock =
-            stint.end.filter(|_| stint.steps.is_none()).map(|end| (self.seconds(), end));
+        let mut order = Order {
+            seed: self.kernel_seed,
+            until,
+            target,
+            cooling,
+            fuel: 0,
+            last_only: stint.last_only.into(),
+        };
+        let began = self.seconds();
+        let mut clock = stint.end.filter(|_| stint.steps.is_none()).map(|end| (began, end));
         loop {
             let now = self.seconds();
             let end = [stint.end, self.deadline()].into_iter().flatten().fold(f64::MAX, f64::min);
@@ -325,13 +337,12 @@ impl<'a> Run<'a> {
             if finished || stint.end.is_some_and(|end| self.seconds() >= end) {
                 return Ok(statuses);
             }
-            let hopeless = |status: &Status| status.steps < until / 20;
-            if stint.may_hurry
-                && clock.is_none()
-                && now > end / 2.0
-                && statuses.iter().all(hopeless)
+            let done =
+                statuses.iter().map(|status| status.steps).max().unwrap_or(0) as f64 / until as f64;
+            let (now, elapsed) = (self.seconds(), (self.seconds() - began) / (end - began));
+            if clock.is_none() && elapsed > 0.25 && done < stint.hurry_below * elapsed && done < 0.9
             {
-                clock = Some((now, end));
+                clock = Some((now - (end - now) * done / (1.0 - done), end));
             }
         }
     }
@@ -339,8 +350,7 @@ impl<'a> Run<'a> {
     /// Counts a group's steps and takes its best solution.
     fn collect(&mut self, group: &mut Group) -> Result<Vec<Status>> {
         let statuses = group.batch.statuses();
-        let steps =
-            statuses.iter().filter(|_| group.counts_steps).map(|status| status.steps as u64).sum();
+        let steps = statuses.iter().map(|status| status.steps as u64 / group.kernel_steps).sum();
         self.steps.0 += steps - std::mem::replace(&mut group.counted_steps, steps);
         let ranks = statuses.iter().enumerate().map(|(slot, status)| (status.best, slot));
         if let Some((cost, slot)) = ranks.min()
@@ -367,7 +377,11 @@ impl<'a> Run<'a> {
             backend: self.machine.backend(),
             seed: self.seed,
             starts: self.starts.max(self.share(self.options.starts.unwrap_or(1)).count() as u64),
-            statistics: self.statistics.clone(),
+            statistics: self
+                .statistics
+                .iter()
+                .map(|(&name, &count)| (name.into(), count))
+                .collect(),
             lower_bound: self.lower_bound,
             objective,
             solution,

@@ -1,7 +1,9 @@
 //! The CUDA back end, on whatever driver is loaded: a real one, or the simulator.
 
 mod failures;
+mod flowshop;
 mod qap;
+mod qubo;
 #[path = "../support.rs"]
 mod support;
 mod tools;
@@ -21,7 +23,7 @@ fn simulated() -> bool {
 /// Every search ends on the same solution as on the CPU, after as many steps.
 fn assert_equals_cpu(problem: &Problem, options: &Options) {
     let (mut on_gpu, mut on_cpu) = (options.clone(), options.clone());
-    on_gpu.keep_samples = options.algorithm != Algorithm::Auto;
+    on_gpu.keep_samples = !matches!(options.algorithm, Algorithm::Auto | Algorithm::MmsQubo);
     (on_cpu.keep_samples, on_cpu.backend) = (on_gpu.keep_samples, Backend::Cpu);
     let (found, expected) = (solve(problem, &on_gpu).unwrap(), solve(problem, &on_cpu).unwrap());
     assert_eq!(found.backend, options.backend);

@@ -61,6 +61,14 @@ fn long_searches_in_several_blocks_equal_the_cpu() {
 }
 
 #[test]
+fn auto_equals_the_cpu() {
+    assert_equals_cpu(
+        &asymmetric(6, 50),
+        &on_gpu(warpsearch::Algorithm::Auto, 300, 3, Block, Memory::Auto),
+    );
+}
+
+#[test]
 fn the_cpu_and_the_gpu_share_the_searches() {
     for starts in [1, 2, 23] {
         let mut options = options(TsQap, 30, starts);

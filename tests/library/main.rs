@@ -1,6 +1,9 @@
 //! The library, through its public API.
 
+mod benchmarks;
+mod flowshop;
 mod qap;
+mod qubo;
 mod stopping;
 #[path = "../support.rs"]
 mod support;

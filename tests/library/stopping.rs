@@ -1,7 +1,7 @@
-use crate::support::options;
+use crate::support::{options, random_terms};
 use std::ops::ControlFlow;
-use warpsearch::Algorithm::{HcQap, SaQap, TsQap};
-use warpsearch::{StopReason, generate, solve, solve_with};
+use warpsearch::Algorithm::{Auto, HcQap, SaQap, TsQap};
+use warpsearch::{Qubo, Simd, StopReason, generate, solve, solve_with};
 
 #[test]
 fn each_stop_rule_is_named() {
@@ -51,4 +51,20 @@ fn the_history_improves_and_ends_at_the_result() {
             .all(|w| w[0].objective > w[1].objective && w[0].seconds <= w[1].seconds)
     );
     assert_eq!(outcome.history.last().unwrap().objective, outcome.objective);
+}
+
+#[test]
+fn auto_gives_one_answer_on_any_threads_and_lanes() {
+    let dense = Qubo::new(90, random_terms(90, 2000, 99, 1), 0.0).unwrap().into();
+    let sparse = Qubo::max_cut(500, random_terms(500, 1500, 3, 1)).unwrap().into();
+    for problem in
+        [generate("qap25").unwrap().problem, dense, sparse, generate("ta051").unwrap().problem]
+    {
+        let [plain, wide] = [(Simd::Scalar, 3), (Simd::Auto, 1)].map(|(simd, threads)| {
+            let mut options = options(Auto, 800, 9);
+            (options.simd, options.threads) = (simd, Some(threads));
+            solve(&problem, &options).unwrap()
+        });
+        assert_eq!((plain.solution, plain.iterations), (wide.solution, wide.iterations));
+    }
 }

@@ -86,6 +86,9 @@ impl<W: Word> Kernel for Anneal<W> {
             search.status.own[0] = if at == n { 0 } else { at as i64 };
             if at == stop {
                 debug_assert!(n > 40 || search.status.cost == model.full_cost(team));
+                if search.order.last_only != 0 && search.status.steps == search.order.until {
+                    search.status.best = i64::MAX;
+                }
                 model.keep_if_best(team, search);
             }
         }

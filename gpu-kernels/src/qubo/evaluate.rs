@@ -84,13 +84,14 @@ impl<W: Word> Evaluate<W> {
         list: Index,
         first: Index,
         x: Index,
+        entries: impl Fn(Index) -> Vector<T, W>,
     ) -> Vector<T, W> {
         let (lanes, zero) = (Vector::<T, W>::COUNT, team.splat(W::wrap(0)));
         let (mut fields, mut products) = ([zero; DEPTH], zero);
         for one in 0..self.ones.get(team, list + BAND).index() {
             let row = self.ones.get(team, list + one).index() + first;
             for (part, field) in (0..).zip(&mut fields) {
-                *field = *field + self.input.dense::<T, W>(team, row + part * lanes);
+                *field = *field + entries(row + part * lanes);
             }
         }
         for (part, &field) in (0..).zip(&fields) {
@@ -122,10 +123,31 @@ impl<W: Word> Evaluate<W> {
                 let (mut first, last) = (panel + team.in_team().0, end.min(panel + span.max(256)));
                 while first < last {
                     let x = vector * pitch + first;
-                    let products = if T::CPU {
-                        self.products::<T, 4>(team, list, first, x)
-                    } else {
-                        self.products::<T, 1>(team, list, first, x)
+                    let products = match (T::CPU, input.entry_bytes) {
+                        (true, 1) => self.products::<T, 4>(
+                            team,
+                            list,
+                            first,
+                            x,
+                            #[inline(always)]
+                            |at| input.entries.load_as::<T, W>(team, at),
+                        ),
+                        (true, _) => self.products::<T, 4>(
+                            team,
+                            list,
+                            first,
+                            x,
+                            #[inline(always)]
+                            |at| input.dense::<T, W>(team, at),
+                        ),
+                        _ => self.products::<T, 1>(
+                            team,
+                            list,
+                            first,
+                            x,
+                            #[inline(always)]
+                            |at| input.dense::<T, W>(team, at),
+                        ),
                     };
                     // The square on the diagonal holds each pair twice already.
                     sum += products.sum().wide() * if first < top { 2 } else { 1 };

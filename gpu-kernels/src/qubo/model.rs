@@ -69,7 +69,8 @@ pub struct Model<W> {
 impl<W: Word> Model<W> {
     /// Lays out the arrays.
     pub fn new(input: Couplings, layout: &mut Layout) -> Self {
-        let n = input.size as usize;
+        // As long as a dense row, which has room for whole stretches of vectors.
+        let n = (input.size as usize).next_multiple_of(128);
         Self { input, best: layout.best, signs: layout.state(n), fields: layout.state(n) }
     }
 

@@ -110,9 +110,11 @@ impl<W: Word> Replicas<W> {
     #[inline(always)]
     fn keep_best<T: Team>(&self, team: T, search: &mut Search) {
         let (best_costs, mut improved) = (self.best_costs.cast::<i64>(), 0u32);
+        let is_last = search.order.last_only != 0 && search.status.steps == search.order.until;
+        let replaces = search.status.steps == 0 || is_last;
         for k in 0..PACK as Index {
             let cost = self.costs.get(team, k);
-            if search.status.steps == 0 || cost < best_costs.get(team, k) {
+            if replaces || cost < best_costs.get(team, k) {
                 best_costs.set(team, k, cost);
                 search.status.best = search.status.best.min(cost);
                 improved |= 1 << k;

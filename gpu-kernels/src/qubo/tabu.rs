@@ -2,11 +2,14 @@
 
 use super::Model;
 use crate::{
-    Element, Index, Input, Kernel, Lanes, Layout, Pair, Search, State, Team, Vector, Word,
+    Element, Index, Input, Kernel, Lanes, Layout, Mask, Pair, Search, State, Team, Vector, Word,
 };
 
 /// Move numbers restart this often, so that they fit in 16 bits.
 const EPOCH: i64 = 8192;
+
+/// Vectors that a CPU scans between two notes of where the minimum is.
+const STRETCH: Index = 4;
 
 /// The parameters, with the letters of Shi et al.
 #[repr(C)]
@@ -73,8 +76,8 @@ impl<W: Word> Tabu<W> {
             model,
             settings,
             rank_weights,
-            free_from: layout.state(n),
-            flips: layout.state(n),
+            free_from: layout.state(model.signs.length() as usize),
+            flips: layout.state(model.signs.length() as usize),
             goal: layout.state(n),
             round_best: layout.state(if pool > 0 { n } else { 0 }),
             pool: layout.state(pool * layout.best.length() as usize),
@@ -94,31 +97,50 @@ impl<W: Word> Tabu<W> {
         self.received.get(team, n + 1).wide() << 32 | i64::from(self.received.get(team, n) as u32)
     }
 
-    /// Adds `factor` times dense row `row` to the fields, and finds the best allowed flip.
+    /// Adds `factor` times dense row `row` to the fields. Returns the best flip that is free
+    /// before move `next` with its rise, and the least rise of any flip.
     #[inline(always)]
-    fn update_and_choose<T: Team>(&self, team: T, search: &Search, row: Index, factor: W) -> Pair {
-        let (model, input) = (&self.model, &self.model.input);
-        let next = team.splat(W::wrap(search.status.steps % EPOCH + 1));
-        let aspiration = team.splat(W::saturate(search.status.own[1] - search.status.cost));
-        let (never, row, updates) =
-            (team.splat(W::MAX), row * input.stride as Index, factor.wide() != 0);
-        let (mut lowest, mut lowest_at) = (never, never);
-        for i in team.vectors::<W>(model.size()) {
-            let mut fields = model.fields.load(team, i);
-            if updates {
-                fields = fields + input.dense::<T, W>(team, row + i) * team.splat(factor);
-                model.fields.store(team, i, fields);
+    fn update_and_choose<T: Team>(&self, team: T, next: W, row: Index, factor: W) -> (Pair, i64) {
+        let (model, input, n) = (&self.model, &self.model.input, self.model.size());
+        let (next, never, row) =
+            (team.splat(next), team.splat(W::MAX), row * input.stride as Index);
+        // A CPU notes only the stretch of vectors that holds each lane's minimum.
+        let (lanes, stretch) = (Vector::<T, W>::COUNT, if T::CPU { STRETCH } else { 1 });
+        let (mut lowest, mut lowest_at, mut lowest_of_all) = (never, never, never);
+        let mut first = team.in_team().0 * lanes;
+        while first < n {
+            let mut least = never;
+            for i in (0..stretch).map(|part| first + part * lanes) {
+                let mut fields = model.fields.load(team, i);
+                if factor.wide() != 0 {
+                    fields = fields + input.dense::<T, W>(team, row + i) * team.splat(factor);
+                    model.fields.store(team, i, fields);
+                }
+                let rise = fields * model.signs.load(team, i);
+                lowest_of_all = lowest_of_all.min(rise);
+                least =
+                    Lanes::select(self.free_from.load(team, i).below(next), least.min(rise), least);
             }
-            let rise = fields * model.signs.load(team, i);
-            let allowed = self.free_from.load(team, i).below(next) | rise.below(aspiration);
-            let rise: Vector<T, W> = Lanes::select(allowed, rise, never);
-            lowest_at = Lanes::select(rise.below(lowest), team.splat(W::of(i)), lowest_at);
-            lowest = lowest.min(rise);
+            lowest_at = Lanes::select(least.below(lowest), team.splat(W::of(first)), lowest_at);
+            lowest = lowest.min(least);
+            first += team.in_team().1 * lanes * stretch;
         }
         let rise = lowest.least();
-        let indices =
-            Lanes::select(lowest.equals(team.splat(rise)), lowest_at + team.indices::<W>(0), never);
-        team.least((rise.wide(), Vector::<T, W>::least(indices).wide()))
+        let mut k = Vector::<T, W>::select(lowest.equals(team.splat(rise)), lowest_at, never)
+            .least()
+            .index();
+        if T::CPU && rise != W::MAX {
+            let mut hits = 0u128;
+            for part in 0..stretch {
+                let i = k + part * lanes;
+                let equal = (model.fields.load(team, i) * model.signs.load(team, i))
+                    .equals(team.splat(rise));
+                hits |= u128::from((equal & self.free_from.load(team, i).below(next)).bits())
+                    << (part * lanes);
+            }
+            k += hits.trailing_zeros() as Index;
+        }
+        (team.least((rise.wide(), k as i64)), team.least((lowest_of_all.least().wide(), 0)).0)
     }
 
     /// Flips k's sign, makes it tabu, and notes an improvement. Returns the factor of its row.
@@ -144,9 +166,16 @@ impl<W: Word> Tabu<W> {
     fn run_round<T: Team>(&self, team: T, search: &mut Search) {
         let (model, n, received_cost) = (&self.model, self.model.size(), self.received_cost(team));
         // Each pass over the fields finishes the last move and chooses the next.
-        let (mut row, mut factor) = (0, W::wrap(0));
+        let (mut row, mut factor, mut aspires) = (0, W::wrap(0), false);
         loop {
-            let (rise, k) = self.update_and_choose(team, search, row, factor);
+            let next = if aspires { W::MAX } else { W::wrap(search.status.steps % EPOCH + 1) };
+            let ((rise, k), least_rise) =
+                self.update_and_choose(team, next, row, core::mem::take(&mut factor));
+            // A flip that beats the best is allowed even if it is tabu. That takes another pass.
+            aspires = !aspires && least_rise < search.status.own[1] - search.status.cost;
+            if aspires {
+                continue;
+            }
             debug_assert!(n > 40 || search.status.cost == model.full_cost(team));
             if !search.running() || search.status.own[0] > self.settings.cutoff {
                 return;
@@ -155,7 +184,7 @@ impl<W: Word> Tabu<W> {
                 search.status.converged = 1;
                 return;
             }
-            (row, factor) = (k.index(), W::wrap(0));
+            row = k.index();
             if rise != W::MAX.wide() {
                 factor = self.make_move(team, search, row, received_cost);
                 if !model.input.is_dense() {
@@ -196,7 +225,9 @@ impl<W: Word> Kernel for Tabu<W> {
         let model = &self.model;
         if search.status.setup == 0 && search.status.steps == 0 {
             for i in team.each(self.free_from.length()) {
-                self.goal.set(team, i, model.best.get(team, i));
+                if i < model.size() {
+                    self.goal.set(team, i, model.best.get(team, i));
+                }
                 self.flips.set(team, i, 0);
                 self.free_from.set(team, i, W::wrap(0));
             }

@@ -5,7 +5,8 @@ mod qap;
 mod qubo;
 
 use super::arguments;
-use super::table::{Sink, Table};
+use super::table::Sink;
+use crate::output::Table;
 use crate::{Algorithm, Backend, Error, Options, Outcome, Result, Simd};
 use std::time::Instant;
 
@@ -103,9 +104,14 @@ pub fn bench(arguments: &arguments::Bench) -> Result<()> {
     let simd =
         if effort.simd == Simd::Auto { crate::backend::simd_levels()[0] } else { effort.simd };
     let title = format!("Speed with {simd}, on one core unless stated");
-    sink.deliver(&[Table {
-        title,
-        header: vec!["benchmark", "unit", "ours", "against", "baseline", "ratio"],
-        rows,
-    }])
+    sink.deliver(
+        "bench",
+        &[Table {
+            label_columns: 1,
+            charted: "ratio",
+            title,
+            header: vec!["benchmark", "unit", "ours", "against", "baseline", "ratio"],
+            rows,
+        }],
+    )
 }

@@ -1,9 +1,115 @@
-use super::{Programs, Times};
+//! `auto` for flow shop: beam search and iterated greedy take turns, with doubling budgets.
+//!
+//! The best weight on idle time varies a hundredfold between instances. So narrow beams try a
+//! ladder of weights, and the wider ones go on with those that did best.
+
+use super::beam::{Beam, Ranking};
+use super::{Programs, Times, neh};
+use crate::StopReason;
+use crate::search::breeder::{Breeder, Effort};
+use crate::search::qap::auto::knob;
+use crate::search::run::Halt;
 use crate::search::{Flow, Run};
-pub(super) fn search<W>(
+use bytemuck::Pod;
+use warpsearch_kernels::Word;
+use warpsearch_kernels::flowshop::Method;
+
+/// The ladder's rungs, from the highest weight down by this factor each.
+const RUNGS: usize = 8;
+const HIGHEST: f32 = 0.3;
+const FACTOR: f32 = 0.4;
+
+pub(super) fn search<W: Word + Pod>(
     run: &mut Run<'_>,
     times: &Times,
-    _: &Programs<W>,
-) -> Flow<crate::StopReason> {
-    super::beam::search(run, times)
+    programs: &Programs<W>,
+) -> Flow<StopReason> {
+    let (n, natural) = (times.jobs, run.machine.natural_searches());
+    let breeder = &mut Breeder::new(run, natural, 2);
+    for start in run.initial.clone().into_iter().chain([times.insertion_order()]) {
+        run.offer(times.cost(&start), 0, &start);
+    }
+    let method = if times.flowtime || knob("PART", 1.0) == 0.0 {
+        Method::Greedy
+    } else {
+        Method::GreedyPartial
+    };
+    let mut walkers = run.open(
+        programs.insertion(method, if times.flowtime { 6 } else { knob("D", 2.0) as u32 }),
+        run.starts,
+        false,
+    )?;
+    let temperature = Some(run.cooling_or(|| times.greedy_temperature()));
+    let mut greedy = |run: &mut Run<'_>, breeder: &mut Breeder, rounds: u64| {
+        let starts = vec![run.incumbent.solution.clone(); breeder.width];
+        breeder
+            .improve(
+                run,
+                &mut walkers,
+                &starts,
+                Effort { cooling: temperature, ..Effort::moves(rounds) },
+            )
+            .map(drop)
+    };
+    if times.flowtime {
+        neh(run, times, programs, false)?;
+        for rounds in std::iter::successors(Some(64u64), |rounds| Some(rounds.saturating_mul(2))) {
+            greedy(run, breeder, rounds)?;
+        }
+    }
+
+    // A greedy round costs about as much as this many nodes.
+    let mut beam = Beam::new(run, times, 3 * n as u64 / 2 + 64)?;
+    // Each rung's makespan in its last pass, the most promising first.
+    let mut ladder: Vec<(i64, usize)> = (0..RUNGS).map(|rung| (0, rung)).collect();
+    let (mut width, mut greedy_share) = (1, knob("SHARE", 0.25));
+    for round in 0.. {
+        let (tried, steps_before) =
+            ([RUNGS, RUNGS, 6, 4, 3].get(round).copied().unwrap_or(2), run.steps.0);
+        let mut hurried = false;
+        for (makespan, rung) in &mut ladder[..tried] {
+            let affordable = breeder.steps_left(run)?.saturating_mul(breeder.width as u64) as usize;
+            let in_time = run
+                .deadline()
+                .filter(|_| run.options.iterations.is_none())
+                .map(|end| (0.95 * end - run.seconds()) / beam.pace);
+            let fitting = width
+                .min(affordable)
+                .min(in_time.map_or(usize::MAX, |width| width as usize))
+                .max(1);
+            hurried |= fitting < width;
+            if fitting < width / 8 {
+                break;
+            }
+            // A ceiling above the best lets a pass finish, and so tell how good its weight is.
+            let best = run.incumbent.cost();
+            let ceiling =
+                if tried > 2 { best + best / knob("SLACK", 50.0) as i64 + 1 } else { best };
+            let jitter = breeder.stream().below(0, 1000) as f32 / 1000.0 - 0.5;
+            let weight =
+                HIGHEST * libm::powf(FACTOR, *rung as f32 + if round > 2 { jitter } else { 0.0 });
+            let (found, complete) = beam.pass(run, fitting, Ranking::Fixed(weight), ceiling)?;
+            log::debug!("{:.3} s: width {fitting}, weight {weight:.4}: {found:?}", run.seconds());
+            if complete {
+                return Err(Halt::Stop(StopReason::Converged));
+            }
+            *makespan = found.unwrap_or(ceiling);
+        }
+        ladder[..tried].sort_by_key(|&(makespan, _)| makespan);
+        if tried == 2 && ladder[0].0 == ladder[1].0 {
+            // Neither got below the best, so the third in line gets its turn.
+            ladder.swap(1, 2);
+        }
+        let before = run.incumbent.cost();
+        let rounds =
+            ((run.steps.0 - steps_before) as f64 * greedy_share) as u64 / breeder.width as u64;
+        if rounds > 0 || hurried {
+            greedy(run, breeder, if hurried { rounds.max(10 * n as u64) } else { rounds })?;
+        }
+        log::debug!("{:.3} s: {rounds} greedy rounds: {}", run.seconds(), run.incumbent.cost());
+        greedy_share =
+            (greedy_share * if run.incumbent.cost() < before { 1.3 } else { 0.7 }).clamp(0.1, 1.0);
+        width = (width * if tried > 2 { knob("GROW", 5.0) as usize } else { 3 }).min(beam.widest);
+    }
+    unreachable!("a stop rule ends the rounds")
 }

@@ -33,10 +33,13 @@ pub struct Beam<'a> {
     pub widest: usize,
     /// Seconds per unit of width in the last pass.
     pub pace: f64,
+    /// This many nodes count as one step of the run.
+    nodes_per_step: u64,
+    uncounted: u64,
 }
 
 impl<'a> Beam<'a> {
-    pub fn new(run: &Run<'_>, times: &'a Times) -> Flow<Self> {
+    pub fn new(run: &Run<'_>, times: &'a Times, nodes_per_step: u64) -> Flow<Self> {
         let table = Table::new(times);
         // Two levels, the trail, and each thread's shortlist with room to grow.
         let bytes = 8 * table.node_floats()
@@ -50,10 +53,12 @@ impl<'a> Beam<'a> {
             table,
             widest: limits::fit_in_memory(bytes, widest, "the beam")?,
             pace: 0.0,
+            nodes_per_step,
+            uncounted: 0,
         })
     }
 
-    /// One pass, which keeps only what beats `ceiling`. Returns its best order, and whether it
+    /// One pass, which keeps only what beats `ceiling`. Returns its best makespan, and whether it
     /// kept every node, which proves that nothing is better than that or the ceiling.
     pub fn pass(
         &mut self,
@@ -61,7 +66,7 @@ impl<'a> Beam<'a> {
         width: usize,
         ranking: Ranking,
         ceiling: i64,
-    ) -> Flow<(Option<Vec<i32>>, bool)> {
+    ) -> Flow<(Option<i64>, bool)> {
         let (table, n, began) = (&self.table, self.table.jobs, run.seconds());
         let (floats, words) = (table.node_floats(), table.node_words());
         let ceiling = (ceiling as f64 / table.divisor) as f32;
@@ -108,7 +113,9 @@ impl<'a> Beam<'a> {
                 );
                 let cpu = &run.machine.cpu;
                 cpu.for_each(tasks.collect(), |task| cpu.vectorize(task));
-                run.steps.0 += nodes as u64;
+                self.uncounted += nodes as u64;
+                run.steps.0 += self.uncounted / self.nodes_per_step;
+                self.uncounted %= self.nodes_per_step;
                 if nodes * work > 5000 || depth % 16 == 0 {
                     run.check()?;
                 }
@@ -131,11 +138,12 @@ impl<'a> Beam<'a> {
         // A pass that died early says how long a whole one would take only in proportion.
         self.pace = (run.seconds() - began) / width as f64
             * (n as f64 / (trail.len() + 1) as f64).clamp(1.0, 2.0);
-        let order = (trail.len() == n).then(|| retrace(&trail));
-        if let Some(order) = &order {
-            run.offer(self.times.cost(order), 0, order);
-        }
-        run.check().map(|()| (order, complete))
+        let makespan = (trail.len() == n).then(|| {
+            let order = retrace(&trail);
+            run.offer(self.times.cost(&order), 0, &order);
+            self.times.cost(&order)
+        });
+        run.check().map(|()| (makespan, complete))
     }
 }
 
@@ -190,14 +198,10 @@ pub fn search(run: &mut Run<'_>, times: &Times) -> Flow<StopReason> {
     for start in run.initial.clone() {
         run.offer(times.cost(&start), 0, &start);
     }
-    let (mut beam, mut width) = (Beam::new(run, times)?, 1);
+    let (mut beam, mut width) = (Beam::new(run, times, 1)?, 1);
     run.steps.1 = run.options.iterations.map(|steps| steps as f64);
     loop {
-        let ranking = match std::env::var("FIXED") {
-            Ok(v) => Ranking::Fixed(v.parse().unwrap()),
-            _ => Ranking::ByDepth,
-        };
-        let (_, complete) = beam.pass(run, width, ranking, run.incumbent.cost())?;
+        let (_, complete) = beam.pass(run, width, Ranking::ByDepth, run.incumbent.cost())?;
         if complete || width == beam.widest {
             log::info!(
                 "{}",

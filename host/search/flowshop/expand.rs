@@ -53,8 +53,8 @@ impl Shortlist {
 
 /// Scratch for one thread.
 pub struct Workspace {
-    /// For each side and machine: the work that is left on it, plus the other side's front.
-    rests: [Vec<f32>; 2],
+    /// By machine, for each side: its front, and the work that is left plus the other side's front.
+    machines: Vec<[f32; 4]>,
     bounds: [Vec<([f32; LANES], u16)>; 2],
 }
 
@@ -92,9 +92,8 @@ impl Table {
     }
 
     pub fn workspace(&self) -> Workspace {
-        let (rests, bounds) =
-            (vec![0.0; self.machines], vec![([0.0; LANES], 0); self.node_words()]);
-        Workspace { rests: [rests.clone(), rests], bounds: [bounds.clone(), bounds] }
+        let bounds = vec![([0.0; LANES], 0); self.node_words()];
+        Workspace { machines: vec![[0.0; 4]; self.machines], bounds: [bounds.clone(), bounds] }
     }
 
     /// Adds a job to one side of a node.
@@ -124,26 +123,30 @@ impl Table {
         space: &mut Workspace,
     ) -> usize {
         let (m, zero) = (self.machines, f32x16::splat(simd, 0.0));
-        let [front, work, back, back_work] = [0, 1, 2, 3].map(|part| &floats[part * m..][..m]);
-        let [forward_rest, backward_rest] = space.rests.each_mut().map(|rest| &mut rest[..m]);
-        for r in 0..m {
-            let left = self.loads[r] - work[r] - back_work[m - 1 - r];
-            (forward_rest[r], backward_rest[m - 1 - r]) = (left + back[m - 1 - r], left + front[r]);
+        let (front, work, back, back_work) =
+            (&floats[..m], &floats[m..2 * m], &floats[2 * m..3 * m], &floats[3 * m..4 * m]);
+        let (machines, loads) = (&mut space.machines[..m], &self.loads[..m]);
+        for (r, mirror) in (0..m).zip((0..m).rev()) {
+            let left = loads[r] - work[r] - back_work[mirror];
+            machines[r][..2].copy_from_slice(&[front[r], left + back[mirror]]);
+            machines[mirror][2..].copy_from_slice(&[back[mirror], left + front[r]]);
         }
         let (mut counts, mut sums) = ([0; 2], [zero; 2]);
         for (group, &open) in open.iter().enumerate() {
             let (mut done, mut bounds) = ([zero; 2], [zero; 2]);
-            let [forward, backward] =
-                self.groups.each_ref().map(|groups| &groups[group * m..][..m]);
-            for r in 0..if open == 0 { 0 } else { m } {
-                let starts = [done[0].max(front[r]), done[1].max(back[r])];
+            let cells = group * m..group * m + if open == 0 { 0 } else { m };
+            let times = self.groups[0][cells.clone()].iter().zip(&self.groups[1][cells]);
+            for ((forward, backward), &[front, forward_rest, back, backward_rest]) in
+                times.zip(&space.machines)
+            {
+                let starts = [done[0].max(front), done[1].max(back)];
                 bounds = [
-                    bounds[0].max(starts[0] + forward_rest[r]),
-                    bounds[1].max(starts[1] + backward_rest[r]),
+                    bounds[0].max(starts[0] + forward_rest),
+                    bounds[1].max(starts[1] + backward_rest),
                 ];
                 done = [
-                    starts[0] + f32x16::load_array_ref(simd, &forward[r]),
-                    starts[1] + f32x16::load_array_ref(simd, &backward[r]),
+                    starts[0] + f32x16::load_array_ref(simd, forward),
+                    starts[1] + f32x16::load_array_ref(simd, backward),
                 ];
             }
             for side in 0..2 {
@@ -173,7 +176,8 @@ impl Table {
         let (m, side) = (self.machines, self.bound_children(simd, floats, open, ceiling, space));
         let (fronts, works) = floats[2 * m * side..][..2 * m].split_at(m);
         let (other_fronts, other_works) = floats[2 * m * (1 - side)..][..2 * m].split_at(m);
-        // An idle share is 1 − work / front. Adding a little to both makes it 0 on an empty side.
+        // An idle share is 1 − work / front. An empty side counts as all idle, since a first job
+        // leaves it nearly so, and nodes would otherwise gain by never starting it.
         const LITTLE: f32 = 1e-3;
         let mut shares = [0.0; LANES];
         for (fronts, works) in other_fronts.chunks(LANES).zip(other_works.chunks(LANES)) {
@@ -181,7 +185,7 @@ impl Table {
                 .iter_mut()
                 .zip(fronts)
                 .zip(works)
-                .for_each(|((share, front), work)| *share += (work + LITTLE) / (front + LITTLE));
+                .for_each(|((share, front), work)| *share += work / (front + LITTLE));
         }
         let idle = (2 * m) as f32 - total(shares);
         for (group, (bounds, alive)) in

@@ -85,7 +85,7 @@ fn neh<W: Word + Pod>(
     counts_steps: bool,
 ) -> Flow<Vec<i32>> {
     let mut group = run.open(programs.insertion(Method::Neh, 0), 1, false)?;
-    group.counts_steps = counts_steps;
+    group.kernel_steps = if counts_steps { 1 } else { u64::MAX };
     group.restart(0, &[times.insertion_order()])?;
     run.advance(&mut group, Stint::default())?;
     if counts_steps {

@@ -1,5 +1,6 @@
 //! The QAP searches.
 
+pub mod auto;
 mod temperature;
 mod terms;
 #[cfg(test)]
@@ -38,6 +39,7 @@ fn search_in<W: Word + Pod>(run: &mut Run<'_>, terms: &Terms<'_>) -> Flow<StopRe
     let keep_permuted = on_cpu || run.machine.uses_grid(terms.size.pow(2) / 2, run.searches());
     let programs = Programs { matrices, inputs: Arc::new(inputs), keep_permuted };
     let (program, course) = match run.options.algorithm {
+        Algorithm::Auto => return auto::search(run, terms, &programs),
         Algorithm::HcQap => (programs.descent(), Course::Descent),
         Algorithm::TsQap => (programs.tabu(tabu_settings(terms.size)), Course::Endless(None)),
         _ => {

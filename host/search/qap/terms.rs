@@ -168,6 +168,14 @@ impl<'a> Terms<'a> {
         self.delta_bound.max(self.widest.0.max(self.widest.1).into())
     }
 
+    pub fn flow_between(&self, i: usize, j: usize) -> i64 {
+        self.flow.entry(0, i, j)
+    }
+
+    pub fn distance_between(&self, k: usize, l: usize) -> i64 {
+        self.distance.entry(0, k, l)
+    }
+
     /// The cost of swapping i and j in `place`.
     pub fn delta(&self, place: &[i32], i: usize, j: usize) -> i64 {
         let (u, v) = (place[i] as usize, place[j] as usize);

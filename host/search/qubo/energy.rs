@@ -1,5 +1,6 @@
 //! Rewrites QUBO, Max-Cut and Ising as a cost Σ hᵢ xᵢ + Σ_{i<j} Jᵢⱼ xᵢ xⱼ in integers, and stores J.
 
+use super::reduce::Graph;
 use crate::backend::Buffer;
 use crate::search::{Check, Flow, Units};
 use crate::{Kind, Qubo, limits};
@@ -141,17 +142,38 @@ impl<'a> Energy<'a> {
         i128::from(self.flip_bound).max((2 * i128::from(self.flip_bound)) >> self.shift)
     }
 
-    /// The couplings of each variable.
-    pub fn neighbours(&self, check: Check<'_>) -> Flow<Vec<Vec<(u32, i64)>>> {
-        let mut lists: Vec<_> =
-            self.rows.iter().map(|row| Vec::with_capacity(row.count as usize)).collect();
+    pub fn fewest_couplings(&self) -> u32 {
+        self.rows.iter().map(|row| row.count).min().unwrap_or(0)
+    }
+
+    /// Flipping every variable changes nothing, as in Max-Cut.
+    pub fn is_symmetric(&self) -> bool {
+        (0..self.size()).all(|i| self.row_sum(i) == 0)
+    }
+
+    pub fn graph(&self, check: Check<'_>) -> Flow<Graph> {
+        let mut graph = Graph::with_capacity(self.size());
+        for rows in self.rows.chunks(1 << 16) {
+            graph.extend(rows.iter().map(|row| Vec::with_capacity(row.count as usize)));
+            check()?;
+        }
         each_term(self.qubo, check, |i, j, value| {
             if i != j {
-                lists[i].push((j as u32, value));
-                lists[j].push((i as u32, value));
+                graph[i].push((j as u32, value));
+                graph[j].push((i as u32, value));
             }
         })?;
-        Ok(lists)
+        for lists in graph.chunks_mut(1 << 14) {
+            for list in lists {
+                list.sort_unstable();
+                list.dedup_by(|repeat, first| {
+                    first.1 += if repeat.0 == first.0 { repeat.1 } else { 0 };
+                    repeat.0 == first.0
+                });
+            }
+            check()?;
+        }
+        Ok(graph)
     }
 
     /// Stores the couplings in the narrowest entries that hold them.

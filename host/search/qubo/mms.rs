@@ -24,7 +24,7 @@ pub(super) fn search<W: Word + Pod>(
     let mut tiles = Tiles::open(&run.machine, programs, samples.max(batch).min((1 << 26) / n + 1))?;
     let mut climbers =
         run.open(programs.tabu(TabuSettings::default()).0, batch.max(1) as u64, false)?;
-    climbers.counts_steps = false;
+    climbers.kernel_steps = u64::MAX;
 
     let by_row_sums = || (0..n).map(|i| if energy.row_sum(i) < 0 { -1 } else { 1 }).collect();
     let start = run.initial.first().cloned().unwrap_or_else(by_row_sums);

@@ -1,9 +1,12 @@
 //! The QUBO searches.
 
+mod auto;
+mod clusters;
 mod energy;
 mod mms;
 mod packs;
 mod pebts;
+mod reduce;
 mod settings;
 #[cfg(test)]
 mod tests;
@@ -15,10 +18,11 @@ pub(crate) use tiles::Tiles;
 
 use super::multistart::{Course, multistart};
 use super::run::Group;
-use super::{Flow, Run, with_word};
+use super::{Flow, Run, Units, with_word};
 use crate::backend::{Buffer, Program};
 use crate::{Algorithm, Backend, Qubo, StopReason};
 use bytemuck::Pod;
+use std::rc::Rc;
 use std::sync::Arc;
 use warpsearch_kernels::qubo::{Anneal, Couplings, Model, PACK, Replicas, Tabu, TabuSettings};
 use warpsearch_kernels::{Input, Layout, State, Stream, Word};
@@ -45,19 +49,45 @@ pub fn search<'a>(run: &mut Run<'a>, qubo: &'a Qubo) -> Flow<StopReason> {
     let energy = Energy::new(qubo, &mut || run.check())?;
     let solution_of =
         |signs: &[i32]| signs.iter().map(|&sign| if sign < 0 { 1 } else { qubo.low() }).collect();
+    if run.options.algorithm == Algorithm::Auto
+        && !energy.is_dense()
+        && let Some((smaller, reduction)) = reduce::reduce(&energy, &mut || run.check())?
+    {
+        log::debug!("{} of {} variables are left after exact removal", smaller.size, qubo.size);
+        let (units, reduction) = (
+            Units { offset: energy.units.offset + i128::from(reduction.constant), ..energy.units },
+            Rc::new(reduction),
+        );
+        let back = Rc::clone(&reduction);
+        run.translate(
+            units,
+            |start| reduction.restrict(&signs_of(start)),
+            move |signs| solution_of(&back.extend(signs)),
+        );
+        let energy = Energy::new(&smaller, &mut || run.check())?;
+        return minimise(run, &energy);
+    }
     run.translate(energy.units, signs_of, solution_of);
+    minimise(run, &energy)
+}
+
+fn minimise(run: &mut Run<'_>, energy: &Energy<'_>) -> Flow<StopReason> {
     if energy.pairs == 0 {
         let signs: Vec<i32> = energy.linear.iter().map(|&h| if h < 0 { -1 } else { 1 }).collect();
         run.offer(energy.floor(), 0, &signs);
         return Ok(StopReason::Converged);
     }
-    let settings = tabu_settings(run.options.algorithm, &run.options.tuning, qubo.size);
+    let settings = match run.options.algorithm {
+        Algorithm::Auto => auto::tabu_settings(energy.size()),
+        named => tabu_settings(named, &run.options.tuning, energy.size()),
+    };
     let bound = match run.options.algorithm {
         Algorithm::SaQubo => energy.word_bound(),
-        Algorithm::MmsQubo => tiles::word_bound(&energy),
-        _ => energy.word_bound().max(settings.word_bound().into()).max(qubo.size as i128 + 32),
+        Algorithm::Auto if !energy.is_dense() => energy.word_bound(),
+        Algorithm::MmsQubo => tiles::word_bound(energy),
+        _ => energy.word_bound().max(settings.word_bound().into()).max(energy.size() as i128 + 128),
     };
-    with_word!(run, bound, search_in(run, &energy, settings))
+    with_word!(run, bound, search_in(run, energy, settings))
 }
 
 fn search_in<W: Word + Pod>(
@@ -70,6 +100,8 @@ fn search_in<W: Word + Pod>(
     let programs = Programs::<W>::new(energy, weights, &mut || run.check())?;
     let start = |stream| random_signs(n, stream);
     match algorithm {
+        Algorithm::Auto if energy.is_dense() => auto::dense(run, energy, &programs),
+        Algorithm::Auto => auto::sparse(run, energy, &programs),
         Algorithm::MmsQubo => mms::search(run, energy, &programs),
         Algorithm::PebtsQubo => pebts::search(run, programs.tabu(settings)),
         Algorithm::PitsQubo | Algorithm::D2tsQubo => {

@@ -1,0 +1,207 @@
+//! MPI. Every send is asynchronous. A rank's last message to each other rank is its report, and
+//! it reads until it has all theirs. So no message is left behind, and no rank waits for ever.
+
+use super::World;
+use crate::search::{Cluster, Letter, draw_seed};
+use crate::{Error, ErrorKind, Options, Outcome, Result, Sense, StopReason};
+use mpi::request::{Request, StaticScope};
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::*;
+use std::cell::RefCell;
+
+#[derive(serde::Serialize, serde::Deserialize)]
+enum Message {
+    Letter(Letter),
+    Report(Box<Report>),
+}
+
+#[derive(Default, serde::Serialize, serde::Deserialize)]
+struct Report {
+    rank: i32,
+    /// The others should stop at once.
+    urgent: bool,
+    /// Only rank 0 is sent these two. The flag is true for bad input.
+    failure: Option<(bool, String)>,
+    outcome: Option<Outcome>,
+}
+
+pub struct Ranks {
+    world: SimpleCommunicator,
+    /// This rank's number on its node.
+    local_rank: usize,
+    seed: u64,
+    sends: RefCell<Vec<Request<'static, [u8]>>>,
+    letters: RefCell<Vec<Letter>>,
+    reports: RefCell<Vec<Report>>,
+    /// Last, since dropping it ends MPI.
+    _universe: mpi::environment::Universe,
+}
+
+impl Ranks {
+    pub fn join() -> Result<Self> {
+        let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
+            .ok_or_else(|| Error::system("MPI did not start"))?;
+        // Unwinding would wait in MPI's finalisation, while a death makes mpirun end all ranks.
+        let report_panic = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            report_panic(panic);
+            std::process::exit(1);
+        }));
+        let (world, mut seed) = (universe.world(), draw_seed());
+        world.process_at_rank(0).broadcast_into(&mut seed);
+        let local_rank = world.split_shared(0).rank() as usize;
+        if world.rank() != 0 {
+            log::set_max_level(log::LevelFilter::Off);
+        }
+        Ok(Self {
+            world,
+            local_rank,
+            seed,
+            sends: RefCell::default(),
+            letters: RefCell::default(),
+            reports: RefCell::default(),
+            _universe: universe,
+        })
+    }
+
+    fn post(&self, rank: i32, message: &Message) {
+        let bytes =
+            serde_json::to_vec(message).expect("a message is plain data").into_boxed_slice();
+        let bytes: &'static [u8] = Box::leak(bytes);
+        self.sends
+            .borrow_mut()
+            .push(self.world.process_at_rank(rank).immediate_send(StaticScope, bytes));
+    }
+
+    /// Takes in what has arrived, and frees what has left.
+    fn poll(&self) {
+        while let Some(arrival) = self.world.any_process().immediate_matched_probe() {
+            match serde_json::from_slice(&arrival.matched_receive_vec::<u8>().0)
+                .expect("all ranks run this program")
+            {
+                Message::Letter(letter) => self.letters.borrow_mut().push(letter),
+                Message::Report(report) => self.reports.borrow_mut().push(*report),
+            }
+        }
+        let pending = self.sends.take().into_iter().filter_map(|send| {
+            // SAFETY: `post` leaked this box, and MPI is done with it.
+            send.test_with_data()
+                .map(|(_, bytes)| {
+                    drop(unsafe { Box::from_raw(std::ptr::from_ref(bytes).cast_mut()) })
+                })
+                .err()
+        });
+        self.sends.replace(pending.collect());
+    }
+}
+
+impl Cluster for Ranks {
+    fn rank(&self) -> (u64, u64) {
+        (self.world.rank() as u64, self.world.size() as u64)
+    }
+
+    fn send(&self, rank: u64, letter: Letter) {
+        self.post(rank as i32, &Message::Letter(letter));
+    }
+
+    fn receive(&self) -> Vec<Letter> {
+        self.poll();
+        self.letters.take()
+    }
+}
+
+impl World for Ranks {
+    fn align(&self, options: &mut Options) {
+        options.seed.get_or_insert(self.seed);
+        if options.backend != crate::Backend::Cpu
+            && let Ok(devices) = crate::backend::devices()
+            && options.device < devices.len()
+        {
+            options.device = (options.device + self.local_rank) % devices.len();
+        }
+    }
+
+    fn is_over(&self) -> bool {
+        self.poll();
+        self.reports.borrow().iter().any(|report| report.urgent)
+    }
+
+    fn conclude(&self, result: Result<Outcome>, sense: Sense) -> Option<Result<Outcome>> {
+        let (rank, size) = (self.world.rank(), self.world.size());
+        let decisive = |outcome: &Outcome| {
+            matches!(outcome.stop_reason, StopReason::Target | StopReason::Interrupted)
+                || outcome.lower_bound == Some(outcome.objective)
+        };
+        let urgent = result.as_ref().map_or(true, decisive);
+        let failure = result
+            .as_ref()
+            .err()
+            .map(|error| (error.kind() == ErrorKind::Input, error.to_string()));
+        let own = Report {
+            rank,
+            urgent,
+            failure,
+            outcome: result.map_or_else(|error| error.best_so_far().cloned(), Some),
+        };
+        for other in (1..size).filter(|&other| other != rank) {
+            self.post(
+                other,
+                &Message::Report(Box::new(Report { rank, urgent, ..Report::default() })),
+            );
+        }
+        if rank == 0 {
+            self.reports.borrow_mut().push(own)
+        } else {
+            self.post(0, &Message::Report(Box::new(own)))
+        }
+        let expected = size as usize - usize::from(rank != 0);
+        while self.reports.borrow().len() < expected || !self.sends.borrow().is_empty() {
+            std::thread::sleep(std::time::Duration::from_micros(500));
+            self.receive();
+        }
+        (rank == 0).then(|| merge(self.reports.take(), sense))
+    }
+}
+
+fn merge(mut reports: Vec<Report>, sense: Sense) -> Result<Outcome> {
+    // Lower ranks have the lower searches, which win ties. A rank without searches has no say.
+    reports.sort_by_key(|report| report.rank);
+    let failure = reports.iter().find_map(|report| Some((report.rank, report.failure.clone()?)));
+    let outcomes = reports.into_iter().filter_map(|report| {
+        report.outcome.filter(|outcome| report.rank == 0 || outcome.starts > 0)
+    });
+    let joint = outcomes.reduce(|a, b| join_outcomes(a, b, sense));
+    match (failure, joint) {
+        (Some((rank, (bad_input, message))), joint) => {
+            let error = if bad_input { Error::input(message) } else { Error::system(message) }
+                .at(format!("rank {rank}"));
+            Err(joint.filter(|_| !bad_input).into_iter().fold(error, Error::with_best))
+        }
+        (None, joint) => Ok(joint.expect("rank 0 has an outcome or a failure")),
+    }
+}
+
+fn join_outcomes(a: Outcome, b: Outcome, sense: Sense) -> Outcome {
+    let (mut best, other) = if sense.prefers(b.objective, a.objective) { (b, a) } else { (a, b) };
+    // A rank that another has stopped says "interrupted".
+    let order =
+        [StopReason::Target, StopReason::Interrupted, StopReason::Time, StopReason::Iterations];
+    if best.lower_bound != Some(best.objective) {
+        best.stop_reason = order
+            .into_iter()
+            .find(|reason| [best.stop_reason, other.stop_reason].contains(reason))
+            .unwrap_or(best.stop_reason);
+    }
+    (best.starts, best.iterations) =
+        (best.starts + other.starts, best.iterations + other.iterations);
+    best.seconds = best.seconds.max(other.seconds);
+    other
+        .statistics
+        .into_iter()
+        .for_each(|(name, count)| *best.statistics.entry(name).or_default() += count);
+    best.history.extend(other.history);
+    best.history.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    best.history.dedup_by(|later, kept| !sense.prefers(later.objective, kept.objective));
+    best.seconds_to_best = best.history.last().map_or(0.0, |last| last.seconds);
+    best
+}

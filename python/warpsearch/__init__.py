@@ -1,0 +1,34 @@
+"""Fast heuristics for quadratic assignment, QUBO, Max-Cut, Ising and permutation flow shop."""
+
+from typing import TYPE_CHECKING, Any
+
+from ._native import __version__
+from ._problems import solve_flowshop, solve_ising, solve_maxcut, solve_qap, solve_qubo
+from ._run import Options, Result
+from ._scipy import quadratic_assignment
+
+if TYPE_CHECKING:
+    from ._sampler import Sampler as Sampler
+
+# Sampler is left out, so that `import *` works without dimod.
+__all__ = [
+    "Options",
+    "Result",
+    "__version__",
+    "quadratic_assignment",
+    "solve_flowshop",
+    "solve_ising",
+    "solve_maxcut",
+    "solve_qap",
+    "solve_qubo",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name != "Sampler":
+        raise AttributeError(f"module 'warpsearch' has no attribute {name!r}")
+    try:
+        from ._sampler import Sampler
+    except ModuleNotFoundError as error:
+        raise ImportError("warpsearch.Sampler needs dimod: pip install dimod") from error
+    return Sampler

@@ -1,0 +1,69 @@
+"""From users' arrays and sparse matrices to what the native module takes."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Terms = tuple[NDArray[np.uint32], NDArray[np.uint32], NDArray[np.float64]]
+
+
+def floats(values: Any, name: str) -> NDArray[np.float64]:
+    array = np.asarray(values.toarray() if hasattr(values, "toarray") else values)
+    if array.dtype.kind not in "biufO":
+        raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
+    return np.asarray(array, dtype=np.float64, order="C")
+
+
+def whole_numbers(values: Any, name: str) -> NDArray[np.int64]:
+    array = floats(values, name)
+    if not np.all((np.abs(array) < 2**31) & (array == np.floor(array))):
+        raise ValueError(f"{name} must hold whole numbers")
+    return array.astype(np.int64)
+
+
+def order_of(shape: tuple[int, ...], name: str) -> int:
+    if len(shape) != 2 or shape[0] != shape[1]:
+        raise ValueError(f"{name} must be a square matrix, but its shape is {shape}")
+    return shape[0]
+
+
+def square(values: Any, name: str) -> NDArray[np.float64]:
+    array = floats(values, name)
+    order_of(array.shape, name)
+    return array
+
+
+def terms(rows: Any, columns: Any, values: Any) -> Terms:
+    return (
+        np.ascontiguousarray(rows, dtype=np.uint32),
+        np.ascontiguousarray(columns, dtype=np.uint32),
+        np.ascontiguousarray(values, dtype=np.float64),
+    )
+
+
+def entries(matrix: Any, name: str) -> tuple[int, Terms]:
+    """The order and the non-zeros, row by row. A sparse matrix stays sparse."""
+    if hasattr(matrix, "tocoo"):
+        size = order_of(matrix.shape, name)
+        rows = matrix.tocsr(copy=True)
+        rows.sum_duplicates()
+        rows.eliminate_zeros()
+        sparse = rows.tocoo()
+        return size, terms(sparse.row, sparse.col, floats(sparse.data, name))
+    dense = square(matrix, name)
+    where = np.nonzero(dense)
+    return len(dense), terms(where[0], where[1], dense[where])
+
+
+def edges(adjacency: Any, name: str) -> tuple[int, Terms]:
+    """Each edge once, from a symmetric or a triangular matrix."""
+    size, (rows, columns, weights) = entries(adjacency, name)
+    upper, lower = rows < columns, rows > columns
+    if upper.any() and lower.any():
+        mirrored = np.lexsort((rows, columns))
+        pairs = [(rows, columns), (columns, rows), (weights, weights)]
+        if not all(np.array_equal(a, b[mirrored], equal_nan=True) for a, b in pairs):
+            raise ValueError(f"{name} must be symmetric or triangular")
+        return size, terms(rows[upper], columns[upper], weights[upper])
+    return size, (rows, columns, weights)

@@ -1,0 +1,64 @@
+use crate::support::Desk;
+use std::process::Command;
+
+const HOSTILE: &str = "<img src=x onerror=alert(1)>&amp;";
+
+/// The page as a browser has parsed it.
+fn rendered(desk: &Desk) -> Option<String> {
+    let folder = desk.0.path().display();
+    let mut chromium = Command::new("chromium");
+    chromium.args("--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --dump-dom".split(' '));
+    #[cfg(unix)]
+    if std::os::unix::fs::MetadataExt::uid(&desk.0.path().metadata().unwrap()) == 0 {
+        chromium.arg("--no-sandbox");
+    }
+    let output = chromium
+        .args([format!("--user-data-dir={folder}/profile"), format!("file://{folder}/page.html")])
+        .output();
+    assert!(output.is_ok() || std::env::var_os("CI").is_none(), "CI has Chromium");
+    output
+        .inspect_err(|_| eprintln!("skipped: chromium is not on PATH"))
+        .ok()
+        .map(|output| String::from_utf8(output.stdout).unwrap())
+}
+
+#[test]
+fn each_kind_of_report_has_its_picture_and_shows_names_as_text() {
+    let desk = Desk::new()
+        .with("jobs.csv", format!("job,saw,{HOSTILE}\n{HOSTILE},5,2\nb,1,4\nc,3,4\n"))
+        .with("matrix.csv", format!(",{HOSTILE},b\n{HOSTILE},0,1\nb,-2,0\n"));
+    for (source, picture) in [
+        ("jobs.csv", "class=\"critical\""),
+        ("--flow matrix.csv --distance matrix.csv", "Each facility's location"),
+        ("matrix.csv", "2 of 2 variables"),
+    ] {
+        desk.ends(0, &format!("run {source} --iterations 50 --backend cpu --report page.html"));
+        let Some(page) = rendered(&desk) else { return };
+        assert!(
+            page.contains(picture) && page.contains("objective over time") && !page.contains("NaN"),
+            "{source}"
+        );
+        assert!(
+            page.contains("<td>&lt;img src=x onerror=alert(1)&gt;&amp;amp;</td>")
+                && !page.contains("<img"),
+            "{source}"
+        );
+    }
+}
+
+#[test]
+fn bench_writes_its_table_and_chart() {
+    let desk = Desk::new();
+    let (out, _) = desk.ends(0, "bench ig-fsp --quick --report page.html");
+    let ratio = out.trim_end().rsplit(' ').next().unwrap();
+    assert!(
+        desk.read("page.html").contains(&format!("<td>{ratio}</td>"))
+            && desk.read("page.html").contains("<rect")
+    );
+}
+
+#[test]
+fn help_has_examples_and_completions_know_the_methods() {
+    assert!(Desk::new().ends(0, "run --help").0.contains("Examples:"));
+    assert!(Desk::new().ends(0, "completions bash").0.contains("pebts-qubo"));
+}

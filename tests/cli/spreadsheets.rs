@@ -1,0 +1,109 @@
+//! Files as people, Windows and spreadsheets save them.
+
+use crate::support::Desk;
+use std::io::Write;
+
+const CLEAN: &str = "job,saw,drill\nTür,5.5,2\nshelf,1,1000\ndesk,3,12\n";
+
+fn essence(mut result: serde_json::Value) -> [serde_json::Value; 4] {
+    ["objective", "solution", "item_names", "place_names"].map(|field| result[field].take())
+}
+
+#[test]
+fn every_spelling_gives_the_result_of_the_clean_file() {
+    let run = |bytes: &[u8]| {
+        essence(
+            Desk::new().with("jobs.csv", bytes).json("run jobs.csv --alg neh-fsp --backend cpu"),
+        )
+    };
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+    };
+    let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    packed.write_all(CLEAN.as_bytes()).unwrap();
+    let texts = [
+        format!("\u{FEFF}{CLEAN}"),
+        CLEAN.replace('\n', "\r\n"),
+        CLEAN.replace('\n', "\r"),
+        CLEAN.replace(',', "\t"),
+        CLEAN.replace(',', "  "),
+        CLEAN.replace(',', ", "),
+        CLEAN.replace('\n', "\n\n,,\n# a comment\n"),
+        format!("Plan for week 12\n\n{CLEAN}"),
+        CLEAN.trim_end().into(),
+        CLEAN.replace(',', ";").replace('.', ","),
+        CLEAN.replace("1000", "1e3").replace("12", "12.0"),
+    ];
+    let others = [
+        utf16(&format!("\u{FEFF}{CLEAN}"), u16::to_le_bytes),
+        utf16(CLEAN, u16::to_be_bytes),
+        CLEAN.chars().map(|c| c as u8).collect(),
+        packed.finish().unwrap(),
+    ];
+    let expected = run(CLEAN.as_bytes());
+    assert_eq!((&expected[0], &expected[2][0]), (&1015.into(), &"Tür".into()));
+    for bytes in texts.map(String::into_bytes).into_iter().chain(others) {
+        assert_eq!(run(&bytes), expected, "{}", String::from_utf8_lossy(&bytes));
+    }
+    let desk = Desk::new().with("jobs.csv", CLEAN);
+    let piped = desk
+        .command("run - --alg neh-fsp --backend cpu --json")
+        .stdin(std::fs::File::open(desk.0.path().join("jobs.csv")).unwrap())
+        .output();
+    assert_eq!(essence(serde_json::from_slice(&piped.unwrap().stdout).unwrap()), expected);
+}
+
+#[test]
+fn what_is_ambiguous_or_not_text_is_refused() {
+    Desk::new()
+        .with("a.csv", "job\ta\tb\nx\t1,250\t2\n")
+        .refuses("run a.csv", &["line 2", "thousands"]);
+    Desk::new()
+        .with("a.csv", "job;a;b\nx;1.250;2\n")
+        .refuses("run a.csv", &["line 2", "thousands"]);
+    Desk::new().with("a.xlsx", b"PK\x03\x04\0\0").refuses("run a.xlsx", &["save the sheet as CSV"]);
+}
+
+#[test]
+fn a_qap_from_two_named_matrices_with_spare_locations_and_a_fixed_facility() {
+    let desk = Desk::new()
+        .with("flow.csv", ",Kitchen,Bar\nKitchen,0,2.5\nBar,1,0\n")
+        .with("distance.txt", "Cellar Hall Roof\n0 1 4\n1 0 3\n4 3 0\n")
+        .with("fixed.csv", "facility,location\nBar,Roof\n");
+    let run = "run --flow flow.csv --distance distance.txt --iterations 99 --backend cpu";
+    assert_eq!(desk.json(run)["objective"], 3.5);
+    for fix in ["Bar=Roof", "2=3", "fixed.csv"] {
+        let (out, _) = desk.ends(0, &format!("{run} --fix {fix} --output best.csv"));
+        assert!(out.contains("10.5") && out.contains("Kitchen: Hall"), "{out}");
+        assert_eq!(desk.read("best.csv"), "facility,location\nKitchen,Hall\nBar,Roof\n");
+    }
+    assert_eq!(
+        desk.json("eval --flow flow.csv --distance distance.txt best.csv")["objective"],
+        10.5
+    );
+    desk.refuses(&format!("{run} --fix Bar=Cellar --init best.csv"), &["fixed location"]);
+    desk.refuses(&format!("{run} --fix Pub=Roof"), &["`Pub`"]);
+}
+
+#[test]
+fn degenerate_input_needs_no_search() {
+    for content in [
+        "0",
+        "1 5 7",
+        "2 0 0 0 0 0 1 1 0",
+        "0 0",
+        "5 0",
+        "4 2\n1 1 3\n2 2 -1",
+        "3 2\n0 0 0\n0 0 0 ",
+    ] {
+        let format = if content.ends_with(' ') { "--format shop" } else { "" };
+        let result = Desk::new()
+            .with("tiny", content)
+            .json(&format!("run tiny --time-limit 1e6 --backend cpu {format}"));
+        assert_eq!(
+            (&result["stop_reason"], &result["iterations"]),
+            (&"converged".into(), &0.into()),
+            "{content}"
+        );
+    }
+}

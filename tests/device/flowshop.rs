@@ -1,0 +1,64 @@
+use crate::support::{Desk, numbers};
+use crate::{assert_equals_cpu, on_gpu, simulated};
+use warpsearch::Algorithm::{Auto, HcFsp, IgFsp, SaFsp, TsFsp};
+use warpsearch::Objective::{Flowtime, Makespan};
+use warpsearch::Parallel::{Block, Thread};
+use warpsearch::{Evaluator, FlowShop, Memory, Objective, Problem};
+
+fn shop(n: usize, m: usize, objective: Objective) -> Problem {
+    FlowShop::new(m, numbers(n * m, 0, 99, 1)).unwrap().with_objective(objective).into()
+}
+
+#[test]
+fn the_anti_diagonals_are_free_of_races_past_a_warp_and_past_a_block() {
+    for (n, m, objective) in [
+        (5, 3, Flowtime),
+        (45, 37, Makespan),
+        (40, 70, Flowtime),
+        (4, 1100, Makespan),
+        (270, 270, Flowtime),
+    ] {
+        let (problem, orders) = (
+            shop(n, m, objective),
+            [(0..n as i32).rev().collect::<Vec<_>>(), (0..n as i32).collect()],
+        );
+        for (parallel, lanes) in
+            [(Block, None), (Block, Some(0)), (Block, Some(33)), (Thread, None)]
+        {
+            let mut options = on_gpu(Auto, 0, 1, parallel, Memory::Texture);
+            options.tuning.lanes = lanes;
+            let values = Evaluator::new(&problem, &options).unwrap().evaluate(&orders).unwrap();
+            assert!(
+                values
+                    .iter()
+                    .zip(&orders)
+                    .all(|(value, order)| *value == problem.evaluate(order).unwrap()),
+                "{n}×{m}"
+            );
+        }
+    }
+}
+
+#[test]
+fn searches_over_more_jobs_than_a_pack_equal_the_cpu() {
+    for (problem, memory) in
+        [(shop(35, 11, Makespan), Memory::Texture), (shop(34, 2, Flowtime), Memory::Global)]
+    {
+        for (algorithm, steps) in [(HcFsp, 3), (SaFsp, 150), (TsFsp, 5), (IgFsp, 2), (Auto, 3)] {
+            assert_equals_cpu(&problem, &on_gpu(algorithm, steps, 2, Block, memory));
+        }
+    }
+}
+
+#[test]
+fn bench_counts_the_steps_of_theorem_1() {
+    if simulated() {
+        let desk = Desk::new();
+        desk.ends(0, "bench diagonals --csv table.csv");
+        // n + m − 1 steps against n · m.
+        assert!(
+            desk.read("table.csv")
+                .contains("500×20, m lanes\",simulated steps,519,one lane,10000,")
+        );
+    }
+}

@@ -1,0 +1,54 @@
+use crate::support::{numbers, random_terms};
+use crate::{assert_equals_cpu, on_gpu};
+use warpsearch::Algorithm::{Auto, D2tsQubo, MmsQubo, PebtsQubo, SaQubo};
+use warpsearch::Parallel::{Block, Thread};
+use warpsearch::{Backend, Evaluator, Memory, Problem, Qubo};
+
+/// Dense entries of 1, 2 and 8 bytes, and sparse ones.
+fn problems() -> [Problem; 4] {
+    [(270, 3000, 20), (141, 900, 5000), (70, 400, 1 << 40), (270, 600, 99)].map(
+        |(n, count, largest)| Qubo::new(n, random_terms(n, count, largest, 1), 0.0).unwrap().into(),
+    )
+}
+
+#[test]
+fn blocks_of_several_warps_equal_the_cpu() {
+    for (problem, memory) in
+        problems().iter().zip([Memory::Texture, Memory::Texture, Memory::Global, Memory::Global])
+    {
+        for (algorithm, steps) in
+            [(SaQubo, 900), (D2tsQubo, 220), (PebtsQubo, 220), (MmsQubo, 1), (Auto, 30)]
+        {
+            let mut options = on_gpu(algorithm, steps, 2, Block, memory);
+            (options.tuning.cutoff, options.tuning.pool) = (Some(5), Some(2));
+            (options.tuning.exchange_start, options.tuning.samples) = (Some(20), Some(3));
+            assert_equals_cpu(problem, &options);
+        }
+    }
+}
+
+#[test]
+fn a_torus_spans_the_cpu_and_the_gpu() {
+    let mut options = on_gpu(PebtsQubo, 150, 6, Block, Memory::Auto);
+    (options.backend, options.tuning.cutoff) = (Backend::Hybrid, Some(5));
+    assert_equals_cpu(&problems()[2], &options);
+}
+
+#[test]
+fn the_tiled_kernel_equals_the_definition() {
+    for (problem, parallel) in problems().iter().zip([Block, Thread, Block, Thread]) {
+        let vectors: Vec<Vec<i32>> = (0..19)
+            .map(|seed| numbers(problem.size(), 0, 1, seed).iter().map(|&x| x as i32).collect())
+            .collect();
+        let values = Evaluator::new(problem, &on_gpu(Auto, 0, 1, parallel, Memory::Texture))
+            .unwrap()
+            .evaluate(&vectors)
+            .unwrap();
+        assert!(
+            values
+                .iter()
+                .zip(&vectors)
+                .all(|(value, vector)| *value == problem.evaluate(vector).unwrap())
+        );
+    }
+}

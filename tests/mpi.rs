@@ -1,0 +1,95 @@
+//! Real `mpirun`, on this machine's loopback.
+
+mod support;
+
+use std::process::Command;
+use support::Desk;
+
+/// The exit status, standard output and standard error. Each program is a number of ranks and its words.
+fn mpirun(desk: &Desk, programs: &[(u32, &str)]) -> (i32, String, String) {
+    let mut command = Command::new("mpirun");
+    command.args("--oversubscribe --timeout 120 --mca pml ob1 --mca btl self,tcp --mca btl_tcp_if_include lo --mca oob_tcp_if_include lo".split(' '));
+    command.envs([
+        ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
+        ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+        ("WARPSEARCH_SIM_DEVICES", "2"),
+        ("WARPSEARCH_SIM_TRACE", "1"),
+    ]);
+    for (index, (ranks, words)) in programs.iter().enumerate() {
+        command
+            .args((index > 0).then_some(":"))
+            .args(["-n", &ranks.to_string(), env!("CARGO_BIN_EXE_host")])
+            .args(words.split(' '));
+    }
+    let output = command.current_dir(desk.0.path()).output().unwrap();
+    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    (output.status.code().unwrap(), out, err)
+}
+
+/// Parsing fails unless exactly one rank prints.
+fn result(desk: &Desk, ranks: u32, words: &str) -> serde_json::Value {
+    let (status, out, err) = mpirun(desk, &[(ranks, &format!("{words} --json"))]);
+    assert_eq!(status, 0, "{err}");
+    serde_json::from_str(&out).unwrap()
+}
+
+#[test]
+fn ranks_divide_the_searches_and_give_the_answer_of_one_process() {
+    for search in [
+        "qap20 --alg ts-qap --starts 7",
+        "ta011 --alg sa-fsp --starts 2",
+        "graph --alg sa-qubo --starts 90",
+    ] {
+        let edges: String = (0..600)
+            .map(|edge| format!("{} {} 1\n", edge % 300 + 1, (edge * edge + 7) % 299 + 1))
+            .collect();
+        let desk = Desk::new().with("graph", format!("300 600\n{edges}"));
+        let words = format!("run {search} --iterations 900 --seed 2 --backend cpu --threads 1");
+        let (joint, alone) = (result(&desk, 4, &words), desk.json(&words));
+        for field in ["objective", "solution", "iterations", "starts", "stop_reason"] {
+            assert_eq!(joint[field], alone[field], "{search}: {field}");
+        }
+    }
+}
+
+#[test]
+fn the_torus_spans_the_ranks() {
+    let (desk, words) = (
+        Desk::new(),
+        "run p3000.1 --alg pebts-qubo --iterations 9000 --backend cpu --output best.sln",
+    );
+    let joint = result(&desk, 4, words);
+    assert_eq!((&joint["starts"], &joint["iterations"]), (&16.into(), &144_000.into()));
+    assert_eq!(desk.json("eval p3000.1 best.sln")["objective"], joint["objective"]);
+}
+
+const ENDLESS: &str = "run qap30 --alg ts-qap --iterations 1e15 --backend cpu --json";
+
+#[test]
+fn one_rank_at_its_target_ends_them_all() {
+    let (status, out, _) =
+        mpirun(&Desk::new(), &[(2, ENDLESS), (1, &format!("{ENDLESS} --target 1e9"))]);
+    assert!(status == 0 && out.contains(r#""stop_reason":"target""#), "{out}");
+}
+
+#[test]
+fn bad_input_or_a_failure_on_one_rank_ends_them_all() {
+    let (status, out, err) = mpirun(&Desk::new(), &[(2, ENDLESS), (1, "run missing.dat")]);
+    assert!(
+        status == 2 && out.is_empty() && err.matches("rank 2: missing.dat").count() == 1,
+        "{err}"
+    );
+    let (status, _, err) =
+        mpirun(&Desk::new(), &[(1, ENDLESS), (1, "run qap30 --backend cuda --device 99")]);
+    assert!(status == 1 && err.contains("rank 1: "), "{err}");
+}
+
+#[test]
+fn ranks_on_one_node_take_different_gpus() {
+    if !Desk::new().ends(0, "devices").0.contains("Simulated") {
+        return eprintln!("skipped: this test needs the simulator");
+    }
+    let (status, _, err) =
+        mpirun(&Desk::new(), &[(2, "run qap8 --alg ts-qap --iterations 3 --backend cuda")]);
+    assert!(status == 0 && err.contains("device 0: qap") && err.contains("device 1: qap"), "{err}");
+}
