@@ -44,6 +44,8 @@ impl Effort {
 pub struct Breeder {
     /// Searches in a generation.
     pub width: usize,
+    /// The user's starts have had their turn.
+    pub given_are_used: bool,
     next_search: u64,
     stream: Stream,
     draws: u64,
@@ -59,6 +61,7 @@ impl Breeder {
             (width, run.options.iterations.map(|steps| steps as f64 * width as f64));
         Self {
             width: width as usize,
+            given_are_used: false,
             next_search: 0,
             stream: host_stream(run.own_seed(), u64::MAX),
             draws: 0,
@@ -71,9 +74,10 @@ impl Breeder {
         self.stream.fork(self.draws)
     }
 
-    /// A generation's starts: the user's first, in the first generation, and then random ones.
+    /// A generation's starts: the user's, once, and then random ones.
     pub fn fresh(&mut self, run: &Run<'_>, random: &dyn Fn(Stream) -> Vec<i32>) -> Vec<Vec<i32>> {
-        let given = if self.next_search == 0 { &run.initial[..] } else { &[] };
+        let given =
+            if std::mem::replace(&mut self.given_are_used, true) { &[] } else { &run.initial[..] };
         (0..self.width)
             .map(|slot| given.get(slot).cloned().unwrap_or_else(|| random(self.stream())))
             .collect()

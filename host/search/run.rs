@@ -75,7 +75,7 @@ pub struct Stint {
     /// If the steps get on at less than this share of the pace that the time limit needs, the
     /// clock takes over the schedule.
     pub hurry_below: f64,
-    /// Return where each search ends, not its best.
+    /// Return where each search ends, not its best. The driver must offer the results itself.
     pub last_only: bool,
 }
 
@@ -119,6 +119,8 @@ pub struct Run<'a> {
     reserve: f64,
     decode: Decoder<'a>,
     target: i64,
+    /// It is not yet settled which search wins at the floor.
+    floor_is_open: bool,
     began: Instant,
     observer: Option<Observer<'a>>,
 }
@@ -164,6 +166,7 @@ impl<'a> Run<'a> {
             reserve,
             decode: Box::new(<[i32]>::to_vec),
             target: i64::MIN,
+            floor_is_open: false,
             began,
             observer: Some(observer),
         })
@@ -276,7 +279,7 @@ impl<'a> Run<'a> {
         if self.incumbent.cost() <= self.target {
             return Err(Halt::Stop(StopReason::Target));
         }
-        if self.incumbent.cost() <= self.floor {
+        if self.incumbent.cost() <= self.floor && !self.floor_is_open {
             return Err(Halt::Stop(StopReason::Converged));
         }
         let seconds = self.seconds();
@@ -327,7 +330,11 @@ impl<'a> Run<'a> {
                 order.cooling.pace = 0.0;
             }
             group.batch.advance(&order, Duration::from_secs_f64(slice.max(0.0)))?;
-            let statuses = self.collect(group)?;
+            let statuses = self.collect(group, !stint.last_only)?;
+            // Of searches at the floor the first wins, so with fixed steps those before it must finish.
+            let mut earlier = statuses.iter().take_while(|status| status.best > self.floor);
+            self.floor_is_open =
+                self.options.iterations.is_some() && earlier.any(|status| !status.fulfils(&order));
             let finished = statuses.iter().all(|status| status.fulfils(&order));
             match self.check() {
                 // All steps were taken, so the result does not depend on the clock after all.
@@ -347,13 +354,13 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Counts a group's steps and takes its best solution.
-    fn collect(&mut self, group: &mut Group) -> Result<Vec<Status>> {
+    /// Counts a group's steps, and may take its best solution.
+    fn collect(&mut self, group: &mut Group, takes_best: bool) -> Result<Vec<Status>> {
         let statuses = group.batch.statuses();
         let steps = statuses.iter().map(|status| status.steps as u64 / group.kernel_steps).sum();
         self.steps.0 += steps - std::mem::replace(&mut group.counted_steps, steps);
         let ranks = statuses.iter().enumerate().map(|(slot, status)| (status.best, slot));
-        if let Some((cost, slot)) = ranks.min()
+        if let Some((cost, slot)) = ranks.min().filter(|_| takes_best)
             && self.incumbent.loses_to(cost, group.first + slot as u64)
         {
             let solution = group.best(slot)?;

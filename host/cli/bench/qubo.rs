@@ -54,16 +54,22 @@ pub fn evaluate(effort: Effort) -> Result<Vec<Comparison>> {
     let vector =
         |seed| random_numbers(problem.size(), 0, 1, seed).iter().map(|&x| x as i32).collect();
     let vectors: Vec<Vec<i32>> = (0..effort.steps(1000)).map(vector).collect();
-    let mut evaluator = Evaluator::new(&problem, &effort.options(Algorithm::Auto, 0))?;
-    let (ours, seconds) = timed(|| evaluator.evaluate(&vectors));
-    let (plain, plain_seconds) =
+    let (plain, seconds) =
         timed(|| vectors[..10].iter().map(|vector| problem.objective(vector)).collect::<Vec<_>>());
-    same_result(&&ours?[..10], &&plain[..])?;
-    let baseline = ("term by term", 10.0 / plain_seconds);
-    Ok(vec![Comparison {
-        name: format!("xᵀQx, {name}"),
-        unit: "vectors/s",
-        baseline,
-        ours: vectors.len() as f64 / seconds,
-    }])
+    let baseline = ("term by term", 10.0 / seconds);
+    let measure = |(threads, label)| {
+        let mut evaluator = Evaluator::new(
+            &problem,
+            &Options { threads: Some(threads), ..effort.options(Algorithm::Auto, 0) },
+        )?;
+        let (ours, seconds) = timed(|| evaluator.evaluate(&vectors));
+        same_result(&&ours?[..10], &&plain[..])?;
+        Ok(Comparison {
+            name: format!("xᵀQx, {name}{label}"),
+            unit: "vectors/s",
+            baseline,
+            ours: vectors.len() as f64 / seconds,
+        })
+    };
+    [(1, ""), (2, ", two threads")].into_iter().map(measure).collect()
 }

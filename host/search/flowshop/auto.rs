@@ -7,7 +7,6 @@ use super::beam::{Beam, Ranking};
 use super::{Programs, Times, neh};
 use crate::StopReason;
 use crate::search::breeder::{Breeder, Effort};
-use crate::search::qap::auto::knob;
 use crate::search::run::Halt;
 use crate::search::{Flow, Run};
 use bytemuck::Pod;
@@ -29,16 +28,9 @@ pub(super) fn search<W: Word + Pod>(
     for start in run.initial.clone().into_iter().chain([times.insertion_order()]) {
         run.offer(times.cost(&start), 0, &start);
     }
-    let method = if times.flowtime || knob("PART", 1.0) == 0.0 {
-        Method::Greedy
-    } else {
-        Method::GreedyPartial
-    };
-    let mut walkers = run.open(
-        programs.insertion(method, if times.flowtime { 6 } else { knob("D", 2.0) as u32 }),
-        run.starts,
-        false,
-    )?;
+    let (method, removals) =
+        if times.flowtime { (Method::Greedy, 6) } else { (Method::GreedyPartial, 2) };
+    let mut walkers = run.open(programs.insertion(method, removals), run.starts, false)?;
     let temperature = Some(run.cooling_or(|| times.greedy_temperature()));
     let mut greedy = |run: &mut Run<'_>, breeder: &mut Breeder, rounds: u64| {
         let starts = vec![run.incumbent.solution.clone(); breeder.width];
@@ -62,7 +54,7 @@ pub(super) fn search<W: Word + Pod>(
     let mut beam = Beam::new(run, times, 3 * n as u64 / 2 + 64)?;
     // Each rung's makespan in its last pass, the most promising first.
     let mut ladder: Vec<(i64, usize)> = (0..RUNGS).map(|rung| (0, rung)).collect();
-    let (mut width, mut greedy_share) = (1, knob("SHARE", 0.25));
+    let (mut width, mut greedy_share) = (1, 0.25f64);
     for round in 0.. {
         let (tried, steps_before) =
             ([RUNGS, RUNGS, 6, 4, 3].get(round).copied().unwrap_or(2), run.steps.0);
@@ -83,8 +75,7 @@ pub(super) fn search<W: Word + Pod>(
             }
             // A ceiling above the best lets a pass finish, and so tell how good its weight is.
             let best = run.incumbent.cost();
-            let ceiling =
-                if tried > 2 { best + best / knob("SLACK", 50.0) as i64 + 1 } else { best };
+            let ceiling = if tried > 2 { best + best / 100 + 1 } else { best };
             let jitter = breeder.stream().below(0, 1000) as f32 / 1000.0 - 0.5;
             let weight =
                 HIGHEST * libm::powf(FACTOR, *rung as f32 + if round > 2 { jitter } else { 0.0 });
@@ -109,7 +100,7 @@ pub(super) fn search<W: Word + Pod>(
         log::debug!("{:.3} s: {rounds} greedy rounds: {}", run.seconds(), run.incumbent.cost());
         greedy_share =
             (greedy_share * if run.incumbent.cost() < before { 1.3 } else { 0.7 }).clamp(0.1, 1.0);
-        width = (width * if tried > 2 { knob("GROW", 5.0) as usize } else { 3 }).min(beam.widest);
+        width = (width * if tried > 2 { 5 } else { 3 }).min(beam.widest);
     }
     unreachable!("a stop rule ends the rounds")
 }

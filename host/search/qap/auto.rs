@@ -9,10 +9,6 @@ use crate::search::breeder::{Breeder, Effort, Population, solutions};
 use crate::search::{Flow, Run, random_permutation};
 use warpsearch_kernels::{Stream, Word};
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
-
 pub(super) fn search<W: Word>(
     run: &mut Run<'_>,
     terms: &Terms<'_>,
@@ -36,6 +32,7 @@ pub(super) fn search<W: Word>(
         breeder.improve(run, &mut annealers, &starts, anneal(sweeps))?;
         sweeps *= 4;
     }
+    breeder.given_are_used = false;
     for annealed in [true, false].into_iter().cycle() {
         let mut population = Population::new(room.max(breeder.width.min(64)), n / 6, &distance);
         for _ in 0..population.room.div_ceil(breeder.width) {

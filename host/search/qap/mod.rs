@@ -1,6 +1,6 @@
 //! The QAP searches.
 
-pub mod auto;
+mod auto;
 mod temperature;
 mod terms;
 #[cfg(test)]

@@ -3,21 +3,16 @@
 
 use super::clusters::Clusters;
 use super::{Energy, Programs, random_signs, schedule};
-use crate::StopReason;
 use crate::search::breeder::{Breeder, Effort, Member, Population, solutions};
-use crate::search::qap::auto::knob;
 use crate::search::{Flow, Run};
+use crate::{Backend, StopReason};
 use bytemuck::Pod;
 use warpsearch_kernels::qubo::{PACK, TabuSettings};
 use warpsearch_kernels::{Cooling, Stream, Word};
 
 /// Tabu search in one endless round.
 pub(super) fn tabu_settings(size: usize) -> TabuSettings {
-    TabuSettings {
-        cutoff: i64::MAX,
-        tenure: (size as f64 / knob("TEN", 150.0)) as u32,
-        ..TabuSettings::default()
-    }
+    TabuSettings { cutoff: i64::MAX, tenure: size as u32 / 150, ..TabuSettings::default() }
 }
 
 pub(super) fn dense<W: Word + Pod>(
@@ -49,18 +44,13 @@ pub(super) fn dense<W: Word + Pod>(
         }
         child
     };
-    let (mut moves, mut room, mut sweeps) =
-        ((knob("MOV", 2.0) * n as f64) as u64 + 50, knob("POP", 8.0), knob("LEN", 30.0) as u64);
+    let (mut moves, mut room, mut sweeps) = (2 * n as u64 + 50, 8, 60);
     loop {
-        let mut population = Population::new(
-            (room as usize).max(breeder.width.min(64)),
-            n / knob("NEAR", 100.0) as usize,
-            &distance,
-        );
+        let mut population = Population::new(room.max(breeder.width.min(64)), n / 100, &distance);
         for round in 0..population.room.div_ceil(breeder.width) {
             let mut starts = breeder.fresh(run, &|stream| random_signs(n, stream));
             // Annealing and tabu search fail on different instances, so both found the population.
-            if round % 4 != 0 && sweeps > 0 {
+            if round % 4 != 0 {
                 starts = solutions(breeder.improve(
                     run,
                     &mut annealers,
@@ -70,15 +60,10 @@ pub(super) fn dense<W: Word + Pod>(
             }
             population.admit(breeder.improve(run, &mut walkers, &starts, Effort::moves(moves))?);
         }
-        population.evolve(
-            (run, breeder, &mut walkers),
-            &cross,
-            Effort::moves(moves),
-            knob("PAT", 3.0) as usize,
-        )?;
+        population.evolve((run, breeder, &mut walkers), &cross, Effort::moves(moves), 3)?;
         (moves, room, sweeps) = (
             (moves + moves / 3).min(20 * n as u64 + 1000),
-            (room * 1.2).min(40.0),
+            (room * 5 / 4).min(40),
             (sweeps * 2).min(2000),
         );
     }
@@ -90,77 +75,61 @@ pub(super) fn sparse<W: Word + Pod>(
     programs: &Programs<W>,
 ) -> Flow<StopReason> {
     let (n, natural) = (energy.size(), run.machine.natural_searches());
-    // On a huge instance the time goes further in a few long anneals than in many short ones.
-    let per_search =
-        if energy.pairs + 4 * n < 2_000_000 && run.machine.backend() == crate::Backend::Cpu {
-            PACK as u64
-        } else {
-            1
-        };
-    let breeder = &mut Breeder::new(
-        run,
-        natural * per_search,
-        if energy.pairs + 4 * n < 2_000_000 { 2 * PACK as u64 } else { 2 },
-    );
+    // On a huge instance the time goes further in a few long anneals than in packs of short ones.
+    let pack = if energy.pairs + 4 * n < 2_000_000 { PACK as u64 } else { 1 };
+    let per_worker = if run.machine.backend() == Backend::Cpu { pack } else { 1 };
+    let breeder = &mut Breeder::new(run, natural * per_worker, 2 * pack);
     let mut annealers = programs.open_annealers(run, run.starts, false)?;
     let cooling = run.cooling_or(|| schedule(energy));
-    let cooling = Cooling {
-        hot: cooling.hot - knob("HOT", 0.0) as f32,
-        drop: cooling.drop - knob("HOT", 0.0) as f32 - knob("COLD", 0.0) as f32,
-        ..cooling
+    let mut anneal = |run: &mut Run<'_>, breeder: &mut Breeder, sweeps| {
+        let starts = breeder.fresh(run, &|stream| random_signs(n, stream));
+        breeder.improve(run, &mut annealers, &starts, Effort::sweeps(sweeps, n, cooling))
     };
-    let (mut sweeps, mut champion, mut clusters) = (16, None::<Member>, None);
+    // A first answer before any more set-up, and a second that is worth having.
+    let mut champion =
+        anneal(run, breeder, 8)?.into_iter().min().expect("a generation has searches");
+    let mut annealed = anneal(run, breeder, 64)?;
+    let clusters = Clusters {
+        graph: energy.graph(&mut || run.check())?,
+        linear: &energy.linear,
+        symmetric: energy.is_symmetric(),
+    };
+    let absorb = |run: &mut Run<'_>, best: &mut Member, others: &[Member]| {
+        others.iter().try_for_each(|other| {
+            clusters.merge(best, &other.1, &mut || run.check())?;
+            run.offer(best.0, u64::MAX, &best.1);
+            run.check()
+        })
+    };
+    absorb(run, &mut champion, &annealed)?;
+    let mut sweeps = 256;
     loop {
         let starts = breeder.fresh(run, &|stream| random_signs(n, stream));
-        let mut annealed =
+        annealed =
             breeder.improve(run, &mut annealers, &starts, Effort::sweeps(sweeps, n, cooling))?;
-        let clusters = match &mut clusters {
-            Some(clusters) => &*clusters,
-            none => none.insert(Clusters {
-                graph: energy.graph(&mut || run.check())?,
-                linear: &energy.linear,
-                symmetric: energy.is_symmetric(),
-            }),
-        };
-        let absorb = |run: &mut Run<'_>, best: &mut Member, others: &[Member]| {
-            others.iter().try_for_each(|other| {
-                clusters.merge(best, &other.1);
-                run.offer(best.0, u64::MAX, &best.1);
-                run.check()
-            })
-        };
         annealed.sort_by_key(|member| member.0);
-        let (mut best, founded) = (annealed[0].clone(), annealed[0].0);
-        absorb(run, &mut best, &annealed[1..])?;
-        let merged = best.0;
+        let mut best = annealed.remove(0);
+        absorb(run, &mut best, &annealed)?;
         // All searches melt the best a little and freeze it again, each in its own way.
         let mut barren = 0;
-        for round in 0..if sweeps < 256 { 0 } else { knob("ROUNDS", 24.0) as u64 } {
-            let skipped =
-                cooling.drop * (knob("RE", 0.3) + knob("RES", 0.1) * (round % 3) as f64) as f32;
+        for skipped in [0.3, 0.4, 0.5].repeat(10).into_iter().map(|share| share * cooling.drop) {
             let reheating =
                 Cooling { hot: cooling.hot - skipped, drop: cooling.drop - skipped, ..cooling };
-            let effort = Effort {
-                last_only: true,
-                ..Effort::sweeps(sweeps / knob("DIV", 16.0) as u64, n, reheating)
-            };
+            let effort = Effort { last_only: true, ..Effort::sweeps(sweeps / 16, n, reheating) };
             let (before, starts) = (best.0, vec![best.1.clone(); breeder.width]);
             let refrozen = breeder.improve(run, &mut annealers, &starts, effort)?;
             absorb(run, &mut best, &refrozen)?;
             barren = if best.0 < before { 0 } else { barren + 1 };
-            if barren == knob("BAR", 6.0) as u64 {
+            if barren == 6 {
                 break;
             }
         }
         log::debug!(
-            "{:.3} s: {sweeps} sweeps: {founded}, merged {merged}, reheated {}",
+            "{:.3} s: anneals of {sweeps} sweeps end at {}",
             run.seconds(),
-            best.0
+            run.units.objective(best.0)
         );
-        if let Some(champion) = &champion {
-            absorb(run, &mut best, std::slice::from_ref(champion))?;
-        }
-        champion = Some(best);
-        sweeps *= if sweeps < 4096 { 4 } else { 2 };
+        absorb(run, &mut best, &[champion])?;
+        (champion, sweeps) = (best, (sweeps * if sweeps < 4096 { 4 } else { 2 }).min(1 << 30));
     }
 }

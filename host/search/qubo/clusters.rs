@@ -5,6 +5,7 @@
 
 use super::reduce::Graph;
 use crate::search::breeder::Member;
+use crate::search::{Check, Flow};
 
 pub struct Clusters<'a> {
     pub graph: Graph,
@@ -15,7 +16,8 @@ pub struct Clusters<'a> {
 
 impl Clusters<'_> {
     /// Gives `member` each cluster of `other` that costs no more.
-    pub fn merge(&self, member: &mut Member, other: &[i32]) {
+    pub fn merge(&self, member: &mut Member, other: &[i32], check: Check<'_>) -> Flow<()> {
+        let mut visited = 0u64;
         for orientation in [1, -1].into_iter().take(1 + usize::from(self.symmetric)) {
             let (cost, signs) = (&mut member.0, &mut member.1);
             let differs: Vec<bool> = signs
@@ -33,6 +35,10 @@ impl Clusters<'_> {
                 // Twice the change: a coupling within the cluster is seen from both ends.
                 let (mut change, mut next) = (0, 0);
                 while let Some(&i) = cluster.get(next) {
+                    visited += 1;
+                    if visited % 65536 == 0 {
+                        check()?;
+                    }
                     let mut field = 2 * self.linear[i];
                     for &(j, value) in &self.graph[i] {
                         let j = j as usize;
@@ -49,5 +55,6 @@ impl Clusters<'_> {
                 }
             }
         }
+        Ok(())
     }
 }

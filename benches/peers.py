@@ -1,0 +1,172 @@
+"""The open solvers in the race. Each gets one core, and its time excludes reading."""
+
+import itertools
+import re
+import shutil
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from instances import Instance
+
+# A value, and the seconds that the peer took to first reach it.
+Finish = tuple[float, float]
+Peer = Callable[[Instance, float, int], Finish | None]
+
+
+def _best(instance: Instance, finishes: list[Finish]) -> Finish | None:
+    return min(finishes, key=lambda finish: (instance.cost(finish[0]), finish[1]), default=None)
+
+
+def _output(command: list[str], text: str) -> str:
+    with tempfile.NamedTemporaryFile("w") as file:
+        file.write(text)
+        file.flush()
+        return subprocess.check_output([*command, file.name], text=True)
+
+
+def _restarts(instance: Instance, seconds: float, attempt: Callable[[], float]) -> Finish | None:
+    start, finishes = time.perf_counter(), []
+    while time.perf_counter() - start < seconds * 0.9:
+        finishes.append((attempt(), time.perf_counter() - start))
+    return _best(instance, finishes)
+
+
+def taillard(program: str, instance: Instance, seconds: float, seed: int) -> Finish | None:
+    """It takes a number of iterations, so a short run measures how many fill the time."""
+
+    def run(iterations: float) -> str:
+        options = ["-s", str(seed), "-v", "1", "-m", str(int(iterations))]
+        return _output([program, *options], instance.text())
+
+    trial = 3e6 if program == "sa-qap" else 3e3
+    taken = float(re.findall(r"Time: ([\d.]+)", run(trial))[-1])
+    lines = re.findall(r"cost: +(\d+).*time: +([\d.]+)", run(trial * seconds / taken))
+    return _best(instance, [(int(cost), float(at)) for cost, at in lines])
+
+
+def faq(instance: Instance, seconds: float, seed: int) -> Finish | None:
+    from scipy.optimize import quadratic_assignment
+
+    numbers = np.array(instance.text().split(), dtype=float)
+    size = int(numbers[0])
+    flow, distance = numbers[-2 * size * size :].reshape(2, size, size)
+    options = {"P0": "randomized", "rng": np.random.default_rng(seed)}
+    return _restarts(
+        instance, seconds, lambda: quadratic_assignment(flow, distance, options=options).fun
+    )
+
+
+def mqlib(method: str, instance: Instance, seconds: float, seed: int) -> Finish | None:
+    kind = "-fM" if instance.problem == "maxcut" else "-fQ"
+    command = ["MQLib", "-h", method, "-r", str(seconds), "-s", str(seed), kind]
+    history = _output(command, instance.text()).rsplit("[", 1)[1]
+    pairs = re.findall(r"([^:;]+):([^;\]]+)", history)
+    return _best(instance, [(float(value), float(at)) for value, at in pairs])
+
+
+def dwave(anneals: int, instance: Instance, seconds: float, seed: int) -> Finish | None:
+    """With the range of temperatures that we use, which serves it far better than its default."""
+    import dimod
+    from dwave.samplers import SimulatedAnnealingSampler
+
+    numbers = np.array(instance.text().split(), dtype=float)
+    size, (rows, columns, values) = int(numbers[0]), numbers[2:].reshape(-1, 3).T
+    rows, columns, apart = rows.astype(int) - 1, columns.astype(int) - 1, rows != columns
+    linear = np.zeros(size)
+    if instance.problem == "maxcut":
+        # The cut is (the sum of weights - the Ising energy) / 2.
+        couplings, offset, vartype = values / 2, -values.sum() / 2, "SPIN"
+    else:
+        linear[rows[~apart]] = -values[~apart]
+        couplings, offset, vartype = -2 * values, 0, "BINARY"
+    quadratic = (rows[apart], columns[apart], couplings[apart])
+    model = dimod.BinaryQuadraticModel.from_numpy_vectors(linear, quadratic, offset, vartype)
+    freezing = np.sqrt(2 * (values[apart] ** 2).sum() / size) / 2
+    seeds = itertools.count(1000 * seed)
+
+    def anneal(sweeps: float) -> dimod.SampleSet:
+        betas = (1 / freezing, 12 / freezing)
+        return SimulatedAnnealingSampler().sample(
+            model, num_sweeps=int(sweeps), beta_range=betas, seed=next(seeds)
+        )
+
+    per_sweep = anneal(2000).info["timing"]["sampling_ns"] / 2000e9
+    sweeps = 1.05 * seconds / anneals / per_sweep
+    return _restarts(instance, seconds * 0.9, lambda: -anneal(sweeps).first.energy)
+
+
+def _times(instance: Instance) -> list[list[int]]:
+    return [[int(t) for t in line.split()[1::2]] for line in instance.text().splitlines()[1:]]
+
+
+def dogs(guide: str, instance: Instance, seconds: float, seed: int) -> Finish | None:
+    times = np.array([row for row in _times(instance) if row])
+    with tempfile.NamedTemporaryFile("w") as file:
+        np.savetxt(file.name, times.T, "%d", header="{} {}".format(*times.shape), comments="")
+        options = ["-t", str(seconds), "fb_makespan", "-g", guide, "-b", "bi_min"]
+        log = subprocess.check_output(["dogs-pfsp", "-i", file.name, *options], text=True)
+    # It writes thousands with a dot.
+    lines = re.findall(r"^ +([\d.]+) .* (\d+\.\d{3}) +(?:start D=\d+ *)?$", log, re.MULTILINE)
+    return _best(instance, [(int(value.replace(".", "")), float(at)) for at, value in lines])
+
+
+def cp_sat(instance: Instance, seconds: float, seed: int) -> Finish | None:
+    """With one Boolean per pair of jobs. Past 100 jobs that model is too large to load in time."""
+    from ortools.sat.python import cp_model
+
+    times, model, finishes = [row for row in _times(instance) if row], cp_model.CpModel(), []
+    if len(times) > 100:
+        return None
+    horizon, machines = sum(map(sum, times)), range(len(times[0]))
+    starts = [[model.new_int_var(0, horizon, "") for _ in row] for row in times]
+    ends = [[row[r] + t[r] for r in machines] for row, t in zip(starts, times, strict=True)]
+    makespan = model.new_int_var(0, horizon, "")
+    for start, end in zip(starts, ends, strict=True):
+        for later, earlier in zip([*start[1:], makespan], end, strict=True):
+            model.add(later >= earlier)
+    for i, j in itertools.combinations(range(len(times)), 2):
+        before = model.new_bool_var("")
+        model.add_hint(before, True)
+        for r in machines:
+            model.add(starts[j][r] >= ends[i][r]).only_enforce_if(before)
+            model.add(starts[i][r] >= ends[j][r]).only_enforce_if(~before)
+    model.minimize(makespan)
+
+    class Recorder(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+        def on_solution_callback(self) -> None:
+            finishes.append((self.objective_value, self.wall_time))
+
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.num_workers, solver.parameters.random_seed = 1, seed
+    solver.solve(model, Recorder())
+    return _best(instance, finishes)
+
+
+def available(problem: str) -> dict[str, Peer]:
+    """The peers from PyPI, and those whose program is on PATH."""
+    annealers: list[tuple[str, str, Peer]] = [
+        ("dwave-samplers, one anneal", "", partial(dwave, 1)),
+        ("dwave-samplers, 20 anneals", "", partial(dwave, 20)),
+    ]
+    peers: dict[str, list[tuple[str, str, Peer]]] = {
+        "qap": [
+            ("Taillard's annealing", "sa-qap", partial(taillard, "sa-qap")),
+            ("Taillard's tabu search", "rots-qap", partial(taillard, "rots-qap")),
+            ("SciPy FAQ, restarted", "", faq),
+        ],
+        "qubo": [("MQLib GLOVER2010", "MQLib", partial(mqlib, "GLOVER2010")), *annealers],
+        "maxcut": [("MQLib BURER2002", "MQLib", partial(mqlib, "BURER2002")), *annealers],
+        "flowshop": [
+            ("dogs-pfsp walpha", "dogs-pfsp", partial(dogs, "walpha")),
+            ("dogs-pfsp gap", "dogs-pfsp", partial(dogs, "gap")),
+            ("CP-SAT", "", cp_sat),
+        ],
+    }
+    return {
+        name: peer for name, program, peer in peers[problem] if not program or shutil.which(program)
+    }
