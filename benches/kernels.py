@@ -13,12 +13,13 @@ os.environ.update(OMP_NUM_THREADS="2", OPENBLAS_NUM_THREADS="2")
 
 import numpy as np  # noqa: E402
 from dwave.samplers import SimulatedAnnealingSampler  # noqa: E402
+
 from instances import WARPSEARCH, named  # noqa: E402
 
 
 def evaluation(folder: Path) -> None:
     table = folder / "bench.csv"
-    subprocess.run([WARPSEARCH, "bench", "xqx", "-q", "--csv", table], stdout=subprocess.DEVNULL)
+    subprocess.check_output([WARPSEARCH, "bench", "xqx", "-q", "--csv", table])
     ours = float(list(csv.DictReader(table.read_text("utf-8-sig").splitlines()))[-1]["ours"])
     rng, seconds = np.random.default_rng(1), []
     matrix = rng.integers(-100, 101, (7000, 7000)).astype(np.float32)

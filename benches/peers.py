@@ -10,6 +10,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+
 from instances import Instance
 
 # A value, and the seconds that the peer took to first reach it.

@@ -7,6 +7,8 @@
 
 #![no_std]
 #![warn(missing_docs)]
+// `Index` is `usize` only on the host.
+#![allow(clippy::unnecessary_cast)]
 #![cfg_attr(
     all(target_arch = "nvptx64", not(feature = "rust-cuda")),
     feature(abi_ptx, asm_experimental_arch, link_llvm_intrinsics, stdarch_nvptx),

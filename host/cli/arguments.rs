@@ -69,6 +69,9 @@ pub struct Input {
     /// The file's format, in place of what is detected
     #[arg(long)]
     pub format: Option<Format>,
+    /// The encoding of a file that is not Unicode [default: windows-1252]
+    #[arg(long, value_name = "LABEL")]
+    pub encoding: Option<String>,
     /// Look for the lowest objective
     #[arg(long, conflicts_with = "maximize")]
     pub minimize: bool,

@@ -18,6 +18,7 @@ pub fn load(source: Option<&Path>, input: &Input, algorithm: Algorithm) -> Resul
         index: input.index,
         name: input.name.clone(),
         rows: input.rows,
+        encoding: input.encoding.clone(),
         objective: input.objective,
         hint: algorithm.family(),
     };
@@ -36,7 +37,7 @@ pub fn load(source: Option<&Path>, input: &Input, algorithm: Algorithm) -> Resul
     );
     let mut instance = match (source, input.flow.as_ref().zip(input.distance.as_ref())) {
         (Some(_), Some(_)) => refuse!("give either one file, or --flow and --distance"),
-        (None, Some((flow, distance))) => adjusted(crate::read_qap(flow, distance)?)?,
+        (None, Some((flow, distance))) => crate::read_qap(flow, distance, &options)?,
         (Some(file), None) if file.exists() || file == Path::new("-") => {
             crate::read(file, &options)?
         }

@@ -7,7 +7,10 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
 /// The text of a file, or of standard input for `-`, and the code page if it had to be guessed.
-pub fn load(path: &Path) -> Result<(String, Option<&'static str>)> {
+pub fn load(
+    path: &Path,
+    legacy: Option<&'static Encoding>,
+) -> Result<(String, Option<&'static str>)> {
     let failed = |error| Error::input(format!("cannot be read: {error}"));
     let (source, size): (Box<dyn Read>, u64) = if path == Path::new("-") {
         (Box::new(std::io::stdin()), 0)
@@ -35,7 +38,7 @@ pub fn load(path: &Path) -> Result<(String, Option<&'static str>)> {
         wide_encoding(&bytes)?;
         limits::fit_in_memory(bytes.len(), 1, "reading on")?;
     }
-    decode(bytes)
+    decode(bytes, legacy)
 }
 
 /// UTF-16, by its mark or by its zero bytes. Other zero bytes mean that the file is not text.
@@ -59,7 +62,10 @@ fn wide_encoding(bytes: &[u8]) -> Result<Option<&'static Encoding>> {
     }
 }
 
-fn decode(mut bytes: Vec<u8>) -> Result<(String, Option<&'static str>)> {
+fn decode(
+    mut bytes: Vec<u8>,
+    legacy: Option<&'static Encoding>,
+) -> Result<(String, Option<&'static str>)> {
     if let Some(encoding) = wide_encoding(&bytes)? {
         let (text, malformed) = encoding.decode_with_bom_removal(&bytes);
         if malformed {
@@ -75,7 +81,8 @@ fn decode(mut bytes: Vec<u8>) -> Result<(String, Option<&'static str>)> {
     Ok(match String::from_utf8(bytes) {
         Ok(text) => (text, None),
         Err(error) => {
-            (WINDOWS_1252.decode(error.as_bytes()).0.into_owned(), Some(WINDOWS_1252.name()))
+            let text = legacy.unwrap_or(WINDOWS_1252).decode(error.as_bytes()).0;
+            (text.into_owned(), legacy.is_none().then(|| WINDOWS_1252.name()))
         }
     })
 }

@@ -43,18 +43,14 @@ pub fn format(text: &Text, options: &ReadOptions) -> Result<Format> {
     let cells = last.cells();
     let narrow = head[head.len() / 2..].iter().all(|row| (2..=3).contains(&row.cells().len()));
     let named_ends = cells.iter().take(2).all(|cell| !last.is_number(cell));
-    let titled = head.iter().take(3).any(|row| super::edges::is_header(&row.cells()));
+    let titled = head.iter().take(3).any(|row| super::edges::columns(&row.cells()).is_some());
     let graph = options.kind == Some(Kind::MaxCut) && (head.len() > 4 || cells.len() != head.len());
-    let edges = family != Some(Kind::FlowShop) && (named_ends || titled || graph);
-    Ok(
-        if (narrow && edges)
-            || ["edges", "edgelist", "el"].iter().any(|end| text.has_extension(end))
-        {
-            Format::Edges
-        } else {
-            Format::Csv
-        },
-    )
+    let edges = family != Some(Kind::FlowShop) && (titled || (narrow && (named_ends || graph)));
+    Ok(if edges || ["edges", "edgelist", "el"].iter().any(|end| text.has_extension(end)) {
+        Format::Edges
+    } else {
+        Format::Csv
+    })
 }
 
 /// The formats that start with a line of counts.

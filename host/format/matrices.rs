@@ -7,17 +7,23 @@ use crate::{Instance, Kind, Problem, Qap, Result};
 use std::path::Path;
 
 /// Reads a QAP from a flow and a distance matrix, each with or without names.
-pub fn read_qap(flow: impl AsRef<Path>, distance: impl AsRef<Path>) -> Result<Instance> {
-    let texts = [Text::load(flow.as_ref())?, Text::load(distance.as_ref())?];
+pub fn read_qap(
+    flow: impl AsRef<Path>,
+    distance: impl AsRef<Path>,
+    options: &ReadOptions,
+) -> Result<Instance> {
+    let texts = [options.load(flow.as_ref())?, options.load(distance.as_ref())?];
     let (flow, distance) = (Table::read_square(&texts[0])?, Table::read_square(&texts[1])?);
     let qap = Qap::new(flow.values, distance.values)
         .map_err(|error| error.at(format!("{} and {}", texts[0].name, texts[1].name)))?;
     let mut instance = Instance {
         item_names: flow.row_names,
         place_names: distance.row_names,
+        assumptions: [flow.notes, distance.notes].concat(),
         ..Instance::new(texts[0].stem(), qap)
     };
     texts.iter().for_each(|text| text.note_encoding(&mut instance));
+    options.adjust(&mut instance)?;
     Ok(instance)
 }
 
@@ -37,7 +43,7 @@ pub fn read_fixed(instance: &mut Instance, source: &str) -> Result<()> {
         return fix(facility, location)
             .map_err(|error| error.at(format!("--fix {}", quoted(source))));
     }
-    let text = Text::load(Path::new(source))?;
+    let text = Text::load(Path::new(source), None)?;
     for (index, row) in text.rows().enumerate() {
         match &row.cells()[..] {
             [facility, _] if index == 0 && facility.eq_ignore_ascii_case("facility") => {}
@@ -59,12 +65,13 @@ pub(super) fn read_table(text: &Text, options: &ReadOptions) -> Result<Instance>
     if family == Kind::FlowShop {
         return shop(text, Table::read(text, false)?, options);
     }
-    let Table { rows, values, row_names, .. } = Table::read_square(text)?;
+    let Table { rows, values, row_names, notes, .. } = Table::read_square(text)?;
     let entries = values.into_iter().enumerate().filter(|&(_, value)| value != 0.0);
     let entries =
         entries.map(|(at, value)| ((at / rows) as u32, (at % rows) as u32, value)).collect();
     let mut instance =
         Instance { item_names: row_names, ..terms::from_matrix(text, options, rows, entries)? };
+    instance.assumptions.extend(notes);
     if options.kind.is_none() {
         instance
             .assumptions
@@ -76,16 +83,19 @@ pub(super) fn read_table(text: &Text, options: &ReadOptions) -> Result<Instance>
 fn guess_family(text: &Text) -> Result<Kind> {
     let table = Table::read(text, false)?;
     let Ok(square) = Table::read_square(text) else {
-        // A negative entry cannot be a time, so the fault to report is the matrix's.
-        return Ok(
-            if table.values.iter().any(|&value| value < 0.0)
-                && table.rows.abs_diff(table.columns) <= 1
-            {
-                Kind::Qubo
-            } else {
-                Kind::FlowShop
-            },
-        );
+        // With a negative entry, or with rows named like the columns, the fault to report is the matrix's.
+        let shared = table
+            .column_names
+            .iter()
+            .filter(|name| name.parse::<f64>().is_err() && table.row_names.contains(name))
+            .count();
+        let like_a_matrix = (shared > 1 && !table.corner.starts_with("job"))
+            || table.values.iter().any(|&value| value < 0.0);
+        return Ok(if like_a_matrix && table.rows.abs_diff(table.columns) <= 1 {
+            Kind::Qubo
+        } else {
+            Kind::FlowShop
+        });
     };
     let below = || (0..square.rows).flat_map(|i| (0..i).map(move |j| (i, j)));
     let shaped = below().all(|(i, j)| square.at(i, j) == square.at(j, i))
@@ -110,7 +120,7 @@ fn guess_family(text: &Text) -> Result<Kind> {
 }
 
 fn shop(text: &Text, table: Table, options: &ReadOptions) -> Result<Instance> {
-    let mut notes = Vec::new();
+    let mut notes = table.notes.clone();
     let starts = |names: &[String], start: &str| {
         !names.is_empty() && names.iter().all(|name| name.to_lowercase().starts_with(start))
     };

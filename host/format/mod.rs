@@ -75,11 +75,26 @@ pub struct ReadOptions {
     pub rows: Option<Rows>,
     /// For a flow shop: what to minimise.
     pub objective: Option<Objective>,
+    /// The encoding of a file that is not Unicode, such as `windows-1251` or `shift_jis`.
+    pub encoding: Option<String>,
     /// The family that the chosen method suggests, for a file that could be either.
     pub(crate) hint: Option<Kind>,
 }
 
 impl ReadOptions {
+    fn load(&self, path: &Path) -> Result<Text> {
+        match self
+            .encoding
+            .as_ref()
+            .map(|label| (label, encoding_rs::Encoding::for_label(label.as_bytes())))
+        {
+            Some((label, None)) => refuse!(
+                "`{label}` is not a known encoding; try one like windows-1251, gbk or shift_jis"
+            ),
+            known => Text::load(path, known.and_then(|(_, encoding)| encoding)),
+        }
+    }
+
     /// Which of these instances is wanted, and a note if that was not said.
     fn choose(&self, text: &Text, names: &[String]) -> Result<(usize, Option<String>)> {
         let (count, range) = (names.len(), format!("{} to {}", names[0], names[names.len() - 1]));
@@ -120,7 +135,7 @@ impl ReadOptions {
 
 /// Reads an instance from a file, or from standard input for `-`.
 pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Instance> {
-    let text = Text::load(path.as_ref())?;
+    let text = options.load(path.as_ref())?;
     let format = options.format.map_or_else(|| detect::format(&text, options), Ok)?;
     if !matches!(format, Format::Triples | Format::Shop) {
         options.choose(&text, &[text.stem()])?;

@@ -21,11 +21,11 @@ pub enum Solutions {
 }
 
 pub fn read(path: &Path, instance: &Instance) -> Result<Reading> {
-    read_one(&Text::load(path)?, instance)
+    read_one(&Text::load(path, None)?, instance)
 }
 
 pub fn read_any(path: &Path, instance: &Instance) -> Result<Solutions> {
-    let (text, problem) = (Text::load(path)?, &instance.problem);
+    let (text, problem) = (Text::load(path, None)?, &instance.problem);
     let mut rows = text.numeric_rows();
     let first = rows.next().filter(|row| row.tokens().count() == problem.size());
     // Two lines of two numbers are a `.sln` if they start with the size.

@@ -19,13 +19,15 @@ pub struct Text {
 }
 
 impl Text {
-    pub fn load(path: &Path) -> Result<Self> {
+    /// `legacy` is the encoding to use if the file is not Unicode.
+    pub fn load(path: &Path, legacy: Option<&'static encoding_rs::Encoding>) -> Result<Self> {
         let name = if path == Path::new("-") {
             "standard input".into()
         } else {
             path.display().to_string()
         };
-        let (content, guessed_encoding) = decode::load(path).map_err(|error| error.at(&name))?;
+        let (content, guessed_encoding) =
+            decode::load(path, legacy).map_err(|error| error.at(&name))?;
         Ok(Self { guessed_encoding, ..Self::new(name, content)? })
     }
 
@@ -88,7 +90,10 @@ impl Text {
         let foreign =
             instance.item_names.iter().chain(&instance.place_names).any(|name| !name.is_ascii());
         if let Some(encoding) = self.guessed_encoding.filter(|_| foreign) {
-            instance.assumptions.push(format!("{} is not UTF-8, so its names are read as {encoding}; save it as UTF-8 if they look wrong", self.name));
+            instance.assumptions.push(format!(
+                "{} is not UTF-8, so its names are read as {encoding} (change with --encoding)",
+                self.name
+            ));
         }
     }
 

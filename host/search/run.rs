@@ -115,7 +115,7 @@ pub struct Run<'a> {
     problem: &'a Problem,
     /// The user's best start, or any solution: the result if the search finds nothing better.
     fallback: (Value, Vec<i32>),
-    /// How long recomputing the objective takes at the end.
+    /// How long the end of a run takes.
     reserve: f64,
     decode: Decoder<'a>,
     target: i64,
@@ -139,7 +139,8 @@ impl<'a> Run<'a> {
         for start in if options.initial.is_empty() { &any } else { &options.initial[..] } {
             let clock = Instant::now();
             let value = problem.evaluate(start).map_err(|error| error.at("the start"))?;
-            reserve = clock.elapsed().as_secs_f64();
+            // A shuffled solution takes longer to add up than a trivial one, and memory must be freed.
+            reserve = 2.5 * clock.elapsed().as_secs_f64();
             if fallback.as_ref().is_none_or(|(best, _)| problem.sense().prefers(value, *best)) {
                 fallback = Some((value, start.clone()));
             }

@@ -22,7 +22,8 @@ def test_the_sampler_finds_the_ground_state_under_any_labels(vartype):
     samples = warpsearch.Sampler().sample(bqm, num_reads=40, seed=3)
     assert len(samples) == 40
     assert samples.first.energy == pytest.approx(dimod.ExactSolver().sample(bqm).first.energy)
-    assert samples == warpsearch.Sampler().sample(bqm, num_reads=40, seed=3, threads=1)
+    again = warpsearch.Sampler().sample(bqm, num_reads=40, seed=3, threads=1)
+    assert np.array_equal(samples.record, again.record)
 
 
 def test_each_read_starts_from_its_initial_state():

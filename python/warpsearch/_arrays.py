@@ -62,7 +62,7 @@ def edges(adjacency: Any, name: str) -> tuple[int, Terms]:
     upper, lower = rows < columns, rows > columns
     if upper.any() and lower.any():
         mirrored = np.lexsort((rows, columns))
-        pairs = [(rows, columns), (columns, rows), (weights, weights)]
+        pairs: list[tuple[Any, Any]] = [(rows, columns), (columns, rows), (weights, weights)]
         if not all(np.array_equal(a, b[mirrored], equal_nan=True) for a, b in pairs):
             raise ValueError(f"{name} must be symmetric or triangular")
         return size, terms(rows[upper], columns[upper], weights[upper])

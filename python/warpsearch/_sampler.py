@@ -82,6 +82,6 @@ class Sampler(dimod.Sampler, dimod.Initialized):  # type: ignore[misc]
         separate = options["alg"] not in ("auto", "mms-qubo")
         result, samples = run_with_samples(problem, options, keep_samples=separate)
         # Where no search was needed, or the method has just one result, every read is that one.
-        array = np.array(samples or [result.solution] * reads, dtype=np.int8)
+        array = np.array(samples or [result.solution.tolist()] * reads, dtype=np.int8)
         info = {"seed": result.seed, "seconds": result.seconds, "beta_range": beta_range}
         return dimod.SampleSet.from_samples_bqm((array, labels), bqm, info=info)

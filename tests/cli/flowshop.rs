@@ -1,7 +1,7 @@
 use crate::support::Desk;
 
 /// Three jobs on two machines. The one best order, 2 3 1, ends at 11.
-const SHOPS: [(&str, &str); 8] = [
+const SHOPS: [(&str, &str); 10] = [
     ("machines", "3 2\n5 1 3\n2 4 4\n"),
     ("jobs", "3 2\n5 2\n1 4\n3 4\n"),
     ("pairs", "3 2\n0 5 1 2\n0 1 1 4\n0 3 1 4\n"),
@@ -12,6 +12,8 @@ const SHOPS: [(&str, &str); 8] = [
     ("bare.csv", "5,2\n1,4\n3,4\n"),
     ("header.csv", "saw,drill\n5,2\n1,4\n3,4\n"),
     ("numbered.csv", "job,1,2\n7,5,2\n8,1,4\n9,3,4\n"),
+    ("remarks.csv", "saw,job,drill,remark\n5,a,2,late\n1,b,4,ok\n3,c,4,ok\n"),
+    ("both.csv", "id,name,saw,drill\n7,a,5,2\n8,b,1,4\n9,c,3,4\n"),
     ("turned.csv", "machine,a,b,c\nsaw,5,1,3\ndrill,2,4,4\n"),
 ];
 

@@ -6,5 +6,5 @@ mod qubo;
 mod report;
 mod run;
 mod spreadsheets;
-#[path = "../support.rs"]
+#[path = "../support/mod.rs"]
 mod support;

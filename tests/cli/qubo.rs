@@ -54,6 +54,7 @@ fn every_graph_format_gives_the_same_cuts() {
         ("both", "3 4\n1 2 2\n2 1 2\n2 3 5\n3 2 5\n", ""),
         ("names.txt", "ann bob 2\nbob cy 5\n", ""),
         ("names.csv", "source,target,weight\n\"Ann, Jr\",Bob,2\nBob,Cy,5\n", ""),
+        ("columns.csv", "weight,From,kind,To\n2,René,x,b\n5,b,y,c\n0,Rene\u{301},z,c\n", ""),
         ("numbers.edges", "10 20 2\n20 30 5\n", ""),
         ("adjacency.csv", "0,2,0\n2,0,5\n0,5,0\n", "--problem maxcut"),
     ] {

@@ -54,6 +54,16 @@ fn every_spelling_gives_the_result_of_the_clean_file() {
 }
 
 #[test]
+fn a_guessed_code_page_is_named_and_can_be_changed() {
+    let desk = Desk::new().with("jobs.csv", b"job,a,b\n\xC4\xE0,1,2\n");
+    assert!(desk.ends(0, "run jobs.csv --backend cpu").1.contains("windows-1252"));
+    assert_eq!(
+        desk.json("run jobs.csv --backend cpu --encoding windows-1251")["item_names"][0],
+        "Да"
+    );
+}
+
+#[test]
 fn what_is_ambiguous_or_not_text_is_refused() {
     Desk::new()
         .with("a.csv", "job\ta\tb\nx\t1,250\t2\n")

@@ -4,7 +4,7 @@ mod failures;
 mod flowshop;
 mod qap;
 mod qubo;
-#[path = "../support.rs"]
+#[path = "../support/mod.rs"]
 mod support;
 mod tools;
 

@@ -5,5 +5,5 @@ mod flowshop;
 mod qap;
 mod qubo;
 mod stopping;
-#[path = "../support.rs"]
+#[path = "../support/mod.rs"]
 mod support;

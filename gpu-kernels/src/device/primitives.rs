@@ -155,6 +155,7 @@ pub fn load_input<E: Element>(address: u64, word: u32) -> E {
             .to()
         };
     }
+    #[cfg(target_arch = "nvptx64")]
     macro_rules! fetch {
         ($to:literal, $word:literal) => {
             concat!(

@@ -44,7 +44,10 @@ pub(super) fn search<W: Word + Pod>(
             .map(drop)
     };
     if times.flowtime {
-        neh(run, times, programs, false)?;
+        // It takes O(n³m). On a larger shop the time goes further in improving the sorted order.
+        if n <= 1000 {
+            neh(run, times, programs, false)?;
+        }
         for rounds in std::iter::successors(Some(64u64), |rounds| Some(rounds.saturating_mul(2))) {
             greedy(run, breeder, rounds)?;
         }

@@ -81,19 +81,7 @@ pub(super) fn sparse<W: Word + Pod>(
     let breeder = &mut Breeder::new(run, natural * per_worker, 2 * pack);
     let mut annealers = programs.open_annealers(run, run.starts, false)?;
     let cooling = run.cooling_or(|| schedule(energy));
-    let mut anneal = |run: &mut Run<'_>, breeder: &mut Breeder, sweeps| {
-        let starts = breeder.fresh(run, &|stream| random_signs(n, stream));
-        breeder.improve(run, &mut annealers, &starts, Effort::sweeps(sweeps, n, cooling))
-    };
-    // A first answer before any more set-up, and a second that is worth having.
-    let mut champion =
-        anneal(run, breeder, 8)?.into_iter().min().expect("a generation has searches");
-    let mut annealed = anneal(run, breeder, 64)?;
-    let clusters = Clusters {
-        graph: energy.graph(&mut || run.check())?,
-        linear: &energy.linear,
-        symmetric: energy.is_symmetric(),
-    };
+    let clusters = Clusters::new(energy, programs);
     let absorb = |run: &mut Run<'_>, best: &mut Member, others: &[Member]| {
         others.iter().try_for_each(|other| {
             clusters.merge(best, &other.1, &mut || run.check())?;
@@ -101,18 +89,21 @@ pub(super) fn sparse<W: Word + Pod>(
             run.check()
         })
     };
-    absorb(run, &mut champion, &annealed)?;
-    let mut sweeps = 256;
+    let (mut sweeps, mut champion) = (16, None);
     loop {
         let starts = breeder.fresh(run, &|stream| random_signs(n, stream));
-        annealed =
+        let mut annealed =
             breeder.improve(run, &mut annealers, &starts, Effort::sweeps(sweeps, n, cooling))?;
         annealed.sort_by_key(|member| member.0);
         let mut best = annealed.remove(0);
         absorb(run, &mut best, &annealed)?;
         // All searches melt the best a little and freeze it again, each in its own way.
         let mut barren = 0;
-        for skipped in [0.3, 0.4, 0.5].repeat(10).into_iter().map(|share| share * cooling.drop) {
+        for skipped in [0.3, 0.4, 0.5]
+            .repeat(if sweeps < 256 { 0 } else { 10 })
+            .into_iter()
+            .map(|share| share * cooling.drop)
+        {
             let reheating =
                 Cooling { hot: cooling.hot - skipped, drop: cooling.drop - skipped, ..cooling };
             let effort = Effort { last_only: true, ..Effort::sweeps(sweeps / 16, n, reheating) };
@@ -129,7 +120,8 @@ pub(super) fn sparse<W: Word + Pod>(
             run.seconds(),
             run.units.objective(best.0)
         );
-        absorb(run, &mut best, &[champion])?;
-        (champion, sweeps) = (best, (sweeps * if sweeps < 4096 { 4 } else { 2 }).min(1 << 30));
+        absorb(run, &mut best, champion.as_slice())?;
+        (champion, sweeps) =
+            (Some(best), (sweeps * if sweeps < 4096 { 4 } else { 2 }).min(1 << 30));
     }
 }

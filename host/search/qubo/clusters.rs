@@ -3,18 +3,36 @@
 //! The variables in which they differ fall into connected clusters. No coupling joins two of
 //! those, so each can be taken from either solution on its own merits.
 
-use super::reduce::Graph;
+use super::{Energy, Programs};
 use crate::search::breeder::Member;
 use crate::search::{Check, Flow};
+use bytemuck::Pod;
+use warpsearch_kernels::Word;
 
-pub struct Clusters<'a> {
-    pub graph: Graph,
-    pub linear: &'a [i64],
+/// The sparse rows that the kernels use.
+pub struct Clusters<'a, W> {
+    linear: &'a [i64],
+    starts: &'a [i32],
+    columns: &'a [i32],
+    entries: &'a [W],
+    unit: i64,
     /// Flipping every variable changes nothing, as in Max-Cut.
-    pub symmetric: bool,
+    symmetric: bool,
 }
 
-impl Clusters<'_> {
+impl<'a, W: Word + Pod> Clusters<'a, W> {
+    pub(super) fn new(energy: &'a Energy<'_>, programs: &'a Programs<W>) -> Self {
+        let Programs { couplings, inputs, .. } = programs;
+        Self {
+            linear: &energy.linear,
+            starts: inputs.array(couplings.starts),
+            columns: inputs.array(couplings.columns),
+            entries: inputs.array(couplings.entries.cast()),
+            unit: couplings.unit,
+            symmetric: energy.is_symmetric(),
+        }
+    }
+
     /// Gives `member` each cluster of `other` that costs no more.
     pub fn merge(&self, member: &mut Member, other: &[i32], check: Check<'_>) -> Flow<()> {
         let mut visited = 0u64;
@@ -36,12 +54,13 @@ impl Clusters<'_> {
                 let (mut change, mut next) = (0, 0);
                 while let Some(&i) = cluster.get(next) {
                     visited += 1;
-                    if visited % 65536 == 0 {
+                    if visited.is_multiple_of(65536) {
                         check()?;
                     }
                     let mut field = 2 * self.linear[i];
-                    for &(j, value) in &self.graph[i] {
-                        let j = j as usize;
+                    let row = self.starts[i] as usize..self.starts[i + 1] as usize;
+                    for (&j, entry) in self.columns[row.clone()].iter().zip(&self.entries[row]) {
+                        let (j, value) = (j as usize, self.unit * entry.wide());
                         field += value * if differs[j] { 1 } else { i64::from(1 - signs[j]) };
                         if std::mem::take(&mut waiting[j]) {
                             cluster.push(j);

@@ -21,7 +21,7 @@ pub(super) fn search<W: Word + Pod>(
     let seed = run.own_seed();
     run.starts = batch as u64;
     run.steps.1 = run.options.iterations.map(|steps| steps as f64 * batch as f64);
-    let mut tiles = Tiles::open(&run.machine, programs, samples.max(batch).min((1 << 26) / n + 1))?;
+    let mut tiles = Tiles::open(&run.machine, programs, samples.max(batch).min((1 << 24) / n + 1))?;
     let mut climbers =
         run.open(programs.tabu(TabuSettings::default()).0, batch.max(1) as u64, false)?;
     climbers.kernel_steps = u64::MAX;

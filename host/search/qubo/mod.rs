@@ -49,7 +49,11 @@ pub fn search<'a>(run: &mut Run<'a>, qubo: &'a Qubo) -> Flow<StopReason> {
     let energy = Energy::new(qubo, &mut || run.check())?;
     let solution_of =
         |signs: &[i32]| signs.iter().map(|&sign| if sign < 0 { 1 } else { qubo.low() }).collect();
+    // Removal takes a third of a microsecond per term, and must leave most of the time to the search.
+    let rushed = run.options.iterations.is_none()
+        && run.time_limit.is_some_and(|limit| limit < 1.5e-6 * (energy.pairs + qubo.size) as f64);
     if run.options.algorithm == Algorithm::Auto
+        && !rushed
         && !energy.is_dense()
         && let Some((smaller, reduction)) = reduce::reduce(&energy, &mut || run.check())?
     {
