@@ -58,7 +58,7 @@ pub struct Outcome {
     /// For the makespan: no order does better.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lower_bound: Option<Value>,
-    /// What the method counted besides: `candidates` and `passed_screen` in `mms-qubo`.
+    /// What the method counted besides, such as `passed_screen` in `mms-qubo`.
     #[serde(flatten)]
     pub statistics: std::collections::BTreeMap<String, u64>,
     /// Each search's best solution, if [`crate::Options::keep_samples`] asked for them.

@@ -60,6 +60,7 @@ fn the_torus_spans_the_ranks() {
     );
     let joint = result(&desk, 4, words);
     assert_eq!((&joint["starts"], &joint["iterations"]), (&16.into(), &144_000.into()));
+    assert!(joint["solutions_from_other_ranks"].as_u64() > Some(0));
     assert_eq!(desk.json("eval p3000.1 best.sln")["objective"], joint["objective"]);
 }
 

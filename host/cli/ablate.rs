@@ -172,15 +172,16 @@ impl Ablation<'_> {
         Ok(rows)
     }
 
-    /// A proposal is far cheaper than a move, so annealing gets more of them.
+    /// A proposal is far cheaper than a move, and a round of some methods far dearer.
     fn steps(&self, algorithm: Algorithm, instance: &Instance) -> u64 {
         let moves = if self.simulated { 4 } else { 1000 };
-        let per_move = if algorithm.to_string().starts_with("sa-") {
-            instance.problem.size() as u64
-        } else {
-            1
-        };
-        self.arguments.iterations.unwrap_or(moves * per_move)
+        self.arguments.iterations.unwrap_or(match algorithm {
+            Algorithm::SaQap | Algorithm::SaQubo | Algorithm::SaFsp => {
+                moves * instance.problem.size() as u64
+            }
+            Algorithm::MmsQubo | Algorithm::IgFsp => (moves / 100).max(2),
+            _ => moves,
+        })
     }
 
     /// The median time.

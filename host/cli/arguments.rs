@@ -219,7 +219,7 @@ pub struct Ablate {
     /// The number of searches. The second table goes up to it
     #[arg(long, value_name = "K", value_parser = count, default_value = "4096")]
     pub starts: u64,
-    /// Steps per search [default: 1000 moves, or 1000 n proposals; 4 when simulated]
+    /// Steps per search [default: 1000 moves, 1000 n proposals or 10 rounds; far fewer when simulated]
     #[arg(long, value_name = "N", value_parser = count)]
     pub iterations: Option<u64>,
     /// Timed runs after the warm-up

@@ -3,8 +3,8 @@
 use super::{devices, print};
 use crate::generate::random_numbers;
 use crate::{
-    Algorithm, Backend, Error, FlowShop, Memory, Objective, Options, Outcome, Parallel, Problem,
-    Qap, Qubo, Result, Tuning, solve,
+    Algorithm, Backend, Error, Evaluator, FlowShop, Kind, Memory, Objective, Options, Outcome,
+    Parallel, Problem, Qap, Qubo, Result, Tuning, solve,
 };
 
 /// A small instance, with each search that runs on it and its steps.
@@ -25,6 +25,7 @@ fn cases() -> Result<Vec<Case>> {
         (Algorithm::SaQubo, 150),
         (Algorithm::D2tsQubo, 25),
         (Algorithm::PebtsQubo, 25),
+        (Algorithm::PitsQubo, 10),
         (Algorithm::MmsQubo, 1),
     ];
     let qubo = |n: u32, count: usize, largest: i64| {
@@ -69,56 +70,89 @@ fn essence(outcome: Outcome) -> impl PartialEq {
     (outcome.objective, outcome.solution, outcome.iterations, outcome.samples)
 }
 
+/// One line of the report for each team size: `run` on the CPU, and with each placement.
+fn compare<R: PartialEq>(
+    label: &str,
+    base: &Options,
+    teams: &[(Parallel, u64)],
+    run: impl Fn(&Options) -> Result<R>,
+) -> Result<Vec<bool>> {
+    let mut verdicts = Vec::new();
+    for &(parallel, starts) in teams {
+        let options = |backend, memory| Options {
+            backend,
+            parallel,
+            memory,
+            starts: Some(starts),
+            ..base.clone()
+        };
+        let (expected, mut line) =
+            (run(&options(Backend::Cpu, Memory::Auto))?, format!("{label}{parallel:<7}"));
+        for memory in [Memory::Global, Memory::Texture, Memory::Shared, Memory::Constant] {
+            let found = run(&options(Backend::Cuda, memory))
+                .map_err(|error| error.at(format!("{line} {memory}")))?;
+            line += &format!("  {memory} {}", if found == expected { "ok" } else { "DIFFERS" });
+            verdicts.push(found == expected);
+        }
+        print(&(line + "\n"))?;
+    }
+    Ok(verdicts)
+}
+
 pub fn selftest(device: usize) -> Result<()> {
     let info = devices::chosen(device)?;
-    let (mut passed, mut failed) = (0, 0);
+    let teams = [(Parallel::Thread, 35), (Parallel::Block, 3), (Parallel::Grid, 2)];
+    // Short rounds, so that the perturbation and the exchange run too, and little fuel, so that
+    // every search pauses and resumes.
+    let tuning =
+        Tuning { cutoff: Some(3), exchange_start: Some(5), samples: Some(20), ..Tuning::default() };
+    let base =
+        Options { seed: Some(1), device, tuning, fixed_fuel: Some(2000), ..Options::default() };
+    let mut verdicts = Vec::new();
     for Case { name, problem, searches } in cases()? {
         for &(algorithm, steps) in searches {
-            let grid =
-                (algorithm == Algorithm::SaQap && info.cooperative).then_some((Parallel::Grid, 2));
-            for (parallel, starts) in
-                [(Parallel::Thread, 35), (Parallel::Block, 3)].into_iter().chain(grid)
-            {
-                let options = |backend, memory| Options {
-                    algorithm,
-                    iterations: Some(steps),
-                    starts: Some(starts),
-                    seed: Some(1),
-                    keep_samples: algorithm.has_samples(),
-                    // Short rounds, so that the perturbation and the exchange run too.
-                    tuning: Tuning {
-                        cutoff: Some(3),
-                        exchange_start: Some(5),
-                        samples: Some(20),
-                        ..Tuning::default()
+            let teams =
+                &teams[..if algorithm == Algorithm::SaQap && info.cooperative { 3 } else { 2 }];
+            let options = Options {
+                algorithm,
+                iterations: Some(steps),
+                keep_samples: algorithm.has_samples(),
+                ..base.clone()
+            };
+            let label = format!("{algorithm:<11}{name:<20}");
+            verdicts.extend(compare(&label, &options, teams, |options| {
+                solve(&problem, options).map(essence)
+            })?);
+        }
+        if problem.kind() != Kind::Qap {
+            let found = |seed| {
+                solve(
+                    &problem,
+                    &Options {
+                        seed: Some(seed),
+                        iterations: Some(1),
+                        backend: Backend::Cpu,
+                        algorithm: searches[1].0,
+                        ..Options::default()
                     },
-                    backend,
-                    device,
-                    parallel,
-                    memory,
-                    // Small, so that every search pauses and resumes.
-                    fixed_fuel: Some(2000),
-                    ..Options::default()
-                };
-                let expected = essence(solve(&problem, &options(Backend::Cpu, Memory::Auto))?);
-                let mut line = format!("{algorithm:<11}{name:<27}{parallel:<7}");
-                for memory in [Memory::Global, Memory::Texture, Memory::Shared, Memory::Constant] {
-                    let outcome = solve(&problem, &options(Backend::Cuda, memory));
-                    let same =
-                        essence(outcome.map_err(|error| {
-                            error.at(format!("{algorithm}, {parallel}, {memory}"))
-                        })?) == expected;
-                    *if same { &mut passed } else { &mut failed } += 1;
-                    line += &format!("  {memory} {}", if same { "ok" } else { "DIFFERS" });
-                }
-                print(&(line + "\n"))?;
-            }
+                )
+            };
+            let solutions =
+                (0..35).map(|seed| Ok(found(seed)?.solution)).collect::<Result<Vec<_>>>()?;
+            let label = format!("{:<11}{name:<20}", "eval");
+            verdicts.extend(compare(&label, &base, &teams[..2], |options| {
+                Evaluator::new(&problem, options)?.evaluate(&solutions)
+            })?);
         }
     }
-    print(&format!("{}: {passed} runs equal the CPU's, {failed} differ\n", info.name))?;
+    let failed = verdicts.iter().filter(|&&same| !same).count();
+    print(&format!(
+        "{}: {} runs equal the CPU's, {failed} differ\n",
+        info.name,
+        verdicts.len() - failed
+    ))?;
     if failed > 0 {
-        Err(Error::device("the GPU's results differ from the CPU's; use --backend cpu"))
-    } else {
-        Ok(())
+        return Err(Error::device("the GPU's results differ from the CPU's; use --backend cpu"));
     }
+    Ok(())
 }

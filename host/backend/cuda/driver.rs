@@ -229,35 +229,13 @@ impl Code {
     pub unsafe fn run(&self, shape: Shape, arguments: &mut [*mut c_void]) -> Result<()> {
         let Shape { blocks, threads, shared_bytes, cooperative } = shape;
         let (function, arguments) = (self.function()?.to_raw(), arguments.as_mut_ptr());
+        let (stream, extra) = (null_mut(), null_mut());
+        #[rustfmt::skip]
         // SAFETY: the caller's promise.
         let code = unsafe {
-            if cooperative {
-                sys::cuLaunchCooperativeKernel(
-                    function,
-                    blocks,
-                    1,
-                    1,
-                    threads,
-                    1,
-                    1,
-                    shared_bytes,
-                    null_mut(),
-                    arguments,
-                )
-            } else {
-                sys::cuLaunchKernel(
-                    function,
-                    blocks,
-                    1,
-                    1,
-                    threads,
-                    1,
-                    1,
-                    shared_bytes,
-                    null_mut(),
-                    arguments,
-                    null_mut(),
-                )
+            match cooperative {
+                true => sys::cuLaunchCooperativeKernel(function, blocks, 1, 1, threads, 1, 1, shared_bytes, stream, arguments),
+                false => sys::cuLaunchKernel(function, blocks, 1, 1, threads, 1, 1, shared_bytes, stream, arguments, extra),
             }
         };
         check("launching a kernel", code as u32)?;

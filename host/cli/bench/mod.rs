@@ -61,12 +61,60 @@ fn figure(value: f64) -> String {
     if value.fract() == 0.0 { value.to_string() } else { format!("{value:.3e}") }
 }
 
+/// Every method with vectors against the same code with one lane.
+fn lanes(effort: Effort) -> Result<Vec<Comparison>> {
+    use Algorithm::*;
+    let families: [(&str, &[(Algorithm, u64)]); 3] = [
+        ("tai100a", &[(HcQap, 1000), (SaQap, 30_000_000), (TsQap, 50_000)]),
+        (
+            "p3000.1",
+            &[
+                (MmsQubo, 100),
+                (D2tsQubo, 200_000),
+                (PebtsQubo, 200_000),
+                (PitsQubo, 200_000),
+                (SaQubo, 3_000_000),
+            ],
+        ),
+        (
+            "ta081",
+            &[
+                (NehFsp, 1),
+                (HcFsp, 1000),
+                (SaFsp, 200_000),
+                (TsFsp, 500),
+                (IgFsp, 200),
+                (BeamFsp, 200_000),
+            ],
+        ),
+    ];
+    let mut rows = Vec::new();
+    for (name, methods) in families {
+        let problem = crate::generate(name)?.problem;
+        for &(algorithm, steps) in methods {
+            let options = effort.options(algorithm, effort.steps(steps));
+            let wide = crate::solve(&problem, &options)?;
+            let scalar = crate::solve(&problem, &Options { simd: Simd::Scalar, ..options })?;
+            same_result(&wide.solution, &scalar.solution)?;
+            let baseline = ("--simd scalar", rate(&scalar));
+            rows.push(Comparison {
+                name: format!("{algorithm}, {name}"),
+                unit: "steps/s",
+                baseline,
+                ours: rate(&wide),
+            });
+        }
+    }
+    Ok(rows)
+}
+
 type Measurement = fn(Effort) -> Result<Vec<Comparison>>;
 
 const MEASUREMENTS: &[(&str, Measurement)] = &[
     ("ts-qap", qap::tabu),
     ("sa-qap", qap::anneal),
     ("threads", qap::threads),
+    ("lanes", lanes),
     ("tabu-qubo", qubo::tabu),
     ("sa-qubo", qubo::anneal),
     ("xqx", qubo::evaluate),

@@ -53,6 +53,10 @@ pub fn search(run: &mut Run<'_>, (program, received): (Program, State<i32>)) -> 
             Err(halt) => break Err(halt),
         };
         let mut letters = run.cluster.receive();
+        if !letters.is_empty() {
+            *run.statistics.entry("solutions_from_other_ranks").or_default() +=
+                letters.len() as u64;
+        }
         for (slot, status) in statuses.iter().enumerate() {
             if status.best < std::mem::replace(&mut sent[slot], status.best) {
                 let solution = group.best(slot)?;
