@@ -84,12 +84,13 @@ impl Ranks {
             }
         }
         let pending = self.sends.take().into_iter().filter_map(|send| {
+            let (_, bytes) = match send.test_with_data() {
+                Ok(sent) => sent,
+                Err(unsent) => return Some(unsent),
+            };
             // SAFETY: `post` leaked this box, and MPI is done with it.
-            send.test_with_data()
-                .map(|(_, bytes)| {
-                    drop(unsafe { Box::from_raw(std::ptr::from_ref(bytes).cast_mut()) })
-                })
-                .err()
+            drop(unsafe { Box::from_raw(std::ptr::from_ref(bytes).cast_mut()) });
+            None
         });
         self.sends.replace(pending.collect());
     }
