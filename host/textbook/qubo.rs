@@ -91,9 +91,8 @@ impl Textbook {
             let (k, sweep) = (step % n, step - step % n);
             let (key, temperature) =
                 (Stream::new(seed, search / 32).at(sweep), cooling.temperature(sweep as i64));
-            if walker.gains[k as usize] as f32
-                <= allowance(Scalar, key, One((32 * k + search % 32) as i32), temperature)
-            {
+            let draw = (search % 32) as i32 + if key >> 63 == 0 { k as i32 } else { -1 - k as i32 };
+            if walker.gains[k as usize] as f32 <= allowance(Scalar, key, One(draw), temperature) {
                 walker.flip(k as usize);
             }
             if k + 1 == n || step + 1 == proposals {

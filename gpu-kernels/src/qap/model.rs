@@ -24,6 +24,8 @@ pub struct Matrices<W> {
     /// Rows 2k and 2k + 1 of A as pairs of 16-bit numbers, filled up to a multiple of eight
     /// rows. Optional, and only for one term in 32-bit words.
     pub paired_flow: Input<W>,
+    /// Facilities of one kind change places at no cost, and tabu search never swaps them. Optional.
+    pub kinds: Input<i32>,
 }
 
 /// The arrays that all QAP searches keep.

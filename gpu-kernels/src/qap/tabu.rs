@@ -44,6 +44,7 @@ impl<W: Word> Tabu<W> {
             for l in team.each(n) {
                 self.barred_until.set(team, self.model.row(i) + l, -i32::of(n * i + l));
             }
+            self.bar_twins(team, i);
             if team.leads() {
                 self.occupant.set(team, self.model.location(team, i), i32::of(i));
             }
@@ -51,6 +52,17 @@ impl<W: Word> Tabu<W> {
             search.spend(1, n);
         }
         team.sync();
+    }
+
+    /// No swap changes the delta of two twins, so one that is set out of reach stays there.
+    #[inline(always)]
+    fn bar_twins<T: Team>(&self, team: T, j: Index) {
+        let kinds = self.model.input.kinds;
+        for i in team.each(if kinds.exists() { j } else { 0 }) {
+            if kinds.get(team, i) == kinds.get(team, j) {
+                self.model.deltas.set(team, self.model.row(j) + i, W::MAX);
+            }
+        }
     }
 
     /// Moves since `facility` was last barred from the location of `other`.
@@ -140,7 +152,7 @@ impl<W: Word> Kernel for Tabu<W> {
             search.status.own[2] = fading.max(choice.0.min(W::MAX.wide() / 2) + 1);
             if choice.0 >= to_best && search.status.steps >= search.status.own[0] {
                 let overdue = self.overdue_swap(team, search);
-                if overdue.0 != i64::MAX {
+                if overdue.0 < W::MAX.wide() {
                     choice = overdue;
                 }
             }

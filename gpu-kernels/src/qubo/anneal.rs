@@ -4,11 +4,20 @@
 //! is looked for at the end of each sweep.
 
 use super::Model;
-use crate::{Element, Index, Kernel, Lanes, Reals, Search, Stream, Team, Vector, Word, allowance};
+use crate::{
+    Element, Index, Kernel, Lanes, Lanes32, Reals, Search, Stream, Team, Vector, Word, allowance,
+};
 
-/// This many searches share their keys, and draw with index `PACK` · variable + their place in
-/// the pack. So the lanes of a vector can be variables, as here, or searches, as in `Replicas`.
+/// This many searches share their keys. Each draws with index [`draw_of`] the variable + its place
+/// in the pack. So no search sees a draw twice, yet `Replicas` needs only one per variable.
 pub const PACK: usize = 32;
+
+/// Sweeps count up or down at random. Searches on a lattice would otherwise meet the same luck
+/// at a fixed distance, and become shifted copies of each other.
+#[inline(always)]
+pub(super) fn draw_of<L: Lanes32>(isa: L::Isa, key: u64, variables: L) -> L {
+    variables.xor(L::splat(isa, (key as i64 >> 63) as i32))
+}
 
 /// Annealing. A step is a proposal.
 #[repr(C)]
@@ -29,24 +38,25 @@ impl<W: Word> Anneal<W> {
         let (model, lanes) = (&self.0, Vector::<T, i32>::COUNT);
         let mine = from - from % lanes + team.in_team().0 * lanes;
         let place = team.splat((search.number % PACK as u64) as i32);
-        let limit = allowance(
-            team.isa(),
-            key,
-            team.indices::<i32>(mine) * team.splat(PACK as i32) + place,
-            temperature,
-        );
+        let draws = draw_of(team.isa(), key, team.indices::<i32>(mine)) + place;
+        let limit = allowance(team.isa(), key, draws, temperature);
+        let (mut accepted, mut stale) = (0u32, true);
         while from < end {
-            let mut accepted = 0u32;
-            if mine < end && from < mine + lanes {
+            if T::CPU && !stale {
+                accepted &= accepted - 1;
+            } else if mine < end && from < mine + lanes {
                 let rise = model.signs.load_reals(team, mine) * model.fields.load_reals(team, mine);
                 let open = |upto: Index| ((1u64 << upto.saturating_sub(mine).min(32)) - 1) as u32;
                 accepted = rise.at_most(limit) & if T::CPU { open(end) & !open(from) } else { 1 };
+            } else {
+                accepted = 0;
             }
             let first = if accepted == 0 { end } else { mine + accepted.trailing_zeros() as Index };
             let k = team.least((first as i64, 0)).0.index();
             if k < end {
                 let factor = model.flip_sign(team, search, k);
-                model.add_row(team, k, factor);
+                // Loading the fields again would wait for all the stores.
+                stale = model.add_row(team, k, factor) < lanes;
             }
             // The searches of a warp pay alike, so that they pause at the same variable.
             if k < end || T::LOCKSTEP {

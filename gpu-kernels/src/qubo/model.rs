@@ -106,9 +106,11 @@ impl<W: Word> Model<W> {
     }
 
     /// Adds `factor` times row k to the fields, in O(degree) if the rows are sparse.
+    /// For a team of one worker, no field less than the returned distance after k has changed.
     #[inline(always)]
-    pub(super) fn add_row<T: Team>(&self, team: T, k: Index, factor: W) {
+    pub(super) fn add_row<T: Team>(&self, team: T, k: Index, factor: W) -> Index {
         let input = &self.input;
+        let mut nearest = if input.is_dense() { 0 } else { Index::MAX };
         if input.is_dense() {
             let (row, factor) = (k * input.stride as Index, team.splat(factor));
             for i in team.vectors::<W>(self.size()) {
@@ -120,9 +122,11 @@ impl<W: Word> Model<W> {
             for entry in team.each(end - start) {
                 let (column, value) = input.sparse::<T, W>(team, start + entry);
                 self.fields.add(team, column, value.times(factor));
+                nearest = nearest.min(column.wrapping_sub(k));
             }
         }
         team.sync();
+        nearest
     }
 
     /// Flips towards `goal`, with the set-up counter as the cursor. True on arrival.

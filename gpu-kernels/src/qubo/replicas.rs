@@ -3,11 +3,14 @@
 //! On sparse rows this is far faster on a CPU: it sums each field afresh for a whole pack, and
 //! has no branch that depends on a flip. The searches take the same paths as in `Anneal`.
 
+use super::anneal::draw_of;
 use super::{Couplings, PACK};
 use crate::{
-    Element, Index, Kernel, Lanes, Layout, Reals, Search, Staged, State, Team, Vector, Word,
-    allowance,
+    Element, Index, Kernel, Lanes, Layout, Mask, One, Reals, Scalar, Search, Staged, State, Team,
+    Vector, Word, allowance,
 };
+
+const LONGEST_STRETCH: usize = 1024;
 
 /// A pack of annealing searches on a team of one worker. A step is a proposal in each of them.
 ///
@@ -16,12 +19,16 @@ use crate::{
 pub struct Replicas<W> {
     input: Couplings,
     best: State<i32>,
-    /// x, by variable and then search.
-    values: State<W>,
+    /// x, in the form of `best`.
+    values: State<i32>,
     costs: State<i64>,
     /// Each search's best cost, as pairs of words.
     pub best_costs: State<i32>,
     rises: Staged<W>,
+    /// One vector of allowances, as bits.
+    allowances: Staged<i32>,
+    /// The largest rise that each draw of a stretch accepts.
+    limits: Staged<W>,
     /// The changes of this many variables add up within a word.
     stretch: u32,
 }
@@ -32,12 +39,25 @@ impl<W: Word> Replicas<W> {
         Self {
             input,
             best: layout.best,
-            values: layout.state(input.size as usize * PACK),
+            values: layout.state(input.size as usize),
             costs: layout.state(PACK),
             best_costs: layout.state(2 * PACK),
             rises: layout.staged(PACK),
-            stretch: (W::MAX.wide() / flip_bound.max(1)).clamp(1, 1024) as u32,
+            allowances: layout.staged(PACK),
+            limits: layout.staged(LONGEST_STRETCH + PACK),
+            stretch: (W::MAX.wide() / flip_bound.max(1)).clamp(1, LONGEST_STRETCH as i64) as u32,
         }
+    }
+
+    /// `value` in those of one vector of searches that have xᵢ = 1, and 0 in the others.
+    #[inline(always)]
+    fn times_x<T: Team>(&self, team: T, i: Index, lane: Index, value: W) -> Vector<T, W> {
+        let ones = self.values.get(team, i) as u32 >> lane;
+        Lanes::select(
+            Vector::<T, W>::mask(team.isa(), ones),
+            team.splat(value),
+            team.splat(W::wrap(0)),
+        )
     }
 
     /// Variable i's field in one vector of searches, over the neighbours before `limit`.
@@ -48,7 +68,7 @@ impl<W: Word> Replicas<W> {
         for entry in start..end {
             let (j, value) = self.input.sparse::<T, W>(team, entry);
             if limit.is_none_or(|limit| j < limit) {
-                sum = sum + self.values.load(team, j * PACK as Index + lane) * team.splat(value);
+                sum = sum + self.times_x(team, j, lane, value);
             }
         }
         sum * team.splat(self.input.unit.to::<W>())
@@ -66,50 +86,49 @@ impl<W: Word> Replicas<W> {
     /// Sets the variables from `from` to `end` to their starts.
     #[inline(always)]
     fn take_starts<T: Team>(&self, team: T, lane: Index, from: Index, end: Index) {
-        let (zero, one) = (team.splat(W::wrap(0)), team.splat(W::wrap(1)));
-        let mut changes = zero;
+        let mut changes = team.splat(W::wrap(0));
         for i in from..end {
-            let ones = Vector::<T, W>::mask(team.isa(), self.best.get(team, i) as u32 >> lane);
-            self.values.store(team, i * PACK as Index + lane, Lanes::select(ones, one, zero));
-            changes = changes + Lanes::select(ones, self.field(team, i, lane, Some(i)), zero);
+            self.values.set(team, i, self.best.get(team, i));
+            changes = changes
+                + self.times_x(team, i, lane, W::wrap(1)) * self.field(team, i, lane, Some(i));
         }
         self.add_to_costs(team, lane, changes);
     }
 
     /// Proposes the variables from `from` to `end`.
     #[inline(always)]
-    fn propose<T: Team>(
-        &self,
-        team: T,
-        (key, temperature): (u64, f32),
-        lane: Index,
-        from: Index,
-        end: Index,
-    ) {
-        let (zero, one) = (team.splat(W::wrap(0)), team.splat(W::wrap(1)));
-        let mut changes = zero;
-        for i in from..end {
-            let at = i * PACK as Index + lane;
-            let value = self.values.load(team, at);
-            let sign = one - value - value;
-            let rise = sign * self.field(team, i, lane, None);
-            self.rises.store(team, 0, rise);
-            let mut accepted = 0;
-            for part in team.vectors::<i32>(Vector::<T, W>::COUNT) {
-                let limit = allowance(team.isa(), key, team.indices::<i32>(at + part), temperature);
-                accepted |= self.rises.load_reals(team, part).at_most(limit) << part;
+    fn propose<T: Team>(&self, team: T, (key, temperature): (u64, f32), from: Index, end: Index) {
+        let draw = |i: Index| draw_of(Scalar, key, One(i32::of(i))).0;
+        let lowest = draw(from).min(draw(end - 1));
+        for at in team.vectors::<i32>(end - from + PACK as Index) {
+            let draws = team.indices::<i32>(at) + team.splat(lowest);
+            let allowances = allowance(team.isa(), key, draws, temperature);
+            self.allowances.store(team, 0, allowances.bit_patterns());
+            for k in 0..Vector::<T, i32>::COUNT {
+                let limit = f32::from_bits(self.allowances.get(team, k) as u32);
+                self.limits.set(team, at + k, largest_within(limit));
             }
-            let accepted = Vector::<T, W>::mask(team.isa(), accepted);
-            self.values.store(team, at, Lanes::select(accepted, value + sign, value));
-            changes = changes + Lanes::select(accepted, rise, zero);
         }
-        self.add_to_costs(team, lane, changes);
+        let zero = team.splat(W::wrap(0));
+        for lane in team.vectors::<W>(PACK as Index) {
+            let mut changes = zero;
+            for i in from..end {
+                let (limits, ones) = ((draw(i) - lowest).index() + lane, self.values.get(team, i));
+                let field = self.field(team, i, lane, None);
+                let falls = Vector::<T, W>::mask(team.isa(), ones as u32 >> lane);
+                let rise = Lanes::select(falls, zero - field, field);
+                let refused = self.limits.load(team, limits).below(rise);
+                self.values.set(team, i, ones ^ ((!refused).bits() << lane) as i32);
+                changes = changes + Lanes::select(refused, zero, rise);
+            }
+            self.add_to_costs(team, lane, changes);
+        }
     }
 
     /// Keeps each search's solution if it is that search's best so far.
     #[inline(always)]
     fn keep_best<T: Team>(&self, team: T, search: &mut Search) {
-        let (best_costs, mut improved) = (self.best_costs.cast::<i64>(), 0u32);
+        let (best_costs, mut improved) = (self.best_costs.cast::<i64>(), 0);
         let is_last = search.order.last_only != 0 && search.status.steps == search.order.until;
         let replaces = search.status.steps == 0 || is_last;
         for k in 0..PACK as Index {
@@ -121,18 +140,21 @@ impl<W: Word> Replicas<W> {
             }
         }
         for i in 0..if improved == 0 { 0 } else { self.input.size as Index } {
-            let mut ones = 0;
-            for lane in team.vectors::<W>(PACK as Index) {
-                let values = self.values.load(team, i * PACK as Index + lane);
-                ones |= crate::Mask::bits(team.splat(W::wrap(0)).below(values)) << lane;
-            }
-            self.best.set(
-                team,
-                i,
-                (ones & improved | self.best.get(team, i) as u32 & !improved) as i32,
-            );
+            let (now, best) = (self.values.get(team, i), self.best.get(team, i));
+            self.best.set(team, i, now & improved | best & !improved);
         }
     }
+}
+
+/// The largest word whose nearest float is at most `limit`, which is not negative.
+#[inline(always)]
+fn largest_within<W: Word>(limit: f32) -> W {
+    if W::BYTES == 2 || limit < (1 << 24) as f32 {
+        return W::saturate(limit as i64);
+    }
+    // Halfway to the next float, a number rounds to the even one of the two.
+    let half_step = ((limit.next_up() - limit) / 2.0) as i64;
+    W::saturate((limit as i64).saturating_add(half_step - i64::from(limit.to_bits() & 1)))
 }
 
 impl<W: Word> Kernel for Replicas<W> {
@@ -165,15 +187,29 @@ impl<W: Word> Kernel for Replicas<W> {
                 (search.stream.at(sweep_step as u64), search.order.cooling.temperature(sweep_step));
             let stop = (search.order.until - sweep_step).min(n as i64).index();
             let end = stop.min(from + stretch);
-            for lane in team.vectors::<W>(PACK as Index) {
-                self.propose(team, draw, lane, from, end);
-            }
+            self.propose(team, draw, from, end);
             search.spend(end - from, work);
             search.status.steps = sweep_step + end as i64;
             search.status.own[0] = if end == n { 0 } else { end as i64 };
-            if end == stop {
+            if end == stop
+                && (search.order.last_only == 0 || search.status.steps == search.order.until)
+            {
                 self.keep_best(team, search);
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::Stream;
+
+    #[test]
+    fn a_limit_in_words_accepts_what_the_float_does() {
+        for draw in 0..100_000 {
+            let limit = (Stream::new(1, 2).at(draw) >> (4 + draw % 56)) as f32 / 3.0;
+            let largest: i64 = super::largest_within(limit);
+            assert!(largest as f32 <= limit && (largest + 1) as f32 > limit, "{limit}");
         }
     }
 }

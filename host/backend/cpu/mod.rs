@@ -41,6 +41,10 @@ impl Cpu {
         self.threads
     }
 
+    pub fn has_vectors(&self) -> bool {
+        !matches!(self.level, Level::Scalar)
+    }
+
     pub fn vectorize(&self, work: impl Vectorized) {
         self.level.vectorize(work);
     }

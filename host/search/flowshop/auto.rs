@@ -10,8 +10,8 @@ use crate::search::breeder::{Breeder, Effort};
 use crate::search::run::Halt;
 use crate::search::{Flow, Run};
 use bytemuck::Pod;
-use warpsearch_kernels::Word;
 use warpsearch_kernels::flowshop::Method;
+use warpsearch_kernels::{Cooling, Word};
 
 /// The ladder's rungs, from the highest weight down by this factor each.
 const RUNGS: usize = 8;
@@ -31,16 +31,12 @@ pub(super) fn search<W: Word + Pod>(
     let (method, removals) =
         if times.flowtime { (Method::Greedy, 6) } else { (Method::GreedyPartial, 2) };
     let mut walkers = run.open(programs.insertion(method, removals), run.starts, false)?;
-    let temperature = Some(run.cooling_or(|| times.greedy_temperature()));
-    let mut greedy = |run: &mut Run<'_>, breeder: &mut Breeder, rounds: u64| {
+    let usual = run.cooling_or(|| times.greedy_temperature());
+    let mut greedy = |run: &mut Run<'_>, breeder: &mut Breeder, rounds: u64, heat: f32| {
+        let cooling = Some(Cooling { hot: usual.hot + heat, ..usual });
         let starts = vec![run.incumbent.solution.clone(); breeder.width];
         breeder
-            .improve(
-                run,
-                &mut walkers,
-                &starts,
-                Effort { cooling: temperature, ..Effort::moves(rounds) },
-            )
+            .improve(run, &mut walkers, &starts, Effort { cooling, ..Effort::moves(rounds) })
             .map(drop)
     };
     if times.flowtime {
@@ -49,7 +45,7 @@ pub(super) fn search<W: Word + Pod>(
             neh(run, times, programs, false)?;
         }
         for rounds in std::iter::successors(Some(64u64), |rounds| Some(rounds.saturating_mul(2))) {
-            greedy(run, breeder, rounds)?;
+            greedy(run, breeder, rounds, 0.0)?;
         }
     }
 
@@ -57,11 +53,12 @@ pub(super) fn search<W: Word + Pod>(
     let mut beam = Beam::new(run, times, 3 * n as u64 / 2 + 64)?;
     // Each rung's makespan in its last pass, the most promising first.
     let mut ladder: Vec<(i64, usize)> = (0..RUNGS).map(|rung| (0, rung)).collect();
-    let (mut width, mut greedy_share) = (1, 0.25f64);
+
+    let (mut width, mut greedy_share, mut barren) = (1, 0.25f64, 0);
     for round in 0.. {
         let (tried, steps_before) =
             ([RUNGS, RUNGS, 6, 4, 3].get(round).copied().unwrap_or(2), run.steps.0);
-        let mut hurried = false;
+        let (mut hurried, at_first) = (false, run.incumbent.cost());
         for (makespan, rung) in &mut ladder[..tried] {
             let affordable = breeder.steps_left(run)?.saturating_mul(breeder.width as u64) as usize;
             let in_time = run
@@ -98,12 +95,15 @@ pub(super) fn search<W: Word + Pod>(
         let rounds =
             ((run.steps.0 - steps_before) as f64 * greedy_share) as u64 / breeder.width as u64;
         if rounds > 0 || hurried {
-            greedy(run, breeder, if hurried { rounds.max(10 * n as u64) } else { rounds })?;
+            // After rounds in which nothing gained, it runs at up to three times the temperature.
+            let heat = 0.5 * if before < at_first { 0.0 } else { barren.min(3) as f32 };
+            greedy(run, breeder, if hurried { u64::MAX } else { rounds }, heat)?;
         }
         log::debug!("{:.3} s: {rounds} greedy rounds: {}", run.seconds(), run.incumbent.cost());
-        greedy_share =
-            (greedy_share * if run.incumbent.cost() < before { 1.3 } else { 0.7 }).clamp(0.1, 1.0);
-        width = (width * if tried > 2 { 5 } else { 3 }).min(beam.widest);
+        barren = if run.incumbent.cost() < at_first { 0 } else { barren + 1 };
+        let deserves_more = run.incumbent.cost() < before || barren > 1;
+        greedy_share = (greedy_share * if deserves_more { 1.5 } else { 0.7 }).clamp(0.1, 1.0);
+        width = (width * if tried > 2 { 5 } else { 2 }).min(beam.widest);
     }
     unreachable!("a stop rule ends the rounds")
 }

@@ -3,7 +3,7 @@
 //! Annealing founds every other population. It gives better founders, but on clustered
 //! instances leads them all into one valley, so the others start at random.
 
-use super::{Programs, Terms, schedule};
+use super::{Programs, Terms, Twins, schedule};
 use crate::StopReason;
 use crate::search::breeder::{Breeder, Effort, Population, solutions};
 use crate::search::{Flow, Run, random_permutation};
@@ -12,6 +12,7 @@ use warpsearch_kernels::{Stream, Word};
 pub(super) fn search<W: Word>(
     run: &mut Run<'_>,
     terms: &Terms<'_>,
+    twins: &Twins,
     programs: &Programs<W>,
 ) -> Flow<StopReason> {
     let (n, natural) = (terms.size, run.machine.natural_searches());
@@ -22,18 +23,23 @@ pub(super) fn search<W: Word>(
     let cooling = run.cooling_or(|| schedule(terms));
     let anneal = |sweeps| Effort::sweeps(sweeps, n * (n - 1) / 2, cooling);
     let random = |stream| random_permutation(n, stream);
-    let distance = |a: &[i32], b: &[i32]| a.iter().zip(b).filter(|(a, b)| a != b).count();
-    let cross = |mother: &[i32], father: &[i32], stream| cross(terms, mother, father, stream);
+    let distance =
+        |a: &[i32], b: &[i32]| a.iter().zip(twins.align(a, b)).filter(|(a, b)| *a != b).count();
+    let cross = |mother: &[i32], father: &[i32], stream| {
+        cross(terms, mother, &twins.align(mother, father), stream)
+    };
+    // Annealing accepts every swap of twins, and pays for it as for any other.
+    let anneals = twins.share < 0.1;
 
     // A first answer at once. On a large instance one of these anneals takes all the time there is.
     let (mut sweeps, mut moves, mut room) = (16, 6 * n as u64, 12);
-    while sweeps < 2 * n as u64 {
+    while anneals && sweeps < 2 * n as u64 {
         let starts = breeder.fresh(run, &random);
         breeder.improve(run, &mut annealers, &starts, anneal(sweeps))?;
         sweeps *= 4;
     }
     breeder.given_are_used = false;
-    for annealed in [true, false].into_iter().cycle() {
+    for annealed in [anneals, false].into_iter().cycle() {
         let mut population = Population::new(room.max(breeder.width.min(64)), n / 6, &distance);
         for _ in 0..population.room.div_ceil(breeder.width) {
             let mut starts = breeder.fresh(run, &random);

@@ -5,6 +5,7 @@ mod temperature;
 mod terms;
 #[cfg(test)]
 mod tests;
+mod twins;
 
 pub(crate) use temperature::schedule;
 pub(crate) use terms::Terms;
@@ -15,6 +16,7 @@ use crate::backend::{Buffer, Program};
 use crate::{Algorithm, Backend, Qap, StopReason};
 use bytemuck::Pod;
 use std::sync::Arc;
+use twins::Twins;
 use warpsearch_kernels::qap::{Anneal, Descent, Matrices, Model, Tabu};
 use warpsearch_kernels::{Kernel, Layout, Word};
 
@@ -35,11 +37,15 @@ pub fn search<'a>(run: &mut Run<'a>, qap: &'a Qap) -> Flow<StopReason> {
 
 fn search_in<W: Word + Pod>(run: &mut Run<'_>, terms: &Terms<'_>) -> Flow<StopReason> {
     let on_cpu = run.machine.backend() != Backend::Cuda;
-    let (matrices, inputs) = terms.lay_out::<W>(on_cpu, &mut || run.check())?;
+    let twins = match run.options.algorithm {
+        Algorithm::Auto => Twins::find(terms, &mut || run.check())?,
+        _ => Twins::default(),
+    };
+    let (matrices, inputs) = terms.lay_out::<W>(on_cpu, &twins.kinds, &mut || run.check())?;
     let keep_permuted = on_cpu || run.machine.uses_grid(terms.size.pow(2) / 2, run.searches());
     let programs = Programs { matrices, inputs: Arc::new(inputs), keep_permuted };
     let (program, course) = match run.options.algorithm {
-        Algorithm::Auto => return auto::search(run, terms, &programs),
+        Algorithm::Auto => return auto::search(run, terms, &twins, &programs),
         Algorithm::HcQap => (programs.descent(), Course::Descent),
         Algorithm::TsQap => (programs.tabu(tabu_settings(terms.size)), Course::Endless(None)),
         _ => {

@@ -15,7 +15,7 @@ use warpsearch_kernels::qap::Matrices;
 use warpsearch_kernels::{LINE, Layout, Word};
 
 /// Does `work` on each row, and checks every so often.
-fn each_row(rows: usize, check: Check<'_>, mut work: impl FnMut(usize)) -> Flow<()> {
+pub(super) fn each_row(rows: usize, check: Check<'_>, mut work: impl FnMut(usize)) -> Flow<()> {
     for row in 0..rows {
         work(row);
         if row % 64 == 63 && rows > 256 {
@@ -176,6 +176,16 @@ impl<'a> Terms<'a> {
         self.distance.entry(0, k, l)
     }
 
+    /// Whether swapping two facilities costs nothing in any assignment.
+    pub fn are_twins(&self, i: usize, j: usize) -> bool {
+        let alike = |term, k| match term {
+            0 if k == i || k == j => true,
+            _ => self.flow.entry(term, i, k) == self.flow.entry(term, j, k),
+        };
+        self.linear.chunks(self.size).all(|location| location[i] == location[j])
+            && (0..self.count).all(|term| (0..self.size).all(|k| alike(term, k)))
+    }
+
     /// The cost of swapping i and j in `place`.
     pub fn delta(&self, place: &[i32], i: usize, j: usize) -> i64 {
         let (u, v) = (place[i] as usize, place[j] as usize);
@@ -196,6 +206,7 @@ impl<'a> Terms<'a> {
     pub fn lay_out<W: Word + Pod>(
         &self,
         for_cpu: bool,
+        kinds: &[i32],
         check: Check<'_>,
     ) -> Flow<(Matrices<W>, Buffer)> {
         let n = self.size;
@@ -216,9 +227,11 @@ impl<'a> Terms<'a> {
                 &mut lines,
                 if paired { n.div_ceil(8) * 4 * stride } else { 0 },
             ),
+            kinds: Layout::take(&mut lines, kinds.len()),
         };
         limits::fit_in_memory(lines * LINE, 1, "the instance")?;
         let mut buffer = Buffer::zeroed(lines);
+        buffer.array_mut(matrices.kinds)[..kinds.len()].copy_from_slice(kinds);
         let mut fill = |array, rows: usize, entry: &dyn Fn(usize, usize) -> i64| {
             let words: &mut [W] = buffer.array_mut(array);
             each_row(if words.is_empty() { 0 } else { rows }, check, |i| {

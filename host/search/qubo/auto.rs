@@ -96,14 +96,18 @@ pub(super) fn sparse<W: Word + Pod>(
             breeder.improve(run, &mut annealers, &starts, Effort::sweeps(sweeps, n, cooling))?;
         annealed.sort_by_key(|member| member.0);
         let mut best = annealed.remove(0);
-        absorb(run, &mut best, &annealed)?;
+        // On a graph that is closely knit, unrelated solutions have little to give each other.
+        for few in annealed.chunks(4) {
+            let before = best.0;
+            absorb(run, &mut best, few)?;
+            if best.0 == before {
+                break;
+            }
+        }
         // All searches melt the best a little and freeze it again, each in its own way.
         let mut barren = 0;
-        for skipped in [0.3, 0.4, 0.5]
-            .repeat(if sweeps < 256 { 0 } else { 10 })
-            .into_iter()
-            .map(|share| share * cooling.drop)
-        {
+        for share in [0.3, 0.4, 0.5].repeat(if sweeps < 256 { 0 } else { 30 }) {
+            let skipped = share * cooling.drop;
             let reheating =
                 Cooling { hot: cooling.hot - skipped, drop: cooling.drop - skipped, ..cooling };
             let effort = Effort { last_only: true, ..Effort::sweeps(sweeps / 16, n, reheating) };
@@ -121,7 +125,11 @@ pub(super) fn sparse<W: Word + Pod>(
             run.units.objective(best.0)
         );
         absorb(run, &mut best, champion.as_slice())?;
-        (champion, sweeps) =
-            (Some(best), (sweeps * if sweeps < 4096 { 4 } else { 2 }).min(1 << 30));
+        let growth = match sweeps {
+            ..128 => 8,
+            128..4096 => 4,
+            _ => 2,
+        };
+        (champion, sweeps) = (Some(best), (sweeps * growth).min(1 << 30));
     }
 }

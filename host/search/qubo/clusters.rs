@@ -35,43 +35,53 @@ impl<'a, W: Word + Pod> Clusters<'a, W> {
 
     /// Gives `member` each cluster of `other` that costs no more.
     pub fn merge(&self, member: &mut Member, other: &[i32], check: Check<'_>) -> Flow<()> {
-        let mut visited = 0u64;
-        for orientation in [1, -1].into_iter().take(1 + usize::from(self.symmetric)) {
-            let (cost, signs) = (&mut member.0, &mut member.1);
-            let differs: Vec<bool> = signs
-                .iter()
-                .zip(other)
-                .map(|(&sign, &other)| sign != orientation * other)
-                .collect();
-            let (mut waiting, mut cluster) = (differs.clone(), Vec::new());
-            for seed in 0..signs.len() {
-                if !std::mem::take(&mut waiting[seed]) {
-                    continue;
+        let n = other.len();
+        let differences = member.1.iter().zip(other).filter(|(own, other)| own != other).count();
+        for (orientation, differences) in [(1, differences), (-1, n - differences)] {
+            // The mirror image of a close solution differs in one giant cluster, which gains nothing.
+            if if self.symmetric { 3 * differences <= 2 * n } else { orientation == 1 } {
+                self.merge_oriented(member, other, orientation, check)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn merge_oriented(
+        &self,
+        (cost, signs): &mut Member,
+        other: &[i32],
+        orientation: i32,
+        check: Check<'_>,
+    ) -> Flow<()> {
+        // Twice x, or 1 where they differ: a coupling within a cluster is seen from both ends.
+        let weight = |(&own, &other)| if own == orientation * other { (1 - own) as u8 } else { 1 };
+        let weights: Vec<u8> = signs.iter().zip(other).map(weight).collect();
+        let mut waiting: Vec<bool> = weights.iter().map(|&weight| weight == 1).collect();
+        // Every neighbour is written to the queue's end, which spares a branch.
+        let (mut queue, mut next) = (vec![0; signs.len() + 1], 0);
+        for seed in 0..signs.len() {
+            if !std::mem::take(&mut waiting[seed]) {
+                continue;
+            }
+            queue[next] = seed as i32;
+            let (first, mut end, mut twice_change) = (next, next + 1, 0);
+            while next < end {
+                let (i, mut field) = (queue[next] as usize, 0);
+                let row = self.starts[i] as usize..self.starts[i + 1] as usize;
+                for (&j, entry) in self.columns[row.clone()].iter().zip(&self.entries[row]) {
+                    field += entry.wide() * i64::from(weights[j as usize]);
+                    queue[end] = j;
+                    end += usize::from(std::mem::take(&mut waiting[j as usize]));
                 }
-                cluster.clear();
-                cluster.push(seed);
-                // Twice the change: a coupling within the cluster is seen from both ends.
-                let (mut change, mut next) = (0, 0);
-                while let Some(&i) = cluster.get(next) {
-                    visited += 1;
-                    if visited.is_multiple_of(65536) {
-                        check()?;
-                    }
-                    let mut field = 2 * self.linear[i];
-                    let row = self.starts[i] as usize..self.starts[i + 1] as usize;
-                    for (&j, entry) in self.columns[row.clone()].iter().zip(&self.entries[row]) {
-                        let (j, value) = (j as usize, self.unit * entry.wide());
-                        field += value * if differs[j] { 1 } else { i64::from(1 - signs[j]) };
-                        if std::mem::take(&mut waiting[j]) {
-                            cluster.push(j);
-                        }
-                    }
-                    (change, next) = (change + field * i64::from(signs[i]), next + 1);
+                twice_change += (2 * self.linear[i] + self.unit * field) * i64::from(signs[i]);
+                next += 1;
+                if next.is_multiple_of(65536) {
+                    check()?;
                 }
-                if change <= 0 {
-                    cluster.iter().for_each(|&i| signs[i] = -signs[i]);
-                    *cost += change / 2;
-                }
+            }
+            if twice_change <= 0 {
+                queue[first..end].iter().for_each(|&i| signs[i as usize] *= -1);
+                *cost += twice_change / 2;
             }
         }
         Ok(())

@@ -181,7 +181,8 @@ impl<W: Word + Pod> Programs<W> {
     fn open_annealers(&self, run: &Run<'_>, searches: u64, together: bool) -> crate::Result<Group> {
         let (n, mut layout) = (self.size(), Layout::new(self.size()));
         let plenty = searches >= (PACK / 4 * run.machine.cpu.threads()) as u64;
-        if run.machine.backend() == Backend::Cpu && !self.couplings.is_dense() && plenty {
+        let has_vectors = run.machine.backend() == Backend::Cpu && run.machine.cpu.has_vectors();
+        if has_vectors && !self.couplings.is_dense() && plenty {
             let kernel = Replicas::<W>::new(self.couplings, self.flip_bound, &mut layout);
             let program = Program::new(kernel, &self.inputs, layout, n, n);
             return packs::open(run, program, kernel.best_costs, searches, together);
