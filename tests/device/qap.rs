@@ -69,6 +69,17 @@ fn auto_equals_the_cpu() {
 }
 
 #[test]
+fn auto_with_spare_locations_equals_the_cpu() {
+    let problem = Qap::new(numbers(25, 0, 50, 1), numbers(121, 0, 50, 2)).unwrap().into();
+    for parallel in [Thread, Block] {
+        assert_equals_cpu(
+            &problem,
+            &on_gpu(warpsearch::Algorithm::Auto, 150, 3, parallel, Memory::Texture),
+        );
+    }
+}
+
+#[test]
 fn the_cpu_and_the_gpu_share_the_searches() {
     for starts in [1, 2, 23] {
         let mut options = options(TsQap, 30, starts);

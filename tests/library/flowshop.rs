@@ -31,11 +31,11 @@ fn every_search_finds_the_brute_force_optimum() {
             .map(|order| cost(&times, m, order, objective))
             .fold(f64::MAX, f64::min);
         let problem = FlowShop::new(m, times.clone()).unwrap().with_objective(objective).into();
-        let beam = (objective == Objective::Makespan).then_some((BeamFsp, 50_000, 1));
+
         for (algorithm, iterations, starts) in
             [(HcFsp, 99, 200), (SaFsp, 900, 40), (TsFsp, 99, 20), (IgFsp, 300, 2), (Auto, 500, 2)]
                 .into_iter()
-                .chain(beam)
+                .chain([(BeamFsp, 50_000, 1)])
         {
             let outcome = solve(&problem, &options(algorithm, iterations, starts)).unwrap();
             assert_eq!(
@@ -67,16 +67,19 @@ fn a_search_stops_at_the_lower_bound() {
 
 #[test]
 fn the_beam_is_the_same_on_any_hardware_and_keeps_to_its_memory() {
-    let problem = generate("ta052").unwrap().problem;
-    let [plain, wide] = [(Simd::Scalar, 1), (Simd::Auto, 3)].map(|(simd, threads)| {
-        let mut options = options(BeamFsp, u64::MAX, 1);
-        (options.simd, options.threads, options.tuning.beam_memory) =
-            (simd, Some(threads), Some(0));
-        assert_eq!(solve(&problem, &options).unwrap().iterations, 50, "a beam of one");
-        (options.iterations, options.tuning.beam_memory) = (Some(60_000), None);
-        solve(&problem, &options).unwrap()
-    });
-    assert_eq!((plain.solution, plain.iterations), (wide.solution, wide.iterations));
+    for objective in [Objective::Makespan, Objective::Flowtime] {
+        let problem =
+            FlowShop::new(20, numbers(1000, 1, 99, 1)).unwrap().with_objective(objective).into();
+        let [plain, wide] = [(Simd::Scalar, 1), (Simd::Auto, 3)].map(|(simd, threads)| {
+            let mut options = options(BeamFsp, u64::MAX, 1);
+            (options.simd, options.threads, options.tuning.beam_memory) =
+                (simd, Some(threads), Some(0));
+            assert_eq!(solve(&problem, &options).unwrap().iterations, 50, "a beam of one");
+            (options.iterations, options.tuning.beam_memory) = (Some(60_000), None);
+            solve(&problem, &options).unwrap()
+        });
+        assert_eq!((plain.solution, plain.iterations), (wide.solution, wide.iterations));
+    }
 }
 
 #[test]

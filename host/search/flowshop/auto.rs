@@ -4,7 +4,7 @@
 //! ladder of weights, and the wider ones go on with those that did best.
 
 use super::beam::{Beam, Ranking};
-use super::{Programs, Times, neh};
+use super::{Programs, Times};
 use crate::StopReason;
 use crate::search::breeder::{Breeder, Effort};
 use crate::search::run::Halt;
@@ -13,10 +13,7 @@ use bytemuck::Pod;
 use warpsearch_kernels::flowshop::Method;
 use warpsearch_kernels::{Cooling, Word};
 
-/// The ladder's rungs, from the highest weight down by this factor each.
 const RUNGS: usize = 8;
-const HIGHEST: f32 = 0.3;
-const FACTOR: f32 = 0.4;
 
 pub(super) fn search<W: Word + Pod>(
     run: &mut Run<'_>,
@@ -39,28 +36,22 @@ pub(super) fn search<W: Word + Pod>(
             .improve(run, &mut walkers, &starts, Effort { cooling, ..Effort::moves(rounds) })
             .map(drop)
     };
-    if times.flowtime {
-        // It takes O(n³m). On a larger shop the time goes further in improving the sorted order.
-        if n <= 1000 {
-            neh(run, times, programs, false)?;
-        }
-        for rounds in std::iter::successors(Some(64u64), |rounds| Some(rounds.saturating_mul(2))) {
-            greedy(run, breeder, rounds, 0.0)?;
-        }
-    }
-
     // A greedy round costs about as much as this many nodes.
-    let mut beam = Beam::new(run, times, 3 * n as u64 / 2 + 64)?;
-    // Each rung's makespan in its last pass, the most promising first.
+    let nodes = if times.flowtime { n * n } else { 3 * n / 2 };
+    let mut beam = Beam::new(run, times, nodes as u64 + 64)?;
+    // The ladder's highest weight, and the factor from each rung to the next.
+    let (highest, factor) = if times.flowtime { (2.0, 0.75) } else { (0.3, 0.4) };
+    // Each rung's cost in its last pass, the most promising first.
     let mut ladder: Vec<(i64, usize)> = (0..RUNGS).map(|rung| (0, rung)).collect();
-
     let (mut width, mut greedy_share, mut barren) = (1, 0.25f64, 0);
     for round in 0.. {
         let (tried, steps_before) =
             ([RUNGS, RUNGS, 6, 4, 3].get(round).copied().unwrap_or(2), run.steps.0);
         let (mut hurried, at_first) = (false, run.incumbent.cost());
-        for (makespan, rung) in &mut ladder[..tried] {
-            let affordable = breeder.steps_left(run)?.saturating_mul(breeder.width as u64) as usize;
+        for (cost, rung) in &mut ladder[..tried] {
+            let affordable =
+                breeder.steps_left(run)?.saturating_mul((breeder.width * (nodes / n)) as u64)
+                    as usize;
             let in_time = run
                 .deadline()
                 .filter(|_| run.options.iterations.is_none())
@@ -78,15 +69,15 @@ pub(super) fn search<W: Word + Pod>(
             let ceiling = if tried > 2 { best + best / 100 + 1 } else { best };
             let jitter = breeder.stream().below(0, 1000) as f32 / 1000.0 - 0.5;
             let weight =
-                HIGHEST * libm::powf(FACTOR, *rung as f32 + if round > 2 { jitter } else { 0.0 });
+                highest * libm::powf(factor, *rung as f32 + if round > 2 { jitter } else { 0.0 });
             let (found, complete) = beam.pass(run, fitting, Ranking::Fixed(weight), ceiling)?;
             log::debug!("{:.3} s: width {fitting}, weight {weight:.4}: {found:?}", run.seconds());
             if complete {
                 return Err(Halt::Stop(StopReason::Converged));
             }
-            *makespan = found.unwrap_or(ceiling);
+            *cost = found.unwrap_or(ceiling);
         }
-        ladder[..tried].sort_by_key(|&(makespan, _)| makespan);
+        ladder[..tried].sort_by_key(|&(cost, _)| cost);
         if tried == 2 && ladder[0].0 == ladder[1].0 {
             // Neither got below the best, so the third in line gets its turn.
             ladder.swap(1, 2);

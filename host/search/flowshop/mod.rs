@@ -2,7 +2,7 @@
 
 mod auto;
 mod beam;
-mod expand;
+
 #[cfg(test)]
 mod tests;
 mod times;
@@ -12,7 +12,7 @@ pub(crate) use times::Times;
 use super::multistart::{Course, multistart};
 use super::{Flow, Run, Stint, random_permutation, with_word};
 use crate::backend::{Buffer, Program};
-use crate::error::refuse;
+
 use crate::{Algorithm, FlowShop, StopReason};
 use bytemuck::Pod;
 use std::sync::Arc;
@@ -28,9 +28,6 @@ pub fn search(run: &mut Run<'_>, shop: &FlowShop) -> Flow<StopReason> {
     run.default_to((shop.jobs as f64 / 40.0).powi(3) * 10.0);
     let times = Times::new(shop);
     run.translate(times.units, <[i32]>::to_vec, <[i32]>::to_vec);
-    if times.flowtime && run.options.algorithm == Algorithm::BeamFsp {
-        refuse!("beam-fsp minimises the makespan only; for the flowtime use ig-fsp");
-    }
     if !times.flowtime {
         run.floor = times.lower_bound();
         run.lower_bound = shop.scale.exact.then(|| times.units.objective(run.floor));

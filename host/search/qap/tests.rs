@@ -1,6 +1,6 @@
 //! The tuned searches against the textbook ones, and deltas against full recomputation.
 
-use super::Terms;
+use super::{Terms, Twins};
 use crate::generate::random_numbers;
 use crate::search::random_permutation;
 use crate::textbook::qap::Textbook;
@@ -101,5 +101,26 @@ proptest! {
         let change = terms.units.objective(delta).as_f64() - terms.units.objective(0).as_f64();
         prop_assert_eq!(change, objective(&place) - before);
         prop_assert!(i128::from(delta.abs()) <= terms.delta_bound);
+    }
+
+    #[test]
+    fn twins_are_the_pairs_whose_swap_never_costs(shape in 0..8u32, seed in 0..1000u64) {
+        // Facilities take their flows from three patterns, and then one flow is changed.
+        let (n, patterns, whole) = (7, instance(3, 1000, shape & 3, seed), instance(7, 1000, shape, seed));
+        let pattern = |i: usize| Stream::new(seed, 1).below(i as u64, 3) as usize;
+        let mut flow: Vec<f64> =
+            (0..n * n).map(|at| patterns.flow[3 * pattern(at / n) + pattern(at % n)]).collect();
+        flow[seed as usize % (n * n)] += 1.0;
+        let qap = Qap::new(flow, whole.distance).unwrap();
+        let terms = Terms::new(&qap, &mut || Ok(())).ok().unwrap();
+        let twins = Twins::find(&terms, &mut || Ok(())).ok().unwrap();
+        let places: Vec<_> = (0..8).map(|k| random_permutation(n, Stream::new(seed, k))).collect();
+        for (i, j) in (0..n).flat_map(|j| (0..j).map(move |i| (i, j))) {
+            let free = places.iter().all(|place| terms.delta(place, i, j) == 0);
+            prop_assert_eq!(free, !twins.kinds.is_empty() && twins.kinds[i] == twins.kinds[j]);
+        }
+        let problem = crate::Problem::from(qap.clone());
+        let aligned = twins.align(&places[0], &places[1]);
+        prop_assert_eq!(problem.evaluate(&aligned).unwrap(), problem.objective(&places[1]));
     }
 }

@@ -1,53 +1,18 @@
-//! One node of the beam search: its children's bounds and guides, sixteen jobs at a time.
-//!
-//! A node is a prefix and a suffix. The suffix is a prefix of the mirrored shop, so the two
-//! *sides* share all code. Times are floats here, which are exact up to 2²⁴.
+//! A node's children for the makespan: their bounds on both sides, and their guides.
 
-use super::Times;
+use super::shortlist::Shortlist;
+use super::table::{LANES, Table};
+use super::{Guide, Ranking};
 use fearless_simd::{f32x16, mask32x16, prelude::*};
 
-pub const LANES: usize = 16;
-
-/// The times, laid out for the expansion.
-pub struct Table {
-    pub jobs: usize,
-    pub machines: usize,
-    /// For each side: by group of jobs, then machine in that side's order.
-    groups: [Vec<[f32; LANES]>; 2],
-    loads: Vec<f32>,
-    /// Times are divided by this. Bounds are exact only if it is 1.
-    pub divisor: f64,
-}
-
-/// How children are ranked: bound · (`base` + `idle` · the sum of each machine's idle share).
-#[derive(Clone, Copy)]
-pub struct Guide {
-    pub base: f32,
-    pub idle: f32,
-}
-
-/// The best children seen so far, as keys: the guide's bits, then parent, job and side.
-pub struct Shortlist {
-    pub keys: Vec<u64>,
-    pub width: usize,
-    /// No worse guide can be among the best.
-    threshold: f32,
-    /// A child was dropped for want of room.
-    pub overflowed: bool,
-}
-
-impl Shortlist {
-    pub fn new(width: usize) -> Self {
-        Self { keys: Vec::new(), width, threshold: f32::INFINITY, overflowed: false }
-    }
-
-    pub fn trim(&mut self) {
-        if self.keys.len() > self.width {
-            self.threshold =
-                f32::from_bits((*self.keys.select_nth_unstable(self.width - 1).1 >> 32) as u32);
-            self.keys.truncate(self.width);
-            self.overflowed = true;
-        }
+/// The weights when `placed` jobs are in the children.
+pub fn guide(table: &Table, ranking: Ranking, placed: usize) -> Guide {
+    let share = placed as f32 / table.jobs as f32;
+    match ranking {
+        // At full depth the bound is the makespan.
+        _ if placed == table.jobs => Guide { base: 1.0, idle: 0.0 },
+        Ranking::ByDepth => Guide { base: share, idle: 1.0 - share },
+        Ranking::Fixed(idle) => Guide { base: 1.0, idle },
     }
 }
 
@@ -59,56 +24,9 @@ pub struct Workspace {
 }
 
 impl Table {
-    pub fn new(times: &Times) -> Self {
-        let (jobs, machines) = (times.jobs, times.machines);
-        let divisor = (times.longest_path() as f64 / f64::from(1 << 24)).max(1.0);
-        let time = |job: usize, machine: usize| {
-            times
-                .values
-                .get(job * machines + machine)
-                .map_or(0.0, |&time| (time as f64 / divisor) as f32)
-        };
-        let groups = [false, true].map(|mirrored| {
-            let cell = |cell: usize| {
-                let machine =
-                    if mirrored { machines - 1 - cell % machines } else { cell % machines };
-                std::array::from_fn(|lane| time(cell / machines * LANES + lane, machine))
-            };
-            (0..jobs.div_ceil(LANES) * machines).map(cell).collect()
-        });
-        let loads =
-            (0..machines).map(|machine| (0..jobs).map(|job| time(job, machine)).sum()).collect();
-        Self { jobs, machines, groups, loads, divisor }
-    }
-
-    /// A node's floats: for each side, when each machine is free, and then its work so far.
-    pub fn node_floats(&self) -> usize {
-        4 * self.machines
-    }
-
-    /// A node's words of unscheduled jobs.
-    pub fn node_words(&self) -> usize {
-        self.jobs.div_ceil(LANES)
-    }
-
     pub fn workspace(&self) -> Workspace {
         let bounds = vec![([0.0; LANES], 0); self.node_words()];
         Workspace { machines: vec![[0.0; 4]; self.machines], bounds: [bounds.clone(), bounds] }
-    }
-
-    /// Adds a job to one side of a node.
-    #[inline(always)]
-    pub fn append(&self, floats: &mut [f32], open: &mut [u16], side: usize, job: usize) {
-        let m = self.machines;
-        let (fronts, works) = floats[2 * m * side..][..2 * m].split_at_mut(m);
-        let mut ready = 0.0;
-        for ((front, work), times) in
-            fronts.iter_mut().zip(works).zip(&self.groups[side][job / LANES * m..])
-        {
-            ready = if ready > *front { ready } else { *front } + times[job % LANES];
-            (*front, *work) = (ready, *work + times[job % LANES]);
-        }
-        open[job / LANES] &= !(1 << (job % LANES));
     }
 
     /// Each child's bound on both sides. Returns the side with fewer children below `ceiling`,
@@ -160,15 +78,14 @@ impl Table {
         usize::from((counts[1], total(sums[0].to_array())) < (counts[0], total(sums[1].to_array())))
     }
 
-    /// Offers the children of node number `parent` to the shortlist.
+    /// Offers the children of node number `parent` to the shortlist. A child's guide is its
+    /// bound · (`base` + `idle` · the sum of each machine's idle share).
     #[inline(always)]
-    #[allow(clippy::too_many_arguments)] // The node, the rules, and where the results go.
     pub fn expand<S: Simd>(
         &self,
         simd: S,
         parent: usize,
-        floats: &[f32],
-        open: &[u16],
+        (floats, open): (&[f32], &[u16]),
         (ceiling, guide): (f32, Guide),
         space: &mut Workspace,
         list: &mut Shortlist,
@@ -201,17 +118,7 @@ impl Table {
             }
             let guides = ((f32x16::splat(simd, idle) - busy).max(0.0) * guide.idle + guide.base)
                 * f32x16::load_array_ref(simd, bounds);
-            let mut listed = guides.simd_le(list.threshold).to_bitmask() as u16 & alive;
-            let guides = guides.to_array();
-            while listed != 0 {
-                let lane = listed.trailing_zeros() as usize;
-                listed &= listed - 1;
-                let id = (parent * self.jobs + group * LANES + lane) * 2 + side;
-                list.keys.push(u64::from(guides[lane].to_bits()) << 32 | id as u64);
-            }
-        }
-        if list.keys.len() >= 2 * list.width {
-            list.trim();
+            list.offer(guides, *alive, (parent * self.jobs + group * LANES) * 2 + side);
         }
     }
 }

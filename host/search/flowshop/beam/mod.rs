@@ -1,11 +1,17 @@
-//! Iterative beam search for the makespan, after Libralesso, Focke, Secardin and Jost.
+//! Iterative beam search, after Libralesso, Focke, Secardin and Jost.
 //! It runs on the CPU. A step is the expansion of one node.
 
+mod flowtime;
+mod makespan;
+mod shortlist;
+mod table;
+
 use super::Times;
-use super::expand::{Guide, LANES, Shortlist, Table};
 use crate::backend::Vectorized;
 use crate::search::{Flow, Run};
 use crate::{StopReason, limits};
+use shortlist::Shortlist;
+use table::{LANES, Table};
 
 /// Vector operations between two looks at the clock: some milliseconds.
 const STRETCH: usize = 1 << 21;
@@ -20,10 +26,17 @@ struct Level {
 /// How a pass ranks its nodes.
 #[derive(Clone, Copy)]
 pub enum Ranking {
-    /// By idle time at first, and more and more by the bound.
+    /// By idle time at first, and less and less so.
     ByDepth,
-    /// By the bound, with a fixed weight on idle time.
+    /// With this weight on idle time.
     Fixed(f32),
+}
+
+/// The weights by which the children of one depth are ranked.
+#[derive(Clone, Copy)]
+pub struct Guide {
+    base: f32,
+    idle: f32,
 }
 
 pub struct Beam<'a> {
@@ -58,7 +71,7 @@ impl<'a> Beam<'a> {
         })
     }
 
-    /// One pass, which keeps only what beats `ceiling`. Returns its best makespan, and whether it
+    /// One pass, which keeps only what beats `ceiling`. Returns its best cost, and whether it
     /// kept every node, which proves that nothing is better than that or the ceiling.
     pub fn pass(
         &mut self,
@@ -77,13 +90,8 @@ impl<'a> Beam<'a> {
         // Each depth's nodes, as (parent · n + job) · 2 + side. The root has none.
         let (mut trail, mut complete) = (Vec::<Vec<u32>>::new(), table.divisor == 1.0);
         for depth in 0..n {
-            let share = (depth + 1) as f32 / n as f32;
-            let guide = match ranking {
-                // At full depth the bound is the makespan.
-                _ if depth + 1 == n => Guide { base: 1.0, idle: 0.0 },
-                Ranking::ByDepth => Guide { base: share, idle: 1.0 - share },
-                Ranking::Fixed(idle) => Guide { base: 1.0, idle },
-            };
+            let guide = if table.flowtime { flowtime::guide } else { makespan::guide };
+            let guide = guide(table, ranking, depth + 1);
             let (ids, count) = (trail.last(), trail.last().map_or(1, Vec::len));
             let work = words * table.machines + 20;
             let threads = if count * work > 20_000 { run.machine.cpu.threads() } else { 1 };
@@ -138,12 +146,12 @@ impl<'a> Beam<'a> {
         // A pass that died early says how long a whole one would take only in proportion.
         self.pace = (run.seconds() - began) / width as f64
             * (n as f64 / (trail.len() + 1) as f64).clamp(1.0, 2.0);
-        let makespan = (trail.len() == n).then(|| {
+        let cost = (trail.len() == n).then(|| {
             let order = retrace(&trail);
             run.offer(self.times.cost(&order), 0, &order);
             self.times.cost(&order)
         });
-        run.check().map(|()| (makespan, complete))
+        run.check().map(|()| (cost, complete))
     }
 }
 
@@ -187,7 +195,14 @@ impl Vectorized for Task<'_> {
             if let Some(id) = id {
                 table.append(floats, open, id as usize % 2, id as usize / 2 - parent * table.jobs);
             }
-            table.expand(simd, node, floats, open, self.rules, &mut space, self.list);
+            if table.flowtime {
+                table.expand_prefix(simd, node, (floats, open), self.rules, self.list);
+            } else {
+                table.expand(simd, node, (floats, open), self.rules, &mut space, self.list);
+            }
+            if self.list.keys.len() >= 2 * self.list.width {
+                self.list.trim();
+            }
         }
     }
 }
