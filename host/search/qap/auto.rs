@@ -1,7 +1,8 @@
 //! `auto` for QAP: epochs of a memetic search over tabu search, each larger than the last.
 //!
 //! Annealing founds every other population. It gives better founders, but on clustered
-//! instances leads them all into one valley, so the others start at random.
+//! instances leads them all into one valley, so the others start at random. On those instances
+//! they are also large and far apart, with short walks: the clusters are placed by crossover.
 
 use super::{Programs, Terms, Twins, schedule};
 use crate::StopReason;
@@ -20,7 +21,9 @@ pub(super) fn search<W: Word>(
     let mut annealers = run.open(programs.anneal(), run.starts, false)?;
     // The walks are too short to need a horizon.
     let mut walkers = run.open(programs.tabu((6 * n as u32, u64::MAX)), run.starts, false)?;
-    let cooling = run.cooling_or(|| schedule(terms));
+    let usual = schedule(terms);
+    // The schedule is wide where deltas are of mixed sizes, as they are among clusters.
+    let (cooling, clustered) = (run.cooling_or(|| usual), usual.drop > 2.1);
     let anneal = |sweeps| Effort::sweeps(sweeps, n * (n - 1) / 2, cooling);
     let random = |stream| random_permutation(n, stream);
     let distance =
@@ -39,17 +42,22 @@ pub(super) fn search<W: Word>(
         sweeps *= 4;
     }
     breeder.given_are_used = false;
-    for annealed in [anneals, false].into_iter().cycle() {
-        let mut population = Population::new(room.max(breeder.width.min(64)), n / 6, &distance);
+    for annealed in [anneals, false].into_iter().cycle().skip(clustered.into()) {
+        let (members, near, walk) = if clustered && !annealed {
+            (6 * room, 2 * n / 5, Effort::moves(moves / 16 + 8))
+        } else {
+            (room, n / 6, Effort::moves(moves))
+        };
+        let mut population = Population::new(members.max(breeder.width.min(64)), near, &distance);
         for _ in 0..population.room.div_ceil(breeder.width) {
             let mut starts = breeder.fresh(run, &random);
             if annealed {
                 starts =
                     solutions(breeder.improve(run, &mut annealers, &starts, anneal(sweeps))?);
             }
-            population.admit(breeder.improve(run, &mut walkers, &starts, Effort::moves(moves))?);
+            population.admit(breeder.improve(run, &mut walkers, &starts, walk)?);
         }
-        population.evolve((run, breeder, &mut walkers), &cross, Effort::moves(moves), 12)?;
+        population.evolve((run, breeder, &mut walkers), &cross, walk, 12)?;
         (sweeps, moves, room) =
             ((sweeps * 3 / 2).min(1 << 30), (moves * 4 / 3).min(1 << 30), (room * 4 / 3).min(100));
     }
