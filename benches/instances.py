@@ -4,13 +4,19 @@ import csv
 import gzip
 import json
 import os
+import random
 import subprocess
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 WARPSEARCH = os.environ.get("WARPSEARCH", "warpsearch")
+# The instances of the race.
+FIELD = (
+    "tai50a tai100a sko100a tai100b tai150b dre56 bqp2500-2 p3000.1 G22 G35 G55 G70 "
+    "ta051 ta081 ta111 VFR800_60_1"
+)
 
 
 @dataclass(frozen=True)
@@ -24,7 +30,7 @@ class Instance:
 
     def gap(self, value: float) -> float:
         """How far a value falls short of the best known, in percent."""
-        return 100 * self.cost(value - self.best) / max(abs(self.best), 1)
+        return 100 * (self.cost(value) - self.cost(self.best)) / max(abs(self.best), 1)
 
     def cost(self, value: float) -> float:
         return -value if self.maximize else value
@@ -35,6 +41,23 @@ class Instance:
             return subprocess.check_output([WARPSEARCH, "generate", self.name], text=True)
         data = self.path.read_bytes()
         return (gzip.decompress(data) if self.path.suffix == ".gz" else data).decode()
+
+    def relabelled(self, path: Path) -> "Instance":
+        """Writes a copy with its facilities and locations, variables or jobs in a random order."""
+        header, *lines = [line.split() for line in self.text().splitlines() if line.strip()]
+        size, rng = int(header[0]), random.Random(1)
+        if self.problem == "qap":
+            numbers, lines = [number for line in lines for number in line], []
+            for matrix in numbers[: size * size], numbers[size * size :]:
+                order = rng.sample(range(size), size)
+                lines += [[matrix[i * size + j] for j in order] for i in order]
+        elif self.problem == "flowshop":
+            rng.shuffle(lines)
+        else:
+            label = ["", *map(str, rng.sample(range(1, size + 1), size))]
+            lines = [[*sorted((label[int(i)], label[int(j)]), key=int), q] for i, j, q in lines]
+        path.write_text("\n".join(map(" ".join, [header, *lines])))
+        return replace(self, path=path, index=1)
 
     def solve(self, options: str) -> dict[str, Any]:
         source = [str(self.path), "--index", str(self.index)] if self.path else [self.name]

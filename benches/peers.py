@@ -69,8 +69,10 @@ def mqlib(method: str, instance: Instance, seconds: float, seed: int) -> Finish 
     return _best(instance, [(float(value), float(at)) for value, at in pairs])
 
 
-def dwave(anneals: int, instance: Instance, seconds: float, seed: int) -> Finish | None:
-    """With the range of temperatures that we use, which serves it far better than its default."""
+def dwave(
+    anneals: int, narrow: bool, instance: Instance, seconds: float, seed: int
+) -> Finish | None:
+    """With its own range of temperatures, or with the narrow one that we use."""
     import dimod
     from dwave.samplers import SimulatedAnnealingSampler
 
@@ -90,7 +92,7 @@ def dwave(anneals: int, instance: Instance, seconds: float, seed: int) -> Finish
     seeds = itertools.count(1000 * seed)
 
     def anneal(sweeps: float) -> dimod.SampleSet:
-        betas = (1 / freezing, 12 / freezing)
+        betas = (1 / freezing, 12 / freezing) if narrow else None
         return SimulatedAnnealingSampler().sample(
             model, num_sweeps=int(sweeps), beta_range=betas, seed=next(seeds)
         )
@@ -105,10 +107,11 @@ def _times(instance: Instance) -> list[list[int]]:
 
 
 def dogs(guide: str, instance: Instance, seconds: float, seed: int) -> Finish | None:
+    """It gets a quarter more time, since a pass that is cut off gives nothing."""
     times = np.array([row for row in _times(instance) if row])
     with tempfile.NamedTemporaryFile("w") as file:
         np.savetxt(file.name, times.T, "%d", header="{} {}".format(*times.shape), comments="")
-        options = ["-t", str(seconds), "fb_makespan", "-g", guide, "-b", "bi_min"]
+        options = ["-t", str(1.25 * seconds), "fb_makespan", "-g", guide, "-b", "bi_min"]
         log = subprocess.check_output(["dogs-pfsp", "-i", file.name, *options], text=True)
     # It writes thousands with a dot.
     lines = re.findall(r"^ +([\d.]+) .* (\d+\.\d{3}) +(?:start D=\d+ *)?$", log, re.MULTILINE)
@@ -151,8 +154,9 @@ def cp_sat(instance: Instance, seconds: float, seed: int) -> Finish | None:
 def available(problem: str) -> dict[str, Peer]:
     """The peers from PyPI, and those whose program is on PATH."""
     annealers: list[tuple[str, str, Peer]] = [
-        ("dwave-samplers, one anneal", "", partial(dwave, 1)),
-        ("dwave-samplers, 20 anneals", "", partial(dwave, 20)),
+        ("dwave-samplers, one anneal", "", partial(dwave, 1, False)),
+        ("dwave-samplers, one narrow anneal", "", partial(dwave, 1, True)),
+        ("dwave-samplers, 20 narrow anneals", "", partial(dwave, 20, True)),
     ]
     peers: dict[str, list[tuple[str, str, Peer]]] = {
         "qap": [
@@ -165,6 +169,7 @@ def available(problem: str) -> dict[str, Peer]:
         "flowshop": [
             ("dogs-pfsp walpha", "dogs-pfsp", partial(dogs, "walpha")),
             ("dogs-pfsp gap", "dogs-pfsp", partial(dogs, "gap")),
+            ("dogs-pfsp combined", "dogs-pfsp", partial(dogs, "combined")),
             ("CP-SAT", "", cp_sat),
         ],
     }

@@ -1,10 +1,12 @@
 """How close the searches come to the best-known values. Each run ends early if it gets there."""
 
 import argparse
+import tempfile
 from collections.abc import Callable
+from pathlib import Path
 from statistics import mean, median
 
-from instances import Instance, load, named, under
+from instances import FIELD, Instance, load, named, under
 
 
 def suite(
@@ -66,6 +68,13 @@ def torus() -> None:
             print(f"c' = {extra}, {method}: {reached} of {len(runs)}, {figures}", flush=True)
 
 
+def relabelled() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        copies = [each.relabelled(Path(folder) / each.name) for each in named(FIELD)]
+        for title, group in ("as published", named(FIELD)), ("relabelled", copies):
+            suite(title, group, "--time-limit 1", seeds=5)
+
+
 SUITES: dict[str, Callable[[], None]] = {
     "qaplib": lambda: suite("QAPLIB", under("qaplib"), "--time-limit 10"),
     "qap-extra": lambda: suite("dre and taiXXe", under("extra"), "--time-limit 10"),
@@ -76,6 +85,7 @@ SUITES: dict[str, Callable[[], None]] = {
     "p3000": lambda: suite("p3000, p4000", palubeckis("3", "4"), "--time-limit 30"),
     "p5000": lambda: suite("p5000 to p7000", palubeckis("5", "6", "7"), "--time-limit 30"),
     "taillard": taillard,
+    "relabelled": relabelled,
     "paul": paul,
     "lewis": lewis,
     "shi": shi,

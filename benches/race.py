@@ -1,6 +1,6 @@
 """Races `auto` against the open solvers, one core each, and prints a table and a chart.
 
-Every peer runs once. The best of them runs on all seeds, and its median value is our target.
+Every peer runs once. The best two run on all seeds, and the better median value is our target.
 """
 
 import argparse
@@ -13,12 +13,7 @@ from statistics import median, median_low
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 import peers  # noqa: E402
-from instances import Instance, named  # noqa: E402
-
-FIELD = (
-    "tai50a tai100a sko100a tai100b tai150b dre56 bqp2500-2 p3000.1 G22 G35 G55 G70 "
-    "ta051 ta081 ta111 VFR800_60_1"
-)
+from instances import FIELD, Instance, named  # noqa: E402
 
 
 def race(instance: Instance, seconds: float, seeds: int) -> tuple[str, float]:
@@ -31,12 +26,17 @@ def race(instance: Instance, seconds: float, seeds: int) -> tuple[str, float]:
     heats = {name: end for name, peer in field.items() if (end := peer(instance, seconds, 1))}
     if not heats:
         return f"| {instance.name} | no peer gave a solution | | | | |", math.nan
-    name = min(heats, key=lambda name: rank(heats[name]))
-    # dogs-pfsp draws no random numbers.
-    others = [] if name.startswith("dogs") else range(2, seeds + 1)
-    ends = [heats[name], *filter(None, (field[name](instance, seconds, s) for s in others))]
-    target = instance.cost(median_low(instance.cost(value) for value, _ in ends))
-    theirs = median(at for _, at in ends)
+
+    def final(name: str) -> peers.Finish:
+        # dogs-pfsp draws no random numbers.
+        others = [] if name.startswith("dogs") else range(2, seeds + 1)
+        ends = [heats[name], *filter(None, (field[name](instance, seconds, s) for s in others))]
+        value = instance.cost(median_low(instance.cost(value) for value, _ in ends))
+        return value, median(at for _, at in ends)
+
+    finals = {name: final(name) for name in sorted(heats, key=lambda name: rank(heats[name]))[:2]}
+    name = min(finals, key=lambda name: rank(finals[name]))
+    target, theirs = finals[name]
     options = f"--threads 1 --time-limit {seconds} --target {target}"
     runs = [instance.solve(f"{options} --seed {seed}") for seed in range(1, seeds + 1)]
     ours = median(run["seconds"] if run["stop_reason"] == "target" else math.inf for run in runs)
