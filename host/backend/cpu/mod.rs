@@ -21,6 +21,19 @@ pub fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }
 
+/// With as many threads as cores, each gets its own. They sleep between slices, and a scheduler
+/// may otherwise take them for light work and put them all on one.
+fn start_threads(threads: usize) -> Result<rayon::ThreadPool> {
+    let cores = core_affinity::get_core_ids().filter(|cores| cores.len() == threads);
+    let pin = move |thread: usize| {
+        if let Some(cores) = &cores {
+            core_affinity::set_for_current(cores[thread]);
+        }
+    };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).start_handler(pin).build();
+    pool.map_err(|error| Error::system(error).at("starting threads"))
+}
+
 #[derive(Clone)]
 pub struct Cpu {
     level: Level,
@@ -31,9 +44,7 @@ pub struct Cpu {
 impl Cpu {
     pub fn new(options: &Options) -> Result<Self> {
         let threads = options.threads.unwrap_or_else(cores);
-        let pool =
-            (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build());
-        let pool = pool.transpose().map_err(|error| Error::system(error).at("starting threads"))?;
+        let pool = (threads > 1).then(|| start_threads(threads)).transpose()?;
         Ok(Self { level: Level::choose(options.simd)?, threads, pool: pool.map(Arc::new) })
     }
 

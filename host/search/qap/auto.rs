@@ -17,7 +17,9 @@ pub(super) fn search<W: Word>(
     programs: &Programs<W>,
 ) -> Flow<StopReason> {
     let (n, natural) = (terms.size, run.machine.natural_searches());
-    let breeder = &mut Breeder::new(run, natural, 2);
+    // One small walk takes little longer than waking a thread, so each thread gets several.
+    let each = if n <= 100 && (2..=8).contains(&natural) { 3 } else { 1 };
+    let breeder = &mut Breeder::new(run, natural * each, 2);
     let mut annealers = run.open(programs.anneal(), run.starts, false)?;
     // The walks are too short to need a horizon.
     let mut walkers = run.open(programs.tabu((6 * n as u32, u64::MAX)), run.starts, false)?;
