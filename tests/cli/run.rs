@@ -80,3 +80,16 @@ fn a_signal_prints_and_saves_the_best_so_far() {
         assert_eq!(desk.json("eval qap40 best.sln")["objective"], result["objective"]);
     }
 }
+
+#[test]
+fn the_sample_instances_solve_as_they_should() {
+    let desk = Desk::new()
+        .with("qap12.dat", include_str!("../../instances/qap12.dat"))
+        .with("ta001.txt", include_str!("../../instances/ta001.txt"))
+        .with("workshop.csv", include_str!("../../instances/workshop.csv"));
+    let run = |source| desk.json(&format!("run {source} --iterations 500 --seed 1 --backend cpu"));
+    for (file, name) in [("qap12.dat", "qap12"), ("ta001.txt", "ta001")] {
+        assert_eq!(run(file)["solution"], run(name)["solution"], "{file}");
+    }
+    assert_eq!(run("workshop.csv")["item_names"][0], "table");
+}
