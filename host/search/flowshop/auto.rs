@@ -4,7 +4,7 @@
 //! ladder of weights, and the wider ones go on with those that did best.
 
 use super::beam::{Beam, Ranking};
-use super::{Programs, Times};
+use super::{Programs, Times, check_if_large};
 use crate::StopReason;
 use crate::search::breeder::{Breeder, Effort};
 use crate::search::run::Halt;
@@ -25,6 +25,7 @@ pub(super) fn search<W: Word + Pod>(
     for start in run.initial.clone().into_iter().chain([times.insertion_order()]) {
         run.offer(times.cost(&start), 0, &start);
     }
+    check_if_large(run, times)?;
     let (method, removals) =
         if times.flowtime { (Method::Greedy, 6) } else { (Method::GreedyPartial, 2) };
     let mut walkers = run.open(programs.insertion(method, removals), run.starts, false)?;
@@ -39,6 +40,7 @@ pub(super) fn search<W: Word + Pod>(
     // A greedy round costs about as much as this many nodes.
     let nodes = if times.flowtime { n * n } else { 3 * n / 2 };
     let mut beam = Beam::new(run, times, nodes as u64 + 64)?;
+    check_if_large(run, times)?;
     // The ladder's highest weight, and the factor from each rung to the next.
     let (highest, factor) = if times.flowtime { (2.0, 0.75) } else { (0.3, 0.4) };
     // Each rung's cost in its last pass, the most promising first.

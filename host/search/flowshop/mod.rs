@@ -44,8 +44,15 @@ pub fn search(run: &mut Run<'_>, shop: &FlowShop) -> Flow<StopReason> {
     with_word!(run, times.word_bound(), search_in(run, &times))
 }
 
+/// On a large shop, each stage of the set-up takes long enough to count against a time limit.
+fn check_if_large(run: &mut Run<'_>, times: &Times) -> Flow<()> {
+    if times.values.len() > 1 << 18 { run.check() } else { Ok(()) }
+}
+
 fn search_in<W: Word + Pod>(run: &mut Run<'_>, times: &Times) -> Flow<StopReason> {
+    check_if_large(run, times)?;
     let (programs, mut common_start) = (Programs::<W>::new(times), None);
+    check_if_large(run, times)?;
     let (program, course) = match run.options.algorithm {
         Algorithm::Auto => return auto::search(run, times, &programs),
         Algorithm::NehFsp => {

@@ -92,12 +92,11 @@ impl Times {
 
     /// The order in which NEH inserts: the longest job first for the makespan, else the shortest.
     pub fn insertion_order(&self) -> Vec<i32> {
-        let totals: Vec<i64> = self.rows().map(|row| row.iter().sum()).collect();
-        let mut order: Vec<i32> = (0..self.jobs as i32).collect();
-        order.sort_by_key(
-            |&job| if self.flowtime { totals[job as usize] } else { -totals[job as usize] },
-        );
-        order
+        let sign = if self.flowtime { 1 } else { -1 };
+        let mut keyed: Vec<(i64, i32)> =
+            self.rows().map(|row| sign * row.iter().sum::<i64>()).zip(0..).collect();
+        keyed.sort_unstable();
+        keyed.into_iter().map(|(_, job)| job).collect()
     }
 
     /// The scale of a move's effect: the mean time, and for the flowtime more with more jobs.
