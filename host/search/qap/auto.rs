@@ -33,8 +33,9 @@ pub(super) fn search<W: Word>(
     let cross = |mother: &[i32], father: &[i32], stream| {
         cross(terms, mother, &twins.align(mother, father), stream)
     };
-    // Annealing accepts every swap of twins, and pays for it as for any other.
-    let anneals = twins.share < 0.1;
+    // Annealing accepts every swap of twins, and pays for it as for any other. It is still the
+    // better start where an instance is too large for a population.
+    let anneals = twins.share < 0.1 || n > 500;
 
     // A first answer at once. On a large instance one of these anneals takes all the time there is.
     let (mut sweeps, mut moves, mut room) = (16, 6 * n as u64, 12);
