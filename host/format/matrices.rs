@@ -58,14 +58,15 @@ pub(super) fn read_table(text: &Text, options: &ReadOptions) -> Result<Instance>
     let shop_options = options.objective.is_some() || options.rows.is_some();
     let family =
         options.kind.map(Kind::family).or(shop_options.then_some(Kind::FlowShop)).or(options.hint);
-    let family = match family {
-        Some(family @ (Kind::Qubo | Kind::FlowShop)) => family,
+    let (family, table) = match family {
+        Some(Kind::Qubo) => (Kind::Qubo, Table::read_square(text)?),
+        Some(Kind::FlowShop) => (Kind::FlowShop, Table::read(text, false)?),
         _ => guess_family(text)?,
     };
     if family == Kind::FlowShop {
-        return shop(text, Table::read(text, false)?, options);
+        return shop(text, table, options);
     }
-    let Table { rows, values, row_names, notes, .. } = Table::read_square(text)?;
+    let Table { rows, values, row_names, notes, .. } = table;
     let entries = values.into_iter().enumerate().filter(|&(_, value)| value != 0.0);
     let entries =
         entries.map(|(at, value)| ((at / rows) as u32, (at % rows) as u32, value)).collect();
@@ -80,22 +81,13 @@ pub(super) fn read_table(text: &Text, options: &ReadOptions) -> Result<Instance>
     Ok(instance)
 }
 
-fn guess_family(text: &Text) -> Result<Kind> {
+/// The likely family, with the table as that family reads it.
+fn guess_family(text: &Text) -> Result<(Kind, Table)> {
     let table = Table::read(text, false)?;
-    let Ok(square) = Table::read_square(text) else {
-        // With a negative entry, or with rows named like the columns, the fault to report is the matrix's.
-        let shared = table
-            .column_names
-            .iter()
-            .filter(|name| name.parse::<f64>().is_err() && table.row_names.contains(name))
-            .count();
-        let like_a_matrix = (shared > 1 && !table.corner.starts_with("job"))
-            || table.values.iter().any(|&value| value < 0.0);
-        return Ok(if like_a_matrix && table.rows.abs_diff(table.columns) <= 1 {
-            Kind::Qubo
-        } else {
-            Kind::FlowShop
-        });
+    let square = match Table::read_square(text) {
+        Ok(square) => square,
+        Err(fault) if is_a_damaged_matrix(&table) => return Err(fault),
+        Err(_) => return Ok((Kind::FlowShop, table)),
     };
     let below = || (0..square.rows).flat_map(|i| (0..i).map(move |j| (i, j)));
     let shaped = below().all(|(i, j)| square.at(i, j) == square.at(j, i))
@@ -108,15 +100,27 @@ fn guess_family(text: &Text) -> Result<Kind> {
         || square.values.iter().any(|&value| value < 0.0)
         || (shaped && table.row_names.is_empty())
     {
-        return Ok(Kind::Qubo);
+        return Ok((Kind::Qubo, square));
     }
     if table.rows != table.columns
         || !table.row_names.is_empty()
         || table.column_names.iter().any(|name| name.starts_with(['m', 'M']))
     {
-        return Ok(Kind::FlowShop);
+        return Ok((Kind::FlowShop, table));
     }
     Err(text.error("this square table could be a QUBO or a flow shop; say which with --problem (a QAP takes --flow and --distance)"))
+}
+
+/// Nearly square, with a negative entry or with rows named like the columns.
+fn is_a_damaged_matrix(table: &Table) -> bool {
+    let shared = table
+        .column_names
+        .iter()
+        .filter(|name| name.parse::<f64>().is_err() && table.row_names.contains(name))
+        .count();
+    let like_a_matrix = (shared > 1 && !table.corner.starts_with("job"))
+        || table.values.iter().any(|&value| value < 0.0);
+    like_a_matrix && table.rows.abs_diff(table.columns) <= 1
 }
 
 fn shop(text: &Text, table: Table, options: &ReadOptions) -> Result<Instance> {

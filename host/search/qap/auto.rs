@@ -29,7 +29,7 @@ pub(super) fn search<W: Word>(
     let anneal = |sweeps| Effort::sweeps(sweeps, n * (n - 1) / 2, cooling);
     let random = |stream| random_permutation(n, stream);
     let distance =
-        |a: &[i32], b: &[i32]| a.iter().zip(twins.align(a, b)).filter(|(a, b)| *a != b).count();
+        |a: &[i32], b: &[i32]| a.iter().zip(&*twins.align(a, b)).filter(|(a, b)| a != b).count();
     let cross = |mother: &[i32], father: &[i32], stream| {
         cross(terms, mother, &twins.align(mother, father), stream)
     };

@@ -4,6 +4,7 @@
 use super::Terms;
 use super::terms::each_row;
 use crate::search::{Check, Flow};
+use std::borrow::Cow;
 use warpsearch_kernels::Stream;
 
 #[derive(Default)]
@@ -41,7 +42,10 @@ impl Twins {
     }
 
     /// `other`, with twins exchanged so that it agrees with `model` wherever it can.
-    pub fn align(&self, model: &[i32], other: &[i32]) -> Vec<i32> {
+    pub fn align<'a>(&self, model: &[i32], other: &'a [i32]) -> Cow<'a, [i32]> {
+        if self.kinds.is_empty() {
+            return other.into();
+        }
         let (mut aligned, mut occupant) = (other.to_vec(), vec![0; other.len()]);
         (0..other.len()).for_each(|i| occupant[other[i] as usize] = i);
         for (i, kind) in self.kinds.iter().enumerate() {
@@ -51,6 +55,6 @@ impl Twins {
                 aligned.swap(i, j);
             }
         }
-        aligned
+        aligned.into()
     }
 }

@@ -23,23 +23,24 @@ pub(super) fn dense<W: Word + Pod>(
     let (n, natural) = (energy.size(), run.machine.natural_searches());
     let breeder = &mut Breeder::new(run, natural, 2);
     let mut walkers = run.open(programs.tabu(tabu_settings(n)).0, run.starts, false)?;
-    let mut annealers = programs.open_annealers(run, run.starts, false)?;
+    let mut annealers = programs.open_annealers(run, run.starts)?;
     let cooling = run.cooling_or(|| schedule(energy));
     let symmetric = energy.is_symmetric();
-    let differences = |a: &[i32], b: &[i32]| a.iter().zip(b).filter(|(a, b)| a != b).count();
-    let distance = |a: &[i32], b: &[i32]| {
-        if symmetric { differences(a, b).min(n - differences(a, b)) } else { differences(a, b) }
+    // How far b lies from a, and -1 if it is b's mirror image that lies so near.
+    let compare = |a: &[i32], b: &[i32]| {
+        let differences = a.iter().zip(b).filter(|(a, b)| a != b).count();
+        if symmetric && 2 * differences > n { (n - differences, -1) } else { (differences, 1) }
     };
+    let distance = |a: &[i32], b: &[i32]| compare(a, b).0;
     // The child lies halfway between its parents. If they are close, it is pushed away from both.
     let cross = |mother: &[i32], father: &[i32], stream: Stream| {
-        let orientation =
-            if distance(mother, father) < differences(mother, father) { -1 } else { 1 };
+        let (apart, orientation) = compare(mother, father);
         let mut child: Vec<i32> = random_signs(n, stream)
             .into_iter()
             .enumerate()
             .map(|(i, coin)| if coin < 0 { mother[i] } else { orientation * father[i] })
             .collect();
-        for draw in 0..if distance(mother, father) < n / 20 + 2 { n as u64 / 4 + 1 } else { 0 } {
+        for draw in 0..if apart < n / 20 + 2 { n as u64 / 4 + 1 } else { 0 } {
             child[stream.fork(1).below(draw, n as u32) as usize] *= -1;
         }
         child
@@ -79,7 +80,7 @@ pub(super) fn sparse<W: Word + Pod>(
     let pack = if energy.pairs + 4 * n < 2_000_000 { PACK as u64 } else { 1 };
     let per_worker = if run.machine.backend() == Backend::Cpu { pack } else { 1 };
     let breeder = &mut Breeder::new(run, natural * per_worker, 2 * pack);
-    let mut annealers = programs.open_annealers(run, run.starts, false)?;
+    let mut annealers = programs.open_annealers(run, run.starts)?;
     let cooling = run.cooling_or(|| schedule(energy));
     let clusters = Clusters::new(energy, programs);
     let absorb = |run: &mut Run<'_>, best: &mut Member, others: &[Member]| {

@@ -128,7 +128,7 @@ fn search_in<W: Word + Pod>(
             multistart(
                 run,
                 run.searches(),
-                &|run, count| programs.open_annealers(run, count, false),
+                &|run, count| programs.open_annealers(run, count),
                 course,
                 &start,
             )
@@ -178,18 +178,18 @@ impl<W: Word + Pod> Programs<W> {
     }
 
     /// On a CPU, enough searches on sparse rows go into the lanes of its vectors.
-    fn open_annealers(&self, run: &Run<'_>, searches: u64, together: bool) -> crate::Result<Group> {
+    fn open_annealers(&self, run: &Run<'_>, searches: u64) -> crate::Result<Group> {
         let (n, mut layout) = (self.size(), Layout::new(self.size()));
         let plenty = searches >= (PACK / 4 * run.machine.cpu.threads()) as u64;
         let has_vectors = run.machine.backend() == Backend::Cpu && run.machine.cpu.has_vectors();
         if has_vectors && !self.couplings.is_dense() && plenty {
             let kernel = Replicas::<W>::new(self.couplings, self.flip_bound, &mut layout);
             let program = Program::new(kernel, &self.inputs, layout, n, n);
-            return packs::open(run, program, kernel.best_costs, searches, together);
+            return packs::open(run, program, kernel.best_costs, searches);
         }
         let kernel = Anneal(Model::<W>::new(self.couplings, &mut layout));
         let program =
             Program::new(kernel, &self.inputs, layout, n, 4 * self.couplings.row_length as usize);
-        run.open(program, searches, together)
+        run.open(program, searches, false)
     }
 }

@@ -22,10 +22,9 @@ pub fn open(
     program: Program,
     best_costs: State<i32>,
     searches: u64,
-    together: bool,
 ) -> Result<Group> {
     // One more, for a range that starts within a pack. An unused pack costs no memory.
-    let packs = run.machine.open(&program, searches.div_ceil(PACK as u64) + 1, together)?;
+    let packs = run.machine.open(&program, searches.div_ceil(PACK as u64) + 1, false)?;
     let packs = if packs.capacity() > 1 { packs } else { run.machine.open(&program, 2, true)? };
     Ok(Group::new(Box::new(Packs { packs, best_costs, skipped: 0, statuses: Vec::new() }), program))
 }

@@ -148,8 +148,9 @@ impl<'a> Beam<'a> {
             * (n as f64 / (trail.len() + 1) as f64).clamp(1.0, 2.0);
         let cost = (trail.len() == n).then(|| {
             let order = retrace(&trail);
-            run.offer(self.times.cost(&order), 0, &order);
-            self.times.cost(&order)
+            let cost = self.times.cost(&order);
+            run.offer(cost, 0, &order);
+            cost
         });
         run.check().map(|()| (cost, complete))
     }
