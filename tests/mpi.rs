@@ -3,7 +3,7 @@
 mod support;
 
 use std::process::Command;
-use support::Desk;
+use support::{Desk, simulated};
 
 /// The exit status, standard output and standard error. Each program is a number of ranks and its words.
 fn mpirun(desk: &Desk, programs: &[(u32, &str)]) -> (i32, String, String) {
@@ -87,8 +87,8 @@ fn bad_input_or_a_failure_on_one_rank_ends_them_all() {
 
 #[test]
 fn ranks_on_one_node_take_different_gpus() {
-    if !Desk::new().ends(0, "devices").0.contains("Simulated") {
-        return eprintln!("skipped: this test needs the simulator");
+    if !simulated() {
+        return;
     }
     let (status, _, err) =
         mpirun(&Desk::new(), &[(2, "run qap8 --alg ts-qap --iterations 3 --backend cuda")]);

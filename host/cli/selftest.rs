@@ -1,7 +1,7 @@
 //! `selftest`: every kernel, team size and placement on the GPU against the CPU, bit for bit.
 
 use super::{devices, print};
-use crate::generate::random_numbers;
+use crate::generate::{random_numbers, random_terms};
 use crate::{
     Algorithm, Backend, Error, Evaluator, FlowShop, Kind, Memory, Objective, Options, Outcome,
     Parallel, Problem, Qap, Qubo, Result, Tuning, solve,
@@ -28,17 +28,7 @@ fn cases() -> Result<Vec<Case>> {
         (Algorithm::PitsQubo, 10),
         (Algorithm::MmsQubo, 1),
     ];
-    let qubo = |n: u32, count: usize, largest: i64| {
-        let [rows, columns] = [1, 2].map(|seed| random_numbers(count, 0, i64::from(n) - 1, seed));
-        let values = random_numbers(count, -largest, largest, 3);
-        Qubo::new(
-            n as usize,
-            (0..count)
-                .map(|term| (rows[term] as u32, columns[term] as u32, values[term]))
-                .collect(),
-            0.0,
-        )
-    };
+    let qubo = |n, count, largest| Qubo::new(n, random_terms(n, count, largest, [1, 2, 3]), 0.0);
     const SHOP: &[(Algorithm, u64)] = &[
         (Algorithm::NehFsp, 1),
         (Algorithm::HcFsp, 2),

@@ -5,7 +5,7 @@ mod qap;
 mod qubo;
 
 use crate::error::refuse;
-use crate::{Instance, Problem, Result};
+use crate::{Instance, Problem, Result, Term};
 
 pub const NAMES: &str =
     "tai50a, tai100a, qapN for any size N, p3000.1 to p7000.3, and ta001 to ta120";
@@ -35,6 +35,13 @@ pub fn random_numbers(count: usize, low: i64, high: i64, seed: u64) -> Vec<f64> 
     (0..count as u64)
         .map(|index| (low + (stream.at(index) % (high - low + 1) as u64) as i64) as f64)
         .collect()
+}
+
+/// Terms at random places, some of them repeats. The seeds are for rows, columns and values.
+pub fn random_terms(size: usize, count: usize, largest: i64, seeds: [u64; 3]) -> Vec<Term> {
+    let [rows, columns] = [0, 1].map(|end| random_numbers(count, 0, size as i64 - 1, seeds[end]));
+    let values = random_numbers(count, -largest, largest, seeds[2]);
+    (0..count).map(|term| (rows[term] as u32, columns[term] as u32, values[term])).collect()
 }
 
 /// The generator of Lehmer, Park and Miller, which all three families use.

@@ -1,9 +1,9 @@
-use crate::support::{Desk, numbers};
+use crate::support::{Desk, assert_evaluates, numbers};
 use crate::{assert_equals_cpu, on_gpu, simulated};
 use warpsearch::Algorithm::{Auto, HcFsp, IgFsp, SaFsp, TsFsp};
 use warpsearch::Objective::{Flowtime, Makespan};
 use warpsearch::Parallel::{Block, Thread};
-use warpsearch::{Evaluator, FlowShop, Memory, Objective, Problem};
+use warpsearch::{FlowShop, Memory, Objective, Problem};
 
 fn shop(n: usize, m: usize, objective: Objective) -> Problem {
     FlowShop::new(m, numbers(n * m, 0, 99, 1)).unwrap().with_objective(objective).into()
@@ -27,14 +27,7 @@ fn the_anti_diagonals_are_free_of_races_past_a_warp_and_past_a_block() {
         {
             let mut options = on_gpu(Auto, 0, 1, parallel, Memory::Texture);
             options.tuning.lanes = lanes;
-            let values = Evaluator::new(&problem, &options).unwrap().evaluate(&orders).unwrap();
-            assert!(
-                values
-                    .iter()
-                    .zip(&orders)
-                    .all(|(value, order)| *value == problem.evaluate(order).unwrap()),
-                "{n}×{m}"
-            );
+            assert_evaluates(&problem, &options, &orders, |order| problem.evaluate(order).unwrap());
         }
     }
 }

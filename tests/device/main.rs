@@ -8,17 +8,8 @@ mod qubo;
 mod support;
 mod tools;
 
-use support::{Desk, options};
+use support::{options, simulated};
 use warpsearch::{Algorithm, Backend, Memory, Options, Parallel, Problem, solve};
-
-/// For the tests that need the simulator's counts or its failures on request.
-fn simulated() -> bool {
-    let simulated = Desk::new().ends(0, "devices").0.contains("Simulated");
-    if !simulated {
-        eprintln!("skipped: this test needs the simulator");
-    }
-    simulated
-}
 
 /// Every search ends on the same solution as on the CPU, after as many steps.
 fn assert_equals_cpu(problem: &Problem, options: &Options) {

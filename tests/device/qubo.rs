@@ -1,8 +1,8 @@
-use crate::support::{numbers, random_terms};
+use crate::support::{assert_evaluates, random_terms, random_vectors};
 use crate::{assert_equals_cpu, on_gpu};
 use warpsearch::Algorithm::{Auto, D2tsQubo, MmsQubo, PebtsQubo, SaQubo};
 use warpsearch::Parallel::{Block, Thread};
-use warpsearch::{Backend, Evaluator, Memory, Problem, Qubo};
+use warpsearch::{Backend, Memory, Problem, Qubo};
 
 /// Dense entries of 1, 2 and 8 bytes, and sparse ones.
 fn problems() -> [Problem; 4] {
@@ -37,18 +37,8 @@ fn a_torus_spans_the_cpu_and_the_gpu() {
 #[test]
 fn the_tiled_kernel_equals_the_definition() {
     for (problem, parallel) in problems().iter().zip([Block, Thread, Block, Thread]) {
-        let vectors: Vec<Vec<i32>> = (0..19)
-            .map(|seed| numbers(problem.size(), 0, 1, seed).iter().map(|&x| x as i32).collect())
-            .collect();
-        let values = Evaluator::new(problem, &on_gpu(Auto, 0, 1, parallel, Memory::Texture))
-            .unwrap()
-            .evaluate(&vectors)
-            .unwrap();
-        assert!(
-            values
-                .iter()
-                .zip(&vectors)
-                .all(|(value, vector)| *value == problem.evaluate(vector).unwrap())
-        );
+        let (options, vectors) =
+            (on_gpu(Auto, 0, 1, parallel, Memory::Texture), random_vectors(problem.size(), 19));
+        assert_evaluates(problem, &options, &vectors, |vector| problem.evaluate(vector).unwrap());
     }
 }

@@ -1,6 +1,6 @@
-use crate::support::{arrangements, numbers, options};
+use crate::support::{arrangements, assert_evaluates, numbers, options};
 use warpsearch::Algorithm::{Auto, BeamFsp, HcFsp, IgFsp, NehFsp, SaFsp, TsFsp};
-use warpsearch::{Evaluator, FlowShop, Objective, Simd, StopReason, Value, generate, solve};
+use warpsearch::{FlowShop, Objective, Simd, StopReason, Value, generate, solve};
 
 /// From the recurrence.
 fn cost(times: &[f64], machines: usize, order: &[i32], objective: Objective) -> f64 {
@@ -93,13 +93,9 @@ fn the_anti_diagonals_equal_the_recurrence_with_any_lanes() {
         for lanes in [None, Some(0), Some(1), Some(3)] {
             let mut options = options(Auto, 0, 1);
             options.tuning.lanes = lanes;
-            let values = Evaluator::new(&problem, &options).unwrap().evaluate(&orders).unwrap();
-            assert!(
-                values
-                    .iter()
-                    .zip(&orders)
-                    .all(|(value, order)| value.as_f64() == cost(&times, m, order, objective))
-            );
+            assert_evaluates(&problem, &options, &orders, |order| {
+                Value::Integer(cost(&times, m, order, objective) as _)
+            });
         }
     }
 }

@@ -1,4 +1,4 @@
-use crate::support::{numbers, options, random_terms};
+use crate::support::{options, random_terms, random_vectors};
 use warpsearch::Algorithm::{Auto, D2tsQubo, MmsQubo, PebtsQubo, PitsQubo, SaQubo};
 use warpsearch::{Algorithm, Evaluator, Kind, Problem, Qubo, Sense, StopReason, Term, solve};
 
@@ -125,9 +125,7 @@ fn batched_evaluation_equals_the_definition() {
     {
         let terms = random_terms(n, count, largest, 1);
         let problem = build(Kind::Qubo, n, &terms).with_sense(Sense::Maximize).into();
-        let vectors: Vec<Vec<i32>> = (0..37)
-            .map(|seed| numbers(n, 0, 1, seed).iter().map(|&x| x as i32).collect())
-            .collect();
+        let vectors = random_vectors(n, 37);
         let values =
             Evaluator::new(&problem, &options(Auto, 0, 1)).unwrap().evaluate(&vectors).unwrap();
         for (value, vector) in values.iter().zip(&vectors) {

@@ -4,7 +4,7 @@
 use rand::{RngExt, SeedableRng, rngs::StdRng};
 use std::path::PathBuf;
 use std::process::{Command, Output};
-use warpsearch::{Algorithm, Backend, Options};
+use warpsearch::{Algorithm, Backend, Evaluator, Options, Problem, Value};
 
 /// The public benchmark files, or `None` with a word on why the test is skipped.
 pub fn benchmarks() -> Option<PathBuf> {
@@ -17,6 +17,15 @@ pub fn benchmarks() -> Option<PathBuf> {
     folder
 }
 
+/// For the tests that need the simulator's counts or its failures on request.
+pub fn simulated() -> bool {
+    let simulated = Desk::new().ends(0, "devices").0.contains("Simulated");
+    if !simulated {
+        eprintln!("skipped: this test needs the simulator");
+    }
+    simulated
+}
+
 pub fn numbers(count: usize, low: i64, high: i64, seed: u64) -> Vec<f64> {
     let mut random = StdRng::seed_from_u64(seed);
     (0..count).map(|_| random.random_range(low..=high) as f64).collect()
@@ -27,6 +36,24 @@ pub fn random_terms(size: usize, count: usize, largest: i64, seed: u64) -> Vec<w
     let [rows, columns] = [1, 2].map(|side| numbers(count, 0, size as i64 - 1, 3 * seed + side));
     let values = numbers(count, -largest, largest, 3 * seed);
     (0..count).map(|term| (rows[term] as u32, columns[term] as u32, values[term])).collect()
+}
+
+/// Vectors of zeros and ones.
+pub fn random_vectors(size: usize, count: u64) -> Vec<Vec<i32>> {
+    (0..count).map(|seed| numbers(size, 0, 1, seed).iter().map(|&x| x as i32).collect()).collect()
+}
+
+/// The batched evaluation gives each solution the `expected` value.
+#[track_caller]
+pub fn assert_evaluates(
+    problem: &Problem,
+    options: &Options,
+    solutions: &[Vec<i32>],
+    expected: impl Fn(&[i32]) -> Value,
+) {
+    let values = Evaluator::new(problem, options).unwrap().evaluate(solutions).unwrap();
+    let expected: Vec<Value> = solutions.iter().map(|solution| expected(solution)).collect();
+    assert_eq!(values, expected, "size {}, {options:?}", problem.size());
 }
 
 /// Reproducible options on the CPU.

@@ -2,7 +2,7 @@
 
 use super::pebts::neighbours;
 use super::{Energy, rank_weights, schedule, tabu_settings};
-use crate::generate::random_numbers;
+use crate::generate::random_terms;
 use crate::search::unchecked;
 use crate::textbook::qubo::{Textbook, values_of};
 use crate::textbook::testing::assert_follows_with;
@@ -15,12 +15,8 @@ fn instances() -> impl Iterator<Item = Qubo> {
         .into_iter()
         .flat_map(move |largest| shapes.map(|shape| (shape, largest)));
     (0..).zip(cases).map(|(seed, ((n, count), largest))| {
-        let [rows, columns] = [1, 2].map(|side| random_numbers(count, 0, n - 1, 3 * seed + side));
-        let values = random_numbers(count, -largest, largest, 3 * seed);
-        let terms = (0..count)
-            .map(|term| (rows[term] as u32, columns[term] as u32, values[term]))
-            .collect();
-        Qubo::new(n as usize, terms, 0.0).unwrap().with_sense(if seed % 2 == 0 {
+        let terms = random_terms(n, count, largest, [3 * seed + 1, 3 * seed + 2, 3 * seed]);
+        Qubo::new(n, terms, 0.0).unwrap().with_sense(if seed % 2 == 0 {
             Sense::Minimize
         } else {
             Sense::Maximize
