@@ -64,7 +64,7 @@ choices! {
         TsFsp = "ts-fsp",
         /// Flow shop: iterated greedy
         IgFsp = "ig-fsp",
-        /// Flow shop: iterative beam search, for the makespan and on the CPU
+        /// Flow shop: iterative beam search, on the CPU
         BeamFsp = "beam-fsp",
     }
 }
