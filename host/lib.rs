@@ -22,6 +22,7 @@
 mod backend;
 #[doc(hidden)]
 pub mod cli;
+mod devices;
 mod error;
 mod format;
 mod generate;
@@ -33,8 +34,10 @@ mod output;
 mod problem;
 mod search;
 mod textbook;
+mod transport;
 mod tuning;
 
+pub use devices::Devices;
 pub use error::{Error, ErrorKind, Result};
 pub use format::{Format, ReadOptions, Rows, read, read_qap};
 pub use generate::generate;

@@ -1,7 +1,7 @@
 //! How to solve: the method, when to stop, and where to run.
 
 use crate::error::refuse;
-use crate::{Kind, Result, Tuning, limits};
+use crate::{Devices, Kind, Result, Tuning, limits};
 
 /// An enum whose variants have the same names on the command line, in JSON and in `FromStr`.
 macro_rules! choices {
@@ -85,6 +85,11 @@ impl Algorithm {
         !matches!(self, Self::Auto | Self::MmsQubo | Self::BeamFsp)
     }
 
+    /// True if one search can span a GPU's grid.
+    pub(crate) fn has_grid(self) -> bool {
+        matches!(self, Self::SaQap | Self::TsQap)
+    }
+
     /// True if it solves this kind of problem.
     pub fn fits(self, kind: Kind) -> bool {
         self.family().is_none_or(|family| family == kind.family())
@@ -94,7 +99,7 @@ impl Algorithm {
 choices! {
     /// Where the searches run.
     Backend {
-        /// The GPU if there is one, else the CPU
+        /// The CPU, joined by a GPU where that pays
         Auto = "auto",
         /// The CPU's cores and vector units
         Cpu = "cpu",
@@ -128,9 +133,9 @@ choices! {
         Auto = "auto",
         /// One search per thread
         Thread = "thread",
-        /// One search per block
+        /// One search per warp or block
         Block = "block",
-        /// One search over all blocks (sa-qap)
+        /// One search over all blocks (sa-qap and ts-qap)
         Grid = "grid",
     }
 }
@@ -138,7 +143,7 @@ choices! {
 choices! {
     /// Where the instance lies on the GPU.
     Memory {
-        /// Shared memory for a small instance, else global
+        /// Global memory, which leaves shared memory to the searches
         Auto = "auto",
         /// Global memory
         Global = "global",
@@ -154,7 +159,8 @@ choices! {
 /// Start from `Options::default()` and set what you need.
 ///
 /// The run stops at the first of `time_limit`, `iterations` and `target` that is met. With none
-/// of them it takes at most 10 s. `seed`, `starts` and `iterations` fix the result on any hardware.
+/// of them it takes at most 10 s, or on a small problem a fixed count of steps.
+/// `seed`, `starts` and `iterations` fix the result on any hardware.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
@@ -182,6 +188,8 @@ pub struct Options {
     pub simd: Simd,
     /// Which GPU, from 0.
     pub device: usize,
+    /// Several GPUs, in place of `device`.
+    pub devices: Devices,
     /// The GPU's team size.
     pub parallel: Parallel,
     /// Where the instance lies on the GPU.
@@ -191,9 +199,23 @@ pub struct Options {
     pub temperatures: Option<(f64, f64)>,
     /// The parameters of single methods.
     pub tuning: Tuning,
-    /// Work per launch, in place of what the clock suggests. It makes the slices reproducible.
-    #[cfg_attr(not(feature = "cuda"), allow(dead_code))]
-    pub(crate) fixed_fuel: Option<i64>,
+    pub(crate) overrides: Overrides,
+    /// This process's number among those on its node, which take the GPUs in turn.
+    pub(crate) rank_on_node: usize,
+}
+
+/// Launch settings for the self-test and the benchmarks, in place of what suits the device.
+#[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(not(feature = "cuda"), allow(dead_code))]
+pub(crate) struct Overrides {
+    /// Work per launch. It makes the slices reproducible.
+    pub fuel: Option<i64>,
+    /// Threads per block: a power of two.
+    pub threads: Option<usize>,
+    /// Blocks in a grid, as far as they fit.
+    pub blocks: Option<usize>,
+    /// The resident state stays in global memory.
+    pub far: bool,
 }
 
 impl Default for Options {
@@ -215,7 +237,9 @@ impl Default for Options {
             temperatures: None,
             device: 0,
             tuning: Tuning::default(),
-            fixed_fuel: None,
+            devices: Devices::One,
+            overrides: Overrides::default(),
+            rank_on_node: 0,
         }
     }
 }
@@ -246,12 +270,13 @@ impl Options {
         if self.temperatures.is_some_and(|(hot, cold)| !(cold > 0.0 && hot >= cold && hot < 1e30)) {
             refuse!("the temperatures must be positive, and the first no lower than the last");
         }
-        if self.parallel == Parallel::Grid && self.algorithm != Algorithm::SaQap {
-            refuse!("--parallel grid is for sa-qap only; use thread or block");
+        if self.parallel == Parallel::Grid && !self.algorithm.has_grid() {
+            refuse!("--parallel grid is for sa-qap and ts-qap only; use thread or block");
         }
         if self.keep_samples && !self.algorithm.has_samples() {
             refuse!("{} has no separate searches to keep samples of", self.algorithm);
         }
+        self.devices.check()?;
         self.tuning.check()
     }
 }

@@ -1,7 +1,8 @@
 //! What a run returns, and what it tells on the way.
 
+use crate::backend::Usage;
 use crate::options::choices;
-use crate::{Algorithm, Backend, Value};
+use crate::{Algorithm, Backend, Sense, Value};
 
 choices! {
     /// Why a run ended.
@@ -47,7 +48,7 @@ pub struct Outcome {
     pub solution: Vec<i32>,
     /// Steps over all searches.
     pub iterations: u64,
-    /// The whole run, set-up included.
+    /// The whole run, set-up included. It leaves out the start-up of a GPU that was asked for.
     pub seconds: f64,
     /// Until the solution was found.
     pub seconds_to_best: f64,
@@ -58,12 +59,50 @@ pub struct Outcome {
     /// For the makespan: no order does better.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lower_bound: Option<Value>,
+    /// If a GPU was used: the time to start its driver, make its context and compile its kernels.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub startup_seconds: Option<f64>,
+    /// What the user should know about this result.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
     /// What the method counted besides, such as `passed_screen` in `mms-qubo`.
     #[serde(flatten)]
     pub statistics: std::collections::BTreeMap<String, u64>,
     /// Each search's best solution, if [`crate::Options::keep_samples`] asked for them.
     #[serde(skip)]
     pub samples: Vec<Vec<i32>>,
+    #[serde(skip)]
+    pub(crate) usage: Usage,
+}
+
+impl Outcome {
+    /// The result of two runs with different searches. This one wins a tie.
+    pub(crate) fn joined(self, other: Self, sense: Sense) -> Self {
+        let is_beaten = sense.prefers(other.objective, self.objective);
+        let (mut best, other) = if is_beaten { (other, self) } else { (self, other) };
+        best.startup_seconds = best.startup_seconds.or(other.startup_seconds);
+        // A run that another has stopped says "interrupted".
+        let order =
+            [StopReason::Target, StopReason::Interrupted, StopReason::Time, StopReason::Iterations];
+        if best.lower_bound != Some(best.objective) {
+            best.stop_reason = order
+                .into_iter()
+                .find(|reason| [best.stop_reason, other.stop_reason].contains(reason))
+                .unwrap_or(best.stop_reason);
+        }
+        (best.starts, best.iterations) =
+            (best.starts + other.starts, best.iterations + other.iterations);
+        best.seconds = best.seconds.max(other.seconds);
+        other
+            .statistics
+            .into_iter()
+            .for_each(|(name, count)| *best.statistics.entry(name).or_default() += count);
+        best.history.extend(other.history);
+        best.history.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+        best.history.dedup_by(|later, kept| !sense.prefers(later.objective, kept.objective));
+        best.seconds_to_best = best.history.last().map_or(0.0, |last| last.seconds);
+        best
+    }
 }
 
 /// A run in progress, as [`crate::solve_with`] shows it to its observer.
@@ -75,6 +114,8 @@ pub struct Progress<'a> {
     pub fraction: f64,
     /// The best objective so far.
     pub objective: Option<Value>,
+    /// The searches that share the budget, or 0 during set-up.
+    pub(crate) searches: u64,
     pub(crate) snapshot: &'a dyn Fn() -> Outcome,
 }
 

@@ -1,6 +1,6 @@
 //! Arrays as offsets. The team decides where they lie and how they are interleaved.
 
-use crate::{Element, Index, Isa, Lanes, Lanes32, Reals, Team, Vector, Word};
+use crate::{Element, Floats, Index, Lanes, Team, Vector, Word};
 use core::marker::PhantomData;
 
 /// Arrays start on, and are padded to, this many bytes: a cache line and the widest vector.
@@ -16,12 +16,16 @@ impl Space {
     pub const STATE: u8 = 1;
     /// Scratch within one step: shared memory in a GPU block.
     pub const STAGED: u8 = 2;
+    /// State that every step uses. A GPU keeps it in shared memory during a launch, if it fits.
+    pub const RESIDENT: u8 = 3;
 }
 
 /// An array of the instance.
 pub type Input<E> = Array<E, { Space::INPUT }>;
 /// An array of one search.
 pub type State<E> = Array<E, { Space::STATE }>;
+/// An array of one search that every step uses.
+pub type Resident<E> = Array<E, { Space::RESIDENT }>;
 /// A scratch array. In a grid, each block has its own copy.
 pub type Staged<E> = Array<E, { Space::STAGED }>;
 
@@ -33,8 +37,6 @@ pub struct Array<E, const SPACE: u8> {
     length: u32,
     element: PhantomData<E>,
 }
-
-type RealsOf<T> = <<<T as Team>::Isa as Isa>::I32 as Lanes32>::Reals;
 
 impl<E: Element, const SPACE: u8> Array<E, SPACE> {
     /// The array of `length` elements that starts `line` lines into its space.
@@ -84,12 +86,8 @@ impl<E: Element, const SPACE: u8> Array<E, SPACE> {
     /// One vector, converted to lanes of `W`.
     #[inline(always)]
     pub fn load_as<T: Team, W: Word>(self, team: T, index: Index) -> Vector<T, W> {
-        if !T::CPU {
-            return team.splat(self.get(team, index).to::<W>());
-        }
         debug_assert!(index + Vector::<T, W>::COUNT <= self.length());
-        // SAFETY: kernels pad their arrays to whole vectors, which debug builds check above.
-        unsafe { Lanes::load(team.isa(), team.address(self, index)) }
+        team.load::<E, W, SPACE>(self, index)
     }
 }
 
@@ -108,24 +106,16 @@ impl<W: Word, const SPACE: u8> Array<W, SPACE> {
 
     /// One vector of floats, which has as many lanes as one of `i32`.
     #[inline(always)]
-    pub fn load_reals<T: Team>(self, team: T, index: Index) -> RealsOf<T> {
-        if !T::CPU {
-            return Reals::splat(team.isa(), self.get(team, index).real());
-        }
+    pub fn load_reals<T: Team>(self, team: T, index: Index) -> Floats<T> {
         debug_assert!(index + Vector::<T, i32>::COUNT <= self.length());
-        // SAFETY: as in `load_as`.
-        unsafe { Reals::load(team.isa(), team.address(self, index)) }
+        team.load_reals(self, index)
     }
 
     /// Stores one vector.
     #[inline(always)]
     pub fn store<T: Team>(self, team: T, index: Index, lanes: Vector<T, W>) {
-        if !T::CPU {
-            return self.set(team, index, lanes.sum());
-        }
         debug_assert!(SPACE != Space::INPUT && index + Vector::<T, W>::COUNT <= self.length());
-        // SAFETY: as in `load_as`.
-        unsafe { lanes.store(team.address(self, index)) }
+        team.store(self, index, lanes);
     }
 
     /// Adds to one element.
@@ -134,53 +124,20 @@ impl<W: Word, const SPACE: u8> Array<W, SPACE> {
         self.set(team, index, self.get(team, index).plus(value));
     }
 
+    /// Copies the first `count` elements to an array of 32-bit words, and maybe some padding.
+    #[inline(always)]
+    pub fn copy_to<T: Team, const TO: u8>(self, team: T, to: Array<i32, TO>, count: Index) {
+        let team = team.wide();
+        for i in team.vectors::<i32>(count) {
+            to.store(team, i, self.load_as::<T::Wide, i32>(team, i));
+        }
+    }
+
     /// Exchanges two elements.
     #[inline(always)]
     pub fn swap<T: Team>(self, team: T, first: Index, second: Index) {
         let (a, b) = (self.get(team, first), self.get(team, second));
         self.set(team, first, b);
         self.set(team, second, a);
-    }
-}
-
-/// Hands out the arrays of one search. The status comes first, then the best solution.
-#[derive(Clone, Copy, Debug)]
-pub struct Layout {
-    /// Lines of state so far.
-    pub state_lines: usize,
-    /// Lines of scratch so far.
-    pub staged_lines: usize,
-    /// The host writes the start here and reads the best solution back.
-    pub best: State<i32>,
-}
-
-impl Layout {
-    /// Where every search keeps its [`crate::Status`].
-    pub const STATUS: State<i64> = Array::new(0, 8);
-
-    /// A layout for solutions of `size` entries.
-    pub fn new(size: usize) -> Self {
-        let mut state_lines = 1;
-        let best = Self::take(&mut state_lines, size);
-        Self { state_lines, staged_lines: 0, best }
-    }
-
-    /// A new array of state.
-    pub fn state<E: Element>(&mut self, length: usize) -> State<E> {
-        Self::take(&mut self.state_lines, length)
-    }
-
-    /// A new scratch array.
-    pub fn staged<E: Element>(&mut self, length: usize) -> Staged<E> {
-        Self::take(&mut self.staged_lines, length)
-    }
-
-    /// Places an array after `lines` lines, padded so that a vector of any width fits its end.
-    pub fn take<E: Element, const S: u8>(lines: &mut usize, length: usize) -> Array<E, S> {
-        let length = length.next_multiple_of((LINE / E::BYTES).max(32));
-        let narrow = |count: usize| u32::try_from(count).expect("size limits keep arrays smaller");
-        let array = Array::new(narrow(*lines), narrow(length));
-        *lines += length * E::BYTES / LINE;
-        array
     }
 }

@@ -1,6 +1,6 @@
 //! Temperatures and the Metropolis rule, without libm.
 
-use crate::{Isa, Lanes, Lanes32, Reals};
+use crate::{Isa, Lanes, Lanes32, Reals, Stream};
 
 /// A geometric schedule that ends in a quench.
 ///
@@ -28,6 +28,29 @@ impl Cooling {
         let x4 = (x * x) * (x * x);
         let x16 = (x4 * x4) * (x4 * x4);
         exp2(self.hot - self.drop * x - self.quench * (x16 * x16))
+    }
+}
+
+/// The random key and the temperature that a row or a sweep of proposals shares.
+#[derive(Clone, Copy)]
+pub struct Metropolis {
+    /// See [`allowance`].
+    pub key: u64,
+    /// T.
+    pub temperature: f32,
+}
+
+impl Metropolis {
+    /// For the proposals from `step` on.
+    #[inline(always)]
+    pub fn at(stream: Stream, cooling: &Cooling, step: i64) -> Self {
+        Self { key: stream.at(step as u64), temperature: cooling.temperature(step) }
+    }
+
+    /// The largest rise that each of these proposals may cause.
+    #[inline(always)]
+    pub fn allowance<I: Isa>(self, isa: I, indices: I::I32) -> <I::I32 as Lanes32>::Reals {
+        allowance(isa, self.key, indices, self.temperature)
     }
 }
 
@@ -78,7 +101,7 @@ fn real<I: Isa>(isa: I, value: f32) -> <I::I32 as Lanes32>::Reals {
 mod tests {
     extern crate std;
     use super::*;
-    use crate::{One, Scalar, Stream};
+    use crate::{One, Scalar};
 
     #[test]
     fn exp2_is_close_to_the_real_one() {

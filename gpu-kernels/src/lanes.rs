@@ -1,4 +1,4 @@
-//! Lane-wise arithmetic: a SIMD vector on a CPU, one value per thread on a GPU.
+//! Lane-wise arithmetic: a SIMD vector on a CPU, one or four values per thread on a GPU.
 
 use crate::{Element, Index, Team, Word};
 use core::ops::{Add, BitAnd, BitOr, Mul, Not, Sub};
@@ -15,6 +15,9 @@ pub trait Isa: Copy {
 
 /// The lanes of `W` that one worker of team `T` handles at once.
 pub type Vector<T, W> = <W as Word>::Lanes<<T as Team>::Isa>;
+
+/// As many floats as a worker of team `T` has 32-bit lanes.
+pub type Floats<T> = <<<T as Team>::Isa as Isa>::I32 as Lanes32>::Reals;
 
 /// One truth value per lane.
 pub trait Mask: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output = Self> {
@@ -66,10 +69,18 @@ pub trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = S
     /// For 32-bit lanes that each hold two 16-bit numbers: low · low + high · high.
     fn pair_dot(self, other: Self) -> Self;
 
-    /// The mask bits of the first `count` lanes.
+    /// The mask bits of the lanes from `start` to `end`, in a vector that begins at `first` and
+    /// has at least one of them.
     #[inline(always)]
-    fn first(count: Index) -> u32 {
-        if Self::COUNT == 1 { 1 } else { ((1u64 << count.min(32)) - 1) as u32 }
+    fn within(first: Index, start: Index, end: Index) -> u32 {
+        let before = |limit: Index| ((1u64 << limit.saturating_sub(first).min(32)) - 1) as u32;
+        if Self::COUNT == 1 { 1 } else { before(end) & !before(start) }
+    }
+
+    /// The first lane of mask bits that are not all zero.
+    #[inline(always)]
+    fn lowest(bits: u32) -> Index {
+        if Self::COUNT == 1 { 0 } else { bits.trailing_zeros() as Index }
     }
 }
 

@@ -2,23 +2,17 @@
 
 /// Threads in a warp. One search per thread interleaves the state of this many searches.
 pub const WARP: usize = 32;
+/// Blocks of this size fit whatever number of registers the driver's compiler picks.
+pub const MOST_THREADS: usize = 256;
 /// The size of the `constant_inputs` symbol.
 pub const CONSTANT_BYTES: usize = 65536;
-/// Shared memory starts with one pair per warp for reductions. Then come the staged arrays.
-pub const REDUCTION_BYTES: usize = 512;
+/// A team's shared memory starts with two words per warp, for reductions. Then come its staged
+/// arrays, and then its resident ones if they fit.
+pub const REDUCTION_BYTES: usize = 2 * 8 * MOST_THREADS / WARP;
 
-/// Where the inputs lie.
-#[repr(u32)]
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Placement {
-    /// Plain `ld.global`.
-    Global,
-    /// `tex.1d` on a texture object of 32-bit words.
-    Texture,
-    /// Copied to shared memory when a block starts.
-    Shared,
-    /// The `constant_inputs` symbol.
-    Constant,
+/// The bytes that a grid's barrier and reductions need: a counter, and two words per block.
+pub const fn grid_scratch_bytes(blocks: usize) -> usize {
+    16 * (1 + blocks)
 }
 
 /// The memory of one launch. Each state array holds the data of all slots, one after another.
@@ -33,12 +27,18 @@ pub struct Launch {
     pub slots: u32,
     /// Slots in use.
     pub searches: u32,
-    /// Where the inputs lie.
-    pub placement: Placement,
-    /// The inputs' size in 32-bit words.
-    pub input_words: u32,
-    /// Where the inputs start in shared memory.
-    pub shared_inputs: u32,
+    /// Threads per search: a warp, of which a block may have several, or else the whole block.
+    pub team_threads: u32,
+    /// Shared memory per search.
+    pub team_bytes: u32,
+    /// The bytes of input that a block copies to the start of shared memory, or 0.
+    pub shared_input_bytes: u32,
+    /// The first line of the resident arrays within the state.
+    pub resident_line: u32,
+    /// Their size.
+    pub resident_bytes: u32,
+    /// Where they lie within a team's shared memory during the launch, or 0 if they stay put.
+    pub shared_resident: u32,
     /// With one search per thread, the first line of the staged arrays within the state.
     pub staged_line: u32,
 }

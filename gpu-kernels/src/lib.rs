@@ -9,11 +9,17 @@
 #![warn(missing_docs)]
 // `Index` is `usize` only on the host.
 #![allow(clippy::unnecessary_cast)]
+#![cfg_attr(target_arch = "nvptx64", feature(asm_experimental_arch))]
 #![cfg_attr(
     all(target_arch = "nvptx64", not(feature = "rust-cuda")),
-    feature(abi_ptx, asm_experimental_arch, link_llvm_intrinsics, stdarch_nvptx),
+    feature(abi_ptx, link_llvm_intrinsics, stdarch_nvptx),
     allow(internal_features)
 )]
+
+#[macro_use]
+mod inline;
+#[macro_use]
+mod progress;
 
 mod array;
 mod cooling;
@@ -22,20 +28,29 @@ mod device;
 pub mod flowshop;
 mod lanes;
 mod launch;
+mod layout;
+mod product;
 pub mod qap;
 pub mod qubo;
 mod random;
 mod scalar;
 mod search;
+mod share;
 mod team;
+mod triangle;
 mod word;
 
-pub use array::{Array, Input, LINE, Layout, Space, Staged, State};
-pub use cooling::{Cooling, allowance};
-pub use lanes::{Isa, Lanes, Lanes32, Mask, Reals, Vector};
-pub use launch::{CONSTANT_BYTES, Launch, Placement, REDUCTION_BYTES, WARP};
+pub use array::{Array, Input, LINE, Resident, Space, Staged, State};
+pub use cooling::{Cooling, Metropolis, allowance};
+pub use lanes::{Floats, Isa, Lanes, Lanes32, Mask, Reals, Vector};
+pub use launch::{CONSTANT_BYTES, Launch, MOST_THREADS, REDUCTION_BYTES, WARP, grid_scratch_bytes};
+pub use layout::Layout;
+pub use product::{Factors, Product};
+pub use progress::Progress;
 pub use random::Stream;
 pub use scalar::{One, Scalar};
-pub use search::{Kernel, Order, Search, Status, advance};
-pub use team::{Pair, Team};
+pub use search::{Kernel, Search, Slice, Status, advance};
+pub use share::Share;
+pub use team::{Choice, Gated, Policy, Rank, Team};
+pub use triangle::Triangle;
 pub use word::{Element, Index, Word};

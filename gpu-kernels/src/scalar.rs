@@ -49,7 +49,7 @@ impl<W: Word> Lanes for One<W> {
     }
     #[inline(always)]
     fn iota(_: Scalar) -> Self {
-        One(W::wrap(0))
+        One(W::ZERO)
     }
     #[inline(always)]
     fn mask(_: Scalar, bits: u32) -> bool {

@@ -1,11 +1,11 @@
-//! What every search has in common: its status, its orders, and one slice of work.
+//! What every search has in common: its status, and one slice of work.
 
-use crate::{Cooling, Index, Layout, Stream, Team, Word};
+use crate::{Cooling, Index, Layout, Progress, Stream, Team, Word};
 
-/// What the host asks of all searches in one slice.
+/// What the host asks of all searches in one slice of time.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Order {
+pub struct Slice {
     /// The run's seed.
     pub seed: u64,
     /// Pause at this step count.
@@ -20,7 +20,14 @@ pub struct Order {
     pub last_only: u32,
 }
 
-/// The scalars that a search keeps between slices.
+impl Slice {
+    /// For a kernel that ends by itself.
+    pub fn unlimited() -> Self {
+        Self { until: i64::MAX, target: i64::MIN, ..Self::default() }
+    }
+}
+
+/// The scalars that all searches keep between slices, and that the host reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Status {
     /// Steps taken.
@@ -31,34 +38,43 @@ pub struct Status {
     pub best: i64,
     /// How far set-up has come.
     pub setup: i64,
-    /// Not 0 once the search can do no more.
-    pub converged: i64,
-    /// The algorithm's own.
-    pub own: [i64; 3],
+    /// The search can do no more.
+    pub converged: bool,
 }
 
 impl Status {
     /// A search that has not begun.
-    pub const FRESH: Self = Self::from_words([0, 0, i64::MAX, 0, 0, 0, 0, 0]);
+    pub const FRESH: Self = Self { steps: 0, cost: 0, best: i64::MAX, setup: 0, converged: false };
+    /// Its length when stored.
+    pub const WORDS: Index = 5;
 
     /// From the stored form.
     #[inline(always)]
-    pub const fn from_words([steps, cost, best, setup, converged, a, b, c]: [i64; 8]) -> Self {
-        Self { steps, cost, best, setup, converged, own: [a, b, c] }
+    pub fn read(word: impl Fn(Index) -> i64) -> Self {
+        Self {
+            steps: word(0),
+            cost: word(1),
+            best: word(2),
+            setup: word(3),
+            converged: word(4) != 0,
+        }
     }
 
-    /// The stored form.
+    /// To the stored form.
     #[inline(always)]
-    pub fn words(&self) -> [i64; 8] {
-        let [a, b, c] = self.own;
-        [self.steps, self.cost, self.best, self.setup, self.converged, a, b, c]
+    pub fn write(&self, mut set: impl FnMut(Index, i64)) {
+        set(0, self.steps);
+        set(1, self.cost);
+        set(2, self.best);
+        set(3, self.setup);
+        set(4, self.converged.into());
     }
 
-    /// True when the order leaves nothing to do.
+    /// True when the slice leaves nothing to do.
     #[inline(always)]
-    pub fn fulfils(&self, order: &Order) -> bool {
-        let stepped = self.steps >= order.until && self.best != i64::MAX;
-        stepped || self.converged != 0 || self.best <= order.target
+    pub fn fulfils(&self, slice: &Slice) -> bool {
+        let stepped = (self.steps >= slice.until) & (self.best != i64::MAX);
+        stepped | self.converged | (self.best <= slice.target)
     }
 }
 
@@ -66,8 +82,8 @@ impl Status {
 pub struct Search {
     /// Its scalars.
     pub status: Status,
-    /// Its orders, with the fuel that is left.
-    pub order: Order,
+    /// Its limits, with the fuel that is left.
+    pub slice: Slice,
     /// Its random numbers.
     pub stream: Stream,
     /// Its number within the run.
@@ -75,16 +91,25 @@ pub struct Search {
 }
 
 impl Search {
+    /// The element operations that any step costs, however small.
+    const OVERHEAD: i64 = 64;
+
     /// True while there is work to do and fuel to do it with.
     #[inline(always)]
     pub fn running(&self) -> bool {
-        self.order.fuel > 0 && !self.status.fulfils(&self.order)
+        (self.slice.fuel > 0) & !self.status.fulfils(&self.slice)
     }
 
     /// Pays for `rows` · `columns` element operations.
     #[inline(always)]
     pub fn spend(&mut self, rows: Index, columns: Index) {
-        self.order.fuel -= rows as i64 * columns as i64 + 64;
+        self.slice.fuel -= rows as i64 * columns as i64 + Self::OVERHEAD;
+    }
+
+    /// True at the step whose solution replaces the best, if the slice asks for that.
+    #[inline(always)]
+    pub fn keeps_last(&self) -> bool {
+        self.slice.last_only != 0 && self.status.steps == self.slice.until
     }
 }
 
@@ -94,25 +119,22 @@ pub trait Kernel: Copy + Send + Sync + 'static {
     const NAME: &'static str;
     /// The integer that it computes in.
     type Word: Word;
+    /// The scalars of its own that it keeps between slices.
+    type Progress: Progress;
     /// Works while the search is [`Search::running`].
-    fn advance<T: Team>(&self, team: T, search: &mut Search);
+    fn advance<T: Team>(&self, team: T, search: &mut Search, progress: &mut Self::Progress);
 }
 
 /// Runs one slice of search number `number`.
 #[inline(always)]
-pub fn advance<K: Kernel, T: Team>(kernel: &K, team: T, order: Order, number: u64) {
-    // Written out, so that the words stay in a GPU's registers.
-    macro_rules! transfer {
-        ($($word:literal)*) => {
-            let status = Status::from_words([$(Layout::STATUS.get(team, $word)),*]);
-            let mut search = Search { status, order, stream: Stream::new(order.seed, number), number };
-            kernel.advance(team, &mut search);
-            team.sync();
-            if team.leads() {
-                let words = search.status.words();
-                $(Layout::STATUS.set(team, $word, words[$word]);)*
-            }
-        };
+pub fn advance<K: Kernel, T: Team>(kernel: &K, team: T, slice: Slice, number: u64) {
+    let status = Status::read(inlined!(|word| Layout::STATUS.get(team, word)));
+    let mut search = Search { status, slice, stream: Stream::new(slice.seed, number), number };
+    let mut progress = K::Progress::load(team);
+    kernel.advance(team, &mut search, &mut progress);
+    team.sync();
+    if team.leads() {
+        search.status.write(inlined!(|word, value| Layout::STATUS.set(team, word, value)));
+        progress.store(team);
     }
-    transfer!(0 1 2 3 4 5 6 7);
 }

@@ -1,76 +1,178 @@
-//! The workers that run one search together.
+//! The workers that run one search together, and the primitives that they offer to it.
 //!
-//! A team is `groups` groups of `width` workers, each with a vector of lanes. On a CPU that is
-//! one worker with a SIMD vector; in a GPU block or grid, a group is a warp. All workers follow
-//! the same path through a search and hold the same scalars. Between a write and another
-//! worker's access to the same place there must be a [`Team::sync`].
+//! On a CPU a team is one worker with a SIMD vector. On a GPU it is a thread, a warp, a block or
+//! the grid, and its workers come in groups, which are warps. All workers follow the same path
+//! through a search and hold the same scalars. Between a write and another worker's access to
+//! the same place there must be a [`Team::sync`].
+//!
+//! The searches are written above these primitives. Each default suits a single worker, and a
+//! back end overrides those that it can do better.
 
-use crate::{Array, Element, Index, Isa, Lanes, Vector, Word};
+use crate::{
+    Array, Element, Floats, Index, Isa, Lanes, Product, Reals, Search, Share, Triangle, Vector,
+    Word,
+};
 
-/// A value, and a tag that breaks ties and says whose value it is.
-pub type Pair = (i64, i64);
-
-/// The indices that fall to one worker.
-#[derive(Clone, Copy)]
-pub struct Share {
-    next: Index,
-    end: Index,
-    step: Index,
+/// A value and whose value it is. The lower tag wins among equal values.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Choice<W> {
+    /// What is minimised.
+    pub value: W,
+    /// Names the move.
+    pub tag: u32,
 }
 
-impl Iterator for Share {
-    type Item = Index;
+impl<W: Word> Choice<W> {
+    /// No move.
+    pub const NONE: Self = Self { value: W::MAX, tag: u32::MAX };
 
+    /// The comparison has no branch, which would make a warp diverge.
     #[inline(always)]
-    fn next(&mut self) -> Option<Index> {
-        let index = self.next;
-        self.next += self.step;
-        (index < self.end).then_some(index)
+    pub fn beats(self, other: Self) -> bool {
+        (self.value < other.value) | (self.value == other.value) & (self.tag < other.tag)
     }
+}
+
+/// A worker's place among others.
+#[derive(Clone, Copy)]
+pub struct Rank {
+    /// From 0.
+    pub worker: Index,
+    /// How many there are.
+    pub workers: Index,
+}
+
+/// A value that counts in the lanes whose bits are set.
+#[derive(Clone, Copy)]
+pub struct Gated<W> {
+    /// Lane 0 is the lowest bit.
+    pub lanes: u32,
+    /// What those lanes add.
+    pub value: W,
+}
+
+/// The choices that differ between back ends and leave every result as it is.
+#[derive(Clone, Copy)]
+pub struct Policy {
+    /// Vectors that a worker takes at once, where a loop gains from several in flight.
+    pub unroll: Index,
+    /// Flow shop: machines per access to memory, 1 or 4.
+    pub strip: Index,
+    /// Flow shop: the first machines' completion times stay in registers.
+    pub machines_in_registers: bool,
+    /// QAP annealing: rows of proposals that a group scans before the team confers.
+    pub rows_ahead: Index,
+    /// QAP annealing: prices proposals one by one from B′ while many are accepted.
+    pub prices_singly: bool,
+    /// QAP: keeps B′ up to date beside Δ, since gathering from B would cost more.
+    pub keeps_permuted: bool,
+}
+
+impl Policy {
+    /// For a CPU core.
+    pub const CORE: Self = Self {
+        unroll: 4,
+        strip: 1,
+        machines_in_registers: false,
+        rows_ahead: 1 << 16,
+        prices_singly: true,
+        keeps_permuted: false,
+    };
 }
 
 /// See the module's description.
 pub trait Team: Copy {
     /// The lanes of one worker.
     type Isa: Isa;
-    /// A CPU core: alone, and with caches that make scattered accesses cheap.
-    const CPU: bool = false;
-    /// Shares a warp with other searches, and is fast only while it keeps in step with them.
-    const LOCKSTEP: bool = false;
+    /// See [`Team::wide`].
+    type Wide: Team;
+    /// See [`Policy`].
+    const POLICY: Policy;
 
     /// The instruction set.
     fn isa(self) -> Self::Isa;
-    /// Where an element lies, in those spaces that have plain addresses.
-    fn address<E: Element, const SPACE: u8>(self, array: Array<E, SPACE>, index: Index) -> *mut E;
+    /// The same workers with as many lanes as they can have, for passes over long arrays.
+    /// A GPU thread otherwise has one lane, so that short loops keep all threads busy.
+    fn wide(self) -> Self::Wide;
+
+    // Memory.
 
     /// Reads one element.
-    #[inline(always)]
-    fn read<E: Element, const SPACE: u8>(self, array: Array<E, SPACE>, index: Index) -> E {
-        // SAFETY: whoever made the team vouched for its arrays, and kernels index within them.
-        unsafe { *self.address(array, index) }
-    }
+    fn read<E: Element, const S: u8>(self, array: Array<E, S>, index: Index) -> E;
     /// Writes one element.
+    fn write<E: Element, const S: u8>(self, array: Array<E, S>, index: Index, value: E);
+    /// Reads four elements, from a multiple of four.
     #[inline(always)]
-    fn write<E: Element, const SPACE: u8>(self, array: Array<E, SPACE>, index: Index, value: E) {
-        // SAFETY: as in `read`; no other worker touches the element until the next barrier.
-        unsafe { *self.address(array, index) = value }
+    fn read_four<E: Element, const S: u8>(self, array: Array<E, S>, index: Index) -> [E; 4] {
+        four!(|k| self.read(array, index + k as Index))
+    }
+    /// Writes four words, from a multiple of four.
+    #[inline(always)]
+    fn write_four<W: Word, const S: u8>(self, array: Array<W, S>, index: Index, values: [W; 4]) {
+        four!(|k| self.write(array, index + k as Index, values[k]));
+    }
+    /// Reads one vector. The default is for one lane, as with the next two.
+    #[inline(always)]
+    fn load<E: Element, W: Word, const S: u8>(
+        self,
+        array: Array<E, S>,
+        index: Index,
+    ) -> Vector<Self, W> {
+        self.splat(self.read(array, index).to::<W>())
+    }
+    /// Reads one vector as floats.
+    #[inline(always)]
+    fn load_reals<W: Word, const S: u8>(self, array: Array<W, S>, index: Index) -> Floats<Self> {
+        Reals::splat(self.isa(), self.read(array, index).real())
+    }
+    /// Writes one vector.
+    #[inline(always)]
+    fn store<W: Word, const S: u8>(self, array: Array<W, S>, index: Index, lanes: Vector<Self, W>) {
+        self.write(array, index, lanes.sum());
     }
 
-    /// This worker's number and the number of workers, within its group.
+    // Who is who.
+
+    /// This worker within its group.
     #[inline(always)]
-    fn in_group(self) -> (Index, Index) {
-        (0, 1)
+    fn in_group(self) -> Rank {
+        Rank { worker: 0, workers: 1 }
     }
-    /// The same among the workers that share one copy of the staged arrays.
+    /// This worker among those that share one copy of the staged arrays.
     #[inline(always)]
-    fn in_stage(self) -> (Index, Index) {
-        (0, 1)
+    fn in_stage(self) -> Rank {
+        self.in_group()
     }
-    /// The same within the whole team.
+    /// This worker within the whole team.
     #[inline(always)]
-    fn in_team(self) -> (Index, Index) {
+    fn in_team(self) -> Rank {
         self.in_stage()
     }
+    /// This worker's group within the team.
+    #[inline(always)]
+    fn group(self) -> Rank {
+        let (team, width) = (self.in_team(), self.in_group().workers);
+        Rank { worker: team.worker / width, workers: team.workers / width }
+    }
+    /// True for the one worker that does the serial parts.
+    #[inline(always)]
+    fn leads(self) -> bool {
+        self.in_team().worker == 0
+    }
+    /// True if [`Team::vectors`] gives this element to this worker. Not for a grid.
+    #[inline(always)]
+    fn owns<W: Word>(self, index: Index) -> bool {
+        let Rank { worker, workers } = self.in_team();
+        (index / Vector::<Self, W>::COUNT) & (workers - 1) == worker
+    }
+    /// The elements that all workers hold with one vector each.
+    #[inline(always)]
+    fn span<W: Word>(self) -> Index {
+        self.in_team().workers * Vector::<Self, W>::COUNT
+    }
+
+    // Barriers and reductions.
+
     /// A barrier for the workers that share the staged arrays.
     #[inline(always)]
     fn sync_stage(self) {}
@@ -79,78 +181,179 @@ pub trait Team: Copy {
     fn sync(self) {
         self.sync_stage();
     }
-    /// Combines one pair per worker and gives everyone the result. It is a barrier too.
+    /// The least of one value per worker. Like the next two, it is a barrier as well.
     #[inline(always)]
-    fn reduce(self, pair: Pair, _neutral: Pair, _combine: impl Fn(Pair, Pair) -> Pair) -> Pair {
-        pair
-    }
-
-    /// The smallest pair: by value, then by tag.
-    #[inline(always)]
-    fn least(self, pair: Pair) -> Pair {
-        let smaller = |a: Pair, b: Pair| (a.0 < b.0) | ((a.0 == b.0) & (a.1 < b.1));
-        self.reduce(pair, (i64::MAX, i64::MAX), |a, b| if smaller(a, b) { a } else { b })
+    fn minimum(self, value: i64) -> i64 {
+        value
     }
     /// The sum of one value per worker.
     #[inline(always)]
     fn total(self, value: i64) -> i64 {
-        self.reduce((value, 0), (0, 0), |a, b| (a.0.wrapping_add(b.0), 0)).0
+        value
     }
-    /// True for the one worker that does the serial parts.
+    /// The best of one choice per worker.
     #[inline(always)]
-    fn leads(self) -> bool {
-        self.in_team().0 == 0
+    fn best<W: Word>(self, choice: Choice<W>) -> Choice<W> {
+        choice
     }
-    /// The number of groups.
+    /// A lower bound on [`Team::minimum`] that costs no communication.
     #[inline(always)]
-    fn groups(self) -> Index {
-        self.in_team().1 / self.in_group().1
+    fn bound_below(self, value: Index) -> Index {
+        value
     }
+    /// The mask bits of all workers, given this one's for the lanes from `first` on.
+    /// For a team of one group.
+    #[inline(always)]
+    fn ballot(self, bits: u32, first: Index) -> u32 {
+        bits << first
+    }
+
+    // Fuel. Searches that share a warp are fast only while they pause at the same step.
+
+    /// Whether to pay for work that this search has `done`, or has skipped.
+    #[inline(always)]
+    fn pays(self, done: bool) -> bool {
+        done
+    }
+    /// May trade the fuel for a number of steps, each of which costs at most `step_cost`.
+    #[inline(always)]
+    fn meter_by_steps(self, _search: &mut Search, _step_cost: Index) {}
+
+    // Shares of a loop.
 
     /// This worker's elements of `0..end`.
     #[inline(always)]
     fn each(self, end: Index) -> Share {
-        share(self.in_team(), 1, 0, end)
+        Share::new(self.in_team(), 1, 0..end)
     }
     /// This worker's vectors of `0..end`, by their first index.
     #[inline(always)]
     fn vectors<W: Word>(self, end: Index) -> Share {
-        share(self.in_team(), Vector::<Self, W>::COUNT, 0, end)
+        Share::new(self.in_team(), Vector::<Self, W>::COUNT, 0..end)
     }
     /// This worker's elements of a staged array.
     #[inline(always)]
     fn each_staged(self, end: Index) -> Share {
-        share(self.in_stage(), 1, 0, end)
+        Share::new(self.in_stage(), 1, 0..end)
     }
     /// This worker's vectors of a staged array.
     #[inline(always)]
     fn staged_vectors<W: Word>(self, end: Index) -> Share {
-        share(self.in_stage(), Vector::<Self, W>::COUNT, 0, end)
+        Share::new(self.in_stage(), Vector::<Self, W>::COUNT, 0..end)
     }
     /// This group's rows of a matrix.
     #[inline(always)]
     fn rows(self, start: Index, end: Index) -> Share {
-        share((self.in_team().0 / self.in_group().1, self.groups()), 1, start, end)
+        Share::new(self.group(), 1, start..end)
     }
     /// This worker's vectors of its group's row.
     #[inline(always)]
     fn columns<W: Word>(self, start: Index, end: Index) -> Share {
-        share(self.in_group(), Vector::<Self, W>::COUNT, start, end)
+        Share::new(self.in_group(), Vector::<Self, W>::COUNT, start..end)
     }
+    /// This worker's first column from `start` to `end` that passes. `test` takes the first
+    /// column of a vector of 32-bit lanes, and gives their mask bits.
+    #[inline(always)]
+    fn first_passing(self, start: Index, end: Index, test: impl Fn(Index) -> u32) -> Option<Index> {
+        for first in self.columns::<i32>(start - start % Vector::<Self, i32>::COUNT, end) {
+            let passing = test(first) & Vector::<Self, i32>::within(first, start, end);
+            if passing != 0 {
+                return Some(first + Vector::<Self, i32>::lowest(passing));
+            }
+        }
+        None
+    }
+
+    // Whole passes.
+
+    /// Where row `j` of a triangle starts.
+    #[inline(always)]
+    fn triangle_row<W: Word>(self, triangle: &Triangle<W>, j: Index) -> Index {
+        j * triangle.stride()
+    }
+    /// Applies the triangle's first `terms` updates. It is a barrier as well.
+    #[inline(always)]
+    fn update_triangle<W: Word>(self, triangle: &Triangle<W>, terms: Index) {
+        triangle.update_by_columns(self, terms);
+    }
+    /// The same, and then finds the least entry (i, j) below `bound` that it `admits`.
+    #[inline(always)]
+    fn update_and_scan<W: Word>(
+        self,
+        triangle: &Triangle<W>,
+        terms: Index,
+        bound: W,
+        admits: impl Fn(Index, Index, W) -> bool,
+    ) -> Choice<W> {
+        triangle.update_by_columns(self, terms);
+        triangle.scan_by_rows(self, bound, admits)
+    }
+    /// Sets an entry of a product's vector.
+    #[inline(always)]
+    fn stage_factor<W: Word>(self, product: &Product<W>, index: Index, value: W) {
+        product.vector.set(self, index, value);
+    }
+    /// Computes a product's result. It is a barrier as well.
+    #[inline(always)]
+    fn multiply<W: Word>(self, product: &Product<W>) {
+        product.multiply_by_columns(self);
+    }
+    /// For one vector of lanes from `first` on, the sum of the terms `start..end`.
+    /// For a team of one group.
+    #[inline(always)]
+    fn gated_sum<W: Word>(
+        self,
+        first: Index,
+        start: Index,
+        end: Index,
+        term: impl Fn(Index) -> Gated<W>,
+    ) -> Vector<Self, W> {
+        let mut sum = self.zero::<W>();
+        for entry in start..end {
+            sum = sum + self.gate(first, term(entry));
+        }
+        sum
+    }
+    /// Visits each cell of a table after the one above it and the one to its left. `fill_row`
+    /// gives a function of the column and the value to the left, which returns the cell's value.
+    /// `filled` can then read that. It is a barrier as well.
+    #[inline(always)]
+    fn wavefront<W: Word, Fill: Fn(Index, W) -> W>(
+        self,
+        rows: Index,
+        columns: Index,
+        _filled: impl Fn(Index, Index) -> W,
+        fill_row: impl Fn(Index) -> Fill,
+    ) {
+        for row in 0..rows {
+            let (fill, mut left) = (fill_row(row), W::ZERO);
+            for column in 0..columns {
+                left = fill(column, left);
+            }
+        }
+    }
+
+    // Vectors.
 
     /// The same value in every lane.
     #[inline(always)]
     fn splat<W: Word>(self, value: W) -> Vector<Self, W> {
         Lanes::splat(self.isa(), value)
     }
+    /// 0 in every lane.
+    #[inline(always)]
+    fn zero<W: Word>(self) -> Vector<Self, W> {
+        self.splat(W::ZERO)
+    }
     /// `first`, `first + 1` and so on.
     #[inline(always)]
     fn indices<W: Word>(self, first: Index) -> Vector<Self, W> {
         Vector::<Self, W>::iota(self.isa()) + self.splat(W::of(first))
     }
-}
-
-#[inline(always)]
-fn share((worker, workers): (Index, Index), lanes: Index, start: Index, end: Index) -> Share {
-    Share { next: start + worker * lanes, end, step: workers * lanes }
+    /// A gated value in one vector of lanes from `first` on.
+    #[inline(always)]
+    fn gate<W: Word>(self, first: Index, term: Gated<W>) -> Vector<Self, W> {
+        let open = Vector::<Self, W>::mask(self.isa(), term.lanes >> first);
+        Lanes::select(open, self.splat(term.value), self.zero::<W>())
+    }
 }

@@ -15,6 +15,8 @@ pub trait Element: Copy + Ord + Default + Send + Sync + core::fmt::Debug + 'stat
     const BYTES: usize = size_of::<Self>();
     /// The largest value.
     const MAX: Self;
+    /// 0.
+    const ZERO: Self;
     /// Sign-extends.
     fn wide(self) -> i64;
     /// Keeps the low bits.
@@ -63,6 +65,7 @@ macro_rules! elements {
     ($($int:ty),*) => {$(
         impl Element for $int {
             const MAX: Self = <$int>::MAX;
+            const ZERO: Self = 0;
             #[inline(always)]
             fn wide(self) -> i64 {
                 self.into()

@@ -22,6 +22,19 @@ impl DeviceInfo {
     }
 }
 
+/// What the GPUs have taken during a run.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Usage {
+    /// Seconds for starting the driver, making contexts and compiling kernels.
+    pub startup: f64,
+    /// Seconds in kernels, by the GPU's own events.
+    pub kernels: f64,
+    /// Seconds for copies to and from the GPU.
+    pub copies: f64,
+    /// The warps of the last kernel that a multiprocessor holds at once.
+    pub resident_warps: usize,
+}
+
 /// Warp-wide requests to one kind of memory, and the 32-byte sectors that they touched.
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
@@ -42,6 +55,10 @@ pub struct Counts {
     pub instructions: u64,
     /// State, then the inputs in global, texture, shared and constant memory.
     pub traffic: [Traffic; 5],
+    /// Barriers that whole blocks passed.
+    pub barriers: u64,
+    /// Extra passes that accesses to shared memory needed because of bank conflicts.
+    pub bank_conflicts: u64,
 }
 
 impl Counts {
@@ -56,7 +73,12 @@ impl Counts {
                 packed_sectors: now.packed_sectors.saturating_sub(then.packed_sectors),
             }
         });
-        let instructions = self.instructions.saturating_sub(earlier.instructions);
-        Self { launches: self.launches.saturating_sub(earlier.launches), instructions, traffic }
+        Self {
+            launches: self.launches.saturating_sub(earlier.launches),
+            instructions: self.instructions.saturating_sub(earlier.instructions),
+            traffic,
+            barriers: self.barriers.saturating_sub(earlier.barriers),
+            bank_conflicts: self.bank_conflicts.saturating_sub(earlier.bank_conflicts),
+        }
     }
 }

@@ -1,8 +1,16 @@
 //! Stands in for the CUDA back end in builds without it.
 
-use super::device::{Counts, DeviceInfo};
+use super::device::{Counts, DeviceInfo, Usage};
 use super::{Batch, Program};
 use crate::{Error, Options, Result};
+use std::cell::Cell;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+pub fn has_driver() -> bool {
+    false
+}
 
 pub fn devices() -> Result<Vec<DeviceInfo>> {
     Err(Error::device(
@@ -14,19 +22,23 @@ pub fn simulator_counts() -> Option<Counts> {
     None
 }
 
+pub fn open_all(_: &Options, _: &Rc<Cell<Usage>>, _: Option<Arc<AtomicBool>>) -> Result<Vec<Gpu>> {
+    devices().map(|_| Vec::new())
+}
+
 /// There can be none.
 pub enum Gpu {}
 
 impl Gpu {
-    pub fn new(_: &Options) -> Result<Self> {
-        Err(devices().expect_err("there are no devices"))
-    }
-
-    pub fn uses_grid(&self, _elements: usize, _searches: u64) -> bool {
+    pub fn multiprocessors(&self) -> usize {
         match *self {}
     }
 
-    pub fn natural_searches(&self) -> u64 {
+    pub fn uses_grid(&self, _threads: usize, _searches: Option<u64>) -> bool {
+        match *self {}
+    }
+
+    pub fn natural_searches(&self, _: &Program) -> Result<u64> {
         match *self {}
     }
 

@@ -3,7 +3,7 @@
 use super::cpu::{Arrays, Level};
 use bytemuck::Pod;
 use std::sync::Arc;
-use warpsearch_kernels::{Array, Element, Input, Kernel, LINE, Layout, Order};
+use warpsearch_kernels::{Array, Element, Input, Kernel, LINE, Layout, Slice};
 
 /// Zeroed memory that starts on a cache line. Pages cost nothing until they are touched.
 #[derive(Debug)]
@@ -59,7 +59,7 @@ impl Buffer {
 pub trait AnyKernel: Send + Sync {
     /// # Safety
     /// `arrays` must be sized from the layout that this kernel was built with.
-    unsafe fn run_on_cpu(&self, level: Level, arrays: Arrays, order: &Order, number: u64);
+    unsafe fn run_on_cpu(&self, level: Level, arrays: Arrays, slice: &Slice, number: u64);
     /// The name of its PTX entry point for a team size.
     #[cfg(feature = "cuda")]
     fn entry(&self, team: crate::Parallel) -> String;
@@ -69,9 +69,9 @@ pub trait AnyKernel: Send + Sync {
 }
 
 impl<K: Kernel> AnyKernel for K {
-    unsafe fn run_on_cpu(&self, level: Level, arrays: Arrays, order: &Order, number: u64) {
+    unsafe fn run_on_cpu(&self, level: Level, arrays: Arrays, slice: &Slice, number: u64) {
         // SAFETY: the caller's promise.
-        unsafe { level.run(self, arrays, order, number) }
+        unsafe { level.run(self, arrays, slice, number) }
     }
 
     #[cfg(feature = "cuda")]
@@ -85,6 +85,28 @@ impl<K: Kernel> AnyKernel for K {
     }
 }
 
+/// The GPU teams that suit a program.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "cuda"), allow(dead_code))]
+pub struct Teams {
+    /// How many threads one search keeps busy enough to outweigh their barriers.
+    pub threads: usize,
+    /// The kernel is written for one warp.
+    pub one_warp: bool,
+    /// The kernel has an entry point for a whole grid.
+    pub grid: bool,
+    /// A search would leave most of a warp idle, and a warp of searches would keep in step.
+    pub suits_thread: bool,
+}
+
+impl Teams {
+    pub const ONE_WARP: Self = Self { one_warp: true, ..Self::of(1) };
+
+    pub const fn of(threads: usize) -> Self {
+        Self { threads, one_warp: false, grid: false, suits_thread: false }
+    }
+}
+
 /// Everything that a back end needs to run searches.
 #[derive(Clone)]
 pub struct Program {
@@ -93,12 +115,8 @@ pub struct Program {
     pub layout: Layout,
     /// The length of a solution.
     pub size: usize,
-    /// How many elements of a step can be worked on at once.
     #[cfg_attr(not(feature = "cuda"), allow(dead_code))]
-    pub elements: usize,
-    /// The kernel has an entry point for a whole grid.
-    #[cfg_attr(not(feature = "cuda"), allow(dead_code))]
-    pub has_grid: bool,
+    pub(super) teams: Teams,
 }
 
 impl Program {
@@ -108,15 +126,8 @@ impl Program {
         inputs: &Arc<Buffer>,
         layout: Layout,
         size: usize,
-        elements: usize,
+        teams: Teams,
     ) -> Self {
-        Self {
-            kernel: Arc::new(kernel),
-            inputs: Arc::clone(inputs),
-            layout,
-            size,
-            elements,
-            has_grid: false,
-        }
+        Self { kernel: Arc::new(kernel), inputs: Arc::clone(inputs), layout, size, teams }
     }
 }

@@ -1,18 +1,19 @@
 //! `ablate`: Luong's Table 1 (placements) and Figure 2 (team sizes), on any instances.
 
 use super::arguments::{Ablate, Input};
-use super::table::Sink;
+use super::measure::{counted, timed};
 use super::{devices, input};
-use crate::backend::{Counts, simulator_counts};
+use crate::options::Overrides;
 use crate::output::Table;
 use crate::{
     Algorithm, Backend, Error, ErrorKind, Instance, Kind, Memory, Options, Outcome, Parallel,
-    Result, solve,
+    Result,
 };
 
 const SETUP: [&str; 7] =
     ["instance", "algorithm", "searches", "steps", "backend", "parallel", "memory"];
-const TIMED: [&str; 2] = ["seconds", "speed-up"];
+/// A GPU's `seconds` are those of its kernels, and a CPU's those of the whole run.
+const TIMED: [&str; 4] = ["seconds", "speed-up", "copies", "start-up"];
 const COUNTED: [&str; 9] = [
     "simulated instructions",
     "state",
@@ -51,10 +52,24 @@ struct Ablation<'a> {
     simulated: bool,
 }
 
-pub fn ablate(arguments: &Ablate) -> Result<()> {
-    let sink = Sink::new(&arguments.files)?;
+/// Luong's 4,096 searches filled his GPU. These many per multiprocessor fill one of today, with a
+/// thread or with a block for each.
+const THREADS_TO_FILL: u64 = 1024;
+const BLOCKS_TO_FILL: u64 = 32;
+/// The simulator only counts, and one warp's searches tell it all.
+const SIMULATED_SEARCHES: u64 = 32;
+
+pub fn ablate(arguments: &Ablate) -> Result<Vec<Table>> {
     let info = devices::chosen(arguments.device)?;
     let ablation = Ablation { arguments, simulated: info.is_simulated() };
+    let per_multiprocessor =
+        if arguments.parallel == Parallel::Thread { THREADS_TO_FILL } else { BLOCKS_TO_FILL };
+    let filling = if ablation.simulated {
+        SIMULATED_SEARCHES
+    } else {
+        per_multiprocessor * info.multiprocessors as u64
+    };
+    let starts = arguments.starts.unwrap_or(filling);
     let placements = [Memory::Global, Memory::Texture, Memory::Shared, Memory::Constant]
         .map(|memory| (arguments.parallel, memory));
     let teams = [Parallel::Thread, Parallel::Block].map(|parallel| (parallel, Memory::Texture));
@@ -64,17 +79,11 @@ pub fn ablate(arguments: &Ablate) -> Result<()> {
         let kind = instance.problem.kind();
         let chosen = if arguments.alg.is_empty() { algorithms(kind) } else { &arguments.alg };
         for &algorithm in chosen.iter().filter(|algorithm| algorithm.fits(kind)) {
-            by_placement.extend(ablation.compare(
-                &instance,
-                algorithm,
-                arguments.starts,
-                &placements,
-            )?);
+            by_placement.extend(ablation.compare(&instance, algorithm, starts, &placements)?);
         }
         if let Some(&algorithm) = chosen.iter().rfind(|algorithm| algorithm.fits(kind)) {
-            let counts = std::iter::successors(Some(arguments.starts), |&count| {
-                (count >= 4).then_some(count / 4)
-            });
+            let counts =
+                std::iter::successors(Some(starts), |&count| (count >= 4).then_some(count / 4));
             for searches in counts.collect::<Vec<_>>().into_iter().rev() {
                 by_team.extend(ablation.compare(&instance, algorithm, searches, &teams)?);
             }
@@ -86,7 +95,10 @@ pub fn ablate(arguments: &Ablate) -> Result<()> {
             &COUNTED[..],
         ),
         false => (
-            format!("{}, median of {} runs after a warm-up", info.name, arguments.repeats),
+            format!(
+                "{}, median of {} runs after a warm-up; the GPU's seconds are its kernels', by events",
+                info.name, arguments.repeats
+            ),
             &TIMED[..],
         ),
     };
@@ -97,7 +109,7 @@ pub fn ablate(arguments: &Ablate) -> Result<()> {
         charted: if ablation.simulated { "simulated instructions" } else { "speed-up" },
         rows,
     };
-    sink.deliver("ablate", &[table("Placements", by_placement), table("Team sizes", by_team)])
+    Ok(vec![table("Placements", by_placement), table("Team sizes", by_team)])
 }
 
 impl Ablation<'_> {
@@ -120,7 +132,10 @@ impl Ablation<'_> {
             backend: Backend::Cpu,
             threads: self.arguments.threads,
             device: self.arguments.device,
-            fixed_fuel: self.simulated.then_some(1 << 24),
+            overrides: Overrides {
+                fuel: self.simulated.then_some(1 << 24),
+                ..Overrides::default()
+            },
             ..Options::default()
         };
         let row = |setup: [String; 3], mut figures: Vec<String>| {
@@ -133,20 +148,24 @@ impl Ablation<'_> {
             ];
             [&run[..], &setup, &figures].concat()
         };
-        let (expected, cpu_seconds) = self.time(instance, &on_cpu)?;
-        let times =
-            |seconds: f64| vec![format!("{seconds:.4}"), format!("{:.2}", cpu_seconds / seconds)];
-        let mut rows = vec![row(
-            ["cpu", "-", "-"].map(String::from),
-            if self.simulated { vec![] } else { times(cpu_seconds) },
-        )];
+        let repeats = if self.simulated { 0 } else { self.arguments.repeats };
+        let expected = timed(&instance.problem, &on_cpu, repeats)?;
+        let times = |seconds: f64| {
+            vec![format!("{seconds:.4}"), format!("{:.2}", expected.seconds / seconds)]
+        };
+        let on_gpu = |outcome: Outcome| {
+            let others = [outcome.usage.copies, outcome.usage.startup]
+                .map(|seconds| format!("{seconds:.4}"));
+            let figures = [times(outcome.usage.kernels), others.to_vec()].concat();
+            (outcome, figures)
+        };
+        let cpu_figures = if self.simulated { vec![] } else { times(expected.seconds) };
+        let mut rows = vec![row(["cpu", "-", "-"].map(String::from), cpu_figures)];
         for &(parallel, memory) in variants {
             let options = Options { backend: Backend::Cuda, parallel, memory, ..on_cpu.clone() };
             let measured = match self.simulated {
                 true => count(instance, &options),
-                false => self
-                    .time(instance, &options)
-                    .map(|(outcome, seconds)| (outcome, times(seconds))),
+                false => timed(&instance.problem, &options, repeats).map(on_gpu),
             };
             let figures = match measured {
                 Ok((outcome, figures))
@@ -183,28 +202,14 @@ impl Ablation<'_> {
             _ => moves,
         })
     }
-
-    /// The median time.
-    fn time(&self, instance: &Instance, options: &Options) -> Result<(Outcome, f64)> {
-        let warm_up = solve(&instance.problem, options)?;
-        let repeats = if self.simulated { 1 } else { self.arguments.repeats };
-        let runs = (0..repeats).map(|_| Ok(solve(&instance.problem, options)?.seconds));
-        let mut seconds = runs.collect::<Result<Vec<f64>>>()?;
-        seconds.sort_by(f64::total_cmp);
-        Ok((warm_up, seconds[seconds.len() / 2]))
-    }
 }
 
 /// The simulator's counts. The steady state is a run less its set-up, which a run of one step counts.
 fn count(instance: &Instance, options: &Options) -> Result<(Outcome, Vec<String>)> {
-    let counted = |options: &Options| -> Result<(Outcome, Counts)> {
-        let before = simulator_counts().unwrap_or_default();
-        let outcome = solve(&instance.problem, options)?;
-        Ok((outcome, simulator_counts().unwrap_or_default().since(before)))
-    };
-    let (outcome, counts) = counted(options)?;
-    let steady =
-        counts.since(counted(&Options { iterations: Some(1), ..options.clone() })?.1).traffic[0];
+    let (outcome, counts) = counted(&instance.problem, options)?;
+    let (_, setup) =
+        counted(&instance.problem, &Options { iterations: Some(1), ..options.clone() })?;
+    let steady = counts.since(setup).traffic[0];
     let ratio = |ideal: u64| {
         if ideal == 0 { "-".into() } else { format!("{:.2}", steady.sectors as f64 / ideal as f64) }
     };

@@ -1,6 +1,8 @@
 //! The commands and their options.
 
-use crate::{Algorithm, Backend, Format, Kind, Memory, Objective, Options, Parallel, Rows, Simd};
+use crate::{
+    Algorithm, Backend, Devices, Format, Kind, Memory, Objective, Options, Parallel, Rows, Simd,
+};
 use clap::{Args, Parser, Subcommand};
 use std::path::PathBuf;
 
@@ -54,8 +56,10 @@ pub enum Command {
     },
     /// Compare memory placements and team sizes on the GPU
     Ablate(Ablate),
-    /// Time the searches against their textbook versions
+    /// Time the searches against their textbook versions, and measure the GPU kernels
     Bench(Bench),
+    /// Run selftest, the GPU's benchmarks and the ablation, and write one file to send to us
+    GpuReport(GpuReport),
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
 }
@@ -159,9 +163,9 @@ pub struct Hardware {
     /// The CPU's instruction set
     #[arg(long, default_value = "auto")]
     pub simd: Simd,
-    /// Which GPU, from 0
-    #[arg(long, default_value_t = 0, value_name = "N")]
-    pub device: usize,
+    /// Which GPUs, from 0: one, several such as 0,1, or all
+    #[arg(long, default_value = "0", value_name = "N | N,N | all")]
+    pub device: Devices,
     /// GPU threads per search
     #[arg(long, default_value = "auto")]
     pub parallel: Parallel,
@@ -172,8 +176,16 @@ pub struct Hardware {
 
 impl Hardware {
     pub fn options(&self) -> Options {
-        let Self { backend, threads, simd, device, parallel, memory } = *self;
-        Options { backend, threads, simd, device, parallel, memory, ..Options::default() }
+        let Self { backend, threads, simd, parallel, memory, .. } = *self;
+        Options {
+            backend,
+            threads,
+            simd,
+            devices: self.device.clone(),
+            parallel,
+            memory,
+            ..Options::default()
+        }
     }
 }
 
@@ -204,8 +216,24 @@ pub struct Bench {
     /// The CPU's instruction set
     #[arg(long, default_value = "auto")]
     pub simd: Simd,
+    /// Which GPU, from 0
+    #[arg(long, default_value_t = 0, value_name = "N")]
+    pub device: usize,
     #[command(flatten)]
     pub files: TableFiles,
+}
+
+#[derive(Args)]
+pub struct GpuReport {
+    /// The file to write
+    #[arg(short, long, value_name = "FILE", default_value = "warpsearch-gpu-report.txt")]
+    pub output: PathBuf,
+    /// Which GPU, from 0
+    #[arg(long, default_value_t = 0, value_name = "N")]
+    pub device: usize,
+    /// Far less work, to see that it runs
+    #[arg(long)]
+    pub quick: bool,
 }
 
 #[derive(Args)]
@@ -216,9 +244,9 @@ pub struct Ablate {
     /// The methods, separated by commas [default: all that run on the GPU]
     #[arg(long, value_delimiter = ',')]
     pub alg: Vec<Algorithm>,
-    /// The number of searches. The second table goes up to it
-    #[arg(long, value_name = "K", value_parser = count, default_value = "4096")]
-    pub starts: u64,
+    /// The number of searches. The second table goes up to it [default: as many as fill the GPU]
+    #[arg(long, value_name = "K", value_parser = count)]
+    pub starts: Option<u64>,
     /// Steps per search [default: 1000 moves, 1000 n proposals or 10 rounds; far fewer when simulated]
     #[arg(long, value_name = "N", value_parser = count)]
     pub iterations: Option<u64>,
@@ -238,7 +266,7 @@ pub struct Ablate {
     pub files: TableFiles,
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct TableFiles {
     /// Also write the table as CSV
     #[arg(long, value_name = "FILE")]

@@ -5,6 +5,10 @@ use crate::Result;
 use crate::backend::{self, DeviceInfo};
 
 pub fn devices() -> Result<()> {
+    print(&listing())
+}
+
+pub fn listing() -> String {
     let levels: Vec<_> = backend::simd_levels().iter().map(ToString::to_string).collect();
     let mut text = format!("cpu     {} threads; {}\n", backend::cores(), levels.join(", "));
     match backend::devices() {
@@ -13,7 +17,7 @@ pub fn devices() -> Result<()> {
         }
         Err(error) => text += &format!("cuda    none: {error}\n"),
     }
-    print(&text)
+    text
 }
 
 fn line(ordinal: usize, info: &DeviceInfo) -> String {

@@ -3,7 +3,7 @@
 use super::{arguments, input, print};
 use crate::error::refuse;
 use crate::format::solution::{self, Reading, Solutions};
-use crate::{Algorithm, Evaluator, Result, output};
+use crate::{Algorithm, Evaluator, Result};
 
 pub fn eval(arguments: &arguments::Eval) -> Result<()> {
     let (source, file) = match (&arguments.files[..], &arguments.input.flow) {
@@ -15,7 +15,7 @@ pub fn eval(arguments: &arguments::Eval) -> Result<()> {
     let (problem, mut options) = (&instance.problem, arguments.hardware.options());
     options.tuning.lanes = arguments.lanes;
     let mut record = serde_json::json!({
-        "format_version": output::FORMAT_VERSION,
+        "format_version": solution::FORMAT_VERSION,
         "problem": problem.kind(),
         "instance": instance.name,
         "size": problem.size(),

@@ -5,11 +5,12 @@ mod arguments;
 mod bench;
 mod devices;
 mod eval;
+mod gpu_report;
 mod input;
+mod measure;
 mod run;
 mod selftest;
 mod table;
-mod world;
 
 use crate::output::Destination;
 use crate::{Error, ErrorKind, Result};
@@ -52,9 +53,14 @@ fn dispatch(command: Command) -> Result<u8> {
             destination.map_or_else(|| print(&text), |destination| destination.write(&text))?;
         }
         Command::Devices => devices::devices()?,
-        Command::Selftest { device } => selftest::selftest(device)?,
-        Command::Ablate(arguments) => ablate::ablate(&arguments)?,
-        Command::Bench(arguments) => bench::bench(&arguments)?,
+        Command::Selftest { device } => selftest::selftest(device, &mut print)?,
+        Command::Ablate(arguments) => {
+            table::show("ablate", &arguments.files, || ablate::ablate(&arguments))?
+        }
+        Command::GpuReport(arguments) => gpu_report::gpu_report(&arguments)?,
+        Command::Bench(arguments) => {
+            table::show("bench", &arguments.files, || bench::bench(&arguments))?
+        }
         Command::Completions { shell } => {
             let program = std::env::current_exe().unwrap_or_default();
             let name =

@@ -1,11 +1,11 @@
 //! `run`: solves, shows progress, keeps the output file current, and prints.
 
-use super::world::{self, World};
 use super::{INTERRUPTED, arguments, input, print};
 use crate::Sense;
 use crate::format::solution;
 use crate::output::{self, Destination};
 use crate::search::solve_in;
+use crate::transport::{self, Transport};
 use crate::{Error, Instance, Options, Outcome, Progress, Result, StopReason, Value};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::ops::ControlFlow;
@@ -24,19 +24,20 @@ struct Job {
 }
 
 pub fn run(arguments: &arguments::Run) -> Result<u8> {
-    let world = world::join()?;
-    let (job, result) = match prepare(arguments, world.rank().0 == 0) {
+    let transport = transport::join()?;
+    let (job, result) = match prepare(arguments, transport.rank().index == 0) {
         Ok(job) => {
-            let result = solve(arguments, &job, &*world);
+            let result = solve(arguments, &job, &*transport);
             (Some(job), result)
         }
         Err(error) => (None, Err(error)),
     };
     let sense = job.as_ref().map_or(Sense::Minimize, |job| job.instance.problem.sense());
-    let Some(result) = world.conclude(result, sense) else { return Ok(0) };
+    let Some(result) = transport.conclude(result, sense) else { return Ok(0) };
     let best = result.as_ref().map_or_else(Error::best_so_far, Some);
     if let Some((job, outcome)) = job.zip(best) {
         let Job { instance, output, report } = &job;
+        outcome.notes.iter().for_each(|note| log::warn!("note: {note}"));
         // Saved first, and printed even if saving fails: the result must reach the user somehow.
         let saved =
             output.iter().try_for_each(|to| to.write(&output::for_file(to, instance, outcome)));
@@ -66,9 +67,9 @@ fn prepare(arguments: &arguments::Run, writes: bool) -> Result<Job> {
     })
 }
 
-fn solve(arguments: &arguments::Run, job: &Job, world: &dyn World) -> Result<Outcome> {
+fn solve(arguments: &arguments::Run, job: &Job, transport: &dyn Transport) -> Result<Outcome> {
     let mut options = options(arguments, &job.instance)?;
-    world.align(&mut options);
+    transport.align(&mut options);
     ctrlc::set_handler(|| {
         // A second signal does not wait for the result. `timeout` sends its one twice, at once.
         if STOP.get_or_init(Instant::now).elapsed().as_secs_f64() > 1.0 {
@@ -77,9 +78,9 @@ fn solve(arguments: &arguments::Run, job: &Job, world: &dyn World) -> Result<Out
     })
     .map_err(|error| Error::system(error).at("catching Ctrl-C"))?;
     let mut watcher = Watcher::new(&job.instance, job.output.as_ref());
-    let result = solve_in(world, &job.instance.problem, &options, &mut |progress| {
+    let result = solve_in(transport, &job.instance.problem, &options, &mut |progress| {
         watcher.observe(progress);
-        if STOP.get().is_some() || world.is_over() {
+        if STOP.get().is_some() || transport.is_over() {
             ControlFlow::Break(())
         } else {
             ControlFlow::Continue(())

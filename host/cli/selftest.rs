@@ -1,7 +1,8 @@
 //! `selftest`: every kernel, team size and placement on the GPU against the CPU, bit for bit.
 
-use super::{devices, print};
+use super::devices;
 use crate::generate::{random_numbers, random_terms};
+use crate::options::Overrides;
 use crate::{
     Algorithm, Backend, Error, Evaluator, FlowShop, Kind, Memory, Objective, Options, Outcome,
     Parallel, Problem, Qap, Qubo, Result, Tuning, solve,
@@ -12,7 +13,55 @@ struct Case {
     name: &'static str,
     problem: Problem,
     searches: &'static [(Algorithm, u64)],
+    launches: &'static [Launch],
 }
+
+/// A shape of launch, which is the same on every device.
+struct Launch {
+    name: &'static str,
+    parallel: Parallel,
+    searches: u64,
+    overrides: Overrides,
+    placements: &'static [Memory],
+}
+
+impl Launch {
+    /// With little fuel, so that every search pauses and resumes.
+    const fn new(name: &'static str, parallel: Parallel, searches: u64, threads: usize) -> Self {
+        let overrides =
+            Overrides { fuel: Some(2000), threads: Some(threads), blocks: Some(2), far: false };
+        Self { name, parallel, searches, overrides, placements: &[Memory::Global] }
+    }
+
+    const fn everywhere(self) -> Self {
+        Self {
+            placements: &[Memory::Global, Memory::Texture, Memory::Shared, Memory::Constant],
+            ..self
+        }
+    }
+
+    const fn with(self, fuel: i64, blocks: usize, far: bool) -> Self {
+        Self {
+            overrides: Overrides { fuel: Some(fuel), blocks: Some(blocks), far, ..self.overrides },
+            ..self
+        }
+    }
+}
+
+/// A kernel for one warp gets several searches in a block where the others get several warps.
+const SMALL: &[Launch] = &[
+    Launch::new("thread", Parallel::Thread, 35, 64).everywhere(),
+    Launch::new("warp", Parallel::Block, 3, 32).everywhere(),
+    Launch::new("block of 256", Parallel::Block, 9, 256),
+    Launch::new("global state", Parallel::Block, 2, 64).with(2000, 2, true),
+    Launch::new("grid", Parallel::Grid, 2, 64).everywhere(),
+];
+/// These instances give every warp work, and take more than 48 KiB of shared memory.
+const LARGE: &[Launch] = &[
+    Launch::new("block of 256", Parallel::Block, 1, 256).with(1 << 20, 2, false),
+    Launch::new("grid of 256s", Parallel::Grid, 1, 256).with(1 << 20, 3, false),
+    Launch::new("many blocks", Parallel::Grid, 1, 64).with(1 << 20, 64, false),
+];
 
 /// No size is a multiple of a warp.
 fn cases() -> Result<Vec<Case>> {
@@ -38,20 +87,60 @@ fn cases() -> Result<Vec<Case>> {
     ];
     let shop = |n: usize, m: usize, largest| FlowShop::new(m, random_numbers(n * m, 0, largest, 4));
     Ok(vec![
-        Case { name: "makespan, 32-bit", problem: shop(7, 9, 99)?.into(), searches: SHOP },
+        Case {
+            name: "makespan, 32-bit",
+            problem: shop(7, 9, 99)?.into(),
+            searches: SHOP,
+            launches: SMALL,
+        },
         Case {
             name: "flowtime, 64-bit",
             problem: shop(5, 3, 1 << 40)?.with_objective(Objective::Flowtime).into(),
             searches: SHOP,
+            launches: SMALL,
         },
-        Case { name: "dense, 32-bit", problem: qubo(21, 90, 40)?.into(), searches: QUBO },
-        Case { name: "sparse, 64-bit", problem: qubo(45, 55, 1 << 40)?.into(), searches: QUBO },
+        Case {
+            name: "dense, 32-bit",
+            problem: qubo(21, 90, 40)?.into(),
+            searches: QUBO,
+            launches: SMALL,
+        },
+        Case {
+            name: "sparse, 64-bit",
+            problem: qubo(45, 55, 1 << 40)?.into(),
+            searches: QUBO,
+            launches: SMALL,
+        },
         Case {
             name: "symmetric, 32-bit",
             problem: crate::generate("qap13")?.problem,
             searches: QAP,
+            launches: SMALL,
         },
-        Case { name: "asymmetric, 64-bit", problem: qap(7, 3_000_000)?.into(), searches: QAP },
+        Case {
+            name: "asymmetric, 64-bit",
+            problem: qap(7, 3_000_000)?.into(),
+            searches: QAP,
+            launches: SMALL,
+        },
+        Case {
+            name: "sparse, 32-bit",
+            problem: qubo(70, 140, 9)?.into(),
+            searches: &[(Algorithm::SaQubo, 150)],
+            launches: const { &[Launch::new("packs", Parallel::Block, 70, 64).everywhere()] },
+        },
+        Case {
+            name: "past 48 KiB",
+            problem: crate::generate("qap157")?.problem,
+            searches: &[(Algorithm::SaQap, 60), (Algorithm::TsQap, 12)],
+            launches: LARGE,
+        },
+        Case {
+            name: "past 48 KiB",
+            problem: qubo(4201, 500, 40)?.into(),
+            searches: &[(Algorithm::PitsQubo, 20)],
+            launches: LARGE,
+        },
     ])
 }
 
@@ -60,88 +149,96 @@ fn essence(outcome: Outcome) -> impl PartialEq {
     (outcome.objective, outcome.solution, outcome.iterations, outcome.samples)
 }
 
-/// One line of the report for each team size: `run` on the CPU, and with each placement.
-fn compare<R: PartialEq>(
-    label: &str,
-    base: &Options,
-    teams: &[(Parallel, u64)],
-    run: impl Fn(&Options) -> Result<R>,
-) -> Result<Vec<bool>> {
-    let mut verdicts = Vec::new();
-    for &(parallel, starts) in teams {
+/// Compares runs, and reports a line for each shape of launch.
+struct Comparer<'a> {
+    write: &'a mut dyn FnMut(&str) -> Result<()>,
+    equal: usize,
+    different: usize,
+}
+
+impl Comparer<'_> {
+    /// `run` on the CPU, and on the GPU with each placement.
+    fn compare<R: PartialEq>(
+        &mut self,
+        label: &str,
+        base: &Options,
+        launch: &Launch,
+        run: impl Fn(&Options) -> Result<R>,
+    ) -> Result<()> {
+        let &Launch { name, parallel, searches, overrides, placements } = launch;
         let options = |backend, memory| Options {
             backend,
             parallel,
             memory,
-            starts: Some(starts),
+            overrides,
+            starts: Some(searches),
             ..base.clone()
         };
         let (expected, mut line) =
-            (run(&options(Backend::Cpu, Memory::Auto))?, format!("{label}{parallel:<7}"));
-        for memory in [Memory::Global, Memory::Texture, Memory::Shared, Memory::Constant] {
+            (run(&options(Backend::Cpu, Memory::Auto))?, format!("{label}{name:<13}"));
+        for &memory in placements {
             let found = run(&options(Backend::Cuda, memory))
                 .map_err(|error| error.at(format!("{line} {memory}")))?;
             line += &format!("  {memory} {}", if found == expected { "ok" } else { "DIFFERS" });
-            verdicts.push(found == expected);
+            *if found == expected { &mut self.equal } else { &mut self.different } += 1;
         }
-        print(&(line + "\n"))?;
+        (self.write)(&(line + "\n"))
     }
-    Ok(verdicts)
+
+    fn evaluation(&mut self, case: &Case, base: &Options) -> Result<()> {
+        let short = |seed| Options {
+            seed: Some(seed),
+            iterations: Some(1),
+            backend: Backend::Cpu,
+            algorithm: case.searches[1].0,
+            ..Options::default()
+        };
+        let solutions = (0..35)
+            .map(|seed| Ok(solve(&case.problem, &short(seed))?.solution))
+            .collect::<Result<Vec<_>>>()?;
+        let label = format!("{:<11}{:<20}", "eval", case.name);
+        case.launches.iter().filter(|launch| launch.parallel != Parallel::Grid).try_for_each(
+            |launch| {
+                self.compare(&label, base, launch, |options| {
+                    Evaluator::new(&case.problem, options)?.evaluate(&solutions)
+                })
+            },
+        )
+    }
 }
 
-pub fn selftest(device: usize) -> Result<()> {
+pub fn selftest(device: usize, write: &mut dyn FnMut(&str) -> Result<()>) -> Result<()> {
     let info = devices::chosen(device)?;
-    let teams = [(Parallel::Thread, 35), (Parallel::Block, 3), (Parallel::Grid, 2)];
-    // Short rounds, so that the perturbation and the exchange run too, and little fuel, so that
-    // every search pauses and resumes.
+    // Short rounds, so that the perturbation and the exchange run too.
     let tuning =
         Tuning { cutoff: Some(3), exchange_start: Some(5), samples: Some(20), ..Tuning::default() };
-    let base =
-        Options { seed: Some(1), device, tuning, fixed_fuel: Some(2000), ..Options::default() };
-    let mut verdicts = Vec::new();
-    for Case { name, problem, searches } in cases()? {
-        for &(algorithm, steps) in searches {
-            let teams =
-                &teams[..if algorithm == Algorithm::SaQap && info.cooperative { 3 } else { 2 }];
+    let base = Options { seed: Some(1), device, tuning, ..Options::default() };
+    let mut comparer = Comparer { write, equal: 0, different: 0 };
+    for case in cases()? {
+        for &(algorithm, steps) in case.searches {
+            let has_grid = algorithm.has_grid() && info.cooperative;
             let options = Options {
                 algorithm,
                 iterations: Some(steps),
                 keep_samples: algorithm.has_samples(),
                 ..base.clone()
             };
-            let label = format!("{algorithm:<11}{name:<20}");
-            verdicts.extend(compare(&label, &options, teams, |options| {
-                solve(&problem, options).map(essence)
-            })?);
+            let label = format!("{algorithm:<11}{:<20}", case.name);
+            for launch in
+                case.launches.iter().filter(|launch| has_grid || launch.parallel != Parallel::Grid)
+            {
+                comparer.compare(&label, &options, launch, |options| {
+                    solve(&case.problem, options).map(essence)
+                })?;
+            }
         }
-        if problem.kind() != Kind::Qap {
-            let found = |seed| {
-                solve(
-                    &problem,
-                    &Options {
-                        seed: Some(seed),
-                        iterations: Some(1),
-                        backend: Backend::Cpu,
-                        algorithm: searches[1].0,
-                        ..Options::default()
-                    },
-                )
-            };
-            let solutions =
-                (0..35).map(|seed| Ok(found(seed)?.solution)).collect::<Result<Vec<_>>>()?;
-            let label = format!("{:<11}{name:<20}", "eval");
-            verdicts.extend(compare(&label, &base, &teams[..2], |options| {
-                Evaluator::new(&problem, options)?.evaluate(&solutions)
-            })?);
+        if case.problem.kind() != Kind::Qap && case.searches.len() > 1 {
+            comparer.evaluation(&case, &base)?;
         }
     }
-    let failed = verdicts.iter().filter(|&&same| !same).count();
-    print(&format!(
-        "{}: {} runs equal the CPU's, {failed} differ\n",
-        info.name,
-        verdicts.len() - failed
-    ))?;
-    if failed > 0 {
+    let Comparer { write, equal, different } = comparer;
+    write(&format!("{}: {equal} runs equal the CPU's, {different} differ\n", info.name))?;
+    if different > 0 {
         return Err(Error::device("the GPU's results differ from the CPU's; use --backend cpu"));
     }
     Ok(())

@@ -2,28 +2,27 @@
 
 use super::{arguments::TableFiles, print};
 use crate::Result;
-use crate::output::{Destination, Table, report, spreadsheet};
+use crate::format::spreadsheet;
+use crate::output::{Destination, Table, report};
 
-/// Where the tables go. It is made first, so that a bad path costs no measuring.
-pub struct Sink {
-    csv: Option<Destination>,
-    report: Option<Destination>,
-}
-
-impl Sink {
-    pub fn new(files: &TableFiles) -> Result<Self> {
-        let [csv, report] = [&files.csv, &files.report]
-            .map(|path| path.as_deref().map(|path| Destination::new(path, &[])).transpose());
-        Ok(Self { csv: csv?, report: report? })
-    }
-
-    /// The tables must share one header.
-    pub fn deliver(&self, command: &str, tables: &[Table]) -> Result<()> {
-        tables.iter().try_for_each(|table| print(&table.text()))?;
-        if let (Some(csv), Some(first)) = (&self.csv, tables.first()) {
-            let rows = tables.iter().flat_map(|table| table.rows.iter().cloned());
-            csv.write(&spreadsheet::csv(&first.header, rows))?;
-        }
-        self.report.iter().try_for_each(|to| to.write(&report::of_tables(command, tables)))
-    }
+/// Prints the tables that `measure` makes. The paths are checked first, so that a bad one costs no
+/// measuring. In the CSV file, a table whose header differs from the last one's starts after an
+/// empty line.
+pub fn show(
+    command: &str,
+    files: &TableFiles,
+    measure: impl FnOnce() -> Result<Vec<Table>>,
+) -> Result<()> {
+    let [csv, page] = [&files.csv, &files.report]
+        .map(|path| path.as_deref().map(|path| Destination::new(path, &[])).transpose());
+    let (csv, page, tables) = (csv?, page?, measure()?);
+    tables.iter().try_for_each(|table| print(&table.text()))?;
+    let parts = tables.chunk_by(|a, b| a.header == b.header).map(|alike| {
+        spreadsheet::csv(
+            &alike[0].header,
+            alike.iter().flat_map(|table| table.rows.iter().cloned()),
+        )
+    });
+    csv.map_or(Ok(()), |to| to.write(&spreadsheet::join(parts)))?;
+    page.map_or(Ok(()), |to| to.write(&report::of_tables(command, &tables)))
 }

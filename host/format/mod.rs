@@ -11,6 +11,7 @@ mod matrix_market;
 mod qaplib;
 mod qbsolv;
 pub(crate) mod solution;
+pub(crate) mod spreadsheet;
 mod table;
 mod terms;
 mod text;

@@ -1,11 +1,14 @@
 //! Solutions: QAPLIB's `.sln` (size, objective, entries), a bare list, one list per line,
 //! or our own JSON and CSV.
 
+use super::spreadsheet;
 use super::text::{Row, Text};
-use crate::output::spreadsheet;
 use crate::{Instance, Problem, Result, Value};
 use std::collections::{HashMap, VecDeque};
 use std::path::Path;
+
+/// The version of the JSON result.
+pub const FORMAT_VERSION: u32 = 1;
 
 /// A valid solution, and what was odd about its file.
 pub struct Reading {
@@ -86,7 +89,7 @@ fn from_json(text: &Text) -> Result<(Vec<i32>, Option<f64>)> {
         objective: Option<f64>,
     }
     let saved: Saved = serde_json::from_str(&text.content).map_err(|error| text.error(error))?;
-    if saved.format_version.is_some_and(|version| version > crate::output::FORMAT_VERSION) {
+    if saved.format_version.is_some_and(|version| version > FORMAT_VERSION) {
         return Err(text.error("a later release wrote this result; upgrade to read it"));
     }
     Ok((saved.solution, saved.objective))

@@ -3,19 +3,14 @@
 mod destination;
 pub mod report;
 mod solution_table;
-pub mod spreadsheet;
-
 mod table;
 
 pub use destination::Destination;
 pub use table::Table;
 
-use crate::format::solution;
+use crate::format::solution::{self, FORMAT_VERSION};
 use crate::{Instance, Kind, Objective, Outcome, Problem, Sense};
 use std::fmt::Write;
-
-/// The version of the JSON result.
-pub const FORMAT_VERSION: u32 = 1;
 
 pub fn json(instance: &Instance, outcome: &Outcome) -> String {
     #[derive(serde::Serialize)]
@@ -90,6 +85,9 @@ pub fn facts<'a>(instance: &Instance, outcome: &'a Outcome) -> Vec<(&'a str, Str
         ("seconds", format!("{:.3} (best at {:.3})", outcome.seconds, outcome.seconds_to_best)),
         ("stopped by", outcome.stop_reason.to_string()),
     ]);
+    facts.extend(
+        outcome.startup_seconds.map(|seconds| ("start-up", format!("{seconds:.3} s for the GPU"))),
+    );
     facts.extend(
         outcome.statistics.iter().map(|(label, count)| (label.as_str(), count.to_string())),
     );

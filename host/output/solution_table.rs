@@ -1,6 +1,6 @@
 //! A solution as a table, with the user's names.
 
-use super::spreadsheet;
+use crate::format::spreadsheet;
 use crate::{Instance, Problem};
 
 /// The header and the rows: an assignment, the variables' values, or a whole schedule.

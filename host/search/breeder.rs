@@ -1,51 +1,62 @@
-//! What the `auto` drivers share: the budget, generations of searches, and a memetic population.
+//! What the `auto` drivers share: the budget, and generations of searches.
 //!
 //! With `--iterations`, `auto` decides by results and by counted work alone, which fixes its
 //! result. A step is a look at a whole neighbourhood: a tabu move, or an annealing sweep.
 
-use super::run::{Group, Halt};
-use super::{Flow, Run, Stint, host_stream};
-use crate::StopReason;
+use super::run::{Group, Halt, Individual};
+use super::{Flow, Phase, Run, host_stream};
+use crate::{Problem, Result, StopReason};
 use warpsearch_kernels::{Cooling, Stream};
 
-/// A cost and its solution.
-pub type Member = (i64, Vec<i32>);
+/// The width of a generation when the steps are fixed, unless the searches run in packs.
+pub const FIXED_WIDTH: u64 = 2;
 
-pub fn solutions(members: Vec<Member>) -> Vec<Vec<i32>> {
-    members.into_iter().map(|member| member.1).collect()
+/// The width that `auto` has on a small problem when the steps are fixed.
+pub fn fixed_width(problem: &Problem) -> u64 {
+    match problem {
+        Problem::Qubo(qubo) if !super::qubo::is_dense(qubo.size, qubo.terms.len()) => {
+            FIXED_WIDTH * warpsearch_kernels::qubo::PACK as u64
+        }
+        _ => FIXED_WIDTH,
+    }
 }
 
-/// How one generation searches.
+pub fn solutions(individuals: Vec<Individual>) -> Vec<Vec<i32>> {
+    individuals.into_iter().map(|individual| individual.solution).collect()
+}
+
+/// How each search of a generation improves its start.
 #[derive(Clone, Copy)]
-pub struct Effort {
+pub struct LocalSearch {
     pub steps: u64,
     /// The kernel's steps in each of ours.
     pub kernel_steps: u64,
     pub cooling: Option<Cooling>,
     /// Return where each search ends, not its best.
     pub last_only: bool,
+    /// Return only this many results, the best.
+    pub survivors: usize,
 }
 
-impl Effort {
+impl LocalSearch {
     pub fn moves(steps: u64) -> Self {
-        Self { steps, kernel_steps: 1, cooling: None, last_only: false }
+        Self { steps, kernel_steps: 1, cooling: None, last_only: false, survivors: usize::MAX }
     }
 
     pub fn sweeps(steps: u64, proposals_per_sweep: usize, cooling: Cooling) -> Self {
         Self {
-            steps,
             kernel_steps: proposals_per_sweep as u64,
             cooling: Some(cooling),
-            last_only: false,
+            ..Self::moves(steps)
         }
     }
 }
 
 pub struct Breeder {
     /// Searches in a generation.
-    pub width: usize,
+    width: usize,
     /// The user's starts have had their turn.
-    pub given_are_used: bool,
+    given_are_used: bool,
     next_search: u64,
     stream: Stream,
     draws: u64,
@@ -53,19 +64,24 @@ pub struct Breeder {
 
 impl Breeder {
     /// `natural` searches fill the hardware. With `--iterations` the default is `fixed` instead.
-    pub fn new(run: &mut Run<'_>, natural: u64, fixed: u64) -> Self {
-        let default = if run.options.iterations.is_some() { fixed } else { natural };
-        let width =
-            run.options.starts.map_or(default, |starts| (run.share(starts).count() as u64).max(1));
-        (run.starts, run.steps.1) =
-            (width, run.options.iterations.map(|steps| steps as f64 * width as f64));
-        Self {
-            width: width as usize,
-            given_are_used: false,
-            next_search: 0,
-            stream: host_stream(run.own_seed(), u64::MAX),
-            draws: 0,
-        }
+    pub fn new(
+        run: &mut Run<'_>,
+        natural: impl FnOnce(&Run<'_>) -> Result<u64>,
+        fixed: u64,
+    ) -> Result<Self> {
+        let width = match (run.options().starts, run.options().iterations) {
+            (Some(starts), _) => (run.share(starts).count() as u64).max(1),
+            (None, Some(_)) => fixed,
+            (None, None) => natural(run)?,
+        };
+        run.plan_searches(width);
+        run.count_starts(width);
+        let stream = host_stream(run.own_seed(), u64::MAX);
+        Ok(Self { width: width as usize, given_are_used: false, next_search: 0, stream, draws: 0 })
+    }
+
+    pub fn width(&self) -> usize {
+        self.width
     }
 
     /// A new stream.
@@ -77,19 +93,21 @@ impl Breeder {
     /// A generation's starts: the user's, once, and then random ones.
     pub fn fresh(&mut self, run: &Run<'_>, random: &dyn Fn(Stream) -> Vec<i32>) -> Vec<Vec<i32>> {
         let given =
-            if std::mem::replace(&mut self.given_are_used, true) { &[] } else { &run.initial[..] };
+            if std::mem::replace(&mut self.given_are_used, true) { &[] } else { run.initial() };
         (0..self.width)
             .map(|slot| given.get(slot).cloned().unwrap_or_else(|| random(self.stream())))
             .collect()
     }
 
+    /// Gives the user's starts another turn.
+    pub fn reuse_given(&mut self) {
+        self.given_are_used = false;
+    }
+
     /// The steps that each search has left. None at all halts the run.
     pub fn steps_left(&self, run: &Run<'_>) -> Flow<u64> {
-        match run
-            .options
-            .iterations
-            .map_or(u64::MAX, |all| all.saturating_sub(run.steps.0 / self.width as u64))
-        {
+        let taken = run.steps() / self.width as u64;
+        match run.options().iterations.map_or(u64::MAX, |all| all.saturating_sub(taken)) {
             0 => Err(Halt::Stop(StopReason::Iterations)),
             left => Ok(left),
         }
@@ -101,101 +119,53 @@ impl Breeder {
         run: &mut Run<'_>,
         group: &mut Group,
         starts: &[Vec<i32>],
-        effort: Effort,
-    ) -> Flow<Vec<Member>> {
-        let steps = effort.steps.min(self.steps_left(run)?);
-        let hurry_below = if run.options.iterations.is_some() { Stint::HOPELESS } else { 1.0 };
-        let stint = Stint {
-            cooling: effort.cooling,
-            hurry_below,
-            last_only: effort.last_only,
-            ..Stint::steps(steps.saturating_mul(effort.kernel_steps))
+        search: LocalSearch,
+    ) -> Flow<Vec<Individual>> {
+        self.improve_while(run, group, starts, search, &mut || {})
+    }
+
+    /// The same, and calls `meanwhile` once, while a GPU works.
+    pub fn improve_while(
+        &mut self,
+        run: &mut Run<'_>,
+        group: &mut Group,
+        starts: &[Vec<i32>],
+        search: LocalSearch,
+        meanwhile: &mut dyn FnMut(),
+    ) -> Flow<Vec<Individual>> {
+        let steps = search.steps.min(self.steps_left(run)?);
+        let phase = Phase {
+            kernel_steps: search.kernel_steps,
+            cooling: search.cooling,
+            hurry_below: if run.options().iterations.is_some() { Phase::HOPELESS } else { 1.0 },
+            last_only: search.last_only,
+            ..Phase::steps(steps.saturating_mul(search.kernel_steps))
         };
-        let mut members = Vec::new();
-        group.kernel_steps = effort.kernel_steps;
-        for wave in starts.chunks(group.batch.capacity()) {
+        let (mut results, mut meanwhile) = (Vec::<Individual>::new(), Some(meanwhile));
+        for wave in starts.chunks(group.capacity()) {
             run.check()?;
             group.restart(self.next_search, wave)?;
             self.next_search += wave.len() as u64;
-            for (slot, status) in run.advance(group, stint)?.into_iter().enumerate() {
-                members.push((status.best, group.best(slot)?));
+            let statuses =
+                run.advance_while(group, phase, meanwhile.take().unwrap_or(&mut || {}))?;
+            group.batch().gather()?;
+            for slot in best_of(statuses.iter().map(|status| status.best), search.survivors) {
+                results.push(Individual { cost: statuses[slot].best, solution: group.best(slot)? });
             }
         }
-        Ok(members)
+        // The size of a wave depends on the hardware, and must not show in the result.
+        let survivors = best_of(results.iter().map(|result| result.cost), search.survivors);
+        Ok(survivors.into_iter().map(|index| std::mem::take(&mut results[index])).collect())
     }
 }
 
-/// Good solutions that keep their distance from each other.
-pub struct Population<'a> {
-    members: Vec<Member>,
-    pub room: usize,
-    /// Two solutions this near count as one.
-    near: usize,
-    distance: Distance<'a>,
-}
-
-type Distance<'a> = &'a dyn Fn(&[i32], &[i32]) -> usize;
-type Crossover<'a> = &'a dyn Fn(&[i32], &[i32], Stream) -> Vec<i32>;
-
-impl<'a> Population<'a> {
-    pub fn new(room: usize, near: usize, distance: Distance<'a>) -> Self {
-        Self { members: Vec::new(), room, near, distance }
+/// The places of the `count` least costs, in their order.
+fn best_of(costs: impl Iterator<Item = i64>, count: usize) -> Vec<usize> {
+    let mut ranked: Vec<(i64, usize)> = costs.zip(0..).collect();
+    if count < ranked.len() {
+        ranked.select_nth_unstable(count);
+        ranked.truncate(count);
+        ranked.sort_unstable_by_key(|&(_, place)| place);
     }
-
-    pub fn admit(&mut self, newcomers: Vec<Member>) {
-        newcomers.into_iter().for_each(|newcomer| self.admit_one(newcomer));
-    }
-
-    fn best(&self) -> i64 {
-        self.members.iter().map(|member| member.0).min().unwrap_or(i64::MAX)
-    }
-
-    /// A newcomer competes with the member that it is near, or else with the worst.
-    fn admit_one(&mut self, newcomer: Member) {
-        let distances = self.members.iter().map(|member| (self.distance)(&member.1, &newcomer.1));
-        let rival = match distances.zip(0..).min() {
-            Some((distance, nearest)) if distance <= self.near => nearest,
-            _ if self.members.len() < self.room => return self.members.push(newcomer),
-            _ => (0..self.members.len()).max_by_key(|&index| self.members[index].0).unwrap_or(0),
-        };
-        if newcomer.0 <= self.members[rival].0 {
-            self.members[rival] = newcomer;
-        }
-    }
-
-    /// Two members, different ones if there are two.
-    fn parents(&self, stream: Stream) -> (&[i32], &[i32]) {
-        let count = self.members.len() as u32;
-        let first = stream.below(0, count);
-        let second = (first + 1 + stream.below(1, count - 1)) % count;
-        (&self.members[first as usize].1, &self.members[second as usize].1)
-    }
-
-    /// Breeds and improves children until `patience` per member in a row bring no new best.
-    pub fn evolve(
-        &mut self,
-        (run, breeder, group): (&mut Run<'_>, &mut Breeder, &mut Group),
-        cross: Crossover<'_>,
-        effort: Effort,
-        patience: usize,
-    ) -> Flow<()> {
-        let mut barren = 0;
-        while barren < (patience * self.room).max(4 * breeder.width) {
-            let child = |_| {
-                let (mother, father) = self.parents(breeder.stream());
-                cross(mother, father, breeder.stream())
-            };
-            let (children, before): (Vec<_>, _) =
-                ((0..run.starts).map(child).collect(), self.best());
-            self.admit(breeder.improve(run, group, &children, effort)?);
-            barren = if self.best() < before { 0 } else { barren + children.len() };
-        }
-        log::debug!(
-            "{:.3} s: a population of {} ends at {}",
-            run.seconds(),
-            self.room,
-            run.units.objective(self.best())
-        );
-        Ok(())
-    }
+    ranked.into_iter().map(|(_, place)| place).collect()
 }

@@ -6,7 +6,7 @@ use super::{Units, unchecked};
 use crate::backend::{Batch, Machine};
 use crate::{Options, Problem, Result, Value};
 use std::time::Duration;
-use warpsearch_kernels::Order;
+use warpsearch_kernels::Slice;
 
 /// Evaluates many solutions of one problem: xᵀQx by a tiled kernel, a flow shop by anti-diagonals.
 ///
@@ -36,7 +36,7 @@ impl<'a> Evaluator<'a> {
     /// Places the problem on the hardware that `options` name.
     pub fn new(problem: &'a Problem, options: &Options) -> Result<Self> {
         options.check(problem.kind())?;
-        let machine = Machine::new(options)?;
+        let machine = Machine::new(options, None)?;
         let kernel = match problem {
             Problem::Qubo(qubo) if qubo.scale.exact => {
                 match unchecked(|check| Energy::new(qubo, check))? {
@@ -80,11 +80,10 @@ impl<'a> Evaluator<'a> {
                 Ok(costs.into_iter().map(|cost| units.objective(cost)).collect())
             }
             Kernel::Diagonals(batch, units) => {
-                let (mut values, order) =
-                    (Vec::new(), Order { until: i64::MAX, target: i64::MIN, ..Order::default() });
+                let mut values = Vec::new();
                 for wave in solutions.chunks(batch.capacity()) {
                     batch.restart(0, wave)?;
-                    batch.advance(&order, Duration::ZERO)?;
+                    batch.advance(&Slice::unlimited(), Duration::ZERO)?;
                     let statuses = batch.statuses();
                     values.extend(statuses.iter().map(|status| units.objective(status.best)));
                     self.steps = statuses[0].steps;

@@ -1,22 +1,25 @@
 //! Search drivers: they turn a problem into programs, and say what to run next.
 
 mod breeder;
-mod cluster;
+mod defaults;
 mod evaluator;
 pub(crate) mod flowshop;
-mod incumbent;
 mod multistart;
+mod partner;
+mod population;
 pub(crate) mod qap;
 pub(crate) mod qubo;
 mod run;
+mod stages;
 
-pub(crate) use cluster::{Alone, Cluster, Letter};
 pub use evaluator::Evaluator;
-pub(crate) use incumbent::Units;
-pub(crate) use run::{Check, Flow, Run, Stint, unchecked};
+pub(crate) use run::{Check, Flow, Phase, Run, Units, unchecked};
 
-use crate::{Options, Outcome, Problem, Progress, Result};
+use crate::transport::{Isolated, Transport};
+use crate::{Algorithm, Backend, Options, Outcome, Problem, Progress, Result, StopReason};
+use partner::Setting;
 use std::ops::ControlFlow;
+use std::time::Instant;
 use warpsearch_kernels::{Cooling, Stream};
 
 /// Searches for the best solution within the options' budget.
@@ -30,17 +33,43 @@ pub fn solve_with(
     options: &Options,
     mut observer: impl FnMut(&Progress<'_>) -> ControlFlow<()>,
 ) -> Result<Outcome> {
-    solve_in(&Alone, problem, options, &mut observer)
+    solve_in(&Isolated::ALONE, problem, options, &mut observer)
 }
 
 /// This process's part of a run that may span several.
 pub(crate) fn solve_in(
-    cluster: &dyn Cluster,
+    transport: &dyn Transport,
     problem: &Problem,
     options: &Options,
     observer: run::Observer<'_>,
 ) -> Result<Outcome> {
-    let mut run = Run::new(cluster, problem, options, observer)?;
+    let setting = Setting::alone(transport, Instant::now());
+    options.check(problem.kind())?;
+    let mut options =
+        Options { seed: Some(options.seed.unwrap_or_else(draw_seed)), ..options.clone() };
+    defaults::complete(problem, &mut options);
+    if options.algorithm == Algorithm::BeamFsp
+        && matches!(options.backend, Backend::Cuda | Backend::Hybrid)
+    {
+        log::warn!("running on the CPU: beam-fsp has no GPU kernel");
+        options.backend = Backend::Cpu;
+    }
+    let mut outcome = partner::solve(setting, problem, &options, observer)?;
+    if outcome.stop_reason == StopReason::Time && outcome.iterations == 0 {
+        let note = "the time limit ended before the search took a step, so the result is only a starting point; allow more time";
+        outcome.notes.push(note.into());
+    }
+    Ok(outcome)
+}
+
+/// One run on one machine.
+fn drive(
+    setting: Setting<'_>,
+    problem: &Problem,
+    options: &Options,
+    observer: run::Observer<'_>,
+) -> Result<Outcome> {
+    let mut run = Run::new(setting, problem, options, observer)?;
     let ending = match problem {
         Problem::Qap(qap) => qap::search(&mut run, qap),
         Problem::Qubo(qubo) => qubo::search(&mut run, qubo),
@@ -53,7 +82,7 @@ pub(crate) fn solve_in(
 macro_rules! with_word {
     ($run:expr, $bound:expr, $function:ident($($argument:expr),*)) => {
         match $bound {
-            bound if bound < i16::MAX.into() && $run.machine.narrowest_bytes() <= 2 => {
+            bound if bound < i16::MAX.into() && $run.machine().narrowest_bytes() <= 2 => {
                 $function::<i16>($($argument),*)
             }
             bound if bound < i32::MAX.into() => $function::<i32>($($argument),*),

@@ -4,6 +4,7 @@ use super::Best;
 use crate::Qap;
 use crate::search::qap::{Terms, schedule, tabu_settings};
 use crate::search::{host_stream, random_permutation, unchecked};
+use warpsearch_kernels::qap::TabuSettings;
 use warpsearch_kernels::{Cooling, One, Scalar, Stream, allowance};
 
 pub struct Textbook {
@@ -108,7 +109,7 @@ impl Textbook {
     }
 
     pub fn tabu(&self, seed: u64, search: u64, moves: u64) -> Best {
-        let (n, (longest_tenure, horizon)) = (self.n, tabu_settings(self.n));
+        let (n, TabuSettings { longest_tenure, horizon }) = (self.n, tabu_settings(self.n));
         let (mut p, mut cost, mut best) = self.start(seed, search);
         let mut deltas: Vec<Vec<i64>> =
             (0..n).map(|j| (0..j).map(|i| self.delta(&p, i, j)).collect()).collect();

@@ -1,8 +1,10 @@
 //! The entry points, named `{Kernel::NAME}_{team}_{bits}`.
 
-use super::primitives::entry;
-use super::teams::{self, Arguments};
-use crate::{Launch, Order, flowshop, qap, qubo};
+use super::blocks::{block, grid};
+use super::memory::Arguments;
+use super::thread::thread;
+use super::toolchain::entry;
+use crate::{Launch, Slice, flowshop, qap, qubo};
 
 macro_rules! entries {
     ($($module:ident :: $kernel:ident, $team:ident: $narrow:ident $wide:ident;)*) => {$(
@@ -11,9 +13,9 @@ macro_rules! entries {
     )*};
     (@one $kind:ty, $team:ident, $name:ident) => {
         entry! {
-            fn $name(kernel: $kind, order: Order, launch: Launch, state: *mut u8, scratch: *mut i64) {
+            fn $name(kernel: $kind, slice: Slice, launch: Launch, state: u64, scratch: u64) {
                 // SAFETY: the host sizes the memory and the launch for this kernel and team.
-                unsafe { teams::$team(kernel, Arguments { order, launch, state, scratch }) }
+                unsafe { $team(kernel, Arguments { slice, launch, state, scratch }) }
             }
         }
     };
@@ -24,11 +26,13 @@ entries! {
     qap::Descent, block: qap_descent_block_32 qap_descent_block_64;
     qap::Tabu, thread: qap_tabu_thread_32 qap_tabu_thread_64;
     qap::Tabu, block: qap_tabu_block_32 qap_tabu_block_64;
+    qap::Tabu, grid: qap_tabu_grid_32 qap_tabu_grid_64;
     qap::Anneal, thread: qap_anneal_thread_32 qap_anneal_thread_64;
     qap::Anneal, block: qap_anneal_block_32 qap_anneal_block_64;
     qap::Anneal, grid: qap_anneal_grid_32 qap_anneal_grid_64;
     qubo::Anneal, thread: qubo_anneal_thread_32 qubo_anneal_thread_64;
     qubo::Anneal, block: qubo_anneal_block_32 qubo_anneal_block_64;
+    qubo::Replicas, block: qubo_replicas_block_32 qubo_replicas_block_64;
     qubo::Tabu, thread: qubo_tabu_thread_32 qubo_tabu_thread_64;
     qubo::Tabu, block: qubo_tabu_block_32 qubo_tabu_block_64;
     qubo::Evaluate, thread: qubo_evaluate_thread_32 qubo_evaluate_thread_64;

@@ -1,75 +1,129 @@
 //! Where a search's arrays lie on the GPU.
 
-use super::primitives as gpu;
-use crate::{Array, Element, Index, Launch, Placement, REDUCTION_BYTES, Space, WARP};
+use super::access::{Address, declare_registers};
+use super::toolchain as gpu;
+use crate::{Array, Element, Index, LINE, Launch, REDUCTION_BYTES, Space, WARP};
+
+/// What one thread copies at a time.
+const COPY_BYTES: u32 = 16;
+
+/// What an entry point receives besides its kernel.
+#[derive(Clone, Copy)]
+pub struct Arguments {
+    pub slice: crate::Slice,
+    pub launch: Launch,
+    /// The address of all searches' state.
+    pub state: u64,
+    /// For a grid: the address of the barrier's counter, and after it of the blocks' words.
+    pub scratch: u64,
+}
 
 /// One thread's view of a launch's memory.
 #[derive(Clone, Copy)]
 pub struct Memory {
-    state: *mut u8,
-    launch: Launch,
+    state: u64,
+    pub launch: Launch,
     pub slot: u32,
-    /// Where shared memory starts.
+    /// Where its team's shared memory starts.
     pub shared: u32,
     /// Where the inputs start in their own space.
     inputs: u64,
 }
 
 impl Memory {
-    /// Copies the inputs to shared memory if they belong there. All threads must call it.
-    ///
-    /// # Safety
-    /// `state` and `launch` must describe memory that was sized from the kernel's layout.
+    /// For the search in `slot`, whose team is number `team` of its block. It copies the inputs to
+    /// shared memory if they belong there, so all threads must call it.
     #[inline(always)]
-    pub unsafe fn new(state: *mut u8, launch: Launch, slot: u32) -> Self {
-        gpu::choose_placement(launch.placement as u32, launch.inputs);
-        let shared = gpu::shared_base();
-        let mut inputs = if launch.placement == Placement::Global { launch.inputs } else { 0 };
-        if launch.placement == Placement::Constant {
-            inputs = gpu::constant_base().into();
-        }
-        if launch.placement == Placement::Shared {
-            let copy = shared + launch.shared_inputs;
-            let mut word = gpu::thread();
-            while word < launch.input_words {
-                let value = gpu::load_global_word(launch.inputs + 4 * u64::from(word));
-                gpu::store_shared(copy + 4 * word, value);
-                word += gpu::threads();
+    pub fn new(Arguments { launch, state, .. }: Arguments, slot: u32, team: u32) -> Self {
+        declare_registers();
+        // The host declares the two symbols: see `host/ptx/symbols.ptx`.
+        let (shared, inputs): (u32, u64);
+        ptx!("mov.u32 {shared}, shared_memory;"; shared: reg32;;);
+        if launch.shared_input_bytes != 0 {
+            let mut at = gpu::thread() * COPY_BYTES;
+            while at < launch.shared_input_bytes {
+                let words = Address::Global(launch.inputs + u64::from(at)).read_four::<i32>();
+                Address::Shared(shared + at).write_four(words);
+                at += gpu::threads() * COPY_BYTES;
             }
             gpu::sync_block();
-            inputs = copy.into();
         }
+        // Every read of an input depends on this, so none can move before the barrier.
+        ptx!(
+            "mov.b64 {inputs}, {global}; //if:global",
+            "//if:shared cvt.u64.u32 {inputs}, {shared};",
+            "//if:constant mov.u64 {inputs}, constant_inputs;",
+            "//if:texture mov.b64 {inputs}, 0;";
+            inputs: reg64; global = reg64 launch.inputs, shared = reg32 shared;
+        );
+        let shared = shared + launch.shared_input_bytes + team * launch.team_bytes;
         Self { state, launch, slot, shared, inputs }
     }
 
+    /// Where the data of all slots start, for what lies `offset` bytes into one search's state.
     #[inline(always)]
-    pub fn input<E: Element, const S: u8>(self, array: Array<E, S>, index: Index) -> E {
-        let address = self.inputs + (array.offset() + index as usize * E::BYTES) as u64;
-        gpu::load_input(address, (array.offset() / 4) as u32 + index as u32 * E::BYTES as u32 / 4)
+    fn all_slots(self, offset: usize) -> u64 {
+        self.state + offset as u64 * u64::from(self.launch.slots)
     }
 
-    /// An element of an array that keeps each slot's data together.
+    /// This search's resident arrays in global memory.
     #[inline(always)]
-    pub fn contiguous<E: Element, const S: u8>(self, array: Array<E, S>, index: Index) -> *mut E {
-        let first = self.state.wrapping_add(array.offset() * self.launch.slots as usize);
-        let first = first.cast::<E>().wrapping_add(self.slot as usize * array.length() as usize);
-        first.wrapping_add(index as usize)
+    fn resident_home(self) -> u64 {
+        self.all_slots(self.launch.resident_line as usize * LINE)
+            + u64::from(self.slot) * u64::from(self.launch.resident_bytes)
     }
 
-    /// An element of an array that interleaves the slots of a warp.
+    /// An element for a team of warps, whose data lie together.
     #[inline(always)]
-    pub fn interleaved<E: Element, const S: u8>(self, array: Array<E, S>, index: Index) -> *mut E {
-        let staged = if S == Space::STAGED { self.launch.staged_line as usize } else { 0 };
-        let offset = (array.offset() + staged * crate::LINE) * self.launch.slots as usize;
-        let lane = self.slot as usize % WARP;
-        let slot_start = (self.slot as usize - lane) * array.length() as usize + lane;
-        let first = self.state.wrapping_add(offset).cast::<E>().wrapping_add(slot_start);
-        first.wrapping_add(index as usize * WARP)
+    pub fn contiguous<E: Element, const S: u8>(self, array: Array<E, S>, index: Index) -> Address {
+        let bytes = index as u64 * E::BYTES as u64;
+        let within = array.offset() as u32 + index as u32 * E::BYTES as u32;
+        match S {
+            Space::INPUT => Address::Input {
+                address: self.inputs + array.offset() as u64 + bytes,
+                texture: self.launch.inputs,
+            },
+            Space::STAGED => Address::Shared(self.shared + REDUCTION_BYTES as u32 + within),
+            Space::RESIDENT => {
+                let Launch { shared_resident, .. } = self.launch;
+                let start = if shared_resident == 0 { 0 } else { self.shared + shared_resident };
+                Address::Resident { offset: start + within, home: self.resident_home() }
+            }
+            _ => {
+                let before = u64::from(self.slot) * array.length() as u64 * E::BYTES as u64;
+                Address::Global(self.all_slots(array.offset()) + before + bytes)
+            }
+        }
     }
 
-    /// The shared address of a staged element.
+    /// An element for a team of one thread. The slots of a warp alternate.
     #[inline(always)]
-    pub fn staged<E: Element, const S: u8>(self, array: Array<E, S>, index: Index) -> u32 {
-        self.shared + (REDUCTION_BYTES + array.offset() + index as usize * E::BYTES) as u32
+    pub fn interleaved<E: Element, const S: u8>(self, array: Array<E, S>, index: Index) -> Address {
+        let line = match S {
+            Space::INPUT => return self.contiguous(array, index),
+            Space::RESIDENT => self.launch.resident_line,
+            Space::STAGED => self.launch.staged_line,
+            _ => 0,
+        };
+        let lane = u64::from(self.slot) % WARP as u64;
+        let before = (u64::from(self.slot) - lane) * array.length() as u64 + lane;
+        let first =
+            self.all_slots(array.offset() + line as usize * LINE) + before * E::BYTES as u64;
+        Address::Global(first + index as u64 * (WARP * E::BYTES) as u64)
+    }
+
+    /// Copies this worker's part of the resident arrays to shared memory, or else back, if they
+    /// belong there.
+    #[inline(always)]
+    pub fn move_resident(self, worker: u32, to_shared: bool) {
+        let Launch { shared_resident, resident_bytes, team_threads, .. } = self.launch;
+        let mut at = worker * COPY_BYTES;
+        while shared_resident != 0 && at < resident_bytes {
+            let near = Address::Shared(self.shared + shared_resident + at);
+            let far = Address::Global(self.resident_home() + u64::from(at));
+            let (from, to) = if to_shared { (far, near) } else { (near, far) };
+            to.write_four(from.read_four::<i32>());
+            at += team_threads * COPY_BYTES;
+        }
     }
 }

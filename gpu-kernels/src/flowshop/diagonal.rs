@@ -4,7 +4,7 @@
 //! holding the last diagonal, and a barrier follows each, so there is no race for any m.
 
 use super::Shop;
-use crate::{Element, Index, Kernel, Layout, Search, Staged, State, Team, Word};
+use crate::{Array, Element, Index, Kernel, Layout, Rank, Search, Staged, State, Team, Word};
 
 /// The wavefront.
 #[repr(C)]
@@ -17,16 +17,25 @@ pub struct Diagonals<W> {
     fronts: Staged<W>,
 }
 
+pub(super) struct Evaluation {
+    pub objective: i64,
+    /// The steps that p lanes take: Σ ⌈cells of a diagonal / p⌉.
+    pub steps: i64,
+}
+
 impl<W: Word> Diagonals<W> {
     /// Lays out the arrays, for `lanes` from 1 to m.
     pub fn new(shop: Shop<W>, lanes: u32, layout: &mut Layout) -> Self {
         Self { shop, lanes, fronts: layout.staged(2 * shop.machines as usize) }
     }
 
-    /// The objective of an order, and the steps that p lanes take: Σ ⌈cells of a diagonal / p⌉.
     #[inline(always)]
-    pub(super) fn objective<T: Team>(&self, team: T, order: State<i32>) -> (i64, i64) {
-        let ((n, m), (worker, workers)) = (self.shop.size(), team.in_stage());
+    pub(super) fn evaluate<T: Team, const S: u8>(
+        &self,
+        team: T,
+        order: Array<i32, S>,
+    ) -> Evaluation {
+        let ((n, m), Rank { worker, workers }) = (self.shop.size(), team.in_stage());
         let lanes = (self.lanes as Index).max(1);
         let (mut objective, mut steps, stride) = (0, 0, lanes.min(workers));
         for diagonal in 0..n + m - 1 {
@@ -34,13 +43,15 @@ impl<W: Word> Diagonals<W> {
             let (old, new) = if diagonal % 2 == 0 { (0, m) } else { (m, 0) };
             let mut machine = if worker < stride { first + worker } else { end };
             while machine < end {
-                let (position, zero) = (diagonal - machine, W::wrap(0));
+                let (position, zero) = (diagonal - machine, W::ZERO);
                 let machine_free =
                     if position > 0 { self.fronts.get(team, old + machine) } else { zero };
                 let job_ready =
                     if machine > 0 { self.fronts.get(team, old + machine - 1) } else { zero };
-                let time =
-                    self.shop.times.get(team, order.get(team, position).index() * m + machine);
+                let time = self.shop.times.get(
+                    team,
+                    order.get(team, position).index() * self.shop.pitch as Index + machine,
+                );
                 let done = machine_free.max(job_ready).plus(time);
                 self.fronts.set(team, new + machine, done);
                 if machine + 1 == m && (self.shop.flowtime != 0 || position + 1 == n) {
@@ -51,22 +62,29 @@ impl<W: Word> Diagonals<W> {
             steps += (end - first).div_ceil(lanes) as i64;
             team.sync_stage();
         }
-        (team.total(objective), steps)
+        Evaluation { objective: team.total(objective), steps }
     }
 }
 
 /// Evaluates the order in [`Layout::best`]. Its steps are the parallel ones.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
-pub struct Evaluate<W>(pub Diagonals<W>, pub State<i32>);
+pub struct Evaluate<W> {
+    /// How.
+    pub diagonals: Diagonals<W>,
+    /// [`Layout::best`].
+    pub order: State<i32>,
+}
 
 impl<W: Word> Kernel for Evaluate<W> {
     const NAME: &'static str = "flowshop_evaluate";
     type Word = W;
+    type Progress = ();
 
     #[inline(always)]
-    fn advance<T: Team>(&self, team: T, search: &mut Search) {
-        (search.status.best, search.status.steps) = self.0.objective(team, self.1);
-        search.status.converged = 1;
+    fn advance<T: Team>(&self, team: T, search: &mut Search, _: &mut ()) {
+        let Evaluation { objective, steps } = self.diagonals.evaluate(team, self.order);
+        (search.status.best, search.status.steps) = (objective, steps);
+        search.status.converged = true;
     }
 }

@@ -5,6 +5,8 @@ mod diagonal;
 mod insertion;
 mod model;
 mod pricing;
+mod strips;
+mod taillard;
 
 pub use anneal::Anneal;
 pub use diagonal::{Diagonals, Evaluate};

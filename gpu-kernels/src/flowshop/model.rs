@@ -1,7 +1,7 @@
 //! The instance, the current order, and a pack of moves.
 
 use super::Diagonals;
-use crate::{Element, Index, Input, Layout, Search, Staged, State, Team, Word};
+use crate::{Array, Element, Index, Input, Layout, Resident, Search, Staged, State, Team, Word};
 
 /// Moves that are priced together, one per lane.
 pub const MOVES: usize = 32;
@@ -14,6 +14,8 @@ pub struct Shop<W> {
     pub jobs: u32,
     /// m.
     pub machines: u32,
+    /// Elements from one job's times to the next: m, filled up with zeros to a multiple of 4.
+    pub pitch: u32,
     /// 0 for the makespan, 1 for the total completion time.
     pub flowtime: u32,
     /// By job, then machine.
@@ -33,13 +35,14 @@ impl<W: Word> Shop<W> {
 pub struct Model<W> {
     pub(super) shop: Shop<W>,
     pub(super) best: State<i32>,
-    pub(super) order: State<i32>,
+    pub(super) order: Resident<i32>,
     /// Each lane takes the job at `from` out, and puts it back so that it stands at `to`.
     pub(super) from: Staged<i32>,
     pub(super) to: Staged<i32>,
     /// The objective after each lane's move.
     pub(super) costs: Staged<W>,
-    /// By machine and lane: the moved job's times, and when each machine is free.
+    /// By machine and lane: the moved job's times, and when each machine is free. Only the
+    /// machines that a team does not keep in registers use them.
     pub(super) moved: State<W>,
     pub(super) heads: State<W>,
     pub(super) diagonals: Diagonals<W>,
@@ -48,11 +51,11 @@ pub struct Model<W> {
 impl<W: Word> Model<W> {
     /// Lays out the arrays.
     pub fn new(shop: Shop<W>, layout: &mut Layout) -> Self {
-        let (n, m) = (shop.jobs as usize, shop.machines as usize);
+        let (n, m) = (shop.jobs as usize, shop.pitch as usize);
         Self {
             shop,
             best: layout.best,
-            order: layout.state(n),
+            order: layout.resident(n),
             from: layout.staged(MOVES),
             to: layout.staged(MOVES),
             costs: layout.staged(MOVES),
@@ -65,14 +68,18 @@ impl<W: Word> Model<W> {
     /// Where the times of the job at a position start.
     #[inline(always)]
     pub(super) fn row<T: Team>(&self, team: T, position: Index) -> Index {
-        self.order.get(team, position).index() * self.shop.machines as Index
+        self.order.get(team, position).index() * self.shop.pitch as Index
     }
 
+    /// Copies an order.
     #[inline(always)]
-    pub(super) fn copy<T: Team>(&self, team: T, from: State<i32>, to: State<i32>) {
-        for i in team.vectors::<i32>(self.shop.jobs as Index) {
-            to.store(team, i, from.load(team, i));
-        }
+    pub(super) fn copy<T: Team, const FROM: u8, const TO: u8>(
+        &self,
+        team: T,
+        from: Array<i32, FROM>,
+        to: Array<i32, TO>,
+    ) {
+        from.copy_to(team, to, self.shop.jobs as Index);
         team.sync();
     }
 
@@ -80,7 +87,7 @@ impl<W: Word> Model<W> {
     #[inline(always)]
     pub(super) fn take_start<T: Team>(&self, team: T, search: &mut Search) {
         self.copy(team, self.best, self.order);
-        search.status.cost = self.diagonals.objective(team, self.order).0;
+        search.status.cost = self.diagonals.evaluate(team, self.order).objective;
         (search.status.best, search.status.setup) = (search.status.cost, 1);
     }
 
@@ -104,7 +111,7 @@ impl<W: Word> Model<W> {
     pub(super) fn keep_if_best<T: Team>(&self, team: T, search: &mut Search) {
         debug_assert!(
             self.shop.jobs > 12
-                || search.status.cost == self.diagonals.objective(team, self.order).0
+                || search.status.cost == self.diagonals.evaluate(team, self.order).objective
         );
         if search.status.cost < search.status.best {
             search.status.best = search.status.cost;

@@ -9,4 +9,4 @@ mod tabu;
 pub use anneal::Anneal;
 pub use descent::Descent;
 pub use model::{Matrices, Model};
-pub use tabu::Tabu;
+pub use tabu::{Tabu, TabuSettings};

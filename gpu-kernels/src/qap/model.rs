@@ -3,29 +3,32 @@
 //! The cost is Σᵢ L[p(i)][i] + Σₜ Σ_{i<j} Aₜ[i][j] · Bₜ[p(i)][p(j)]. Term 0 has symmetric
 //! matrices; term 1, if there is one, antisymmetric ones. All diagonals are zero.
 
-use crate::{Element, Index, Input, Lanes, Layout, Search, Staged, State, Team, Word};
+use crate::{
+    Element, Factors, Index, Input, Lanes, Layout, Product, Resident, Search, Staged, State, Team,
+    Triangle, Word,
+};
 
 /// An instance in the form above.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct Matrices<W> {
-    /// n.
-    pub size: u32,
-    /// Elements from one row to the next.
-    pub stride: u32,
-    /// 1 or 2.
-    pub terms: u32,
-    /// Each term's A.
-    pub flow: Input<W>,
+    /// Each term's A, with the sizes.
+    pub flow: Factors<W>,
     /// Each term's B.
     pub distance: Input<W>,
     /// L, by location and then facility. Optional.
     pub linear: Input<W>,
-    /// Rows 2k and 2k + 1 of A as pairs of 16-bit numbers, filled up to a multiple of eight
-    /// rows. Optional, and only for one term in 32-bit words.
-    pub paired_flow: Input<W>,
     /// Facilities of one kind change places at no cost, and tabu search never swaps them. Optional.
     pub kinds: Input<i32>,
+}
+
+/// The exchange of two facilities' locations, with r < s.
+#[derive(Clone, Copy)]
+pub(super) struct Swap<W> {
+    pub r: Index,
+    pub s: Index,
+    /// The change in cost.
+    pub delta: W,
 }
 
 /// The arrays that all QAP searches keep.
@@ -35,55 +38,56 @@ pub struct Model<W> {
     pub(super) input: Matrices<W>,
     pub(super) best: State<i32>,
     /// p: each facility's location.
-    pub(super) place: State<i32>,
-    /// The cost of swapping i and j, at row j and column i < j.
-    pub(super) deltas: State<W>,
+    pub(super) place: Resident<i32>,
+    /// Δ: the cost of each swap. For a swap of r and s, its a is row r minus row s of A, and its
+    /// b is row s minus row r of B′.
+    pub(super) deltas: Triangle<W>,
+    /// A · b.
+    pub(super) product: Product<W>,
+    /// What a swap of r and s adds to the deltas of r, and then to those of s.
+    pub(super) patches: Resident<W>,
     /// Paul's B′[i][j] = B[p(i)][p(j)]. Optional.
     pub(super) permuted: State<W>,
-    /// The product A · b.
-    pub(super) product: State<W>,
-    /// What a swap of r and s adds to the deltas of r, and then to those of s.
-    pub(super) patches: State<W>,
-    /// a: row r minus row s of A.
-    pub(super) flow_change: Staged<W>,
-    /// b: row s minus row r of B′.
-    pub(super) distance_change: Staged<W>,
-    /// b in 16 bits, for `paired_flow`.
-    pub(super) narrow_change: Staged<i16>,
 }
 
 impl<W: Word> Model<W> {
     /// Lays out the arrays, with or without B′.
     pub fn new(input: Matrices<W>, keep_permuted: bool, layout: &mut Layout) -> Self {
-        let (n, stride, terms) = (input.size as usize, input.stride as usize, input.terms as usize);
+        let Factors { size, stride, terms, pairs, bytes, .. } = input.flow;
+        let (n, row, rows) = (size as usize, stride as usize, (terms * stride) as usize);
+        let [a, b]: [Staged<W>; 2] = [layout.staged(rows), layout.staged(rows)];
+        let narrow_vector = layout.staged(if pairs.exists() || bytes.exists() { row } else { 0 });
+        let result = layout.resident(row);
         Self {
             input,
             best: layout.best,
-            place: layout.state(n),
-            product: layout.state(stride),
-            patches: layout.state(2 * stride),
-            deltas: layout.state(n * stride),
-            permuted: layout.state(if keep_permuted { terms * n * stride } else { 0 }),
-            flow_change: layout.staged(terms * stride),
-            distance_change: layout.staged(terms * stride),
-            narrow_change: layout.staged(if input.paired_flow.exists() { stride } else { 0 }),
+            place: layout.resident(n),
+            product: Product { matrices: input.flow, vector: b, narrow_vector, result },
+            patches: layout.resident(2 * row),
+            deltas: Triangle::new(size, stride, a, b, layout),
+            permuted: layout.state(if keep_permuted { n * rows } else { 0 }),
         }
     }
 
     #[inline(always)]
     pub(super) fn size(&self) -> Index {
-        self.input.size as Index
+        self.input.flow.size as Index
     }
 
     #[inline(always)]
     pub(super) fn terms(&self) -> Index {
-        self.input.terms as Index
+        self.input.flow.terms as Index
+    }
+
+    #[inline(always)]
+    pub(super) fn flow(&self) -> Input<W> {
+        self.input.flow.words
     }
 
     /// Where a row starts.
     #[inline(always)]
     pub(super) fn row(&self, row: Index) -> Index {
-        row * self.input.stride as Index
+        row * self.input.flow.stride as Index
     }
 
     /// Where a row of one term's matrix starts.
@@ -102,9 +106,7 @@ impl<W: Word> Model<W> {
     pub(super) fn take_start<T: Team>(&self, team: T, search: &mut Search) {
         let (n, input) = (self.size(), self.input);
         if search.status.setup == 0 {
-            for i in team.each(n) {
-                self.place.set(team, i, self.best.get(team, i));
-            }
+            self.best.copy_to(team, self.place, n);
             team.sync();
         }
         while search.status.setup < n as i64 && search.running() {
@@ -119,7 +121,7 @@ impl<W: Word> Model<W> {
                         self.permuted.set(team, row + i, distance);
                     }
                     if i < j {
-                        cost += input.flow.get(team, row + i).wide() * distance.wide();
+                        cost += self.flow().get(team, row + i).wide() * distance.wide();
                     }
                 }
             }
@@ -138,8 +140,8 @@ impl<W: Word> Model<W> {
     /// The cost of swapping i and j in O(n), from B′. For a team of one worker.
     #[inline(always)]
     pub(super) fn price<T: Team>(&self, team: T, i: Index, j: Index) -> W {
-        let (flow, permuted) = (self.input.flow, self.permuted);
-        let mut sum = team.splat(W::wrap(0));
+        let (flow, permuted) = (self.flow(), self.permuted);
+        let mut sum = team.zero::<W>();
         for term in 0..self.terms() {
             let (i, j) = (self.term_row(term, i), self.term_row(term, j));
             for k in team.vectors::<W>(self.size()) {
@@ -165,7 +167,7 @@ impl<W: Word> Model<W> {
         &self,
         team: T,
         search: &mut Search,
-        (r, s, delta): (Index, Index, W),
+        Swap { r, s, delta }: Swap<W>,
         with_permuted: bool,
     ) {
         let n = self.size();
@@ -190,9 +192,7 @@ impl<W: Word> Model<W> {
         debug_assert!(n > 40 || search.status.cost == self.full_cost(team));
         if search.status.cost < search.status.best {
             search.status.best = search.status.cost;
-            for i in team.vectors::<i32>(n) {
-                self.best.store(team, i, self.place.load(team, i));
-            }
+            self.place.copy_to(team, self.best, n);
         }
     }
 
@@ -206,7 +206,7 @@ impl<W: Word> Model<W> {
             }
             for (term, i) in (0..self.terms()).flat_map(|term| (0..j).map(move |i| (term, i))) {
                 let far = self.term_row(term, v) + self.location(team, i);
-                let flow = input.flow.get(team, self.term_row(term, j) + i);
+                let flow = self.flow().get(team, self.term_row(term, j) + i);
                 cost += flow.wide() * input.distance.get(team, far).wide();
             }
         }

@@ -5,7 +5,7 @@
 
 use super::Model;
 use crate::{
-    Element, Index, Kernel, Lanes, Lanes32, Reals, Search, Stream, Team, Vector, Word, allowance,
+    Element, Index, Kernel, Lanes, Lanes32, Metropolis, Reals, Search, Stream, Team, Vector, Word,
 };
 
 /// This many searches share their keys. Each draws with index [`draw_of`] the variable + its place
@@ -24,55 +24,42 @@ pub(super) fn draw_of<L: Lanes32>(isa: L::Isa, key: u64, variables: L) -> L {
 #[derive(Clone, Copy, Debug)]
 pub struct Anneal<W>(pub Model<W>);
 
-impl<W: Word> Anneal<W> {
-    /// Proposes the variables from `from` to `end`, which lie within one vector per worker.
+progress! {
+    /// Where a sweep is.
+    Sweep {
+        /// The next variable to propose.
+        next: Index,
+    }
+}
+
+impl Sweep {
+    /// The step at which it began.
     #[inline(always)]
-    fn window<T: Team>(
-        &self,
-        team: T,
-        search: &mut Search,
-        (key, temperature): (u64, f32),
-        mut from: Index,
-        end: Index,
-    ) {
-        let (model, lanes) = (&self.0, Vector::<T, i32>::COUNT);
-        let mine = from - from % lanes + team.in_team().0 * lanes;
-        let place = team.splat((search.number % PACK as u64) as i32);
-        let draws = draw_of(team.isa(), key, team.indices::<i32>(mine)) + place;
-        let limit = allowance(team.isa(), key, draws, temperature);
-        let (mut accepted, mut stale) = (0u32, true);
-        while from < end {
-            if T::CPU && !stale {
-                accepted &= accepted - 1;
-            } else if mine < end && from < mine + lanes {
-                let rise = model.signs.load_reals(team, mine) * model.fields.load_reals(team, mine);
-                let open = |upto: Index| ((1u64 << upto.saturating_sub(mine).min(32)) - 1) as u32;
-                accepted = rise.at_most(limit) & if T::CPU { open(end) & !open(from) } else { 1 };
-            } else {
-                accepted = 0;
-            }
-            let first = if accepted == 0 { end } else { mine + accepted.trailing_zeros() as Index };
-            let k = team.least((first as i64, 0)).0.index();
-            if k < end {
-                let factor = model.flip_sign(team, search, k);
-                // Loading the fields again would wait for all the stores.
-                stale = model.add_row(team, k, factor) < lanes;
-            }
-            // The searches of a warp pay alike, so that they pause at the same variable.
-            if k < end || T::LOCKSTEP {
-                search.spend(1, model.input.row_length as Index);
-            }
-            from = k + 1;
-        }
+    pub(super) fn first_step(&self, search: &Search) -> i64 {
+        search.status.steps - self.next as i64
+    }
+
+    /// Where it must stop: at its end, or at the step limit.
+    #[inline(always)]
+    pub(super) fn stop(&self, search: &Search, n: Index) -> Index {
+        (search.slice.until - self.first_step(search)).min(n as i64).index()
+    }
+
+    /// Counts the proposals up to `end`, after which a new sweep may begin.
+    #[inline(always)]
+    pub(super) fn move_to(&mut self, search: &mut Search, end: Index, n: Index) {
+        search.status.steps += (end - self.next) as i64;
+        self.next = if end == n { 0 } else { end };
     }
 }
 
 impl<W: Word> Kernel for Anneal<W> {
     const NAME: &'static str = "qubo_anneal";
     type Word = W;
+    type Progress = Sweep;
 
     #[inline(always)]
-    fn advance<T: Team>(&self, team: T, search: &mut Search) {
+    fn advance<T: Team>(&self, team: T, search: &mut Search, sweep: &mut Sweep) {
         let (model, n, lanes) = (&self.0, self.0.size(), Vector::<T, i32>::COUNT);
         if search.status.setup == 0 {
             model.clear(team);
@@ -80,27 +67,65 @@ impl<W: Word> Kernel for Anneal<W> {
         if model.walk_to(team, search, model.best) && search.status.steps == 0 {
             search.status.best = search.status.cost;
         }
-        let stream = Stream::new(search.order.seed, search.number / PACK as u64);
+        let stream = Stream::new(search.slice.seed, search.number / PACK as u64);
         while search.running() {
-            let mut at = search.status.own[0].index();
-            let sweep_step = search.status.steps - at as i64;
-            let draw = (stream.at(sweep_step as u64), search.order.cooling.temperature(sweep_step));
-            let stop = (search.order.until - sweep_step).min(n as i64).index();
-            while at < stop && search.order.fuel > 0 {
-                let end = stop.min(at - at % lanes + team.in_team().1 * lanes);
-                self.window(team, search, draw, at, end);
+            let rule = Metropolis::at(stream, &search.slice.cooling, sweep.first_step(search));
+            let (mut at, stop) = (sweep.next, sweep.stop(search, n));
+            while at < stop && search.slice.fuel > 0 {
+                let end = stop.min(at - at % lanes + team.span::<i32>());
+                self.propose(team, search, rule, at, end);
                 search.spend(1, end - at);
                 at = end;
             }
-            search.status.steps = sweep_step + at as i64;
-            search.status.own[0] = if at == n { 0 } else { at as i64 };
+            sweep.move_to(search, at, n);
             if at == stop {
                 debug_assert!(n > 40 || search.status.cost == model.full_cost(team));
-                if search.order.last_only != 0 && search.status.steps == search.order.until {
+                if search.keeps_last() {
                     search.status.best = i64::MAX;
                 }
                 model.keep_if_best(team, search);
             }
+        }
+    }
+}
+
+impl<W: Word> Anneal<W> {
+    /// Proposes the variables from `from` to `end`, which lie within one vector per worker.
+    #[inline(always)]
+    fn propose<T: Team>(
+        &self,
+        team: T,
+        search: &mut Search,
+        rule: Metropolis,
+        mut from: Index,
+        end: Index,
+    ) {
+        let (model, lanes) = (&self.0, Vector::<T, i32>::COUNT);
+        let mine = from - from % lanes + team.in_team().worker * lanes;
+        let place = team.splat((search.number % PACK as u64) as i32);
+        let draws = draw_of(team.isa(), rule.key, team.indices::<i32>(mine)) + place;
+        let limit = rule.allowance(team.isa(), draws);
+        let (mut accepted, mut fields_changed) = (0u32, true);
+        while from < end {
+            if !fields_changed {
+                // Loading the fields again would wait for all the stores of the last flip.
+                accepted &= accepted - 1;
+            } else if mine < end && from < mine + lanes {
+                let rise = model.signs.load_reals(team, mine) * model.fields.load_reals(team, mine);
+                accepted = rise.at_most(limit) & Vector::<T, i32>::within(mine, from, end);
+            } else {
+                accepted = 0;
+            }
+            let first = if accepted == 0 { end } else { mine + Vector::<T, i32>::lowest(accepted) };
+            let k = team.minimum(first as i64).index();
+            if k < end {
+                let factor = model.flip_sign(team, search, k);
+                fields_changed = model.add_row(team, k, factor) < lanes;
+            }
+            if team.pays(k < end) {
+                search.spend(1, model.input.row_length as Index);
+            }
+            from = k + 1;
         }
     }
 }

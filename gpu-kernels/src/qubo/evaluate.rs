@@ -4,12 +4,16 @@
 //! of the tile uses them. Only the rows where x is 1, and only the lower triangle, are read.
 
 use super::Couplings;
-use crate::{Element, Index, Kernel, Lanes, Layout, Search, Staged, State, Team, Vector, Word};
+use crate::{
+    Element, Index, Kernel, Lanes, Layout, Search, Share, Staged, State, Team, Vector, Word,
+};
 
 /// Vectors per search slot.
 pub const TILE: usize = 16;
 /// Rows per step.
 const BAND: Index = 128;
+/// The fewest columns in a panel.
+const PANEL: Index = 256;
 
 /// Evaluation. [`Layout::best`] holds the tile: `TILE` rows of 0 and 1, each `pitch` long.
 #[repr(C)]
@@ -36,7 +40,7 @@ impl<W: Word> Evaluate<W> {
     /// Lays out the arrays.
     pub fn new(input: Couplings) -> (Self, Layout) {
         let mut layout = Layout::new(TILE * Self::pitch(input.size) as usize);
-        let (sums, costs) = (layout.state(TILE), layout.state(2 * TILE));
+        let (costs, sums) = (layout.result(2 * TILE), layout.state(TILE));
         let ones = layout.staged(TILE * (BAND as usize + 1));
         (
             Self {
@@ -64,9 +68,9 @@ impl<W: Word> Evaluate<W> {
     fn add_rows<T: Team>(&self, team: T, vector: Index, top: Index, rows: Index) {
         let (input, x, mut sum) = (&self.input, vector * Self::pitch(self.input.size) as Index, 0);
         for i in team.each(rows) {
-            let (start, end) = if input.is_dense() { (0, 0) } else { input.span(team, top + i) };
+            let entries = if input.is_dense() { 0..0 } else { input.span(team, top + i) };
             let mut field = 0;
-            for entry in start..end {
+            for entry in entries {
                 let (j, value) = input.sparse::<T, W>(team, entry);
                 field += value.wide() * self.vectors.get(team, x + j).wide();
             }
@@ -76,9 +80,9 @@ impl<W: Word> Evaluate<W> {
         self.add(team, vector, sum);
     }
 
-    /// Sums the rows in `list` over `DEPTH` vectors of columns from `first`, times x from `x` on.
+    /// Sums the rows in `list` over a few vectors of columns from `first`, times x from `x` on.
     #[inline(always)]
-    fn products<T: Team, const DEPTH: usize>(
+    fn products<T: Team>(
         &self,
         team: T,
         list: Index,
@@ -86,15 +90,15 @@ impl<W: Word> Evaluate<W> {
         x: Index,
         entries: impl Fn(Index) -> Vector<T, W>,
     ) -> Vector<T, W> {
-        let (lanes, zero) = (Vector::<T, W>::COUNT, team.splat(W::wrap(0)));
-        let (mut fields, mut products) = ([zero; DEPTH], zero);
+        let (lanes, zero) = (Vector::<T, W>::COUNT, team.zero::<W>());
+        let (mut fields, mut products, depth) = (four!(zero), zero, T::POLICY.unroll as usize);
         for one in 0..self.ones.get(team, list + BAND).index() {
             let row = self.ones.get(team, list + one).index() + first;
-            for (part, field) in (0..).zip(&mut fields) {
+            for (part, field) in (0..).zip(&mut fields[..depth]) {
                 *field = *field + entries(row + part * lanes);
             }
         }
-        for (part, &field) in (0..).zip(&fields) {
+        for (part, &field) in (0..).zip(&fields[..depth]) {
             products = products + field * self.vectors.load_as::<T, W>(team, x + part * lanes);
         }
         products
@@ -112,50 +116,30 @@ impl<W: Word> Evaluate<W> {
             self.ones.set(team, list + BAND, i32::of(count));
         }
         team.sync();
-        // A CPU keeps four vectors of columns in registers; a GPU has threads for that.
-        let (lanes, depth) = (Vector::<T, W>::COUNT, if T::CPU { 4 } else { 1 });
+        let columns = Vector::<T, W>::COUNT * T::POLICY.unroll;
         let (span, end) =
-            (team.in_team().1 * lanes * depth, (top + BAND).min(input.stride as Index));
+            (team.in_team().workers * columns, (top + BAND).min(input.stride as Index));
         let mut panel = 0;
         while panel < end {
             for vector in 0..TILE as Index {
                 let (list, mut sum) = (vector * (BAND + 1), 0);
-                let (mut first, last) = (panel + team.in_team().0, end.min(panel + span.max(256)));
-                while first < last {
+                let last = end.min(panel + span.max(PANEL));
+                for first in Share::new(team.in_team(), columns, panel..last) {
                     let x = vector * pitch + first;
-                    let products = match (T::CPU, input.entry_bytes) {
-                        (true, 1) => self.products::<T, 4>(
-                            team,
-                            list,
-                            first,
-                            x,
-                            #[inline(always)]
-                            |at| input.entries.load_as::<T, W>(team, at),
-                        ),
-                        (true, _) => self.products::<T, 4>(
-                            team,
-                            list,
-                            first,
-                            x,
-                            #[inline(always)]
-                            |at| input.dense::<T, W>(team, at),
-                        ),
-                        _ => self.products::<T, 1>(
-                            team,
-                            list,
-                            first,
-                            x,
-                            #[inline(always)]
-                            |at| input.dense::<T, W>(team, at),
-                        ),
+                    // Bytes are the usual case, and get a loop without the choice of width.
+                    let products = if input.entry_bytes == 1 {
+                        let bytes = inlined!(|at| input.entries.load_as::<T, W>(team, at));
+                        self.products(team, list, first, x, bytes)
+                    } else {
+                        let entries = inlined!(|at| input.dense::<T, W>(team, at));
+                        self.products(team, list, first, x, entries)
                     };
                     // The square on the diagonal holds each pair twice already.
                     sum += products.sum().wide() * if first < top { 2 } else { 1 };
-                    first += span;
                 }
                 self.add(team, vector, input.unit * sum);
             }
-            panel += span.max(256);
+            panel += span.max(PANEL);
         }
     }
 }
@@ -163,9 +147,10 @@ impl<W: Word> Evaluate<W> {
 impl<W: Word> Kernel for Evaluate<W> {
     const NAME: &'static str = "qubo_evaluate";
     type Word = W;
+    type Progress = ();
 
     #[inline(always)]
-    fn advance<T: Team>(&self, team: T, search: &mut Search) {
+    fn advance<T: Team>(&self, team: T, search: &mut Search, _: &mut ()) {
         let n = self.input.size as Index;
         if search.status.setup == 0 && team.leads() {
             (0..TILE as Index).for_each(|vector| self.sums.set(team, vector, 0));
@@ -174,13 +159,13 @@ impl<W: Word> Kernel for Evaluate<W> {
             let top = search.status.setup.index();
             let rows = BAND.min(n - top);
             if self.input.is_dense() {
-                self.add_dense_band(team, top, rows);
+                self.add_dense_band(team.wide(), top, rows);
             }
             for vector in 0..TILE as Index {
                 self.add_rows(team, vector, top, rows);
             }
             search.status.setup += rows as i64;
-            search.status.converged = (top + rows == n).into();
+            search.status.converged = top + rows == n;
             search.spend(BAND * TILE as Index / 4, self.input.row_length as Index);
         }
         team.sync();

@@ -4,6 +4,7 @@
 //! flipping variable i changes the cost by σᵢ times its field hᵢ + Σⱼ Jᵢⱼ xⱼ.
 
 mod anneal;
+mod choose;
 mod evaluate;
 mod model;
 mod perturb;

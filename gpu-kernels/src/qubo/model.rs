@@ -1,6 +1,7 @@
 //! The instance, the current solution, and its fields.
 
-use crate::{Element, Index, Input, Layout, Search, State, Team, Vector, Word};
+use crate::{Element, Index, Input, Layout, Resident, Search, Share, State, Team, Vector, Word};
+use core::ops::Range;
 
 /// h and the symmetric J, whose diagonal is zero.
 #[repr(C)]
@@ -45,8 +46,8 @@ impl Couplings {
 
     /// Where a sparse row starts and ends.
     #[inline(always)]
-    pub(super) fn span<T: Team>(&self, team: T, row: Index) -> (Index, Index) {
-        (self.starts.get(team, row).index(), self.starts.get(team, row + 1).index())
+    pub(super) fn span<T: Team>(&self, team: T, row: Index) -> Range<Index> {
+        self.starts.get(team, row).index()..self.starts.get(team, row + 1).index()
     }
 
     /// A sparse entry's column and value.
@@ -62,8 +63,8 @@ impl Couplings {
 pub struct Model<W> {
     pub(super) input: Couplings,
     pub(super) best: State<i32>,
-    pub(super) signs: State<W>,
-    pub(super) fields: State<W>,
+    pub(super) signs: Resident<W>,
+    pub(super) fields: Resident<W>,
 }
 
 impl<W: Word> Model<W> {
@@ -71,7 +72,7 @@ impl<W: Word> Model<W> {
     pub fn new(input: Couplings, layout: &mut Layout) -> Self {
         // As long as a dense row, which has room for whole stretches of vectors.
         let n = (input.size as usize).next_multiple_of(128);
-        Self { input, best: layout.best, signs: layout.state(n), fields: layout.state(n) }
+        Self { input, best: layout.best, signs: layout.resident(n), fields: layout.resident(n) }
     }
 
     #[inline(always)]
@@ -100,33 +101,33 @@ impl<W: Word> Model<W> {
         search.status.cost += sign.times(self.fields.get(team, k)).wide();
         team.sync();
         if team.leads() {
-            self.signs.set(team, k, W::wrap(0).minus(sign));
+            self.signs.set(team, k, W::ZERO.minus(sign));
         }
         sign.times(self.input.unit.to())
     }
 
     /// Adds `factor` times row k to the fields, in O(degree) if the rows are sparse.
-    /// For a team of one worker, no field less than the returned distance after k has changed.
+    /// No field less than the returned distance after k has changed.
     #[inline(always)]
     pub(super) fn add_row<T: Team>(&self, team: T, k: Index, factor: W) -> Index {
         let input = &self.input;
         let mut nearest = if input.is_dense() { 0 } else { Index::MAX };
         if input.is_dense() {
+            let team = team.wide();
             let (row, factor) = (k * input.stride as Index, team.splat(factor));
             for i in team.vectors::<W>(self.size()) {
-                let change = input.dense::<T, W>(team, row + i) * factor;
+                let change = input.dense::<T::Wide, W>(team, row + i) * factor;
                 self.fields.store(team, i, self.fields.load(team, i) + change);
             }
         } else {
-            let (start, end) = input.span(team, k);
-            for entry in team.each(end - start) {
-                let (column, value) = input.sparse::<T, W>(team, start + entry);
+            for entry in Share::new(team.in_team(), 1, input.span(team, k)) {
+                let (column, value) = input.sparse::<T, W>(team, entry);
                 self.fields.add(team, column, value.times(factor));
                 nearest = nearest.min(column.wrapping_sub(k));
             }
         }
         team.sync();
-        nearest
+        team.bound_below(nearest)
     }
 
     /// Flips towards `goal`, with the set-up counter as the cursor. True on arrival.
@@ -149,9 +150,7 @@ impl<W: Word> Model<W> {
     /// Copies the current signs.
     #[inline(always)]
     pub(super) fn save<T: Team>(&self, team: T, to: State<i32>) {
-        for i in team.vectors::<i32>(self.size()) {
-            to.store(team, i, self.signs.load_as::<T, i32>(team, i));
-        }
+        self.signs.copy_to(team, to, self.size());
         team.sync();
     }
 

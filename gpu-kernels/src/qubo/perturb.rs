@@ -1,37 +1,61 @@
 //! Between two rounds of tabu search: the elite pool, and the perturbation by scores.
 
-use super::Tabu;
-use crate::{Element, Index, One, Scalar, Search, Team, Word, allowance};
+use super::tabu::{Round, Tabu};
+use crate::{Element, Index, One, Scalar, Search, Stream, Team, Word, allowance};
+
+/// The two sorts cost about this many element operations per variable.
+const PERTURBATION_COST: Index = 400;
 
 impl<W: Word> Tabu<W> {
     /// Sets the goal for the next round, and clears the tabu list.
     #[inline(always)]
-    pub(super) fn end_round<T: Team>(&self, team: T, search: &mut Search) {
+    pub(super) fn end_round<T: Team>(&self, team: T, search: &mut Search, round: &mut Round) {
         let (n, stream) = (self.model.size(), search.stream.fork(!(search.status.steps as u64)));
         let (mut base, mut row) = (self.model.best, 0);
         if self.settings.pool > 0 {
-            self.update_pool(team, search);
-            (base, row) =
-                (self.pool, self.pool_row(stream.below(0, search.status.own[2] as u32) as Index));
-            search.status.own[1] = i64::MAX;
+            self.update_pool(team, round);
+            let member = stream.below(0, round.pool_members as u32) as Index;
+            (base, row, round.to_beat) = (self.pool, self.pool_row(member), i64::MAX);
         }
         let mut most_flips = 1;
         for i in team.each(n) {
             self.goal.set(team, i, base.get(team, row + i));
-            self.free_from.set(team, i, W::wrap(0));
+            self.free_from.set(team, i, W::ZERO);
             most_flips = most_flips.max(self.flips.get(team, i));
         }
-        let most_flips = -team.least((-most_flips.wide(), 0)).0;
-        // The first sort ranks by score. The second draws γ ranks without replacement, rank j
-        // with weight j^−λ: they are those with the smallest j^λ times an exponential variate.
-        let slots = (n as u32 - 1).leading_zeros();
-        let slots = (1u64 << (32 - slots)) as Index;
-        for pass in 0..if self.keys.exists() { 2 } else { 0 } {
+        let most_flips = -team.minimum(-most_flips.wide());
+        if self.keys.exists() {
+            self.draw_variables(team, search, round, stream, most_flips);
+        }
+        for j in team.each(self.settings.strength as Index) {
+            let i = self.keys.get(team, j).index();
+            self.goal.set(team, i, -self.goal.get(team, i));
+        }
+        team.sync();
+        (search.status.setup, round.idle_moves) = (0, 0);
+        search.spend(n, PERTURBATION_COST);
+    }
+
+    /// Puts the variables to flip first in `keys`. The first sort ranks by score. The second draws
+    /// ranks without replacement, rank j with weight j^−λ: it orders them by j^λ times an
+    /// exponential variate.
+    #[inline(always)]
+    fn draw_variables<T: Team>(
+        &self,
+        team: T,
+        search: &Search,
+        round: &Round,
+        stream: Stream,
+        most_flips: i64,
+    ) {
+        let n = self.model.size();
+        let slots = (1u64 << (32 - (n as u32 - 1).leading_zeros())) as Index;
+        for pass in 0..2 {
             for j in team.each(slots) {
                 let key = if j >= n {
                     i64::MAX
                 } else if pass == 0 {
-                    -self.score(team, search, j, most_flips) << 32 | j as i64
+                    -self.score(team, search, round, j, most_flips) << 32 | j as i64
                 } else {
                     let weight = f32::from_bits(self.rank_weights.get(team, j) as u32);
                     let draw = allowance(Scalar, stream.at(1), One(i32::of(j)), weight);
@@ -41,13 +65,6 @@ impl<W: Word> Tabu<W> {
             }
             self.sort(team, slots);
         }
-        for j in team.each(self.settings.strength as Index) {
-            let i = self.keys.get(team, j).index();
-            self.goal.set(team, i, -self.goal.get(team, i));
-        }
-        team.sync();
-        (search.status.setup, search.status.own[0]) = (0, 0);
-        search.spend(n, 400);
     }
 
     #[inline(always)]
@@ -57,10 +74,9 @@ impl<W: Word> Tabu<W> {
 
     /// The round's best joins the pool if it is new, and better than the worst of a full pool.
     #[inline(always)]
-    fn update_pool<T: Team>(&self, team: T, search: &mut Search) {
-        let (n, cost, members) =
-            (self.model.size(), search.status.own[1], search.status.own[2].index());
-        let mut worst = (i64::MIN, 0);
+    fn update_pool<T: Team>(&self, team: T, round: &mut Round) {
+        let (n, cost, members) = (self.model.size(), round.to_beat, round.pool_members);
+        let (mut worst, mut worst_cost) = (0, i64::MIN);
         for member in 0..members {
             let mut differences = 0;
             for i in team.each(n) {
@@ -72,20 +88,20 @@ impl<W: Word> Tabu<W> {
             if team.total(differences) == 0 {
                 return;
             }
-            if member_cost > worst.0 {
-                worst = (member_cost, member);
+            if member_cost > worst_cost {
+                (worst, worst_cost) = (member, member_cost);
             }
         }
         if members < self.settings.pool as Index {
-            worst = (i64::MAX, members);
-            search.status.own[2] += 1;
+            (worst, worst_cost) = (members, i64::MAX);
+            round.pool_members += 1;
         }
-        if cost < worst.0 {
+        if cost < worst_cost {
             for i in team.each(n) {
-                self.pool.set(team, self.pool_row(worst.1) + i, self.round_best.get(team, i));
+                self.pool.set(team, self.pool_row(worst) + i, self.round_best.get(team, i));
             }
             if team.leads() {
-                self.pool_costs.set(team, worst.1, cost);
+                self.pool_costs.set(team, worst, cost);
             }
             team.sync();
         }
@@ -93,8 +109,15 @@ impl<W: Word> Tabu<W> {
 
     /// Equation 2 (D²TS) or 4 (PEBTS) of Shi et al., times 2¹⁶.
     #[inline(always)]
-    fn score<T: Team>(&self, team: T, search: &Search, i: Index, most_flips: i64) -> i64 {
-        let members = search.status.own[2];
+    fn score<T: Team>(
+        &self,
+        team: T,
+        search: &Search,
+        round: &Round,
+        i: Index,
+        most_flips: i64,
+    ) -> i64 {
+        let members = round.pool_members as i64;
         let disagreement = if members > 0 {
             let mut ones = 0;
             for member in 0..members.index() {

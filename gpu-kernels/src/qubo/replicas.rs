@@ -1,36 +1,78 @@
-//! The sweeps of `Anneal` with a search in each lane, as a warp runs them on the GPU.
+//! The sweeps of `Anneal` with a search in each lane: of a CPU's vectors, or of a GPU's warp.
 //!
-//! On sparse rows this is far faster on a CPU: it sums each field afresh for a whole pack, and
-//! has no branch that depends on a flip. The searches take the same paths as in `Anneal`.
+//! On sparse rows this is far faster: it sums each field afresh for a whole pack, and has no
+//! branch that depends on a flip. The searches take the same paths as in `Anneal`.
 
-use super::anneal::draw_of;
+use super::anneal::{Sweep, draw_of};
 use super::{Couplings, PACK};
 use crate::{
-    Element, Index, Kernel, Lanes, Layout, Mask, One, Reals, Scalar, Search, Staged, State, Team,
-    Vector, Word, allowance,
+    Element, Gated, Index, Kernel, Lanes, Layout, Mask, Metropolis, One, Reals, Resident, Scalar,
+    Search, Staged, State, Team, Vector, Word,
 };
 
-const LONGEST_STRETCH: usize = 1024;
+/// The most variables whose random limits are drawn at once. A GPU keeps those in shared memory.
+const LONGEST_STRETCH: usize = 512;
 
-/// A pack of annealing searches on a team of one worker. A step is a proposal in each of them.
+/// A pack of annealing searches on a team of one group. A step is a proposal in each of them.
 ///
 /// [`Layout::best`] has a word per variable, whose bit k is x in search k.
+#[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct Replicas<W> {
     input: Couplings,
     best: State<i32>,
     /// x, in the form of `best`.
-    values: State<i32>,
+    values: Resident<i32>,
     costs: State<i64>,
     /// Each search's best cost, as pairs of words.
     pub best_costs: State<i32>,
-    rises: Staged<W>,
-    /// One vector of allowances, as bits.
+    changes: Staged<W>,
+    /// One vector of allowances per worker, as bits.
     allowances: Staged<i32>,
     /// The largest rise that each draw of a stretch accepts.
     limits: Staged<W>,
     /// The changes of this many variables add up within a word.
     stretch: u32,
+}
+
+impl<W: Word> Kernel for Replicas<W> {
+    const NAME: &'static str = "qubo_replicas";
+    type Word = W;
+    type Progress = Sweep;
+
+    #[inline(always)]
+    fn advance<T: Team>(&self, team: T, search: &mut Search, sweep: &mut Sweep) {
+        let (n, stretch) = (self.input.size as Index, self.stretch as Index);
+        // A variable's cost in element operations, with its share of the random draws.
+        let work = PACK as Index / 2 * (self.input.row_length as Index + 8);
+        if search.status.setup == 0 {
+            team.each(PACK as Index).for_each(inlined!(|k| self.costs.set(team, k, 0)));
+            self.best.copy_to(team, self.values, n);
+            team.sync();
+        }
+        while search.status.setup < n as i64 && search.running() {
+            let from = search.status.setup.index();
+            let end = n.min(from + stretch);
+            self.price_starts(team, from, end);
+            search.status.setup = end as i64;
+            search.spend(end - from, work);
+            if end == n {
+                self.keep_best(team, search);
+            }
+        }
+        while search.running() {
+            let rule =
+                Metropolis::at(search.stream, &search.slice.cooling, sweep.first_step(search));
+            let (from, stop) = (sweep.next, sweep.stop(search, n));
+            let end = stop.min(from + stretch);
+            self.propose(team, rule, from, end);
+            search.spend(end - from, work);
+            sweep.move_to(search, end, n);
+            if end == stop && (search.slice.last_only == 0 || search.keeps_last()) {
+                self.keep_best(team, search);
+            }
+        }
+    }
 }
 
 impl<W: Word> Replicas<W> {
@@ -39,86 +81,91 @@ impl<W: Word> Replicas<W> {
         Self {
             input,
             best: layout.best,
-            values: layout.state(input.size as usize),
+            best_costs: layout.result(2 * PACK),
+            values: layout.resident(input.size as usize),
             costs: layout.state(PACK),
-            best_costs: layout.state(2 * PACK),
-            rises: layout.staged(PACK),
+            changes: layout.staged(PACK),
             allowances: layout.staged(PACK),
             limits: layout.staged(LONGEST_STRETCH + PACK),
             stretch: (W::MAX.wide() / flip_bound.max(1)).clamp(1, LONGEST_STRETCH as i64) as u32,
         }
     }
 
-    /// `value` in those of one vector of searches that have xᵢ = 1, and 0 in the others.
+    /// Variable i's field in one vector of searches, over the neighbours that `count`.
     #[inline(always)]
-    fn times_x<T: Team>(&self, team: T, i: Index, lane: Index, value: W) -> Vector<T, W> {
-        let ones = self.values.get(team, i) as u32 >> lane;
-        Lanes::select(
-            Vector::<T, W>::mask(team.isa(), ones),
-            team.splat(value),
-            team.splat(W::wrap(0)),
-        )
-    }
-
-    /// Variable i's field in one vector of searches, over the neighbours before `limit`.
-    #[inline(always)]
-    fn field<T: Team>(&self, team: T, i: Index, lane: Index, limit: Option<Index>) -> Vector<T, W> {
-        let (start, end) = self.input.span(team, i);
-        let mut sum = team.splat(W::wrap(0));
-        for entry in start..end {
+    fn field<T: Team>(
+        &self,
+        team: T,
+        i: Index,
+        lane: Index,
+        counts: impl Fn(Index) -> bool,
+    ) -> Vector<T, W> {
+        let row = self.input.span(team, i);
+        let coupling = inlined!(|entry: Index| {
             let (j, value) = self.input.sparse::<T, W>(team, entry);
-            if limit.is_none_or(|limit| j < limit) {
-                sum = sum + self.times_x(team, j, lane, value);
-            }
-        }
-        sum * team.splat(self.input.unit.to::<W>())
+            Gated { lanes: if counts(j) { self.values.get(team, j) as u32 } else { 0 }, value }
+        });
+        team.gated_sum(lane, row.start, row.end, coupling) * team.splat(self.input.unit.to::<W>())
             + team.splat(self.input.linear.get(team, i).to::<W>())
     }
 
     #[inline(always)]
     fn add_to_costs<T: Team>(&self, team: T, lane: Index, changes: Vector<T, W>) {
-        self.rises.store(team, 0, changes);
-        for k in 0..Vector::<T, W>::COUNT {
-            self.costs.add(team, lane + k, self.rises.get(team, k).wide());
+        self.changes.store(team, lane, changes);
+        for k in lane..lane + Vector::<T, W>::COUNT {
+            self.costs.add(team, k, self.changes.get(team, k).wide());
         }
     }
 
-    /// Sets the variables from `from` to `end` to their starts.
+    /// Adds what the variables from `from` to `end` cost, with those before them.
     #[inline(always)]
-    fn take_starts<T: Team>(&self, team: T, lane: Index, from: Index, end: Index) {
-        let mut changes = team.splat(W::wrap(0));
-        for i in from..end {
-            self.values.set(team, i, self.best.get(team, i));
-            changes = changes
-                + self.times_x(team, i, lane, W::wrap(1)) * self.field(team, i, lane, Some(i));
+    fn price_starts<T: Team>(&self, team: T, from: Index, end: Index) {
+        for lane in team.vectors::<W>(PACK as Index) {
+            let mut changes = team.zero::<W>();
+            for i in from..end {
+                let x = Gated { lanes: self.values.get(team, i) as u32, value: W::wrap(1) };
+                changes = changes + team.gate(lane, x) * self.field(team, i, lane, |j| j < i);
+            }
+            self.add_to_costs(team, lane, changes);
         }
-        self.add_to_costs(team, lane, changes);
+    }
+
+    /// Fills `limits` for `count` draws from `lowest` on.
+    #[inline(always)]
+    fn draw_limits<T: Team>(&self, team: T, rule: Metropolis, lowest: i32, count: Index) {
+        let own = team.in_team().worker * Vector::<T, i32>::COUNT;
+        for at in team.vectors::<i32>(count) {
+            let draws = team.indices::<i32>(at) + team.splat(lowest);
+            self.allowances.store(team, own, rule.allowance(team.isa(), draws).bit_patterns());
+            for k in 0..Vector::<T, i32>::COUNT {
+                let limit = f32::from_bits(self.allowances.get(team, own + k) as u32);
+                self.limits.set(team, at + k, largest_within(limit));
+            }
+        }
+        team.sync();
     }
 
     /// Proposes the variables from `from` to `end`.
     #[inline(always)]
-    fn propose<T: Team>(&self, team: T, (key, temperature): (u64, f32), from: Index, end: Index) {
-        let draw = |i: Index| draw_of(Scalar, key, One(i32::of(i))).0;
+    fn propose<T: Team>(&self, team: T, rule: Metropolis, from: Index, end: Index) {
+        let draw = inlined!(|i: Index| draw_of(Scalar, rule.key, One(i32::of(i))).0);
         let lowest = draw(from).min(draw(end - 1));
-        for at in team.vectors::<i32>(end - from + PACK as Index) {
-            let draws = team.indices::<i32>(at) + team.splat(lowest);
-            let allowances = allowance(team.isa(), key, draws, temperature);
-            self.allowances.store(team, 0, allowances.bit_patterns());
-            for k in 0..Vector::<T, i32>::COUNT {
-                let limit = f32::from_bits(self.allowances.get(team, k) as u32);
-                self.limits.set(team, at + k, largest_within(limit));
-            }
-        }
-        let zero = team.splat(W::wrap(0));
+        self.draw_limits(team, rule, lowest, end - from + PACK as Index);
+        let zero = team.zero::<W>();
         for lane in team.vectors::<W>(PACK as Index) {
             let mut changes = zero;
             for i in from..end {
                 let (limits, ones) = ((draw(i) - lowest).index() + lane, self.values.get(team, i));
-                let field = self.field(team, i, lane, None);
+                let field = self.field(team, i, lane, |_| true);
                 let falls = Vector::<T, W>::mask(team.isa(), ones as u32 >> lane);
                 let rise = Lanes::select(falls, zero - field, field);
                 let refused = self.limits.load(team, limits).below(rise);
-                self.values.set(team, i, ones ^ ((!refused).bits() << lane) as i32);
+                let flipped = team.ballot((!refused).bits(), lane);
+                team.sync();
+                if team.leads() {
+                    self.values.set(team, i, ones ^ flipped as i32);
+                }
+                team.sync();
                 changes = changes + Lanes::select(refused, zero, rise);
             }
             self.add_to_costs(team, lane, changes);
@@ -129,17 +176,18 @@ impl<W: Word> Replicas<W> {
     #[inline(always)]
     fn keep_best<T: Team>(&self, team: T, search: &mut Search) {
         let (best_costs, mut improved) = (self.best_costs.cast::<i64>(), 0);
-        let is_last = search.order.last_only != 0 && search.status.steps == search.order.until;
-        let replaces = search.status.steps == 0 || is_last;
-        for k in 0..PACK as Index {
+        let (replaces, mut least) = (search.status.steps == 0 || search.keeps_last(), i64::MAX);
+        for k in team.each(PACK as Index) {
             let cost = self.costs.get(team, k);
-            if replaces || cost < best_costs.get(team, k) {
+            let improves = replaces || cost < best_costs.get(team, k);
+            if improves {
                 best_costs.set(team, k, cost);
-                search.status.best = search.status.best.min(cost);
-                improved |= 1 << k;
+                least = least.min(cost);
             }
+            improved |= team.ballot(improves.into(), k) as i32;
         }
-        for i in 0..if improved == 0 { 0 } else { self.input.size as Index } {
+        search.status.best = search.status.best.min(team.minimum(least));
+        for i in team.each(if improved == 0 { 0 } else { self.input.size as Index }) {
             let (now, best) = (self.values.get(team, i), self.best.get(team, i));
             self.best.set(team, i, now & improved | best & !improved);
         }
@@ -155,49 +203,6 @@ fn largest_within<W: Word>(limit: f32) -> W {
     // Halfway to the next float, a number rounds to the even one of the two.
     let half_step = ((limit.next_up() - limit) / 2.0) as i64;
     W::saturate((limit as i64).saturating_add(half_step - i64::from(limit.to_bits() & 1)))
-}
-
-impl<W: Word> Kernel for Replicas<W> {
-    const NAME: &'static str = "qubo_replicas";
-    type Word = W;
-
-    #[inline(always)]
-    fn advance<T: Team>(&self, team: T, search: &mut Search) {
-        let (n, stretch) = (self.input.size as Index, self.stretch as Index);
-        let work = 16 * (self.input.row_length as Index + 8);
-        if search.status.setup == 0 {
-            (0..PACK as Index).for_each(|k| self.costs.set(team, k, 0));
-        }
-        while search.status.setup < n as i64 && search.running() {
-            let (from, end) =
-                (search.status.setup.index(), n.min(search.status.setup.index() + stretch));
-            for lane in team.vectors::<W>(PACK as Index) {
-                self.take_starts(team, lane, from, end);
-            }
-            search.status.setup = end as i64;
-            search.spend(end - from, work);
-            if end == n {
-                self.keep_best(team, search);
-            }
-        }
-        while search.running() {
-            let from = search.status.own[0].index();
-            let sweep_step = search.status.steps - from as i64;
-            let draw =
-                (search.stream.at(sweep_step as u64), search.order.cooling.temperature(sweep_step));
-            let stop = (search.order.until - sweep_step).min(n as i64).index();
-            let end = stop.min(from + stretch);
-            self.propose(team, draw, from, end);
-            search.spend(end - from, work);
-            search.status.steps = sweep_step + end as i64;
-            search.status.own[0] = if end == n { 0 } else { end as i64 };
-            if end == stop
-                && (search.order.last_only == 0 || search.status.steps == search.order.until)
-            {
-                self.keep_best(team, search);
-            }
-        }
-    }
 }
 
 #[cfg(test)]

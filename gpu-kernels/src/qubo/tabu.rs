@@ -1,15 +1,15 @@
 //! One-flip tabu search in rounds: D²TS, and one process of PEBTS or PITS.
 
 use super::Model;
+use super::choose::{Flip, PendingRow, Rule};
 use crate::{
-    Element, Index, Input, Kernel, Lanes, Layout, Mask, Pair, Search, State, Team, Vector, Word,
+    Choice, Element, Index, Input, Kernel, Lanes, Layout, Resident, Search, State, Team, Word,
 };
 
 /// Move numbers restart this often, so that they fit in 16 bits.
 const EPOCH: i64 = 8192;
-
-/// Vectors that a CPU scans between two notes of where the minimum is.
-const STRETCH: Index = 4;
+/// A tenure has a random part from 1 to this.
+const TENURE_SPREAD: u32 = 10;
 
 /// The parameters, with the letters of Shi et al.
 #[repr(C)]
@@ -34,14 +34,23 @@ pub struct TabuSettings {
 impl TabuSettings {
     /// What a word must hold.
     pub fn word_bound(&self) -> i64 {
-        EPOCH + i64::from(self.tenure) + i64::from(self.elite_tenure) + 10
+        EPOCH + i64::from(self.tenure) + i64::from(self.elite_tenure) + i64::from(TENURE_SPREAD)
+    }
+}
+
+progress! {
+    /// Where a search is in its round.
+    Round {
+        /// Moves since the last improvement.
+        idle_moves: i64,
+        /// The cost to improve on: the round's best in D²TS, else the best of all.
+        to_beat: i64,
+        /// Solutions in the pool.
+        pool_members: Index,
     }
 }
 
 /// Tabu search. A step is a move.
-///
-/// Its own scalars: the moves since the last improvement, the cost to improve on (the round's
-/// best in D²TS, else the best of all), and the number of solutions in the pool.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct Tabu<W> {
@@ -50,7 +59,7 @@ pub struct Tabu<W> {
     /// The float j^λ for each rank j from 1.
     pub(super) rank_weights: Input<i32>,
     /// The first move at which each variable is free again.
-    pub(super) free_from: State<W>,
+    pub(super) free_from: Resident<W>,
     pub(super) flips: State<i32>,
     /// Where the next round starts.
     pub(super) goal: State<i32>,
@@ -76,7 +85,7 @@ impl<W: Word> Tabu<W> {
             model,
             settings,
             rank_weights,
-            free_from: layout.state(model.signs.length() as usize),
+            free_from: layout.resident(model.signs.length() as usize),
             flips: layout.state(model.signs.length() as usize),
             goal: layout.state(n),
             round_best: layout.state(if pool > 0 { n } else { 0 }),
@@ -97,152 +106,133 @@ impl<W: Word> Tabu<W> {
         self.received.get(team, n + 1).wide() << 32 | i64::from(self.received.get(team, n) as u32)
     }
 
-    /// Adds `factor` times dense row `row` to the fields. Returns the best flip that is free
-    /// before move `next` with its rise, and the least rise of any flip.
-    #[inline(always)]
-    fn update_and_choose<T: Team>(&self, team: T, next: W, row: Index, factor: W) -> (Pair, i64) {
-        let (model, input, n) = (&self.model, &self.model.input, self.model.size());
-        let (next, never, row) =
-            (team.splat(next), team.splat(W::MAX), row * input.stride as Index);
-        // A CPU notes only the stretch of vectors that holds each lane's minimum.
-        let (lanes, stretch) = (Vector::<T, W>::COUNT, if T::CPU { STRETCH } else { 1 });
-        let (mut lowest, mut lowest_at, mut lowest_of_all) = (never, never, never);
-        let mut first = team.in_team().0 * lanes;
-        while first < n {
-            let mut least = never;
-            for i in (0..stretch).map(|part| first + part * lanes) {
-                let mut fields = model.fields.load(team, i);
-                if factor.wide() != 0 {
-                    fields = fields + input.dense::<T, W>(team, row + i) * team.splat(factor);
-                    model.fields.store(team, i, fields);
-                }
-                let rise = fields * model.signs.load(team, i);
-                lowest_of_all = lowest_of_all.min(rise);
-                least =
-                    Lanes::select(self.free_from.load(team, i).below(next), least.min(rise), least);
-            }
-            lowest_at = Lanes::select(least.below(lowest), team.splat(W::of(first)), lowest_at);
-            lowest = lowest.min(least);
-            first += team.in_team().1 * lanes * stretch;
-        }
-        let rise = lowest.least();
-        let mut k = Vector::<T, W>::select(lowest.equals(team.splat(rise)), lowest_at, never)
-            .least()
-            .index();
-        if T::CPU && rise != W::MAX {
-            let mut hits = 0u128;
-            for part in 0..stretch {
-                let i = k + part * lanes;
-                let equal = (model.fields.load(team, i) * model.signs.load(team, i))
-                    .equals(team.splat(rise));
-                hits |= u128::from((equal & self.free_from.load(team, i).below(next)).bits())
-                    << (part * lanes);
-            }
-            k += hits.trailing_zeros() as Index;
-        }
-        (team.least((rise.wide(), k as i64)), team.least((lowest_of_all.least().wide(), 0)).0)
-    }
-
-    /// Flips k's sign, makes it tabu, and notes an improvement. Returns the factor of its row.
-    #[inline(always)]
-    fn make_move<T: Team>(&self, team: T, search: &mut Search, k: Index, received_cost: i64) -> W {
-        let (model, settings) = (&self.model, &self.settings);
-        let elite = if received_cost < search.status.best { self.received } else { model.best };
-        let agrees = elite.get(team, k).wide() != model.signs.get(team, k).wide();
-        let factor = model.flip_sign(team, search, k);
-        if team.leads() {
-            let bias = if agrees { settings.elite_tenure } else { 0 };
-            let tenure =
-                settings.tenure + bias + 1 + search.stream.below(search.status.steps as u64, 10);
-            self.free_from.set(team, k, W::wrap(search.status.steps % EPOCH + i64::from(tenure)));
-            self.flips.add(team, k, 1);
-        }
-        team.sync();
-        factor
-    }
-
     /// Moves until the round ends or the search must pause.
     #[inline(always)]
-    fn run_round<T: Team>(&self, team: T, search: &mut Search) {
+    fn run_round<T: Team>(&self, team: T, search: &mut Search, round: &mut Round) {
         let (model, n, received_cost) = (&self.model, self.model.size(), self.received_cost(team));
-        // Each pass over the fields finishes the last move and chooses the next.
-        let (mut row, mut factor, mut aspires) = (0, W::wrap(0), false);
+        let (mut pending, mut ignores_tabu) = (PendingRow::NONE, false);
         loop {
-            let next = if aspires { W::MAX } else { W::wrap(search.status.steps % EPOCH + 1) };
-            let ((rise, k), least_rise) =
-                self.update_and_choose(team, next, row, core::mem::take(&mut factor));
-            // A flip that beats the best is allowed even if it is tabu. That takes another pass.
-            aspires = !aspires && least_rise < search.status.own[1] - search.status.cost;
-            if aspires {
+            let to_beat = W::saturate(round.to_beat - search.status.cost);
+            let rule = if ignores_tabu { Rule::any() } else { Rule { now: now(search), to_beat } };
+            // Each pass over the fields finishes the last move and chooses the next.
+            let flip = self.update_and_choose(team.wide(), pending, rule);
+            pending = PendingRow::NONE;
+            // A flip that beats the best is allowed even if it is tabu. Such flips come in runs,
+            // so each pass expects what the last one found, and a wrong guess costs another.
+            if (flip.value < to_beat) != ignores_tabu {
+                ignores_tabu = !ignores_tabu;
                 continue;
             }
             debug_assert!(n > 40 || search.status.cost == model.full_cost(team));
-            if !search.running() || search.status.own[0] > self.settings.cutoff {
+            if !search.running() || round.idle_moves > self.settings.cutoff {
                 return;
             }
-            if self.settings.cutoff == 0 && rise >= 0 {
-                search.status.converged = 1;
+            if self.settings.cutoff == 0 && flip.value >= W::ZERO {
+                search.status.converged = true;
                 return;
             }
-            row = k.index();
-            if rise != W::MAX.wide() {
-                factor = self.make_move(team, search, row, received_cost);
-                if !model.input.is_dense() {
-                    model.add_row(team, row, core::mem::take(&mut factor));
-                }
+            if flip.value != W::MAX {
+                pending = self.make_move(team, search, flip, received_cost);
             }
-            search.status.own[0] += 1;
-            self.note_improvement(team, search);
+            round.idle_moves += 1;
+            self.note_improvement(team, search, round);
             search.status.steps += 1;
             search.spend(1, n);
-            if search.status.steps % EPOCH == 0 {
-                for i in team.vectors::<W>(n) {
-                    let earlier = self.free_from.load(team, i) - team.splat(W::wrap(EPOCH));
-                    self.free_from.store(team, i, earlier.max(team.splat(W::wrap(0))));
-                }
+            if now::<W>(search) == W::ZERO {
+                self.restart_move_numbers(team.wide());
             }
         }
     }
 
+    /// Flips a variable and makes it tabu. The worker that has it in the passes over the fields
+    /// does that, so no barrier is needed. A dense row is left for the next pass.
     #[inline(always)]
-    fn note_improvement<T: Team>(&self, team: T, search: &mut Search) {
-        if search.status.cost < search.status.own[1] {
-            (search.status.own[0], search.status.own[1]) = (0, search.status.cost);
+    fn make_move<T: Team>(
+        &self,
+        team: T,
+        search: &mut Search,
+        flip: Choice<W>,
+        received_cost: i64,
+    ) -> PendingRow<W> {
+        let (model, settings, Flip { variable: k, sign }) =
+            (&self.model, &self.settings, Flip::<W>::tagged(flip.tag));
+        if team.wide().owns::<W>(k) {
+            let elite = if received_cost < search.status.best { self.received } else { model.best };
+            let agrees = elite.get(team, k).wide() != sign.wide();
+            let spread = 1 + search.stream.below(search.status.steps as u64, TENURE_SPREAD);
+            let tenure = settings.tenure + if agrees { settings.elite_tenure } else { 0 } + spread;
+            self.free_from.set(team, k, now::<W>(search).plus(W::wrap(tenure.into())));
+            self.flips.add(team, k, 1);
+            model.signs.set(team, k, W::ZERO.minus(sign));
+        }
+        search.status.cost += flip.value.wide();
+        let factor = sign.times(model.input.unit.to());
+        if model.input.is_dense() {
+            return PendingRow { row: k, factor };
+        }
+        model.add_row(team, k, factor);
+        PendingRow::NONE
+    }
+
+    #[inline(always)]
+    fn note_improvement<T: Team>(&self, team: T, search: &mut Search, round: &mut Round) {
+        if search.status.cost < round.to_beat {
+            (round.idle_moves, round.to_beat) = (0, search.status.cost);
             if self.round_best.exists() {
                 self.model.save(team, self.round_best);
             }
             self.model.keep_if_best(team, search);
         }
     }
+
+    #[inline(always)]
+    fn restart_move_numbers<T: Team>(&self, team: T) {
+        for i in team.vectors::<W>(self.model.size()) {
+            let earlier = self.free_from.load(team, i) - team.splat(W::wrap(EPOCH));
+            self.free_from.store(team, i, earlier.max(team.zero::<W>()));
+        }
+    }
+
+    /// Aims the first round at the start.
+    #[inline(always)]
+    fn begin<T: Team>(&self, team: T, round: &mut Round) {
+        for i in team.each(self.free_from.length()) {
+            if i < self.model.size() {
+                self.goal.set(team, i, self.model.best.get(team, i));
+            }
+            self.flips.set(team, i, 0);
+            self.free_from.set(team, i, W::ZERO);
+        }
+        self.model.clear(team);
+        round.to_beat = i64::MAX;
+    }
+}
+
+/// The number of the move that is being chosen, within its epoch.
+#[inline(always)]
+fn now<W: Word>(search: &Search) -> W {
+    W::wrap(search.status.steps & (EPOCH - 1))
 }
 
 impl<W: Word> Kernel for Tabu<W> {
     const NAME: &'static str = "qubo_tabu";
     type Word = W;
+    type Progress = Round;
 
     #[inline(always)]
-    fn advance<T: Team>(&self, team: T, search: &mut Search) {
-        let model = &self.model;
+    fn advance<T: Team>(&self, team: T, search: &mut Search, round: &mut Round) {
         if search.status.setup == 0 && search.status.steps == 0 {
-            for i in team.each(self.free_from.length()) {
-                if i < model.size() {
-                    self.goal.set(team, i, model.best.get(team, i));
-                }
-                self.flips.set(team, i, 0);
-                self.free_from.set(team, i, W::wrap(0));
-            }
-            model.clear(team);
-            search.status.own[1] = i64::MAX;
+            self.begin(team, round);
         }
-        while model.walk_to(team, search, self.goal) {
-            self.note_improvement(team, search);
+        while self.model.walk_to(team, search, self.goal) {
+            self.note_improvement(team, search, round);
             if !search.running() {
                 break;
             }
-            if search.status.own[0] > self.settings.cutoff {
-                self.end_round(team, search);
+            if round.idle_moves > self.settings.cutoff {
+                self.end_round(team, search, round);
             } else {
-                self.run_round(team, search);
+                self.run_round(team, search, round);
             }
         }
     }

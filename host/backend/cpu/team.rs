@@ -5,47 +5,99 @@ use crate::backend::Buffer;
 use crate::error::refuse;
 use crate::{Result, Simd};
 use fearless_simd::Simd as _;
-use warpsearch_kernels::{Array, Element, Isa, Kernel, LINE, Order, Scalar, Space, Team};
+use warpsearch_kernels::{
+    Array, Element, Floats, Isa, Kernel, LINE, Lanes, Layout, Policy, Product, Reals, Scalar,
+    Slice, Space, Team, Vector, Word,
+};
 
 /// Where each space starts, for one search.
 #[derive(Clone, Copy)]
 pub struct Arrays {
     inputs: *const u8,
     state: *mut u8,
+    resident: *mut u8,
     staged: *mut u8,
 }
 
 impl Arrays {
-    pub fn new(inputs: &Buffer, slot: &mut Buffer, state_lines: usize) -> Self {
+    pub fn new(inputs: &Buffer, slot: &mut Buffer, layout: &Layout) -> Self {
         let state = slot.bytes_mut().as_mut_ptr();
-        Self {
-            inputs: inputs.bytes().as_ptr(),
-            state,
-            staged: state.wrapping_add(state_lines * LINE),
-        }
+        let resident = state.wrapping_add(layout.state_lines * LINE);
+        let staged = resident.wrapping_add(layout.resident_lines * LINE);
+        Self { inputs: inputs.bytes().as_ptr(), state, resident, staged }
     }
 }
 
+/// Whoever makes one vouches for its arrays. Kernels index within them and pad them to whole
+/// vectors, which debug builds check.
 #[derive(Clone, Copy)]
-struct Core<I>(I, Arrays);
+struct Core<I> {
+    isa: I,
+    arrays: Arrays,
+}
 
-impl<I: Isa> Team for Core<I> {
-    type Isa = I;
-    const CPU: bool = true;
-
-    #[inline(always)]
-    fn isa(self) -> I {
-        self.0
-    }
-
+impl<I> Core<I> {
     #[inline(always)]
     fn address<E: Element, const S: u8>(self, array: Array<E, S>, index: usize) -> *mut E {
         let space = match S {
-            Space::INPUT => self.1.inputs.cast_mut(),
-            Space::STATE => self.1.state,
-            _ => self.1.staged,
+            Space::INPUT => self.arrays.inputs.cast_mut(),
+            Space::STATE => self.arrays.state,
+            Space::RESIDENT => self.arrays.resident,
+            _ => self.arrays.staged,
         };
         space.wrapping_add(array.offset()).cast::<E>().wrapping_add(index)
+    }
+}
+
+impl<I: Isa> Team for Core<I> {
+    type Isa = I;
+    type Wide = Self;
+    const POLICY: Policy = Policy::CORE;
+
+    #[inline(always)]
+    fn isa(self) -> I {
+        self.isa
+    }
+    #[inline(always)]
+    fn wide(self) -> Self {
+        self
+    }
+    #[inline(always)]
+    fn read<E: Element, const S: u8>(self, array: Array<E, S>, index: usize) -> E {
+        // SAFETY: see `Core`.
+        unsafe { *self.address(array, index) }
+    }
+    #[inline(always)]
+    fn write<E: Element, const S: u8>(self, array: Array<E, S>, index: usize, value: E) {
+        // SAFETY: see `Core`; the search has its slot to itself.
+        unsafe { *self.address(array, index) = value }
+    }
+    #[inline(always)]
+    fn load<E: Element, W: Word, const S: u8>(
+        self,
+        array: Array<E, S>,
+        index: usize,
+    ) -> Vector<Self, W> {
+        // SAFETY: as in `read`.
+        unsafe { Lanes::load(self.isa, self.address(array, index)) }
+    }
+    #[inline(always)]
+    fn load_reals<W: Word, const S: u8>(self, array: Array<W, S>, index: usize) -> Floats<Self> {
+        // SAFETY: as in `read`.
+        unsafe { Reals::load(self.isa, self.address(array, index)) }
+    }
+    #[inline(always)]
+    fn store<W: Word, const S: u8>(self, array: Array<W, S>, index: usize, lanes: Vector<Self, W>) {
+        // SAFETY: as in `write`.
+        unsafe { lanes.store(self.address(array, index)) }
+    }
+    #[inline(always)]
+    fn stage_factor<W: Word>(self, product: &Product<W>, index: usize, value: W) {
+        product.stage_for_pairs(self, index, value);
+    }
+    #[inline(always)]
+    fn multiply<W: Word>(self, product: &Product<W>) {
+        product.multiply_by_pairs(self);
     }
 }
 
@@ -118,17 +170,17 @@ impl Level {
     ///
     /// # Safety
     /// `arrays` must be sized from the layout that the kernel was built with.
-    pub unsafe fn run<K: Kernel>(self, kernel: &K, arrays: Arrays, order: &Order, number: u64) {
+    pub unsafe fn run<K: Kernel>(self, kernel: &K, arrays: Arrays, slice: &Slice, number: u64) {
         macro_rules! vectorized {
             ($token:ident) => {
                 $token.vectorize(
                     #[inline(always)]
-                    || slice(Core(Vectors($token), arrays), kernel, order, number),
+                    || advance(Core { isa: Vectors($token), arrays }, kernel, slice, number),
                 )
             };
         }
         match self {
-            Self::Scalar => slice(Core(Scalar, arrays), kernel, order, number),
+            Self::Scalar => advance(Core { isa: Scalar, arrays }, kernel, slice, number),
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(token) => vectorized!(token),
             #[cfg(target_arch = "x86_64")]
@@ -140,8 +192,8 @@ impl Level {
 }
 
 #[inline(always)]
-fn slice<K: Kernel, I: Isa>(core: Core<I>, kernel: &K, order: &Order, number: u64) {
+fn advance<K: Kernel, I: Isa>(core: Core<I>, kernel: &K, slice: &Slice, number: u64) {
     // A local copy cannot alias the state, so its fields stay in registers across stores.
     let kernel = *kernel;
-    warpsearch_kernels::advance(&kernel, core, *order, number);
+    warpsearch_kernels::advance(&kernel, core, *slice, number);
 }

@@ -1,119 +1,112 @@
-//! Searches on the GPU. Their state stays there; each slice brings back only their statuses.
+//! Searches on the GPU. Their state stays there, and each launch gives them a slice of work.
 
-use super::driver::{Allocation, Code, Shape, Texture};
+use super::context::{Code, Shape};
+use super::objects::{Allocation, Event, Texture};
 use super::plan::Plan;
+use super::state::DeviceState;
+use super::{Gpu, Ledger, Prepared};
 use crate::backend::{Batch, Program};
-use crate::{Parallel, Result};
-use bytemuck::Pod;
+use crate::{Memory, Parallel, Result};
 use std::rc::Rc;
-use std::time::{Duration, Instant};
-use warpsearch_kernels::{Element, Launch, Layout, Order, State, Status, WARP};
+use std::time::Duration;
+use warpsearch_kernels::{LINE, Launch, Slice, State, Status, grid_scratch_bytes};
 
 /// Little enough for any device. From there the fuel grows until a launch fills its slice.
 const FIRST_FUEL: i64 = 1 << 12;
+const MOST_FUEL: i64 = 1 << 50;
+/// A short launch is mostly overhead, and says little about a much longer one.
+const FASTEST_GROWTH: f64 = 4.0;
 
-pub struct Memory {
-    pub texture: Option<Texture>,
-    pub inputs: Option<Rc<Allocation>>,
-    pub state: Allocation,
-    pub scratch: Allocation,
+/// The last launch that told how long fuel lasts.
+#[derive(Clone, Copy)]
+struct Pace {
+    fuel: i64,
+    seconds: f64,
+}
+
+/// A launch that has not been waited for.
+struct Running {
+    slice: Slice,
+    duration: Duration,
 }
 
 pub struct GpuBatch {
     program: Program,
     plan: Plan,
-    code: Code,
-    memory: Memory,
+    code: &'static Code,
     launch: Launch,
     capacity: usize,
-    /// How many slots' elements alternate in memory.
-    interleave: usize,
-    statuses: Vec<Status>,
+    ledger: Ledger,
     fixed_fuel: Option<i64>,
-    /// The last launch that used up its fuel: that fuel, and its seconds.
-    pace: Option<(i64, f64)>,
+    pace: Option<Pace>,
+    running: Option<Running>,
+    began: Event,
+    ended: Event,
+    state: DeviceState,
+    scratch: Allocation,
+    _texture: Option<Texture>,
+    _inputs: Option<Rc<Allocation>>,
 }
 
 impl GpuBatch {
-    pub fn new(
+    pub(super) fn new(
+        gpu: &Gpu,
         program: &Program,
-        plan: Plan,
-        code: Code,
-        memory: Memory,
+        Prepared { plan, code, .. }: Prepared,
+        inputs: Option<Rc<Allocation>>,
         capacity: usize,
-        fixed_fuel: Option<i64>,
-    ) -> Self {
-        let interleave = if plan.team == Parallel::Thread { WARP } else { 1 };
-        let address = memory.inputs.as_ref().map_or(0, |inputs| inputs.address());
+    ) -> Result<Self> {
+        let (context, layout) = (gpu.context, &program.layout);
+        let texture = inputs
+            .clone()
+            .filter(|_| plan.placement == Memory::Texture)
+            .map(Texture::new)
+            .transpose()?;
+        let scratch = Allocation::new(context, grid_scratch_bytes(plan.shape.blocks as usize))?;
+        scratch.fill(0, grid_scratch_bytes(0), 0)?;
+        let state = DeviceState::new(context, gpu.ledger.clone(), layout, &plan, capacity)?;
+        let address = inputs.as_ref().map_or(0, |inputs| inputs.address());
         let launch = Launch {
-            inputs: memory.texture.as_ref().map_or(address, |texture| texture.object),
+            inputs: texture.as_ref().map_or(address, |texture| texture.object),
             first: 0,
-            slots: capacity.next_multiple_of(interleave) as u32,
+            slots: state.slots as u32,
             searches: 0,
-            placement: plan.placement,
-            input_words: (program.inputs.bytes().len() / 4) as u32,
-            shared_inputs: plan.shared_inputs as u32,
-            staged_line: program.layout.state_lines as u32,
+            team_threads: plan.team_threads as u32,
+            team_bytes: plan.team_bytes as u32,
+            shared_input_bytes: plan.shared_input_bytes as u32,
+            resident_line: layout.state_lines as u32,
+            resident_bytes: (plan.resident_lines * LINE) as u32,
+            shared_resident: plan.shared_resident as u32,
+            staged_line: (layout.state_lines + plan.resident_lines) as u32,
         };
-        let program = program.clone();
-        Self {
-            program,
+        Ok(Self {
+            program: program.clone(),
             plan,
             code,
-            memory,
             launch,
             capacity,
-            interleave,
-            statuses: Vec::new(),
-            fixed_fuel,
+            ledger: gpu.ledger.clone(),
+            fixed_fuel: gpu.wishes.overrides.fuel,
             pace: None,
-        }
+            running: None,
+            began: Event::new(context)?,
+            ended: Event::new(context)?,
+            state,
+            scratch,
+            _texture: texture,
+            _inputs: inputs,
+        })
     }
 
-    /// Where entry `index` of a slot lies among the elements of an array.
-    fn position(&self, length: usize, slot: usize, index: usize) -> usize {
-        let lane = slot % self.interleave;
-        (slot - lane) * length + index * self.interleave + lane
-    }
-
-    /// The byte at which an array's data for the group of `slot` starts.
-    fn start<E: Element>(&self, array: State<E>, slot: usize) -> usize {
-        array.offset() * self.launch.slots as usize
-            + (slot - slot % self.interleave) * array.length() * E::BYTES
-    }
-
-    /// An array's data for `slots` slots from the group of `first` on.
-    fn download<E: Element + Pod>(
-        &self,
-        array: State<E>,
-        first: usize,
-        slots: usize,
-    ) -> Result<Vec<E>> {
-        let mut elements =
-            vec![E::default(); slots.next_multiple_of(self.interleave) * array.length()];
-        self.memory
-            .state
-            .read(self.start(array, first), bytemuck::cast_slice_mut(&mut elements))?;
-        Ok(elements)
-    }
-
-    /// Fills an array of the first slots.
-    fn upload<E: Element + Pod>(&self, array: State<E>, rows: &[impl AsRef<[E]>]) -> Result<()> {
-        let mut elements =
-            vec![E::default(); rows.len().next_multiple_of(self.interleave) * array.length()];
-        for (slot, row) in rows.iter().enumerate() {
-            for (index, &value) in row.as_ref().iter().enumerate() {
-                elements[self.position(array.length(), slot, index)] = value;
-            }
-        }
-        self.memory.state.write(self.start(array, 0), bytemuck::cast_slice(&elements))
-    }
-
-    fn fuel_for(&self, slice: Duration) -> i64 {
-        let grown = |(fuel, seconds): (i64, f64)| {
-            (fuel as f64 * (slice.as_secs_f64() / seconds).min(4.0)) as i64
+    fn fuel_for(&self, duration: Duration) -> i64 {
+        let grown = |pace: Pace| {
+            (pace.fuel as f64 * (duration.as_secs_f64() / pace.seconds).min(FASTEST_GROWTH)) as i64
         };
-        self.fixed_fuel.unwrap_or(self.pace.map_or(FIRST_FUEL, grown).clamp(FIRST_FUEL, 1 << 50))
+        self.fixed_fuel.unwrap_or(self.pace.map_or(FIRST_FUEL, grown).clamp(FIRST_FUEL, MOST_FUEL))
+    }
+
+    fn fulfils(&self, slice: &Slice) -> bool {
+        (0..self.launch.searches as usize).all(|slot| self.state.status(slot).fulfils(slice))
     }
 }
 
@@ -124,66 +117,71 @@ impl Batch for GpuBatch {
 
     fn restart(&mut self, first: u64, starts: &[Vec<i32>]) -> Result<()> {
         (self.launch.first, self.launch.searches) = (first, starts.len() as u32);
-        // Hot searches can be far slower per unit of fuel than the cold ones before them.
-        (self.statuses, self.pace) = (vec![Status::FRESH; starts.len()], None);
-        self.upload(Layout::STATUS, &vec![Status::FRESH.words(); starts.len()])?;
-        self.upload(self.program.layout.best, starts)
+        self.state.restart(self.program.layout.best, starts)
     }
 
-    fn advance(&mut self, order: &Order, slice: Duration) -> Result<()> {
-        if self.statuses.iter().all(|status| status.fulfils(order)) {
+    fn begin(&mut self, slice: &Slice, duration: Duration) -> Result<()> {
+        if self.fulfils(slice) {
             return Ok(());
         }
-        let (order, searches) =
-            (Order { fuel: self.fuel_for(slice), ..*order }, self.launch.searches);
+        let slice = Slice { fuel: self.fuel_for(duration), ..*slice };
         let blocks = match self.plan.team {
-            Parallel::Thread => searches.div_ceil(self.plan.shape.threads),
             Parallel::Grid => self.plan.shape.blocks,
-            _ => searches,
+            _ => self.launch.searches.div_ceil(self.plan.searches_per_block as u32),
         };
-        let (state, scratch) = (self.memory.state.address(), self.memory.scratch.address());
-        let arguments = [
+        let (state, scratch) = (self.state.address(), self.scratch.address());
+        let mut arguments = [
             self.program.kernel.as_ptr(),
-            (&raw const order).cast(),
+            (&raw const slice).cast(),
             (&raw const self.launch).cast(),
             (&raw const state).cast(),
             (&raw const scratch).cast(),
-        ];
-        let clock = Instant::now();
-        // SAFETY: these are every entry point's parameters, and `Gpu::open` sized the memory for them.
+        ]
+        .map(<*const _>::cast_mut);
+        let constants = (self.plan.placement == Memory::Constant).then_some(&self.program.inputs);
+        self.began.record()?;
+        // SAFETY: these are every entry point's parameters. `new` sized the memory for them, and
+        // the batch waits for the kernel before it is dropped.
         unsafe {
-            self.code.run(
-                Shape { blocks, ..self.plan.shape },
-                &mut arguments.map(<*const _>::cast_mut),
-            )?
+            self.code.launch(Shape { blocks, ..self.plan.shape }, constants, &mut arguments)?
         };
-        let seconds = clock.elapsed().as_secs_f64();
-        let words = self.download(Layout::STATUS, 0, searches as usize)?;
-        let status = |slot| {
-            Status::from_words(std::array::from_fn(|index| words[self.position(8, slot, index)]))
-        };
-        self.statuses = (0..searches as usize).map(status).collect();
-        if !self.statuses.iter().all(|status| status.fulfils(&order)) {
-            self.pace = Some((order.fuel, seconds));
+        self.running = Some(Running { slice, duration });
+        self.ended.record()
+    }
+
+    fn finish(&mut self) -> Result<()> {
+        let Some(Running { slice, duration }) = self.running.take() else { return Ok(()) };
+        let seconds = self.ended.wait(&self.began)?;
+        self.ledger.book(|usage| usage.kernels += seconds);
+        self.state.refresh()?;
+        // A launch that had fuel left over tells only of an excess.
+        if !self.fulfils(&slice) || seconds > duration.as_secs_f64() {
+            self.pace = Some(Pace { fuel: slice.fuel, seconds });
         }
         Ok(())
     }
 
     fn statuses(&self) -> Vec<Status> {
-        self.statuses.clone()
+        (0..self.launch.searches as usize).map(|slot| self.state.status(slot)).collect()
+    }
+
+    fn gather(&mut self) -> Result<()> {
+        self.state.gather()
     }
 
     fn read(&mut self, slot: usize, array: State<i32>, length: usize) -> Result<Vec<i32>> {
-        let group = self.download(array, slot, 1)?;
-        Ok(group[slot % self.interleave..]
-            .iter()
-            .step_by(self.interleave)
-            .take(length)
-            .copied()
-            .collect())
+        self.state.read(slot, array, length)
     }
 
     fn write(&mut self, array: State<i32>, rows: &[Vec<i32>]) -> Result<()> {
-        self.upload(array, rows)
+        self.state.write(array, rows)
+    }
+}
+
+impl Drop for GpuBatch {
+    fn drop(&mut self) {
+        if self.running.is_some() {
+            _ = self.ended.wait(&self.began);
+        }
     }
 }

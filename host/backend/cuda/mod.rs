@@ -1,134 +1,207 @@
 //! The CUDA back end: it places a program's inputs and state on the GPU, and launches its kernel.
 
 mod batch;
-mod driver;
+mod codes;
+mod context;
 mod failure;
+mod loader;
+mod objects;
 mod plan;
+mod state;
+mod variant;
 
-pub use driver::simulator_counts;
+pub use context::simulator_counts;
+pub use loader::has_driver;
 
-use super::device::DeviceInfo;
+use super::device::{DeviceInfo, Usage};
 use super::{Batch, Buffer, Program};
 use crate::{Error, Memory, Options, Parallel, Result};
-use driver::{Allocation, Session, Texture};
-use std::cell::RefCell;
+use context::{Code, Context};
+use objects::Allocation;
+use plan::{Plan, Wishes};
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
-use std::sync::Arc;
-use warpsearch_kernels::{Placement, WARP};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
+use variant::Variant;
+use warpsearch_kernels::{LINE, WARP};
 
-const PTX: &str = include_str!(concat!(env!("OUT_DIR"), "/kernels.ptx"));
-/// More searches at once would only make the shortest slice longer.
+/// Each launch gives all searches a turn, so more would only make the shortest slice longer.
 const SEARCHES_PER_MULTIPROCESSOR: usize = 2048;
+/// The share of the free memory that a batch may take.
+const USABLE_MEMORY: f64 = 0.9;
 
 pub fn devices() -> Result<Vec<DeviceInfo>> {
-    (0..driver::device_count()?).map(driver::describe).collect()
+    (0..context::device_count()?).map(context::describe).collect()
 }
 
+/// Books a run's time, and waits for the driver's slow calls.
+#[derive(Clone)]
+struct Ledger {
+    usage: Rc<Cell<Usage>>,
+    give_up: Option<Arc<AtomicBool>>,
+}
+
+impl Ledger {
+    fn book(&self, entry: impl FnOnce(&mut Usage)) {
+        let mut usage = self.usage.get();
+        entry(&mut usage);
+        self.usage.set(usage);
+    }
+
+    fn copy(&self, copy: impl FnOnce() -> Result<()>) -> Result<()> {
+        let (clock, result) = (Instant::now(), copy());
+        self.book(|usage| usage.copies += clock.elapsed().as_secs_f64());
+        result
+    }
+
+    /// The driver cannot be interrupted. So a run that may give up leaves `work` to a thread that
+    /// nobody has to wait for.
+    fn start_up<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let clock = Instant::now();
+        let result = match &self.give_up {
+            None => work(),
+            Some(give_up) => {
+                let (sender, receiver) = mpsc::channel();
+                std::thread::Builder::new()
+                    .spawn(move || _ = sender.send(work()))
+                    .map_err(Error::system)?;
+                loop {
+                    match receiver.recv_timeout(Duration::from_millis(2)) {
+                        Ok(result) => break result,
+                        Err(mpsc::RecvTimeoutError::Timeout)
+                            if !give_up.load(Ordering::Relaxed) => {}
+                        Err(_) => {
+                            break Err(Error::device("the run ended before the GPU was ready"));
+                        }
+                    }
+                }
+            }
+        };
+        self.book(|usage| usage.startup += clock.elapsed().as_secs_f64());
+        result
+    }
+}
+
+/// The GPUs that the options name.
+pub fn open_all(
+    options: &Options,
+    usage: &Rc<Cell<Usage>>,
+    give_up: Option<Arc<AtomicBool>>,
+) -> Result<Vec<Gpu>> {
+    let ledger = Ledger { usage: Rc::clone(usage), give_up };
+    let (devices, device, turn) = (options.devices.clone(), options.device, options.rank_on_node);
+    let contexts: Vec<&'static Context> = ledger.start_up(move || {
+        devices
+            .ordinals(device, turn, context::device_count()?)
+            .into_iter()
+            .map(Context::of)
+            .collect()
+    })?;
+    let wishes =
+        Wishes { parallel: options.parallel, memory: options.memory, overrides: options.overrides };
+    let open =
+        |context| Gpu { context, wishes, ledger: ledger.clone(), uploaded: RefCell::default() };
+    Ok(contexts.into_iter().map(open).collect())
+}
+
+struct Upload {
+    source: Arc<Buffer>,
+    copy: Rc<Allocation>,
+}
+
+/// One device during one run.
 pub struct Gpu {
-    session: Session,
-    info: DeviceInfo,
-    asked: (Parallel, Memory),
-    fixed_fuel: Option<i64>,
+    context: &'static Context,
+    wishes: Wishes,
+    ledger: Ledger,
     /// The inputs last uploaded, which several programs may share.
-    uploaded: RefCell<Option<(Arc<Buffer>, Rc<Allocation>)>>,
+    uploaded: RefCell<Option<Upload>>,
+}
+
+/// A program that is ready to launch.
+struct Prepared {
+    plan: Plan,
+    code: &'static Code,
+    /// The searches that the device runs at once.
+    concurrent: usize,
 }
 
 impl Gpu {
-    pub fn new(options: &Options) -> Result<Self> {
-        let info = driver::describe(options.device)?;
-        if info.capability.0 < 7 {
-            let (name, (major, minor)) = (&info.name, info.capability);
-            return Err(Error::device(format!(
-                "{name} has compute capability {major}.{minor}, but 7.0 is needed; use a newer GPU, or --backend cpu"
-            )));
-        }
-        let (session, asked) = (Session::open(options.device)?, (options.parallel, options.memory));
-        Ok(Self {
-            session,
-            info,
-            asked,
-            fixed_fuel: options.fixed_fuel,
-            uploaded: RefCell::default(),
-        })
+    pub fn multiprocessors(&self) -> usize {
+        self.context.info.multiprocessors
     }
 
-    pub fn uses_grid(&self, elements: usize, searches: u64) -> bool {
-        plan::uses_grid(&self.info, self.asked.0, elements, searches)
+    pub fn uses_grid(&self, threads: usize, searches: Option<u64>) -> bool {
+        plan::uses_grid(&self.context.info, self.wishes.parallel, threads, searches)
     }
 
-    pub fn natural_searches(&self) -> u64 {
-        match self.asked.0 {
-            Parallel::Grid => 1,
-            Parallel::Thread => 256 * self.info.multiprocessors as u64,
-            _ => 2 * self.info.multiprocessors as u64,
-        }
+    pub fn natural_searches(&self, program: &Program) -> Result<u64> {
+        Ok(self.prepare(program, None)?.concurrent as u64)
+    }
+
+    fn prepare(&self, program: &Program, searches: Option<u64>) -> Result<Prepared> {
+        let context = self.context;
+        let mut plan = plan::plan(&context.info, self.wishes, program, searches)?;
+        let variant = Variant {
+            entry: program.kernel.entry(plan.team),
+            placement: plan.placement,
+            near: plan.shared_resident != 0,
+            sm_80: context.info.capability.0 >= 8,
+        };
+        let code = match context.compiled(&variant) {
+            Some(code) => code,
+            None => self.ledger.start_up(move || context.compile(variant))?,
+        };
+        let occupancy = code.occupancy(plan.shape)?.max(1);
+        self.ledger
+            .book(|usage| usage.resident_warps = occupancy * plan.shape.threads as usize / WARP);
+        let blocks = occupancy * self.multiprocessors();
+        plan.shape.blocks = plan.shape.blocks.min(blocks as u32);
+        let concurrent =
+            if plan.team == Parallel::Grid { 1 } else { blocks * plan.searches_per_block };
+        Ok(Prepared { plan, code, concurrent })
     }
 
     pub fn open(&self, program: &Program, searches: u64) -> Result<Box<dyn Batch>> {
-        let mut plan = plan::plan(&self.info, self.asked, program, searches)?;
-        let entry = program.kernel.entry(plan.team);
-        let code = self.session.load(&module_of(&entry), entry)?;
-        let resident = code.occupancy(plan.shape)? * self.info.multiprocessors;
-        plan.shape.blocks = plan.shape.blocks.min(resident as u32);
-        if plan.placement == Placement::Constant {
-            code.fill_constant_bank(program.inputs.bytes())?;
-        }
-        let inputs = (plan.placement != Placement::Constant)
+        let prepared = self.prepare(program, Some(searches))?;
+        let plan = prepared.plan;
+        let inputs = (plan.placement != Memory::Constant)
             .then(|| self.upload(&program.inputs))
             .transpose()?;
-        let texture = inputs
-            .clone()
-            .filter(|_| plan.placement == Placement::Texture)
-            .map(Texture::new)
-            .transpose()?;
-        let scratch = self.session.allocate(16 * (plan.shape.blocks as usize + 1))?;
-        scratch.write(0, &[0; 16])?;
-
         let (unit, free) =
-            (if plan.team == Parallel::Thread { WARP } else { 1 }, self.session.free_memory()?);
+            (if plan.team == Parallel::Thread { WARP } else { 1 }, self.context.free_memory()?);
+        let unit_bytes = unit * plan.lines_per_search * LINE;
         let most = if plan.team == Parallel::Grid {
             1
         } else {
-            SEARCHES_PER_MULTIPROCESSOR * self.info.multiprocessors
+            SEARCHES_PER_MULTIPROCESSOR * self.multiprocessors()
         };
-        let capacity = (free / 10 * 9 / (plan.bytes_per_search * unit) * unit)
+        let capacity = ((free as f64 * USABLE_MEMORY) as usize / unit_bytes * unit)
             .min(most)
             .min(searches as usize);
         if capacity == 0 {
-            let needed = plan.bytes_per_search * unit;
             return Err(Error::device(format!(
-                "the GPU is out of memory: the searches need at least {needed} bytes, and {free} are free; free some, or use --backend cpu"
+                "the GPU is out of memory: the searches need at least {unit_bytes} bytes, and {free} are free; free some, or use --backend cpu"
             )));
         }
-        let state =
-            self.session.allocate(capacity.next_multiple_of(unit) * plan.bytes_per_search)?;
-        log::debug!("{}: {capacity} searches at once, {plan:?}", self.info.name);
-        let memory = batch::Memory { inputs, texture, state, scratch };
-        Ok(Box::new(batch::GpuBatch::new(program, plan, code, memory, capacity, self.fixed_fuel)))
+        log::debug!("{}: {capacity} searches at once, {plan:?}", self.context.info.name);
+        Ok(Box::new(batch::GpuBatch::new(self, program, prepared, inputs, capacity)?))
     }
 
     fn upload(&self, inputs: &Arc<Buffer>) -> Result<Rc<Allocation>> {
         let mut uploaded = self.uploaded.borrow_mut();
-        if let Some((_, copy)) = uploaded.as_ref().filter(|(known, _)| Arc::ptr_eq(known, inputs)) {
-            return Ok(Rc::clone(copy));
+        if let Some(upload) = uploaded.as_ref().filter(|upload| Arc::ptr_eq(&upload.source, inputs))
+        {
+            return Ok(Rc::clone(&upload.copy));
         }
-        let copy = Rc::new(self.session.allocate(inputs.bytes().len())?);
-        copy.write(0, inputs.bytes())?;
-        *uploaded = Some((Arc::clone(inputs), Rc::clone(&copy)));
+        let copy = Rc::new(Allocation::new(self.context, inputs.bytes().len())?);
+        self.ledger.copy(|| copy.write(0, inputs.bytes()))?;
+        *uploaded = Some(Upload { source: Arc::clone(inputs), copy: Rc::clone(&copy) });
         Ok(copy)
     }
-}
-
-/// The PTX without the other entry points, which the driver would take seconds to compile.
-fn module_of(entry: &str) -> String {
-    const ENTRY: &str = ".visible .entry ";
-    // Rust-CUDA puts shared functions between the entries.
-    if cfg!(feature = "rust-cuda") {
-        return PTX.into();
-    }
-    let mut parts = PTX.split(ENTRY);
-    let header = parts.next().unwrap_or_default();
-    let wanted =
-        parts.find(|part| part.strip_prefix(entry).is_some_and(|rest| rest.starts_with('(')));
-    format!("{header}{ENTRY}{}", wanted.expect("every kernel has its entry points"))
 }

@@ -1,96 +1,170 @@
 //! Chooses the team size, the placement and the shape of a launch.
 
-use super::driver::Shape;
+use super::context::Shape;
 use crate::backend::Program;
 use crate::backend::device::DeviceInfo;
 use crate::error::refuse;
+use crate::options::Overrides;
 use crate::{Memory, Parallel, Result};
-use warpsearch_kernels::{CONSTANT_BYTES, LINE, Placement, REDUCTION_BYTES, WARP};
+use warpsearch_kernels::{CONSTANT_BYTES, LINE, MOST_THREADS, REDUCTION_BYTES, WARP};
 
-/// Blocks of this size fit whatever number of registers the driver's compiler picks.
-const MOST_THREADS: usize = 256;
-/// Paul's rule: fewer elements per thread and step, and overhead takes over.
-const ELEMENTS_PER_THREAD: usize = 16;
+/// Searches of one warp share a block up to this many, one for each scheduler of a multiprocessor.
+const WARPS_PER_BLOCK: usize = 4;
+/// A search that keeps this many threads busy is large: a QAP from n = 256 on.
+const GRID_THREADS: usize = 690;
+/// A grid's barriers are dear, so it has only a third of the work per thread that a block has.
+const GRID_SPREAD: usize = 3;
+/// Up to this many large searches take turns on the grid. More run side by side in blocks.
+const GRID_SEARCHES: u64 = 2;
+/// One search per thread needs this many per multiprocessor to hide its loads from global memory.
+const THREAD_SEARCHES: u64 = 256;
+
+/// What the user and the self-test ask for.
+#[derive(Clone, Copy)]
+pub struct Wishes {
+    pub parallel: Parallel,
+    pub memory: Memory,
+    pub overrides: Overrides,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Plan {
+    /// Neither is `Auto`.
     pub team: Parallel,
-    pub placement: Placement,
+    pub placement: Memory,
     /// For a grid, `blocks` is the most that are of use.
     pub shape: Shape,
-    /// Where the inputs start in shared memory.
-    pub shared_inputs: usize,
-    /// Of global memory.
-    pub bytes_per_search: usize,
+    pub searches_per_block: usize,
+    /// See [`warpsearch_kernels::Launch`] for these four.
+    pub team_threads: usize,
+    pub team_bytes: usize,
+    pub shared_input_bytes: usize,
+    pub shared_resident: usize,
+    /// The lines of global memory that each search has for its resident arrays, and in all.
+    pub resident_lines: usize,
+    pub lines_per_search: usize,
 }
 
-/// One search has enough work in each step to fill many blocks.
-pub fn uses_grid(info: &DeviceInfo, asked: Parallel, elements: usize, searches: u64) -> bool {
-    let large = elements >= 8 * MOST_THREADS * ELEMENTS_PER_THREAD;
-    asked == Parallel::Grid
-        || (asked == Parallel::Auto && searches == 1 && large && info.cooperative)
+/// `searches` is `None` for as many as suit the device.
+pub fn uses_grid(
+    info: &DeviceInfo,
+    asked: Parallel,
+    threads: usize,
+    searches: Option<u64>,
+) -> bool {
+    let suits = threads >= GRID_THREADS && searches.is_none_or(|count| count <= GRID_SEARCHES);
+    asked == Parallel::Grid || (asked == Parallel::Auto && suits && info.cooperative)
+}
+
+fn team(
+    info: &DeviceInfo,
+    asked: Parallel,
+    program: &Program,
+    searches: Option<u64>,
+) -> Result<Parallel> {
+    let many = searches.is_some_and(|count| count >= THREAD_SEARCHES * info.multiprocessors as u64);
+    if program.teams.grid && uses_grid(info, asked, program.teams.threads, searches) {
+        if !info.cooperative {
+            refuse!(
+                "{} has no cooperative launch, which --parallel grid needs; use --parallel block",
+                info.name
+            );
+        }
+        return Ok(Parallel::Grid);
+    }
+    let by_thread = asked == Parallel::Thread
+        || (asked == Parallel::Auto && many && program.teams.suits_thread);
+    Ok(if by_thread { Parallel::Thread } else { Parallel::Block })
+}
+
+/// The placement, if the inputs fit there beside `taken` bytes of shared memory.
+fn placement(info: &DeviceInfo, asked: Memory, inputs: usize, taken: usize) -> Result<Memory> {
+    let room = match asked {
+        // The cache serves inputs as well as shared memory does, which the state needs more.
+        Memory::Auto | Memory::Global => return Ok(Memory::Global),
+        Memory::Texture => 4 * info.texels,
+        Memory::Shared => info.shared_bytes - taken,
+        Memory::Constant => CONSTANT_BYTES,
+    };
+    if inputs > room {
+        refuse!(
+            "the inputs take {inputs} bytes, but {asked} memory has room for {room}; use --memory global"
+        );
+    }
+    Ok(asked)
 }
 
 pub fn plan(
     info: &DeviceInfo,
-    asked: (Parallel, Memory),
+    wishes: Wishes,
     program: &Program,
-    searches: u64,
+    searches: Option<u64>,
 ) -> Result<Plan> {
-    let (layout, elements, inputs) =
-        (program.layout, program.elements, program.inputs.bytes().len());
-    let team = match asked.0 {
-        _ if program.has_grid && uses_grid(info, asked.0, elements, searches) => Parallel::Grid,
-        // Luong found threads ahead from 2,048 searches on 32 multiprocessors.
-        Parallel::Auto if searches >= 64 * info.multiprocessors as u64 && elements <= 5000 => {
-            Parallel::Thread
-        }
-        Parallel::Auto => Parallel::Block,
-        asked => asked,
-    };
-    if team == Parallel::Grid && !info.cooperative {
+    let (layout, teams, overrides) = (program.layout, program.teams, wishes.overrides);
+    let team = team(info, wishes.parallel, program, searches)?;
+    let by_thread = team == Parallel::Thread;
+    let staged = if by_thread { 0 } else { REDUCTION_BYTES + layout.staged_lines * LINE };
+    if staged > info.shared_bytes {
         refuse!(
-            "{} has no cooperative launch, which --parallel grid needs; use --parallel block",
-            info.name
-        );
-    }
-    let (staged, alone) = (layout.staged_lines * LINE, team == Parallel::Thread);
-    let shared_inputs = if alone { 0 } else { REDUCTION_BYTES + staged };
-    if shared_inputs > info.shared_bytes {
-        refuse!(
-            "a block needs {shared_inputs} bytes of shared memory for this instance, but has {}; use --backend cpu",
+            "a block needs {staged} bytes of shared memory for this instance, but has {}; use --backend cpu",
             info.shared_bytes
         );
     }
-    let (placement, room) = match asked.1 {
-        // Any more would leave a multiprocessor too few blocks to hide its latencies.
-        Memory::Auto if shared_inputs + inputs <= info.shared_bytes / 4 => {
-            (Placement::Shared, usize::MAX)
+    let inputs = program.inputs.bytes().len();
+    let placement = placement(info, wishes.memory, inputs, staged)?;
+    let shared_input_bytes = if placement == Memory::Shared { inputs } else { 0 };
+    let room = info.shared_bytes - shared_input_bytes;
+
+    let team_threads = match team {
+        Parallel::Thread => 1,
+        _ if teams.one_warp => WARP,
+        _ => {
+            overrides.threads.unwrap_or(teams.threads.next_power_of_two().clamp(WARP, MOST_THREADS))
         }
-        Memory::Auto | Memory::Global => (Placement::Global, usize::MAX),
-        Memory::Texture => (Placement::Texture, 4 * info.texels),
-        Memory::Shared => (Placement::Shared, info.shared_bytes - shared_inputs),
-        Memory::Constant => (Placement::Constant, CONSTANT_BYTES),
     };
-    if inputs > room {
-        refuse!(
-            "the inputs take {inputs} bytes, but {} memory has room for {room}; use --memory global",
-            asked.1
-        );
-    }
-    let threads = if alone {
-        (searches as usize).div_ceil(2 * info.multiprocessors)
-    } else {
-        elements / ELEMENTS_PER_THREAD
+    // Shared memory must not leave a multiprocessor's schedulers without warps.
+    let fewest_teams = (WARPS_PER_BLOCK * WARP / team_threads).max(1);
+    let resident = layout.tiled_lines * LINE;
+    let near =
+        team == Parallel::Block && !overrides.far && (staged + resident) * fewest_teams <= room;
+    let team_bytes = staged + if near { resident } else { 0 };
+    // A few searches spread over the multiprocessors before they share blocks.
+    let spread =
+        searches.map_or(usize::MAX, |count| (count as usize).div_ceil(info.multiprocessors));
+    let searches_per_block = match team {
+        Parallel::Thread => {
+            overrides.threads.unwrap_or(spread.clamp(WARP, MOST_THREADS).next_power_of_two())
+        }
+        Parallel::Block if team_threads == WARP => {
+            let wanted =
+                overrides.threads.map_or(spread.min(WARPS_PER_BLOCK), |threads| threads / WARP);
+            wanted.min(room / team_bytes)
+        }
+        _ => 1,
     };
-    let threads = threads.next_power_of_two().clamp(WARP, MOST_THREADS);
+    let blocks =
+        overrides.blocks.unwrap_or((GRID_SPREAD * teams.threads).div_ceil(team_threads).max(2));
     let shape = Shape {
-        blocks: elements.div_ceil(threads * ELEMENTS_PER_THREAD).max(2) as u32,
-        threads: threads as u32,
-        shared_bytes: (shared_inputs + if placement == Placement::Shared { inputs } else { 0 })
-            as u32,
+        blocks: blocks as u32,
+        threads: (searches_per_block * team_threads) as u32,
+        shared_bytes: (shared_input_bytes + searches_per_block * team_bytes) as u32,
         cooperative: team == Parallel::Grid,
     };
-    let bytes_per_search = layout.state_lines * LINE + if alone { staged } else { 0 };
-    Ok(Plan { team, placement, shape, shared_inputs, bytes_per_search })
+    let resident_lines = if by_thread { layout.resident_lines } else { layout.tiled_lines };
+    Ok(Plan {
+        team,
+        placement,
+        shape,
+        searches_per_block,
+        team_threads,
+        team_bytes,
+        shared_input_bytes,
+        shared_resident: if near { staged } else { 0 },
+        resident_lines,
+        lines_per_search: if by_thread {
+            layout.lines()
+        } else {
+            layout.state_lines + resident_lines
+        },
+    })
 }

@@ -1,16 +1,16 @@
 //! The flow-shop benchmarks.
 
-use super::{Comparison, Effort, same_result, timed};
+use super::{Baseline, Comparison, Workload, same_result, timed};
 use crate::search::flowshop::Times;
 use crate::textbook::flowshop::Textbook;
 use crate::{Algorithm, Backend, Evaluator, Problem, Result, backend, generate, solve};
 use warpsearch_kernels::Stream;
 
 /// Both follow one path, so they price the same insertions.
-pub fn greedy(effort: Effort) -> Result<Vec<Comparison>> {
-    let (problem, rounds) = (generate("ta081")?.problem, effort.steps(2000));
+pub fn greedy(workload: Workload) -> Result<Vec<Comparison>> {
+    let (problem, rounds) = (generate("ta081")?.problem, workload.steps(2000));
     let Problem::FlowShop(shop) = &problem else { unreachable!("it is a flow shop") };
-    let ours = solve(&problem, &effort.options(Algorithm::IgFsp, rounds))?;
+    let ours = solve(&problem, &workload.options(Algorithm::IgFsp, rounds))?;
     let times = Times::new(shop);
     let mut textbook = Textbook::new(&times);
     let (order, seconds) =
@@ -20,15 +20,15 @@ pub fn greedy(effort: Effort) -> Result<Vec<Comparison>> {
     Ok(vec![Comparison {
         name,
         unit: "insertions/s",
-        baseline: ("textbook", priced / seconds),
+        baseline: Baseline { name: "textbook", value: priced / seconds },
         ours: priced / ours.seconds,
     }])
 }
 
 /// Table 1 of Bożejko et al.: one lane against m, and against the cost-optimal count.
 /// Only a real GPU gives times. Elsewhere the kernel counts its parallel steps.
-pub fn diagonals(effort: Effort) -> Result<Vec<Comparison>> {
-    let gpu = backend::devices().unwrap_or_default().into_iter().next();
+pub fn diagonals(workload: Workload) -> Result<Vec<Comparison>> {
+    let gpu = backend::devices().unwrap_or_default().into_iter().nth(workload.device);
     let unit = match &gpu {
         Some(gpu) if gpu.is_simulated() => "simulated steps",
         Some(_) => "GPU seconds",
@@ -39,7 +39,7 @@ pub fn diagonals(effort: Effort) -> Result<Vec<Comparison>> {
         let problem = generate(&format!("ta{:03}", 10 * class + 1))?.problem;
         let order = [problem.any_solution()];
         let measure = |lanes: usize| -> Result<f64> {
-            let mut options = effort.options(Algorithm::Auto, 0);
+            let mut options = workload.options(Algorithm::Auto, 0);
             (options.tuning.lanes, options.backend) =
                 (Some(lanes as u32), if gpu.is_some() { Backend::Cuda } else { Backend::Cpu });
             let mut evaluator = Evaluator::new(&problem, &options)?;
@@ -51,7 +51,7 @@ pub fn diagonals(effort: Effort) -> Result<Vec<Comparison>> {
                 timed(|| (0..100).try_for_each(|_| evaluator.evaluate(&order).map(drop)));
             result.map(|()| seconds / 100.0)
         };
-        let baseline = ("one lane", measure(1)?);
+        let baseline = Baseline { name: "one lane", value: measure(1)? };
         for (lanes, label) in [(m, "m"), (0, "cost-optimal")] {
             rows.push(Comparison {
                 name: format!("diagonals, {n}×{m}, {label} lanes"),

@@ -1,11 +1,11 @@
-//! `bench`: each tuned search against its textbook version, in one run.
+//! `bench`: each tuned search against its textbook version, in one run, and the GPU's kernels.
 
 mod flowshop;
+mod gpu;
 mod qap;
 mod qubo;
 
 use super::arguments;
-use super::table::Sink;
 use crate::output::Table;
 use crate::{Algorithm, Backend, Error, Options, Outcome, Result, Simd};
 use std::time::Instant;
@@ -14,28 +14,35 @@ use std::time::Instant;
 struct Comparison {
     name: String,
     unit: &'static str,
-    baseline: (&'static str, f64),
+    baseline: Baseline,
     ours: f64,
+}
+
+#[derive(Clone, Copy)]
+struct Baseline {
+    name: &'static str,
+    value: f64,
 }
 
 /// How hard to measure.
 #[derive(Clone, Copy)]
-struct Effort {
+struct Workload {
     quick: bool,
     simd: Simd,
+    device: usize,
 }
 
-impl Effort {
+impl Workload {
     fn steps(self, full: u64) -> u64 {
         if self.quick { (full / 100).max(1) } else { full }
     }
 
     /// One search on one core.
     fn options(self, algorithm: Algorithm, steps: u64) -> Options {
-        let (iterations, simd) = (Some(steps), self.simd);
+        let (iterations, Self { simd, device, .. }) = (Some(steps), self);
         let one =
             Options { threads: Some(1), starts: Some(1), seed: Some(1), ..Options::default() };
-        Options { algorithm, iterations, simd, backend: Backend::Cpu, ..one }
+        Options { algorithm, iterations, simd, device, backend: Backend::Cpu, ..one }
     }
 }
 
@@ -62,7 +69,7 @@ fn figure(value: f64) -> String {
 }
 
 /// Every method with vectors against the same code with one lane.
-fn lanes(effort: Effort) -> Result<Vec<Comparison>> {
+fn lanes(workload: Workload) -> Result<Vec<Comparison>> {
     use Algorithm::*;
     let families: [(&str, &[(Algorithm, u64)]); 3] = [
         ("tai100a", &[(HcQap, 1000), (SaQap, 30_000_000), (TsQap, 50_000)]),
@@ -92,11 +99,11 @@ fn lanes(effort: Effort) -> Result<Vec<Comparison>> {
     for (name, methods) in families {
         let problem = crate::generate(name)?.problem;
         for &(algorithm, steps) in methods {
-            let options = effort.options(algorithm, effort.steps(steps));
+            let options = workload.options(algorithm, workload.steps(steps));
             let wide = crate::solve(&problem, &options)?;
             let scalar = crate::solve(&problem, &Options { simd: Simd::Scalar, ..options })?;
             same_result(&wide.solution, &scalar.solution)?;
-            let baseline = ("--simd scalar", rate(&scalar));
+            let baseline = Baseline { name: "--simd scalar", value: rate(&scalar) };
             rows.push(Comparison {
                 name: format!("{algorithm}, {name}"),
                 unit: "steps/s",
@@ -108,7 +115,7 @@ fn lanes(effort: Effort) -> Result<Vec<Comparison>> {
     Ok(rows)
 }
 
-type Measurement = fn(Effort) -> Result<Vec<Comparison>>;
+type Measurement = fn(Workload) -> Result<Vec<Comparison>>;
 
 const MEASUREMENTS: &[(&str, Measurement)] = &[
     ("ts-qap", qap::tabu),
@@ -122,15 +129,15 @@ const MEASUREMENTS: &[(&str, Measurement)] = &[
     ("diagonals", flowshop::diagonals),
 ];
 
-pub fn bench(arguments: &arguments::Bench) -> Result<()> {
-    let sink = Sink::new(&arguments.files)?;
-    let effort = Effort { quick: arguments.quick, simd: arguments.simd };
+pub fn bench(arguments: &arguments::Bench) -> Result<Vec<Table>> {
+    let workload =
+        Workload { quick: arguments.quick, simd: arguments.simd, device: arguments.device };
     let filter = arguments.filter.as_deref().unwrap_or("");
     let mut rows = Vec::new();
     for (name, measure) in MEASUREMENTS.iter().filter(|(name, _)| name.contains(filter)) {
         log::info!("measuring {name}");
-        rows.extend(measure(effort)?.into_iter().map(
-            |Comparison { name, unit, baseline: (against, base), ours }| {
+        rows.extend(measure(workload)?.into_iter().map(
+            |Comparison { name, unit, baseline: Baseline { name: against, value: base }, ours }| {
                 vec![
                     name,
                     unit.into(),
@@ -142,24 +149,21 @@ pub fn bench(arguments: &arguments::Bench) -> Result<()> {
             },
         ));
     }
-    if rows.is_empty() {
+    // Unasked for, the GPU's table is left out where there is none.
+    let wants_gpu = filter == "gpu"
+        || ("gpu".contains(filter) && super::devices::chosen(workload.device).is_ok());
+    let on_gpu = wants_gpu.then(|| gpu::kernels(workload)).transpose()?;
+    if rows.is_empty() && on_gpu.is_none() {
         let names: Vec<_> = MEASUREMENTS.iter().map(|(name, _)| *name).collect();
         return Err(Error::input(format!(
-            "no benchmark matches `{filter}`; there are {}",
+            "no benchmark matches `{filter}`; there are gpu, {}",
             names.join(", ")
         )));
     }
     let simd =
-        if effort.simd == Simd::Auto { crate::backend::simd_levels()[0] } else { effort.simd };
+        if workload.simd == Simd::Auto { crate::backend::simd_levels()[0] } else { workload.simd };
     let title = format!("Speed with {simd}, on one core unless stated");
-    sink.deliver(
-        "bench",
-        &[Table {
-            label_columns: 1,
-            charted: "ratio",
-            title,
-            header: vec!["benchmark", "unit", "ours", "against", "baseline", "ratio"],
-            rows,
-        }],
-    )
+    let header = vec!["benchmark", "unit", "ours", "against", "baseline", "ratio"];
+    let on_cpu = Table { label_columns: 1, charted: "ratio", title, header, rows };
+    Ok([on_cpu].into_iter().filter(|table| !table.rows.is_empty()).chain(on_gpu).collect())
 }

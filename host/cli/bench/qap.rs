@@ -1,6 +1,6 @@
 //! The QAP benchmarks, on tai100a.
 
-use super::{Comparison, Effort, rate, same_result, timed};
+use super::{Baseline, Comparison, Workload, rate, same_result, timed};
 use crate::textbook::qap::Textbook;
 use crate::{Algorithm, Options, Problem, Result, generate, solve};
 
@@ -11,12 +11,12 @@ fn tai100a() -> Result<(Problem, Textbook)> {
     Ok((problem, textbook))
 }
 
-pub fn tabu(effort: Effort) -> Result<Vec<Comparison>> {
-    let ((problem, textbook), moves) = (tai100a()?, effort.steps(100_000));
-    let ours = solve(&problem, &effort.options(Algorithm::TsQap, moves))?;
+pub fn tabu(workload: Workload) -> Result<Vec<Comparison>> {
+    let ((problem, textbook), moves) = (tai100a()?, workload.steps(100_000));
+    let ours = solve(&problem, &workload.options(Algorithm::TsQap, moves))?;
     let (best, seconds) = timed(|| textbook.tabu(1, 0, moves));
     same_result(&ours.solution, &best.1)?;
-    let baseline = ("textbook", moves as f64 / seconds);
+    let baseline = Baseline { name: "textbook", value: moves as f64 / seconds };
     Ok(vec![Comparison {
         name: "ts-qap, tai100a".into(),
         unit: "moves/s",
@@ -26,20 +26,20 @@ pub fn tabu(effort: Effort) -> Result<Vec<Comparison>> {
 }
 
 /// The textbook's cost per proposal does not depend on the schedule's length, so it runs a shorter one.
-pub fn anneal(effort: Effort) -> Result<Vec<Comparison>> {
+pub fn anneal(workload: Workload) -> Result<Vec<Comparison>> {
     let (problem, textbook) = tai100a()?;
-    let (full, short) = (effort.steps(1_000_000_000), effort.steps(20_000_000));
+    let (full, short) = (workload.steps(1_000_000_000), workload.steps(20_000_000));
     let (best, seconds) = timed(|| textbook.anneal(1, 0, short));
-    same_result(&solve(&problem, &effort.options(Algorithm::SaQap, short))?.solution, &best.1)?;
-    let ours = rate(&solve(&problem, &effort.options(Algorithm::SaQap, full))?);
-    let baseline = ("textbook", short as f64 / seconds);
+    same_result(&solve(&problem, &workload.options(Algorithm::SaQap, short))?.solution, &best.1)?;
+    let ours = rate(&solve(&problem, &workload.options(Algorithm::SaQap, full))?);
+    let baseline = Baseline { name: "textbook", value: short as f64 / seconds };
     Ok(vec![Comparison { name: "sa-qap, tai100a".into(), unit: "proposals/s", baseline, ours }])
 }
 
-pub fn threads(effort: Effort) -> Result<Vec<Comparison>> {
+pub fn threads(workload: Workload) -> Result<Vec<Comparison>> {
     let (problem, _) = tai100a()?;
     let options =
-        Options { starts: Some(64), ..effort.options(Algorithm::TsQap, effort.steps(50_000)) };
+        Options { starts: Some(64), ..workload.options(Algorithm::TsQap, workload.steps(50_000)) };
     let one = solve(&problem, &options)?;
     let two = solve(&problem, &Options { threads: Some(2), ..options })?;
     same_result(&two.solution, &one.solution)?;
@@ -47,7 +47,7 @@ pub fn threads(effort: Effort) -> Result<Vec<Comparison>> {
     Ok(vec![Comparison {
         name,
         unit: "moves/s",
-        baseline: ("one thread", rate(&one)),
+        baseline: Baseline { name: "one thread", value: rate(&one) },
         ours: rate(&two),
     }])
 }

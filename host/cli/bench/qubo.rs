@@ -1,22 +1,22 @@
 //! The QUBO benchmarks.
 
-use super::{Comparison, Effort, rate, same_result, timed};
+use super::{Baseline, Comparison, Workload, rate, same_result, timed};
 use crate::generate::random_numbers;
 use crate::search::qubo::{rank_weights, tabu_settings};
 use crate::textbook::qubo::{Textbook, values_of};
 use crate::{Algorithm, Evaluator, Options, Problem, Qubo, Result, generate, solve};
 
-pub fn tabu(effort: Effort) -> Result<Vec<Comparison>> {
-    let (problem, moves) = (generate("p3000.1")?.problem, effort.steps(1_000_000));
+pub fn tabu(workload: Workload) -> Result<Vec<Comparison>> {
+    let (problem, moves) = (generate("p3000.1")?.problem, workload.steps(1_000_000));
     let Problem::Qubo(qubo) = &problem else { unreachable!("it is a QUBO") };
-    let options = effort.options(Algorithm::PitsQubo, moves);
+    let options = workload.options(Algorithm::PitsQubo, moves);
     let ours = solve(&problem, &options)?;
     let (textbook, weights) = (Textbook::new(qubo), rank_weights(&options.tuning, qubo.size));
     let mut process =
         textbook.tabu(tabu_settings(options.algorithm, &options.tuning, qubo.size), &weights, 1, 0);
     let ((), seconds) = timed(|| process.run_until(moves));
     same_result(&ours.solution, &values_of(&process.best))?;
-    let baseline = ("textbook", moves as f64 / seconds);
+    let baseline = Baseline { name: "textbook", value: moves as f64 / seconds };
     Ok(vec![Comparison {
         name: "pits-qubo, p3000.1".into(),
         unit: "moves/s",
@@ -25,42 +25,46 @@ pub fn tabu(effort: Effort) -> Result<Vec<Comparison>> {
     }])
 }
 
-/// On a random graph of the size and density of G22.
-pub fn anneal(effort: Effort) -> Result<Vec<Comparison>> {
+/// A random graph of the size and density of G22.
+pub fn sparse_graph() -> Result<Problem> {
     let [rows, columns] = [1, 2].map(|seed| random_numbers(20_000, 0, 1999, seed));
-    let qubo = Qubo::max_cut(
-        2000,
-        rows.iter().zip(columns).map(|(&i, j)| (i as u32, j as u32, 1.0)).collect(),
-    )?;
-    let (steps, problem) = (effort.steps(20_000_000), Problem::from(qubo.clone()));
-    let alone = solve(&problem, &effort.options(Algorithm::SaQubo, steps))?;
+    let edges = rows.iter().zip(columns).map(|(&i, j)| (i as u32, j as u32, 1.0));
+    Ok(Qubo::max_cut(2000, edges.collect())?.into())
+}
+
+pub fn anneal(workload: Workload) -> Result<Vec<Comparison>> {
+    let (steps, problem) = (workload.steps(20_000_000), sparse_graph()?);
+    let alone = solve(&problem, &workload.options(Algorithm::SaQubo, steps))?;
     let pack = solve(
         &problem,
         &Options {
             starts: Some(32),
             keep_samples: true,
-            ..effort.options(Algorithm::SaQubo, steps)
+            ..workload.options(Algorithm::SaQubo, steps)
         },
     )?;
     same_result(&pack.samples[0], &alone.solution)?;
-    let (name, baseline) = ("sa-qubo, 32 starts, sparse graph".into(), ("one start", rate(&alone)));
+    let (name, baseline) = (
+        "sa-qubo, 32 starts, sparse graph".into(),
+        Baseline { name: "one start", value: rate(&alone) },
+    );
     Ok(vec![Comparison { name, unit: "proposals/s", baseline, ours: rate(&pack) }])
 }
 
 /// Lewis's Table 1. The baseline sums the terms of each vector in turn.
-pub fn evaluate(effort: Effort) -> Result<Vec<Comparison>> {
-    let name = if effort.quick { "p3000.1" } else { "p7000.3" };
+pub fn evaluate(workload: Workload) -> Result<Vec<Comparison>> {
+    let name = if workload.quick { "p3000.1" } else { "p7000.3" };
     let problem = generate(name)?.problem;
     let vector =
         |seed| random_numbers(problem.size(), 0, 1, seed).iter().map(|&x| x as i32).collect();
-    let vectors: Vec<Vec<i32>> = (0..effort.steps(1000)).map(vector).collect();
+    let vectors: Vec<Vec<i32>> = (0..workload.steps(1000)).map(vector).collect();
     let (plain, seconds) =
         timed(|| vectors[..10].iter().map(|vector| problem.objective(vector)).collect::<Vec<_>>());
-    let baseline = ("term by term", 10.0 / seconds);
+    let baseline = Baseline { name: "term by term", value: 10.0 / seconds };
     let measure = |(threads, label)| {
         let mut evaluator = Evaluator::new(
             &problem,
-            &Options { threads: Some(threads), ..effort.options(Algorithm::Auto, 0) },
+            &Options { threads: Some(threads), ..workload.options(Algorithm::Auto, 0) },
         )?;
         let (ours, seconds) = timed(|| evaluator.evaluate(&vectors));
         same_result(&&ours?[..10], &&plain[..])?;

@@ -6,97 +6,300 @@
 use super::beam::{Beam, Ranking};
 use super::{Programs, Times, check_if_large};
 use crate::StopReason;
-use crate::search::breeder::{Breeder, Effort};
-use crate::search::run::Halt;
+use crate::search::breeder::{Breeder, FIXED_WIDTH, LocalSearch};
+use crate::search::run::{Group, Halt};
+use crate::search::stages::{Stage, run_stages};
 use crate::search::{Flow, Run};
 use bytemuck::Pod;
 use warpsearch_kernels::flowshop::Method;
 use warpsearch_kernels::{Cooling, Word};
-
-const RUNGS: usize = 8;
 
 pub(super) fn search<W: Word + Pod>(
     run: &mut Run<'_>,
     times: &Times,
     programs: &Programs<W>,
 ) -> Flow<StopReason> {
-    let (n, natural) = (times.jobs, run.machine.natural_searches());
-    let breeder = &mut Breeder::new(run, natural, 2);
-    for start in run.initial.clone().into_iter().chain([times.insertion_order()]) {
-        run.offer(times.cost(&start), 0, &start);
+    let cycle = [
+        Stage("beams", Auto::race_beams),
+        Stage("iterated greedy", Auto::greedy_turn),
+        Stage("growth", Auto::grow),
+    ];
+    // Where the CPU's cores run that cycle, a GPU has nothing else to wait for.
+    let gpu_cycle = [Stage("iterated greedy", Auto::greedy_only)];
+    let cycle = if run.is_gpu_side() { &gpu_cycle[..] } else { &cycle };
+    run_stages(&mut Auto::new(run, times, programs)?, run, &[], cycle)
+}
+
+/// The tuned numbers.
+struct Settings {
+    makespan: ForObjective,
+    flowtime: ForObjective,
+    /// The rungs of the ladder that the first cycles try. The later ones try the `finalists`.
+    rungs: &'static [usize],
+    finalists: usize,
+    /// From this cycle on, a weight is drawn from around its rung.
+    jittered_from: usize,
+    /// The width grows by the first factor until the finalists are known, and then by the second.
+    early_growth: usize,
+    late_growth: usize,
+    /// While rungs are compared, a pass may end one part in this many above the best. That lets
+    /// it finish, and so tell how good its weight is.
+    ceiling_parts: i64,
+    /// The beams end by this share of the time limit.
+    beam_time: f64,
+    /// A pass that must be this many times narrower than planned is not worth its time.
+    most_narrowing: usize,
+    /// Iterated greedy's steps, as a share of the beams': at first, at least and at most.
+    first_share: f64,
+    least_share: f64,
+    most_share: f64,
+    /// The share grows after a turn that gained or when all stalls, and else shrinks.
+    share_growth: f64,
+    share_decay: f64,
+    /// Each cycle without a gain adds this to log₂ of the temperature, up to `most_heatings` times.
+    heating: f32,
+    most_heatings: u32,
+    /// On its own, iterated greedy restarts from the best after turns that double up to this many rounds.
+    longest_turn: u64,
+}
+
+struct ForObjective {
+    method: Method,
+    removals: u32,
+    /// The ladder's highest weight, and the factor from each rung to the next.
+    highest_weight: f32,
+    rung_factor: f32,
+}
+
+const TUNED: Settings = Settings {
+    makespan: ForObjective {
+        method: Method::GreedyPartial,
+        removals: 2,
+        highest_weight: 0.3,
+        rung_factor: 0.4,
+    },
+    flowtime: ForObjective {
+        method: Method::Greedy,
+        removals: 6,
+        highest_weight: 2.0,
+        rung_factor: 0.75,
+    },
+    rungs: &[8, 8, 6, 4, 3],
+    finalists: 2,
+    jittered_from: 3,
+    early_growth: 5,
+    late_growth: 2,
+    ceiling_parts: 100,
+    beam_time: 0.95,
+    most_narrowing: 8,
+    first_share: 0.25,
+    least_share: 0.1,
+    most_share: 1.0,
+    share_growth: 1.5,
+    share_decay: 0.7,
+    heating: 0.5,
+    most_heatings: 3,
+    longest_turn: 512,
+};
+
+/// One weight on idle time.
+struct Rung {
+    /// From the highest weight down.
+    number: usize,
+    /// The cost of its last pass.
+    cost: i64,
+}
+
+/// What the beams of a cycle did.
+#[derive(Default)]
+struct BeamTurn {
+    /// The best cost before them and after them.
+    cost_before: i64,
+    cost_after: i64,
+    steps: u64,
+    /// The budget cut them short, so this is the last cycle.
+    hurried: bool,
+}
+
+struct Auto<'a> {
+    tuned: &'static ForObjective,
+    breeder: Breeder,
+    walkers: Group,
+    temperature: Cooling,
+    beam: Beam<'a>,
+    /// A greedy round costs about as much as this many units of a beam's width.
+    width_per_round: usize,
+    /// The most promising first.
+    ladder: Vec<Rung>,
+    cycle: usize,
+    width: usize,
+    beams: BeamTurn,
+    greedy_share: f64,
+    /// Cycles in a row without a gain.
+    stagnation: u32,
+}
+
+impl<'a> Auto<'a> {
+    fn new<W: Word + Pod>(
+        run: &mut Run<'_>,
+        times: &'a Times,
+        programs: &Programs<W>,
+    ) -> Flow<Self> {
+        for start in run.initial().to_vec().into_iter().chain([times.insertion_order()]) {
+            run.offer(times.cost(&start), 0, &start);
+        }
+        check_if_large(run, times)?;
+        let (n, tuned) =
+            (times.jobs, if times.flowtime { &TUNED.flowtime } else { &TUNED.makespan });
+        let greedy = programs.insertion(tuned.method, tuned.removals);
+        let breeder = Breeder::new(run, |run| run.natural_searches(&greedy, 1), FIXED_WIDTH)?;
+        // A greedy round costs about as much as this many nodes.
+        let nodes = if times.flowtime { n * n } else { 3 * n / 2 };
+        let auto = Self {
+            tuned,
+            walkers: run.open(greedy, breeder.width() as u64, false)?,
+            breeder,
+            temperature: run.cooling_or(|| times.greedy_temperature()),
+            beam: Beam::new(run, times, nodes as u64 + 64)?,
+            width_per_round: nodes / n,
+            ladder: (0..TUNED.rungs[0]).map(|number| Rung { number, cost: 0 }).collect(),
+            cycle: 0,
+            width: 1,
+            beams: BeamTurn::default(),
+            greedy_share: TUNED.first_share,
+            stagnation: 0,
+        };
+        check_if_large(run, times).map(|()| auto)
     }
-    check_if_large(run, times)?;
-    let (method, removals) =
-        if times.flowtime { (Method::Greedy, 6) } else { (Method::GreedyPartial, 2) };
-    let mut walkers = run.open(programs.insertion(method, removals), run.starts, false)?;
-    let usual = run.cooling_or(|| times.greedy_temperature());
-    let mut greedy = |run: &mut Run<'_>, breeder: &mut Breeder, rounds: u64, heat: f32| {
-        let cooling = Some(Cooling { hot: usual.hot + heat, ..usual });
-        let starts = vec![run.incumbent.solution.clone(); breeder.width];
-        breeder
-            .improve(run, &mut walkers, &starts, Effort { cooling, ..Effort::moves(rounds) })
-            .map(drop)
-    };
-    // A greedy round costs about as much as this many nodes.
-    let nodes = if times.flowtime { n * n } else { 3 * n / 2 };
-    let mut beam = Beam::new(run, times, nodes as u64 + 64)?;
-    check_if_large(run, times)?;
-    // The ladder's highest weight, and the factor from each rung to the next.
-    let (highest, factor) = if times.flowtime { (2.0, 0.75) } else { (0.3, 0.4) };
-    // Each rung's cost in its last pass, the most promising first.
-    let mut ladder: Vec<(i64, usize)> = (0..RUNGS).map(|rung| (0, rung)).collect();
-    let (mut width, mut greedy_share, mut barren) = (1, 0.25f64, 0);
-    for round in 0.. {
-        let (tried, steps_before) =
-            ([RUNGS, RUNGS, 6, 4, 3].get(round).copied().unwrap_or(2), run.steps.0);
-        let (mut hurried, at_first) = (false, run.incumbent.cost());
-        for (cost, rung) in &mut ladder[..tried] {
-            let affordable =
-                breeder.steps_left(run)?.saturating_mul((breeder.width * (nodes / n)) as u64)
-                    as usize;
-            let in_time = run
-                .deadline()
-                .filter(|_| run.options.iterations.is_none())
-                .map(|end| (0.95 * end - run.seconds()) / beam.pace);
-            let fitting = width
-                .min(affordable)
-                .min(in_time.map_or(usize::MAX, |width| width as usize))
-                .max(1);
-            hurried |= fitting < width;
-            if fitting < width / 8 {
+
+    fn rungs_to_try(&self) -> usize {
+        TUNED.rungs.get(self.cycle).copied().unwrap_or(TUNED.finalists)
+    }
+
+    /// The planned width, or less if the budget ends sooner.
+    fn affordable_width(&self, run: &Run<'_>) -> Flow<usize> {
+        let per_step = (self.breeder.width() * self.width_per_round) as u64;
+        let by_steps = self.breeder.steps_left(run)?.saturating_mul(per_step) as usize;
+        let deadline = run.deadline().filter(|_| run.options().iterations.is_none());
+        let by_time = deadline.map_or(usize::MAX, |end| {
+            ((TUNED.beam_time * end - run.seconds()) / self.beam.pace) as usize
+        });
+        Ok(self.width.min(by_steps).min(by_time).max(1))
+    }
+
+    /// A pass for each of the most promising weights.
+    fn race_beams(&mut self, run: &mut Run<'_>) -> Flow<()> {
+        let (tried, steps_before, cost_before) =
+            (self.rungs_to_try(), run.steps(), run.best().cost);
+        let mut hurried = false;
+        for place in 0..tried {
+            let (width, best) = (self.affordable_width(run)?, run.best().cost);
+            hurried |= width < self.width;
+            if width < self.width / TUNED.most_narrowing {
                 break;
             }
-            // A ceiling above the best lets a pass finish, and so tell how good its weight is.
-            let best = run.incumbent.cost();
-            let ceiling = if tried > 2 { best + best / 100 + 1 } else { best };
-            let jitter = breeder.stream().below(0, 1000) as f32 / 1000.0 - 0.5;
-            let weight =
-                highest * libm::powf(factor, *rung as f32 + if round > 2 { jitter } else { 0.0 });
-            let (found, complete) = beam.pass(run, fitting, Ranking::Fixed(weight), ceiling)?;
-            log::debug!("{:.3} s: width {fitting}, weight {weight:.4}: {found:?}", run.seconds());
-            if complete {
+            let ceiling =
+                if tried > TUNED.finalists { best + best / TUNED.ceiling_parts + 1 } else { best };
+            let jitter = self.breeder.stream().below(0, 1000) as f32 / 1000.0 - 0.5;
+            let rung = self.ladder[place].number as f32
+                + if self.cycle >= TUNED.jittered_from { jitter } else { 0.0 };
+            let weight = self.tuned.highest_weight * libm::powf(self.tuned.rung_factor, rung);
+            let pass = self.beam.pass(run, width, Ranking::Fixed(weight), ceiling)?;
+            log::debug!(
+                "{:.3} s: width {width}, weight {weight:.4}: {:?}",
+                run.seconds(),
+                pass.cost
+            );
+            if pass.complete {
                 return Err(Halt::Stop(StopReason::Converged));
             }
-            *cost = found.unwrap_or(ceiling);
+            self.ladder[place].cost = pass.cost.unwrap_or(ceiling);
         }
-        ladder[..tried].sort_by_key(|&(cost, _)| cost);
-        if tried == 2 && ladder[0].0 == ladder[1].0 {
+        self.ladder[..tried].sort_by_key(|rung| rung.cost);
+        if tried == TUNED.finalists && self.ladder[0].cost == self.ladder[1].cost {
             // Neither got below the best, so the third in line gets its turn.
-            ladder.swap(1, 2);
+            self.ladder.swap(1, 2);
         }
-        let before = run.incumbent.cost();
-        let rounds =
-            ((run.steps.0 - steps_before) as f64 * greedy_share) as u64 / breeder.width as u64;
-        if rounds > 0 || hurried {
-            // After rounds in which nothing gained, it runs at up to three times the temperature.
-            let heat = 0.5 * if before < at_first { 0.0 } else { barren.min(3) as f32 };
-            greedy(run, breeder, if hurried { u64::MAX } else { rounds }, heat)?;
-        }
-        log::debug!("{:.3} s: {rounds} greedy rounds: {}", run.seconds(), run.incumbent.cost());
-        barren = if run.incumbent.cost() < at_first { 0 } else { barren + 1 };
-        let deserves_more = run.incumbent.cost() < before || barren > 1;
-        greedy_share = (greedy_share * if deserves_more { 1.5 } else { 0.7 }).clamp(0.1, 1.0);
-        width = (width * if tried > 2 { 5 } else { 2 }).min(beam.widest);
+        self.beams = BeamTurn {
+            cost_before,
+            cost_after: run.best().cost,
+            steps: run.steps() - steps_before,
+            hurried,
+        };
+        Ok(())
     }
-    unreachable!("a stop rule ends the rounds")
+
+    /// All searches go on from the best order, at a temperature that was raised `heatings` times.
+    fn greedy(&mut self, run: &mut Run<'_>, rounds: u64, heatings: u32) -> Flow<()> {
+        let hot = self.temperature.hot + TUNED.heating * heatings.min(TUNED.most_heatings) as f32;
+        let search = LocalSearch {
+            cooling: Some(Cooling { hot, ..self.temperature }),
+            survivors: 0,
+            ..LocalSearch::moves(rounds)
+        };
+        let starts = vec![run.best().solution.clone(); self.breeder.width()];
+        self.breeder.improve(run, &mut self.walkers, &starts, search).map(drop)
+    }
+
+    /// Its share of the beams' work, or all that is left after the last beam.
+    fn greedy_turn(&mut self, run: &mut Run<'_>) -> Flow<()> {
+        let BeamTurn { cost_before, cost_after, steps, hurried } = self.beams;
+        let rounds = (steps as f64 * self.greedy_share) as u64 / self.breeder.width() as u64;
+        if rounds == 0 && !hurried {
+            return Ok(());
+        }
+        let heatings = if cost_after < cost_before { 0 } else { self.stagnation };
+        self.greedy(run, if hurried { u64::MAX } else { rounds }, heatings)
+    }
+
+    fn greedy_only(&mut self, run: &mut Run<'_>) -> Flow<()> {
+        let before = run.best().cost;
+        self.greedy(run, (1 << self.cycle.min(32)).min(TUNED.longest_turn), self.stagnation)?;
+        self.stagnation = if run.best().cost < before { 0 } else { self.stagnation + 1 };
+        self.cycle += 1;
+        Ok(())
+    }
+
+    fn grow(&mut self, run: &mut Run<'_>) -> Flow<()> {
+        let best = run.best().cost;
+        self.stagnation = if best < self.beams.cost_before { 0 } else { self.stagnation + 1 };
+        let deserves_more = best < self.beams.cost_after || self.stagnation > 1;
+        self.greedy_share *= if deserves_more { TUNED.share_growth } else { TUNED.share_decay };
+        self.greedy_share = self.greedy_share.clamp(TUNED.least_share, TUNED.most_share);
+        let growth = if self.rungs_to_try() > TUNED.finalists {
+            TUNED.early_growth
+        } else {
+            TUNED.late_growth
+        };
+        self.width = (self.width * growth).min(self.beam.widest);
+        self.cycle += 1;
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::stages::with_run;
+    use crate::{Problem, generate};
+
+    #[test]
+    fn each_stage_alone_comes_within_three_percent_of_the_optimum_of_ta011() {
+        let problem = generate("ta011").unwrap().problem;
+        let Problem::FlowShop(shop) = &problem else { unreachable!() };
+        let times = Times::new(shop);
+        for stage in [Auto::race_beams, Auto::greedy_only] {
+            with_run(&problem, 100_000, |run| {
+                let mut auto = Auto::new(run, &times, &Programs::<i32>::new(&times))?;
+                (auto.width, auto.cycle) = (50, 4);
+                assert!(run.best().cost > 1900);
+                stage(&mut auto, run)?;
+                assert!(
+                    run.best().cost < 1582 * 103 / 100
+                        && run.best().cost == times.cost(&run.best().solution)
+                );
+                Ok(())
+            });
+        }
+    }
 }

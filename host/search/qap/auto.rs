@@ -4,103 +4,230 @@
 //! instances leads them all into one valley, so the others start at random. On those instances
 //! they are also large and far apart, with short walks: the clusters are placed by crossover.
 
+use super::genetics::Assignments;
 use super::{Programs, Terms, Twins, schedule};
 use crate::StopReason;
-use crate::search::breeder::{Breeder, Effort, Population, solutions};
+use crate::search::breeder::{Breeder, FIXED_WIDTH, LocalSearch, solutions};
+use crate::search::population::{Nursery, Population};
+use crate::search::run::Group;
+use crate::search::stages::{Growth, Stage, run_stages};
 use crate::search::{Flow, Run, random_permutation};
-use warpsearch_kernels::{Stream, Word};
+use bytemuck::Pod;
+use warpsearch_kernels::qap::TabuSettings;
+use warpsearch_kernels::{Cooling, Word};
 
-pub(super) fn search<W: Word>(
-    run: &mut Run<'_>,
-    terms: &Terms<'_>,
-    twins: &Twins,
-    programs: &Programs<W>,
-) -> Flow<StopReason> {
-    let (n, natural) = (terms.size, run.machine.natural_searches());
-    // One small walk takes little longer than waking a thread, so each thread gets several.
-    let each = if n <= 100 && (2..=8).contains(&natural) { 3 } else { 1 };
-    let breeder = &mut Breeder::new(run, natural * each, 2);
-    let mut annealers = run.open(programs.anneal(), run.starts, false)?;
-    // The walks are too short to need a horizon.
-    let mut walkers = run.open(programs.tabu((6 * n as u32, u64::MAX)), run.starts, false)?;
-    let usual = schedule(terms);
-    // The schedule is wide where deltas are of mixed sizes, as they are among clusters.
-    let (cooling, clustered) = (run.cooling_or(|| usual), usual.drop > 2.1);
-    let anneal = |sweeps| Effort::sweeps(sweeps, n * (n - 1) / 2, cooling);
-    let random = |stream| random_permutation(n, stream);
-    let distance =
-        |a: &[i32], b: &[i32]| a.iter().zip(&*twins.align(a, b)).filter(|(a, b)| a != b).count();
-    let cross = |mother: &[i32], father: &[i32], stream| {
-        cross(terms, mother, &twins.align(mother, father), stream)
-    };
-    // Annealing accepts every swap of twins, and pays for it as for any other. It is still the
-    // better start where an instance is too large for a population.
-    let anneals = twins.share < 0.1 || n > 500;
-
-    // A first answer at once. On a large instance one of these anneals takes all the time there is.
-    let (mut sweeps, mut moves, mut room) = (16, 6 * n as u64, 12);
-    while anneals && sweeps < 2 * n as u64 {
-        let starts = breeder.fresh(run, &random);
-        breeder.improve(run, &mut annealers, &starts, anneal(sweeps))?;
-        sweeps *= 4;
-    }
-    breeder.given_are_used = false;
-    for annealed in [anneals, false].into_iter().cycle().skip(clustered.into()) {
-        let (members, near, walk) = if clustered && !annealed {
-            (6 * room, 2 * n / 5, Effort::moves(moves / 16 + 8))
-        } else {
-            (room, n / 6, Effort::moves(moves))
-        };
-        let mut population = Population::new(members.max(breeder.width.min(64)), near, &distance);
-        for _ in 0..population.room.div_ceil(breeder.width) {
-            let mut starts = breeder.fresh(run, &random);
-            if annealed {
-                starts =
-                    solutions(breeder.improve(run, &mut annealers, &starts, anneal(sweeps))?);
-            }
-            population.admit(breeder.improve(run, &mut walkers, &starts, walk)?);
-        }
-        population.evolve((run, breeder, &mut walkers), &cross, walk, 12)?;
-        (sweeps, moves, room) =
-            ((sweeps * 3 / 2).min(1 << 30), (moves * 4 / 3).min(1 << 30), (room * 4 / 3).min(100));
-    }
-    unreachable!("a stop rule ends the epochs")
+pub(super) fn search<W: Word + Pod>(run: &mut Run<'_>, terms: &Terms<'_>) -> Flow<StopReason> {
+    let opening = [Stage("quick anneals", Auto::anneal_quickly)];
+    let cycle = [
+        Stage("founding", Auto::found_population),
+        Stage("evolution", Auto::evolve),
+        Stage("growth", Auto::grow),
+    ];
+    run_stages(&mut Auto::new::<W>(run, terms)?, run, &opening, &cycle)
 }
 
-/// The child takes half of its facilities' places from the mother, and what it can from the father.
-/// The mother's half is random, or, as in Drezner's cohesive crossover, a region.
-fn cross(terms: &Terms<'_>, mother: &[i32], father: &[i32], stream: Stream) -> Vec<i32> {
-    let n = mother.len();
-    let mut facilities = random_permutation(n, stream.fork(0));
-    let pivot = facilities[0] as usize;
-    match stream.below(1, 4) {
-        0 => facilities.sort_by_cached_key(|&i| {
-            terms.distance_between(mother[pivot] as usize, mother[i as usize] as usize)
-        }),
-        1 => facilities.sort_by_cached_key(|&i| terms.flow_between(pivot, i as usize)),
-        _ => {}
+/// The tuned numbers. Those that are said to be per facility are multiplied by n.
+struct Settings {
+    /// Up to this size a walk takes little longer than waking a thread, so on a few threads each
+    /// gets `small_walks` of them.
+    small_size: usize,
+    few_threads: u64,
+    small_walks: u64,
+    /// The longest tenure, per facility. The walks are too short to need a horizon.
+    tenure: u32,
+    /// A schedule that halves the temperature more often than this shows deltas of mixed sizes,
+    /// as there are among clusters.
+    clustered_drop: f32,
+    /// Annealing accepts every swap of twins, and pays for it as for any other. So it is left out
+    /// from this share of such swaps on, unless the instance is too large for a population.
+    most_twin_share: f64,
+    too_large: usize,
+    /// The quick anneals grow from these sweeps by this factor, up to this many per facility.
+    first_sweeps: u64,
+    quick_growth: u64,
+    quick_sweeps: u64,
+    /// The first epoch's walks, in moves per facility, and its population.
+    first_moves: u64,
+    first_room: u64,
+    /// From one epoch to the next.
+    sweeps_growth: Growth,
+    moves_growth: Growth,
+    room_growth: Growth,
+    /// Members that differ in no more than this share of their places count as one.
+    near: f64,
+    /// A clustered instance's random epochs have this many times the members, this share as their
+    /// distance, and walks that are this many times shorter, plus a few moves.
+    clustered_room: u64,
+    clustered_near: f64,
+    clustered_shortening: u64,
+    clustered_extra_moves: u64,
+    /// An epoch ends after this many children per member without a new best.
+    patience: usize,
+}
+
+const TUNED: Settings = Settings {
+    small_size: 100,
+    few_threads: 8,
+    small_walks: 3,
+    tenure: 6,
+    clustered_drop: 2.1,
+    most_twin_share: 0.1,
+    too_large: 500,
+    first_sweeps: 16,
+    quick_growth: 4,
+    quick_sweeps: 2,
+    first_moves: 6,
+    first_room: 12,
+    sweeps_growth: Growth::by(3, 2),
+    moves_growth: Growth::by(4, 3),
+    room_growth: Growth::by(4, 3).up_to(100),
+    near: 1.0 / 6.0,
+    clustered_room: 6,
+    clustered_near: 0.4,
+    clustered_shortening: 16,
+    clustered_extra_moves: 8,
+    patience: 12,
+};
+
+struct Auto<'a> {
+    assignments: Assignments<'a>,
+    breeder: Breeder,
+    annealers: Group,
+    walkers: Group,
+    cooling: Cooling,
+    is_clustered: bool,
+    annealing_pays: bool,
+    /// Epochs so far, and the sizes of this one.
+    epoch: usize,
+    sweeps: u64,
+    moves: u64,
+    room: u64,
+    population: Population,
+}
+
+impl<'a> Auto<'a> {
+    fn new<W: Word + Pod>(run: &mut Run<'_>, terms: &'a Terms<'a>) -> Flow<Self> {
+        let (n, twins) = (terms.size, Twins::find(terms, &mut || run.check())?);
+        let programs = Programs::<W>::new(run, terms, &twins)?;
+        let walk = programs
+            .tabu(TabuSettings { longest_tenure: TUNED.tenure * n as u32, horizon: u64::MAX });
+        let natural = |run: &Run<'_>| {
+            let searches = run.natural_searches(&walk, 1)?;
+            let has_several = n <= TUNED.small_size && (2..=TUNED.few_threads).contains(&searches);
+            Ok(if has_several { TUNED.small_walks * searches } else { searches })
+        };
+        let (breeder, usual) = (Breeder::new(run, natural, FIXED_WIDTH)?, schedule(terms));
+        Ok(Self {
+            annealers: run.open(programs.anneal(), breeder.width() as u64, false)?,
+            walkers: run.open(walk, breeder.width() as u64, false)?,
+            breeder,
+            cooling: run.cooling_or(|| usual),
+            is_clustered: usual.drop > TUNED.clustered_drop,
+            annealing_pays: twins.share < TUNED.most_twin_share || n > TUNED.too_large,
+            assignments: Assignments { terms, twins },
+            epoch: 0,
+            sweeps: TUNED.first_sweeps,
+            moves: TUNED.first_moves * n as u64,
+            room: TUNED.first_room,
+            population: Population::default(),
+        })
     }
-    let (mut child, mut taken) = (vec![-1; n], vec![false; n]);
-    let (near, far) = facilities.split_at(n / 2);
-    for (part, parent) in [(near, mother), (far, father), (far, mother)] {
-        for i in part.iter().map(|&i| i as usize) {
-            if child[i] < 0 && !std::mem::replace(&mut taken[parent[i] as usize], true) {
-                child[i] = parent[i];
-            }
+
+    fn size(&self) -> usize {
+        self.assignments.terms.size
+    }
+
+    /// A clustered instance starts with a random epoch, and any other with an annealed one.
+    fn founds_by_annealing(&self) -> bool {
+        self.annealing_pays && self.epoch.is_multiple_of(2) != self.is_clustered
+    }
+
+    fn places_clusters(&self) -> bool {
+        self.is_clustered && !self.founds_by_annealing()
+    }
+
+    fn walk(&self) -> LocalSearch {
+        let short = self.moves / TUNED.clustered_shortening + TUNED.clustered_extra_moves;
+        LocalSearch::moves(if self.places_clusters() { short } else { self.moves })
+    }
+
+    fn random_starts(&mut self, run: &Run<'_>) -> Vec<Vec<i32>> {
+        let n = self.size();
+        self.breeder.fresh(run, &|stream| random_permutation(n, stream))
+    }
+
+    fn annealed_starts(&mut self, run: &mut Run<'_>) -> Flow<Vec<Vec<i32>>> {
+        let (n, starts) = (self.size(), self.random_starts(run));
+        let anneal = LocalSearch::sweeps(self.sweeps, n * (n - 1) / 2, self.cooling);
+        Ok(solutions(self.breeder.improve(run, &mut self.annealers, &starts, anneal)?))
+    }
+
+    /// A first answer at once. On a large instance one of these anneals takes all the time there is.
+    fn anneal_quickly(&mut self, run: &mut Run<'_>) -> Flow<()> {
+        while self.annealing_pays && self.sweeps < TUNED.quick_sweeps * self.size() as u64 {
+            self.annealed_starts(run)?;
+            self.sweeps *= TUNED.quick_growth;
         }
+        self.breeder.reuse_given();
+        Ok(())
     }
-    let mut free = random_permutation(n, stream.fork(2))
-        .into_iter()
-        .filter(|&location| !taken[location as usize]);
-    child
-        .iter_mut()
-        .filter(|place| **place < 0)
-        .for_each(|place| *place = free.next().expect("as many as are missing"));
-    // A copy of a parent would only find that parent again.
-    if child == mother || child == father {
-        facilities[..(n / 4).max(2)]
-            .windows(2)
-            .for_each(|pair| child.swap(pair[0] as usize, pair[1] as usize));
+
+    fn found_population(&mut self, run: &mut Run<'_>) -> Flow<()> {
+        let (room, near) = match self.places_clusters() {
+            true => (TUNED.clustered_room * self.room, TUNED.clustered_near),
+            false => (self.room, TUNED.near),
+        };
+        self.population =
+            Population::new(room as usize, (near * self.size() as f64) as usize, &self.breeder);
+        for _ in 0..self.population.founding_generations(&self.breeder) {
+            let starts = if self.founds_by_annealing() {
+                self.annealed_starts(run)?
+            } else {
+                self.random_starts(run)
+            };
+            let walk = self.walk();
+            let founders = self.breeder.improve(run, &mut self.walkers, &starts, walk)?;
+            self.population.admit(&self.assignments, founders);
+        }
+        Ok(())
     }
-    child
+
+    fn evolve(&mut self, run: &mut Run<'_>) -> Flow<()> {
+        let nursery =
+            Nursery { search: self.walk(), genetics: &self.assignments, group: &mut self.walkers };
+        self.population.evolve(run, &mut self.breeder, nursery, TUNED.patience)
+    }
+
+    fn grow(&mut self, _: &mut Run<'_>) -> Flow<()> {
+        self.epoch += 1;
+        TUNED.sweeps_growth.apply(&mut self.sweeps);
+        TUNED.moves_growth.apply(&mut self.moves);
+        TUNED.room_growth.apply(&mut self.room);
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::stages::with_run;
+    use crate::{Problem, generate};
+
+    #[test]
+    fn founding_fills_a_population_and_evolution_reaches_the_optimum_of_qap12() {
+        let problem = generate("qap12").unwrap().problem;
+        let Problem::Qap(qap) = &problem else { unreachable!() };
+        with_run(&problem, 100_000, |run| {
+            let terms = Terms::new(qap, &mut || Ok(()))?;
+            let mut auto = Auto::new::<i32>(run, &terms)?;
+            auto.found_population(run)?;
+            assert!(auto.population.members().len() > 2);
+            for member in auto.population.members() {
+                assert_eq!(terms.units.objective(member.cost), problem.evaluate(&member.solution)?);
+            }
+            auto.evolve(run)?;
+            assert_eq!(terms.units.objective(auto.population.best_cost()).as_f64(), 224416.0);
+            Ok(())
+        });
+    }
 }

@@ -12,7 +12,7 @@ use crate::search::{Check, Flow, Units};
 use crate::{Qap, limits};
 use bytemuck::Pod;
 use warpsearch_kernels::qap::Matrices;
-use warpsearch_kernels::{LINE, Layout, Word};
+use warpsearch_kernels::{Factors, LINE, Layout, Word};
 
 /// Does `work` on each row, and checks every so often.
 pub(super) fn each_row(rows: usize, check: Check<'_>, mut work: impl FnMut(usize)) -> Flow<()> {
@@ -88,6 +88,13 @@ impl Side<'_> {
     }
 }
 
+/// The narrow copies of A that the hardware can use. See [`Factors`].
+#[derive(Clone, Copy)]
+pub struct NarrowForms {
+    pub pairs: bool,
+    pub bytes: bool,
+}
+
 pub struct Terms<'a> {
     pub size: usize,
     pub units: Units,
@@ -99,8 +106,9 @@ pub struct Terms<'a> {
     count: usize,
     /// By location, then facility. Empty if it is all zero.
     linear: Vec<i64>,
-    /// The widest range of entries in a term's matrix, and the largest linear entry.
-    widest: (i64, i64),
+    /// The widest range of entries in a term's matrix.
+    range: i64,
+    largest_linear: i64,
 }
 
 impl<'a> Terms<'a> {
@@ -151,21 +159,12 @@ impl<'a> Terms<'a> {
             step: if halved { 2 } else { 1 },
             factor: qap.flow_scale.factor * qap.distance_scale.factor * count as f64,
         };
-        Ok(Self {
-            size,
-            units,
-            delta_bound,
-            flow,
-            distance,
-            count,
-            linear,
-            widest: (range, largest_linear),
-        })
+        Ok(Self { size, units, delta_bound, flow, distance, count, linear, range, largest_linear })
     }
 
     /// What a word must hold.
     pub fn word_bound(&self) -> i128 {
-        self.delta_bound.max(self.widest.0.max(self.widest.1).into())
+        self.delta_bound.max(self.range.max(self.largest_linear).into())
     }
 
     pub fn flow_between(&self, i: usize, j: usize) -> i64 {
@@ -205,7 +204,7 @@ impl<'a> Terms<'a> {
     /// Writes the matrices as the kernels read them.
     pub fn lay_out<W: Word + Pod>(
         &self,
-        for_cpu: bool,
+        forms: NarrowForms,
         kinds: &[i32],
         check: Check<'_>,
     ) -> Flow<(Matrices<W>, Buffer)> {
@@ -213,20 +212,24 @@ impl<'a> Terms<'a> {
         // An odd number of lines per row keeps a column from crowding into a few cache sets.
         let unit = (LINE / W::BYTES).max(16);
         let stride = (n.div_ceil(unit) | usize::from(n > 2 * unit)) * unit;
-        let paired =
-            for_cpu && W::BYTES == 4 && self.count == 1 && self.widest.0 <= i16::MAX.into();
+        let is_narrow = |most: i64| W::BYTES == 4 && self.count == 1 && self.range <= most;
+        let paired = forms.pairs && is_narrow(i16::MAX.into());
+        let in_bytes = forms.bytes && is_narrow(i8::MAX.into());
         let mut lines = 0;
         let matrices = Matrices {
-            size: n as u32,
-            stride: stride as u32,
-            terms: self.count as u32,
-            flow: Layout::take(&mut lines, self.count * n * stride),
+            flow: Factors {
+                size: n as u32,
+                stride: stride as u32,
+                terms: self.count as u32,
+                words: Layout::take(&mut lines, self.count * n * stride),
+                pairs: Layout::take(
+                    &mut lines,
+                    if paired { n.div_ceil(8) * 4 * stride } else { 0 },
+                ),
+                bytes: Layout::take(&mut lines, if in_bytes { n * stride } else { 0 }),
+            },
             distance: Layout::take(&mut lines, self.count * n * stride),
             linear: Layout::take(&mut lines, if self.linear.is_empty() { 0 } else { n * stride }),
-            paired_flow: Layout::take(
-                &mut lines,
-                if paired { n.div_ceil(8) * 4 * stride } else { 0 },
-            ),
             kinds: Layout::take(&mut lines, kinds.len()),
         };
         limits::fit_in_memory(lines * LINE, 1, "the instance")?;
@@ -239,12 +242,18 @@ impl<'a> Terms<'a> {
             })
         };
         let split = |row: usize| if row < n { (0, row) } else { (1, row - n) };
-        for (array, side) in [(matrices.flow, &self.flow), (matrices.distance, &self.distance)] {
+        for (array, side) in
+            [(matrices.flow.words, &self.flow), (matrices.distance, &self.distance)]
+        {
             fill(array, self.count * n, &|row, j| side.entry(split(row).0, split(row).1, j))?;
         }
         fill(matrices.linear, n, &|l, i| self.linear[l * n + i])?;
-        fill(matrices.paired_flow, n.div_ceil(2), &|k, j| {
+        fill(matrices.flow.pairs, n.div_ceil(2), &|k, j| {
             self.flow.entry(0, 2 * k, j) & 0xFFFF | self.flow.entry(0, 2 * k + 1, j) << 16
+        })?;
+        let bytes: &mut [i8] = buffer.array_mut(matrices.flow.bytes);
+        each_row(if in_bytes { n } else { 0 }, check, |i| {
+            (0..n).for_each(|j| bytes[i * stride + j] = self.flow.entry(0, i, j) as i8);
         })?;
         Ok((matrices, buffer))
     }

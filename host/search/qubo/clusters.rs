@@ -4,7 +4,7 @@
 //! those, so each can be taken from either solution on its own merits.
 
 use super::{Energy, Programs};
-use crate::search::breeder::Member;
+use crate::search::run::Individual;
 use crate::search::{Check, Flow};
 use bytemuck::Pod;
 use warpsearch_kernels::Word;
@@ -34,9 +34,10 @@ impl<'a, W: Word + Pod> Clusters<'a, W> {
     }
 
     /// Gives `member` each cluster of `other` that costs no more.
-    pub fn merge(&self, member: &mut Member, other: &[i32], check: Check<'_>) -> Flow<()> {
+    pub fn merge(&self, member: &mut Individual, other: &[i32], check: Check<'_>) -> Flow<()> {
         let n = other.len();
-        let differences = member.1.iter().zip(other).filter(|(own, other)| own != other).count();
+        let differences =
+            member.solution.iter().zip(other).filter(|(own, other)| own != other).count();
         for (orientation, differences) in [(1, differences), (-1, n - differences)] {
             // The mirror image of a close solution differs in one giant cluster, which gains nothing.
             if if self.symmetric { 3 * differences <= 2 * n } else { orientation == 1 } {
@@ -48,7 +49,7 @@ impl<'a, W: Word + Pod> Clusters<'a, W> {
 
     fn merge_oriented(
         &self,
-        (cost, signs): &mut Member,
+        Individual { cost, solution: signs }: &mut Individual,
         other: &[i32],
         orientation: i32,
         check: Check<'_>,

@@ -11,6 +11,12 @@ use warpsearch_kernels::{Element, Input, LINE, Layout, Word};
 /// Terms between two looks at the clock.
 const STRETCH: usize = 1 << 18;
 
+/// Whether couplings are stored as whole rows. A vector handles 16 dense entries in the time of
+/// one sparse one.
+pub fn is_dense(size: usize, pairs: usize) -> bool {
+    2 * pairs * 16 >= size * size && size <= limits::DENSE_VARIABLES
+}
+
 /// Calls `visit(i, j, coefficient)` for each term of the cost. i = j is linear.
 /// Returns the constant.
 fn each_term(qubo: &Qubo, check: Check<'_>, mut visit: impl FnMut(usize, usize, i64)) -> Flow<i64> {
@@ -115,10 +121,8 @@ impl<'a> Energy<'a> {
         self.linear.len()
     }
 
-    /// A vector handles 16 dense entries in the time of one sparse one.
     pub fn is_dense(&self) -> bool {
-        let n = self.size();
-        2 * self.pairs * 16 >= n * n && n <= limits::DENSE_VARIABLES
+        is_dense(self.size(), self.pairs)
     }
 
     /// Variables with a coupling.

@@ -3,10 +3,13 @@
 use super::tiles::Tiles;
 use super::{Energy, Programs, random_signs};
 use crate::StopReason;
-use crate::search::{Flow, Run, Stint, host_stream};
+use crate::search::{Flow, Phase, Run, host_stream};
 use bytemuck::Pod;
 use warpsearch_kernels::Word;
 use warpsearch_kernels::qubo::TabuSettings;
+
+/// Candidates per batch, unless `--starts` says otherwise.
+pub const BATCH: u64 = 32;
 
 /// A search is one place in the batch, and a step is one candidate there.
 pub(super) fn search<W: Word + Pod>(
@@ -14,20 +17,20 @@ pub(super) fn search<W: Word + Pod>(
     energy: &Energy<'_>,
     programs: &Programs<W>,
 ) -> Flow<StopReason> {
-    let (n, tuning) = (energy.size(), &run.options.tuning);
-    let batch = run.share(run.options.starts.unwrap_or(32)).count();
+    let (n, tuning) = (energy.size(), &run.options().tuning);
+    let batch = run.share(run.options().starts.unwrap_or(BATCH)).count();
     let (samples, mut lambda) =
         (tuning.samples.unwrap_or(1000) as usize, tuning.screen.unwrap_or(0.3));
     let seed = run.own_seed();
-    run.starts = batch as u64;
-    run.steps.1 = run.options.iterations.map(|steps| steps as f64 * batch as f64);
-    let mut tiles = Tiles::open(&run.machine, programs, samples.max(batch).min((1 << 24) / n + 1))?;
+    run.plan_searches(batch as u64);
+    run.count_starts(batch as u64);
+    let mut tiles =
+        Tiles::open(run.machine(), programs, samples.max(batch).min((1 << 24) / n + 1))?;
     let mut climbers =
-        run.open(programs.tabu(TabuSettings::default()).0, batch.max(1) as u64, false)?;
-    climbers.kernel_steps = u64::MAX;
+        run.open(programs.tabu(TabuSettings::default()).program, batch.max(1) as u64, false)?;
 
     let by_row_sums = || (0..n).map(|i| if energy.row_sum(i) < 0 { -1 } else { 1 }).collect();
-    let start = run.initial.first().cloned().unwrap_or_else(by_row_sums);
+    let start = run.initial().first().cloned().unwrap_or_else(by_row_sums);
     let start_cost = tiles.costs(1, &|_| start.clone(), &mut || run.check())?[0];
     run.offer(start_cost, 0, &start);
     let sample = |index: usize| random_signs(n, host_stream(seed, u64::MAX - index as u64));
@@ -39,11 +42,11 @@ pub(super) fn search<W: Word + Pod>(
         / samples as f64;
 
     let mut passed = 0;
-    for round in 0..run.options.iterations.unwrap_or(u64::MAX) {
-        let (best, first) = (run.incumbent.solution.clone(), round * batch as u64);
+    for round in 0..run.options().iterations.unwrap_or(u64::MAX) {
+        let (best, first) = (run.best().solution.clone(), round * batch as u64);
         let candidate = |index: usize| diversify(&best, seed, first + index as u64);
         let costs = tiles.costs(batch, &candidate, &mut || run.check())?;
-        let screen = mean + lambda * (run.incumbent.cost() as f64 - mean);
+        let screen = mean + lambda * (run.best().cost as f64 - mean);
         // The start itself always climbs, however it compares with the mean.
         let chosen: Vec<usize> = (0..batch)
             .filter(|&index| costs[index] as f64 <= screen || first + index as u64 == 0)
@@ -51,17 +54,17 @@ pub(super) fn search<W: Word + Pod>(
         if chosen.is_empty() {
             lambda /= 2.0;
         }
-        run.steps.0 += batch as u64;
-        for wave in chosen.chunks(climbers.batch.capacity()) {
+        run.count_steps(batch as u64);
+        run.count("candidates", batch as u64);
+        run.count("passed_screen", chosen.len() as u64);
+        for wave in chosen.chunks(climbers.capacity()) {
             climbers.restart(
                 1 + passed,
                 &wave.iter().map(|&index| candidate(index)).collect::<Vec<_>>(),
             )?;
             passed += wave.len() as u64;
-            run.statistics.extend([("candidates", run.steps.0), ("passed_screen", passed)]);
-            run.advance(&mut climbers, Stint::default())?;
+            run.advance(&mut climbers, Phase::UNCOUNTED)?;
         }
-        run.statistics.extend([("candidates", run.steps.0), ("passed_screen", passed)]);
     }
     Ok(StopReason::Iterations)
 }

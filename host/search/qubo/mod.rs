@@ -1,31 +1,33 @@
 //! The QUBO searches.
 
-mod auto;
 mod clusters;
+mod dense;
 mod energy;
 mod mms;
 mod packs;
 mod pebts;
+mod programs;
 mod reduce;
 mod settings;
+mod sparse;
 #[cfg(test)]
 mod tests;
 mod tiles;
 
-pub(crate) use energy::Energy;
+pub(crate) use energy::{Energy, is_dense};
+pub(crate) use mms::BATCH as MMS_BATCH;
+pub(crate) use pebts::PROCESSES as PEBTS_PROCESSES;
 pub(crate) use settings::{rank_weights, schedule, tabu_settings};
 pub(crate) use tiles::Tiles;
 
-use super::multistart::{Course, multistart};
-use super::run::Group;
+use super::multistart::{Schedule, multistart, multistart_program};
 use super::{Flow, Run, Units, with_word};
-use crate::backend::{Buffer, Program};
-use crate::{Algorithm, Backend, Qubo, StopReason};
+use crate::{Algorithm, Qubo, StopReason};
 use bytemuck::Pod;
+use programs::Programs;
 use std::rc::Rc;
-use std::sync::Arc;
-use warpsearch_kernels::qubo::{Anneal, Couplings, Model, PACK, Replicas, Tabu, TabuSettings};
-use warpsearch_kernels::{Input, Layout, State, Stream, Word};
+use warpsearch_kernels::qubo::TabuSettings;
+use warpsearch_kernels::{Stream, Word};
 
 /// The kernels' signs: 1 for x = 0, and −1 for x = 1.
 pub(crate) fn signs_of(solution: &[i32]) -> Vec<i32> {
@@ -45,14 +47,16 @@ fn join(words: &[i32]) -> i64 {
 }
 
 pub fn search<'a>(run: &mut Run<'a>, qubo: &'a Qubo) -> Flow<StopReason> {
-    run.default_to((qubo.size as f64 / 1000.0).powi(2) * 10.0);
     let energy = Energy::new(qubo, &mut || run.check())?;
     let solution_of =
         |signs: &[i32]| signs.iter().map(|&sign| if sign < 0 { 1 } else { qubo.low() }).collect();
     // Removal takes a third of a microsecond per term, and must leave most of the time to the search.
-    let rushed = run.options.iterations.is_none()
-        && run.time_limit.is_some_and(|limit| limit < 1.5e-6 * (energy.pairs + qubo.size) as f64);
-    if run.options.algorithm == Algorithm::Auto
+    let rushed = run.options().iterations.is_none()
+        && run
+            .options()
+            .time_limit
+            .is_some_and(|limit| limit < 1.5e-6 * (energy.pairs + qubo.size) as f64);
+    if run.options().algorithm == Algorithm::Auto
         && !rushed
         && !energy.is_dense()
         && let Some((smaller, reduction)) = reduce::reduce(&energy, &mut || run.check())?
@@ -81,11 +85,11 @@ fn minimise(run: &mut Run<'_>, energy: &Energy<'_>) -> Flow<StopReason> {
         run.offer(energy.floor(), 0, &signs);
         return Ok(StopReason::Converged);
     }
-    let settings = match run.options.algorithm {
-        Algorithm::Auto => auto::tabu_settings(energy.size()),
-        named => tabu_settings(named, &run.options.tuning, energy.size()),
+    let settings = match run.options().algorithm {
+        Algorithm::Auto => dense::tabu_settings(energy.size()),
+        named => tabu_settings(named, &run.options().tuning, energy.size()),
     };
-    let bound = match run.options.algorithm {
+    let bound = match run.options().algorithm {
         Algorithm::SaQubo => energy.word_bound(),
         Algorithm::Auto if !energy.is_dense() => energy.word_bound(),
         Algorithm::MmsQubo => tiles::word_bound(energy),
@@ -99,97 +103,43 @@ fn search_in<W: Word + Pod>(
     energy: &Energy<'_>,
     settings: TabuSettings,
 ) -> Flow<StopReason> {
-    let (algorithm, n) = (run.options.algorithm, energy.size());
-    let weights = (settings.strength > 0).then(|| rank_weights(&run.options.tuning, n));
+    let (algorithm, n) = (run.options().algorithm, energy.size());
+    let weights = (settings.strength > 0).then(|| rank_weights(&run.options().tuning, n));
     let programs = Programs::<W>::new(energy, weights, &mut || run.check())?;
     let start = |stream| random_signs(n, stream);
     match algorithm {
-        Algorithm::Auto if energy.is_dense() => auto::dense(run, energy, &programs),
-        Algorithm::Auto => auto::sparse(run, energy, &programs),
+        Algorithm::Auto if energy.is_dense() => dense::search(run, energy, &programs),
+        Algorithm::Auto => sparse::search(run, energy, &programs),
         Algorithm::MmsQubo => mms::search(run, energy, &programs),
         Algorithm::PebtsQubo => pebts::search(run, programs.tabu(settings)),
-        Algorithm::PitsQubo | Algorithm::D2tsQubo => {
-            let program = programs.tabu(settings).0;
-            let searches = if algorithm == Algorithm::PitsQubo {
-                pebts::processes(run)
-            } else {
-                run.searches()
-            };
+        Algorithm::D2tsQubo => multistart_program(
+            run,
+            &programs.tabu(settings).program,
+            Schedule::Endless(None),
+            &start,
+        ),
+        Algorithm::PitsQubo => {
+            let program = programs.tabu(settings).program;
+            let open = |run: &Run<'_>, count| run.open(program.clone(), count, false);
             multistart(
                 run,
-                searches,
-                &|run, count| run.open(program.clone(), count, false),
-                Course::Endless(None),
+                pebts::processes(run, &program)?,
+                &open,
+                Schedule::Endless(None),
                 &start,
             )
         }
         _ => {
-            let course = Course::Anneal(run.cooling_or(|| schedule(energy)));
+            let cooling = Schedule::Anneal(run.cooling_or(|| schedule(energy)));
+            let searches =
+                run.searches(|| programs.natural_annealers(run, run.machine().has_gpu()))?;
             multistart(
                 run,
-                run.searches(),
+                searches,
                 &|run, count| programs.open_annealers(run, count),
-                course,
+                cooling,
                 &start,
             )
         }
-    }
-}
-
-/// The kernels on one copy of the inputs.
-struct Programs<W> {
-    couplings: Couplings,
-    rank_weights: Input<i32>,
-    flip_bound: i64,
-    inputs: Arc<Buffer>,
-    word: std::marker::PhantomData<W>,
-}
-
-impl<W: Word + Pod> Programs<W> {
-    fn new(energy: &Energy<'_>, weights: Option<Vec<f32>>, check: super::Check<'_>) -> Flow<Self> {
-        let energy::Stored { couplings, rank_weights, mut buffer } =
-            energy.store::<W>(weights.is_some(), check)?;
-        let weights = weights.unwrap_or_default();
-        buffer.array_mut(rank_weights)[..weights.len()]
-            .copy_from_slice(bytemuck::cast_slice(&weights));
-        Ok(Self {
-            couplings,
-            rank_weights,
-            flip_bound: energy.flip_bound,
-            inputs: Arc::new(buffer),
-            word: std::marker::PhantomData,
-        })
-    }
-
-    fn size(&self) -> usize {
-        self.couplings.size as usize
-    }
-
-    /// With the array through which its searches receive solutions.
-    fn tabu(&self, settings: TabuSettings) -> (Program, State<i32>) {
-        let mut layout = Layout::new(self.size());
-        let kernel = Tabu::new(
-            Model::<W>::new(self.couplings, &mut layout),
-            settings,
-            self.rank_weights,
-            &mut layout,
-        );
-        (Program::new(kernel, &self.inputs, layout, self.size(), 4 * self.size()), kernel.received)
-    }
-
-    /// On a CPU, enough searches on sparse rows go into the lanes of its vectors.
-    fn open_annealers(&self, run: &Run<'_>, searches: u64) -> crate::Result<Group> {
-        let (n, mut layout) = (self.size(), Layout::new(self.size()));
-        let plenty = searches >= (PACK / 4 * run.machine.cpu.threads()) as u64;
-        let has_vectors = run.machine.backend() == Backend::Cpu && run.machine.cpu.has_vectors();
-        if has_vectors && !self.couplings.is_dense() && plenty {
-            let kernel = Replicas::<W>::new(self.couplings, self.flip_bound, &mut layout);
-            let program = Program::new(kernel, &self.inputs, layout, n, n);
-            return packs::open(run, program, kernel.best_costs, searches);
-        }
-        let kernel = Anneal(Model::<W>::new(self.couplings, &mut layout));
-        let program =
-            Program::new(kernel, &self.inputs, layout, n, 4 * self.couplings.row_length as usize);
-        run.open(program, searches, false)
     }
 }

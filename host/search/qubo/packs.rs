@@ -1,13 +1,14 @@
 //! Shows packs of annealing searches, each in one slot of a batch, as single searches.
 
 use super::join;
+use super::programs::PackProgram;
 use crate::Result;
-use crate::backend::{Batch, Program};
+use crate::backend::Batch;
 use crate::search::Run;
 use crate::search::run::Group;
 use std::time::Duration;
 use warpsearch_kernels::qubo::PACK;
-use warpsearch_kernels::{Order, State, Status};
+use warpsearch_kernels::{Slice, State, Status};
 
 struct Packs {
     packs: Box<dyn Batch>,
@@ -19,13 +20,12 @@ struct Packs {
 
 pub fn open(
     run: &Run<'_>,
-    program: Program,
-    best_costs: State<i32>,
+    PackProgram { program, best_costs }: PackProgram,
     searches: u64,
 ) -> Result<Group> {
     // One more, for a range that starts within a pack. An unused pack costs no memory.
-    let packs = run.machine.open(&program, searches.div_ceil(PACK as u64) + 1, false)?;
-    let packs = if packs.capacity() > 1 { packs } else { run.machine.open(&program, 2, true)? };
+    let packs = run.machine().open(&program, searches.div_ceil(PACK as u64) + 1, false)?;
+    let packs = if packs.capacity() > 1 { packs } else { run.machine().open(&program, 2, true)? };
     Ok(Group::new(Box::new(Packs { packs, best_costs, skipped: 0, statuses: Vec::new() }), program))
 }
 
@@ -45,9 +45,14 @@ impl Batch for Packs {
         self.packs.restart(first / PACK as u64, &words)
     }
 
-    fn advance(&mut self, order: &Order, slice: Duration) -> Result<()> {
+    fn begin(&mut self, slice: &Slice, duration: Duration) -> Result<()> {
         // A lane that holds no search must not end its pack by reaching the target.
-        self.packs.advance(&Order { target: i64::MIN, ..*order }, slice)?;
+        self.packs.begin(&Slice { target: i64::MIN, ..*slice }, duration)
+    }
+
+    fn finish(&mut self) -> Result<()> {
+        self.packs.finish()?;
+        self.packs.gather()?;
         let mut lanes = Vec::new();
         for (pack, status) in self.packs.statuses().into_iter().enumerate() {
             let costs = self.packs.read(pack, self.best_costs, 2 * PACK)?;

@@ -2,15 +2,20 @@
 //!
 //! Within one process the exchanges come at fixed move counts, so a run is reproducible.
 
+use super::programs::TabuProgram;
 use super::random_signs;
-use crate::StopReason;
 use crate::backend::Program;
-use crate::search::{Flow, Letter, Run, Stint};
-use warpsearch_kernels::State;
+use crate::search::{Flow, Phase, Run};
+use crate::transport::Migrant;
+use crate::{Result, StopReason};
 
-/// As many as in the paper, unless the hardware has room for more.
-pub fn processes(run: &Run<'_>) -> u64 {
-    run.options.starts.unwrap_or_else(|| run.searches().max(16))
+/// As many as in the paper.
+pub const PROCESSES: u64 = 16;
+
+/// The paper's number, unless the hardware has room for more.
+pub fn processes(run: &Run<'_>, program: &Program) -> Result<u64> {
+    let searches = run.searches(|| run.natural_searches(program, 1))?;
+    Ok(run.options().starts.unwrap_or(searches.max(PROCESSES)))
 }
 
 /// The neighbours on the most nearly square torus of `count` processes.
@@ -28,50 +33,59 @@ pub(crate) fn neighbours(process: u64, count: u64) -> Vec<u64> {
     all
 }
 
-pub fn search(run: &mut Run<'_>, (program, received): (Program, State<i32>)) -> Flow<StopReason> {
-    let (n, count, tuning) = (program.size, processes(run), &run.options.tuning);
-    let (own, limit) = (run.share(count), run.options.iterations.unwrap_or(u64::MAX));
+pub fn search(
+    run: &mut Run<'_>,
+    TabuProgram { program, received }: TabuProgram,
+) -> Flow<StopReason> {
+    let (n, count, tuning) = (program.size, processes(run, &program)?, &run.options().tuning);
+    let (own, limit) = (run.share(count), run.options().iterations.unwrap_or(u64::MAX));
     let period = tuning.exchange_period.map_or((n as u64 / 2).max(100), u64::from);
     let mut next_exchange = tuning.exchange_start.map_or(n as u64, u64::from);
     if own.is_empty() {
         return Ok(StopReason::Converged);
     }
-    run.starts = own.end - own.start;
-    run.steps.1 = run.options.iterations.map(|steps| steps as f64 * run.starts as f64);
-    let mut group = run.open(program, run.starts, true)?;
+    let searches = own.end - own.start;
+    run.plan_searches(searches);
+    run.count_starts(searches);
+    let mut group = run.open(program, searches, true)?;
     group.restart(own.start, &run.starts_for(own.clone(), &|stream| random_signs(n, stream))?)?;
 
-    let mut inboxes = vec![Inbox::new(n); run.starts as usize];
+    let mut inboxes = vec![Inbox::new(n); searches as usize];
     let (mut sent, mut changed) = (vec![i64::MAX; inboxes.len()], true);
     let ending = loop {
         if std::mem::take(&mut changed) {
-            group.batch.write(received, &inboxes.iter().map(Inbox::row).collect::<Vec<_>>())?;
+            group.batch().write(received, &inboxes.iter().map(Inbox::row).collect::<Vec<_>>())?;
         }
-        let statuses = match run.advance(&mut group, Stint::steps(next_exchange.min(limit))) {
+        let statuses = match run.advance(&mut group, Phase::steps(next_exchange.min(limit))) {
             Ok(_) if next_exchange >= limit => break Ok(StopReason::Iterations),
             Ok(statuses) => statuses,
             Err(halt) => break Err(halt),
         };
-        let mut letters = run.cluster.receive();
-        if !letters.is_empty() {
-            *run.statistics.entry("solutions_from_other_ranks").or_default() +=
-                letters.len() as u64;
+        let mut migrants = run.transport().receive();
+        if !migrants.is_empty() {
+            run.count("solutions_from_other_ranks", migrants.len() as u64);
         }
+        group.batch().gather()?;
         for (slot, status) in statuses.iter().enumerate() {
             if status.best < std::mem::replace(&mut sent[slot], status.best) {
                 let solution = group.best(slot)?;
                 for to in neighbours(own.start + slot as u64, count) {
-                    let letter = Letter { to, cost: status.best, solution: solution.clone() };
-                    if own.contains(&to) { letters.push(letter) } else { run.send(count, letter) }
+                    let migrant = Migrant { to, cost: status.best, solution: solution.clone() };
+                    if own.contains(&to) {
+                        migrants.push(migrant)
+                    } else {
+                        run.send(count, migrant)
+                    }
                 }
             }
         }
-        for letter in letters {
-            if let Some(inbox) = inboxes.get_mut(letter.to.wrapping_sub(own.start) as usize)
-                && letter.cost < inbox.cost
-                && letter.solution.len() == n
+        for migrant in migrants {
+            if let Some(inbox) = inboxes.get_mut(migrant.to.wrapping_sub(own.start) as usize)
+                && migrant.cost < inbox.cost
+                && migrant.solution.len() == n
             {
-                (*inbox, changed) = (Inbox { cost: letter.cost, solution: letter.solution }, true);
+                (*inbox, changed) =
+                    (Inbox { cost: migrant.cost, solution: migrant.solution }, true);
             }
         }
         next_exchange += period;

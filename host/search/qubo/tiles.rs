@@ -2,12 +2,12 @@
 
 use super::{Energy, Programs, join};
 use crate::Result;
-use crate::backend::{Batch, Machine, Program};
+use crate::backend::{Batch, Machine, Program, Teams};
 use crate::search::{Check, Flow, unchecked};
 use bytemuck::Pod;
 use std::time::Duration;
 use warpsearch_kernels::qubo::{Evaluate, TILE};
-use warpsearch_kernels::{Order, State, Word};
+use warpsearch_kernels::{Slice, State, Word};
 
 /// What a word must hold, for evaluation and for steepest ascent. It is past 16 bits.
 pub(super) fn word_bound(energy: &Energy<'_>) -> i128 {
@@ -41,8 +41,13 @@ impl Tiles {
         vectors: usize,
     ) -> Result<Self> {
         let (kernel, layout) = Evaluate::<W>::new(programs.couplings);
-        let program =
-            Program::new(kernel, &programs.inputs, layout, programs.size(), 8 * programs.size());
+        let program = Program::new(
+            kernel,
+            &programs.inputs,
+            layout,
+            programs.size(),
+            Teams::of(programs.size() / 4),
+        );
         let batch = machine.open(&program, vectors.div_ceil(TILE) as u64, false)?;
         Ok(Self {
             batch,
@@ -58,7 +63,7 @@ impl Tiles {
         vector: &dyn Fn(usize) -> Vec<i32>,
         check: Check<'_>,
     ) -> Flow<Vec<i64>> {
-        let order = Order { until: i64::MAX, target: i64::MIN, ..Order::default() };
+        let slice = Slice::unlimited();
         let mut costs = Vec::with_capacity(count);
         while costs.len() < count {
             let wave = costs.len()..count.min(costs.len() + self.batch.capacity() * TILE);
@@ -71,10 +76,11 @@ impl Tiles {
                 }
             }
             self.batch.restart(0, &tiles)?;
-            while !self.batch.statuses().iter().all(|status| status.fulfils(&order)) {
-                self.batch.advance(&order, Duration::from_millis(20))?;
+            while !self.batch.statuses().iter().all(|status| status.fulfils(&slice)) {
+                self.batch.advance(&slice, Duration::from_millis(20))?;
                 check()?;
             }
+            self.batch.gather()?;
             for tile in 0..tiles.len() {
                 costs.extend(self.batch.read(tile, self.costs, 2 * TILE)?.chunks(2).map(join));
             }

@@ -3,32 +3,59 @@
 use super::{Flow, Group, Run};
 use crate::Result;
 use crate::backend::Program;
-use crate::search::{Letter, host_stream};
+use crate::search::host_stream;
+use crate::transport::{Migrant, Rank};
 use std::ops::Range;
 use warpsearch_kernels::Stream;
 
+/// The host holds a start for every search. This many entries of them take 256 MB.
+const MOST_ENTRIES: u64 = 1 << 26;
+/// A start longer than this takes long enough to count against a time limit.
+const LONG_START: usize = 50_000;
+
 impl Run<'_> {
-    /// The number of searches that the user asked for, or the default.
-    pub fn searches(&self) -> u64 {
-        let each =
-            if self.options.iterations.is_some() { 1 } else { self.machine.natural_searches() };
-        self.options.starts.unwrap_or((each * self.cluster.rank().1).max(self.initial.len() as u64))
+    /// How many searches keep this process's hardware busy, with `each` of them in a slot.
+    pub fn natural_searches(&self, program: &Program, each: u64) -> Result<u64> {
+        let affordable =
+            (MOST_ENTRIES / program.size as u64 / each).max(self.machine.cpu.threads() as u64);
+        Ok(self.machine.natural_searches(program)?.min(affordable) * each)
+    }
+
+    /// The number of searches that the user asked for. By default each process has one if the
+    /// steps are fixed, and else its `natural` number.
+    pub fn searches(&self, natural: impl FnOnce() -> Result<u64>) -> Result<u64> {
+        if let Some(starts) = self.options.starts {
+            return Ok(starts);
+        }
+        let each = if self.options.iterations.is_some() { 1 } else { natural()? };
+        Ok((each * self.transport().rank().count).max(self.initial().len() as u64))
+    }
+
+    /// Says that this process runs so many searches, each for the given steps.
+    pub fn plan_searches(&mut self, searches: u64) {
+        self.budget.share_among(searches);
+    }
+
+    /// Says that so many more searches have begun.
+    pub fn count_starts(&mut self, starts: u64) {
+        self.tally.starts += starts;
     }
 
     /// This process's share of the searches `0..count`.
-    pub fn share(&self, count: u64) -> Range<u64> {
-        let (rank, ranks) = self.cluster.rank();
-        (count * rank).div_ceil(ranks)..(count * (rank + 1)).div_ceil(ranks)
+    pub fn share(&self, searches: u64) -> Range<u64> {
+        let Rank { index, count } = self.transport().rank();
+        (searches * index).div_ceil(count)..(searches * (index + 1)).div_ceil(count)
     }
 
-    /// Sends a letter to the process that has its search, out of `count`.
-    pub fn send(&self, count: u64, letter: Letter) {
-        self.cluster.send(letter.to * self.cluster.rank().1 / count, letter);
+    /// Sends a solution to the process that has its search, out of `count`.
+    pub fn send(&self, count: u64, migrant: Migrant) {
+        self.transport().send(migrant.to * self.transport().rank().count / count, migrant);
     }
 
     /// For a method that each process runs whole: makes the seed differ between them.
     pub fn own_seed(&mut self) -> u64 {
-        self.kernel_seed = self.seed ^ self.cluster.rank().0 << 40;
+        self.kernel_seed =
+            self.options.seed.unwrap_or_default() ^ self.transport().rank().index << 40;
         self.kernel_seed
     }
 
@@ -40,9 +67,9 @@ impl Run<'_> {
     ) -> Flow<Vec<Vec<i32>>> {
         let mut starts = Vec::new();
         for number in searches {
-            let given = self.initial.get(number as usize).cloned();
+            let given = self.initial().get(number as usize).cloned();
             starts.push(given.unwrap_or_else(|| random(host_stream(self.kernel_seed, number))));
-            if starts[0].len() > 50_000 {
+            if starts[0].len() > LONG_START {
                 self.check()?;
             }
         }
@@ -51,8 +78,11 @@ impl Run<'_> {
 
     /// Adds each search's best to the samples, if the user wants them.
     pub fn keep_samples(&mut self, group: &mut Group) -> Result<()> {
-        for slot in 0..if self.options.keep_samples { group.batch.statuses().len() } else { 0 } {
-            self.samples.push(group.best(slot)?);
+        if self.options.keep_samples {
+            group.batch().gather()?;
+            for slot in 0..group.batch().statuses().len() {
+                self.tally.samples.push(group.best(slot)?);
+            }
         }
         Ok(())
     }

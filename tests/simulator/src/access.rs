@@ -58,6 +58,9 @@ impl Warp {
                 addresses[lane] = start + 4 * texel;
             }
         }
+        if space == Space::Shared {
+            launch.counts.bank_conflicts += crate::counts::bank_conflicts(&addresses, mask, size);
+        }
         let (time, turn) = (launch.device.time, launch.device.random.random_range(0..WARP as u32));
         let (region, origin) = match space {
             Space::Shared => (&mut block.shared, 0),

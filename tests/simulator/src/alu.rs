@@ -12,6 +12,9 @@ pub struct Comparison([bool; 4]);
 
 impl Comparison {
     pub fn parse(text: &str) -> Option<Self> {
+        if text == "nan" {
+            return Some(Self([false, false, false, true]));
+        }
         let unordered = text.len() == 3 && text.ends_with('u');
         let [less, equal, greater] = match if unordered { &text[..2] } else { text } {
             "eq" => [false, true, false],
@@ -40,6 +43,9 @@ pub enum Alu {
     Convert(Type),
     ToFloat(Type),
     Truncate,
+    /// To the nearest whole float towards zero.
+    FloatTruncate,
+    FloatAbsolute,
     FloatAdd,
     FloatSubtract,
     FloatMultiply,
@@ -64,6 +70,13 @@ pub enum Alu {
     ShiftRight,
     BitField,
     LeadingZeros,
+    PopulationCount,
+    /// `dp4a` of signed bytes.
+    DotOfBytes,
+    /// `shf.wrap`, to the left or to the right.
+    Funnel {
+        left: bool,
+    },
 }
 
 impl Alu {
@@ -107,6 +120,8 @@ impl Alu {
                 each!(|a, _, _| (float(a) as i128).clamp(if kind.signed { !high } else { 0 }, high)
                     as u64)
             }
+            Self::FloatTruncate => each!(|a, _, _| stored(float(a).trunc())),
+            Self::FloatAbsolute => each!(|a, _, _| stored(float(a).abs())),
             Self::FloatAdd => each!(|a, b, _| stored(float(a) + float(b))),
             Self::FloatSubtract => each!(|a, b, _| stored(float(a) - float(b))),
             Self::FloatMultiply => each!(|a, b, _| stored(float(a) * float(b))),
@@ -137,6 +152,13 @@ impl Alu {
                 bits => Type { bits, ..kind }.extend((exact(a) >> (start & 0xFF).min(64)) as u64),
             }),
             Self::LeadingZeros => each!(|a, _, _| u64::from(extend(a).leading_zeros()) + bits - 64),
+            Self::PopulationCount => each!(|a, _, _| extend(a).count_ones().into()),
+            Self::DotOfBytes => each!(|a, b, c| {
+                let byte = |word: u64, k: u32| i64::from((word >> (8 * k)) as i8);
+                (0..4).fold(c, |sum, k| sum.wrapping_add((byte(a, k) * byte(b, k)) as u64))
+            }),
+            Self::Funnel { left: true } => each!(|a, b, c| (b << 32 | amount(a)) << (c % 32) >> 32),
+            Self::Funnel { left: false } => each!(|a, b, c| (b << 32 | amount(a)) >> (c % 32)),
         }
     }
 }

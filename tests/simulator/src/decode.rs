@@ -2,6 +2,7 @@
 
 use crate::Fault;
 use crate::alu::{Alu, Comparison};
+use crate::collective::Collective;
 use crate::module::{Names, literal};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,7 +60,7 @@ pub enum Op {
     Store(Space),
     AtomicAdd,
     Texture,
-    ShuffleXor,
+    Collective(Collective),
     Fence,
     Barrier,
     Branch(usize),
@@ -134,7 +135,13 @@ fn operation(words: &[&str], types: &[Type], arguments: &str) -> Option<Op> {
         ["st", name @ ("global" | "shared")] => Op::Store(space(name)?),
         ["atom", "relaxed", "gpu", "global", "add"] | ["atom", "global", "add"] => Op::AtomicAdd,
         ["tex", "1d"] if types.iter().all(|kind| kind.signed && kind.bits == 32) => Op::Texture,
-        ["shfl", "sync", "bfly"] => Op::ShuffleXor,
+        ["shfl", "sync", "bfly"] => Op::Collective(Collective::ShuffleXor),
+        ["shfl", "sync", "idx"] => Op::Collective(Collective::ShuffleFrom),
+        ["vote", "sync", "ballot"] => Op::Collective(Collective::Ballot),
+        ["redux", "sync", "min"] if types.iter().all(|kind| kind.signed) => {
+            Op::Collective(Collective::Minimum)
+        }
+        ["bar", "warp", "sync"] => Op::Collective(Collective::Barrier),
         ["fence", "acq_rel" | "sc", "gpu"] | ["membar", "gl"] => Op::Fence,
         ["bar", "sync"] if arguments == "0" => Op::Barrier,
         ["ret" | "exit"] => Op::Return,
@@ -153,6 +160,9 @@ fn arithmetic(words: &[&str], types: &[Type]) -> Option<Alu> {
         (["cvt"], [to, from]) if !to.float && !from.float => Alu::Convert(*from),
         (["cvt", "rn"], [to, from]) if to.float && !from.float => Alu::ToFloat(*from),
         (["cvt", "rzi"], [to, from]) if !to.float && from.float => Alu::Truncate,
+        (["cvt", "rzi"], [to, from]) if to.float && from.float => Alu::FloatTruncate,
+        (["abs"], [kind]) if kind.float => Alu::FloatAbsolute,
+        (["dp4a"], [a, b]) if a.signed && b.signed => Alu::DotOfBytes,
         // Without `.rn` a compiler may fuse these, and the answer would differ from the CPU's.
         (["add", "rn"], [kind]) if kind.float => Alu::FloatAdd,
         (["sub", "rn"], [kind]) if kind.float => Alu::FloatSubtract,
@@ -179,6 +189,8 @@ fn arithmetic(words: &[&str], types: &[Type]) -> Option<Alu> {
             ["shr"] => Alu::ShiftRight,
             ["bfe"] => Alu::BitField,
             ["clz"] => Alu::LeadingZeros,
+            ["popc"] => Alu::PopulationCount,
+            ["shf", side @ ("l" | "r"), "wrap"] => Alu::Funnel { left: *side == "l" },
             _ => return None,
         },
         _ => return None,

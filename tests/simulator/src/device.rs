@@ -16,8 +16,8 @@ pub const SHARED_AT_MOST: usize = 96 << 10;
 pub const TEXELS: u64 = 1 << 27;
 const BLOCKS_AT_ONCE: usize = 32;
 const REGISTERS: usize = 65536;
-/// PTX does not say how many registers a thread will get. `ptxas` gives our kernels up to about this.
-const REGISTERS_PER_THREAD: usize = 160;
+/// PTX does not say how many registers a thread will get. `ptxas` gives most of our kernels up to this.
+const REGISTERS_PER_THREAD: usize = 168;
 
 /// The size of a launch.
 #[derive(Clone, Copy, Debug)]

@@ -87,6 +87,7 @@ impl Launch<'_> {
             if warps[0].activity == Activity::Finished {
                 resident.swap_remove(chosen);
             } else {
+                self.counts.barriers += 1;
                 block.known.barrier(self.device.time);
                 warps.iter_mut().for_each(|warp| warp.activity = Activity::Running);
             }

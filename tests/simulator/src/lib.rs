@@ -3,6 +3,7 @@
 
 mod access;
 mod alu;
+mod collective;
 mod counts;
 mod decode;
 mod device;

@@ -14,10 +14,13 @@ pub enum Touch {
     AtomicWrite,
 }
 
+const SPLIT: u64 = u64::MAX;
+
 /// An allocation, a constant bank, or a block's shared memory.
 pub struct Region {
     pub bytes: Vec<u8>,
     /// Per 32-bit word: the last write, and two reads that are not ordered with each other.
+    /// A word that was written in parts is `[SPLIT, at, 0]`, and its bytes' histories start at `at`.
     history: Vec<[u64; 3]>,
     /// Words that atomics use: what was published through each, and each thread's last atomic write.
     pub atomics: HashMap<usize, (Clock, HashMap<u32, Access>)>,
@@ -69,45 +72,76 @@ impl Region {
         if !range.start.is_multiple_of(size) {
             return Err(format!("misaligned access to {size} bytes at {offset}"));
         }
-        let ordered = |earlier: u64| known.ordered(Access(earlier), now.thread());
-        let race = |earlier: u64| {
-            Err(format!("data race with thread {} at offset {offset}", Access(earlier).thread()))
-        };
         for word in range.start / 4..range.end.div_ceil(4) {
-            let [write, reads @ ..] = &mut self.history[word];
-            if *write == 0 && touch != Touch::Write {
-                return Err(format!("read of uninitialised memory at offset {offset}"));
+            if size < 4 && touch == Touch::Write && self.history[word][0] != SPLIT {
+                let split = [SPLIT, self.history.len() as u64, 0];
+                let whole = std::mem::replace(&mut self.history[word], split);
+                self.history.extend([whole; 4]);
             }
-            if !ordered(*write) {
-                return race(*write);
-            }
-            if matches!(touch, Touch::Write | Touch::AtomicWrite)
-                && let Some(&read) = reads.iter().find(|&&read| !ordered(read))
-            {
-                return race(read);
-            }
-            if matches!(touch, Touch::Read | Touch::Write)
-                && !self.atomics.is_empty()
-                && let Some((_, writes)) = self.atomics.get(&word)
-                && let Some(write) = writes.values().find(|write| !ordered(write.0))
-            {
-                return race(write.0);
-            }
-            let block = |access: u64| Access(access).thread() / known.block_threads;
-            match touch {
-                Touch::Write => (*write, *reads) = (now.0, [0; 2]),
-                Touch::AtomicWrite => {
-                    _ = self.atomics.entry(word).or_default().1.insert(now.thread(), now)
+            let cells = match self.history[word] {
+                [SPLIT, at, _] => {
+                    at as usize + range.start % 4..at as usize + range.start % 4 + size.min(4)
                 }
-                _ if touch == Touch::AtomicRead => {}
-                _ if ordered(reads[0]) => reads[0] = now.0,
-                // Readers from two blocks say more than two from one.
-                _ if ordered(reads[1]) || block(reads[0]) == block(reads[1]) => reads[1] = now.0,
-                _ => {}
+                _ => word..word + 1,
+            };
+            for cell in cells {
+                self.record(cell, touch, now, known)
+                    .map_err(|fault| format!("{fault} at offset {offset}"))?;
             }
         }
         self.is_state |= touch == Touch::Write;
         Ok(&mut self.bytes[range])
+    }
+
+    /// Checks an access against the history of one word or byte, and adds it.
+    #[inline(always)]
+    fn record(
+        &mut self,
+        cell: usize,
+        touch: Touch,
+        now: Access,
+        known: &Knowledge,
+    ) -> Result<(), Fault> {
+        let ordered = |earlier: u64| known.ordered(Access(earlier), now.thread());
+        let race =
+            |earlier: u64| Err(format!("data race with thread {}", Access(earlier).thread()));
+        let [write, reads @ ..] = &mut self.history[cell];
+        if *write == 0 && touch != Touch::Write {
+            return Err("read of uninitialised memory".into());
+        }
+        if !ordered(*write) {
+            return race(*write);
+        }
+        if matches!(touch, Touch::Write | Touch::AtomicWrite)
+            && let Some(&read) = reads.iter().find(|&&read| !ordered(read))
+        {
+            return race(read);
+        }
+        if matches!(touch, Touch::Read | Touch::Write)
+            && !self.atomics.is_empty()
+            && let Some((_, writes)) = self.atomics.get(&cell)
+            && let Some(write) = writes.values().find(|write| !ordered(write.0))
+        {
+            return race(write.0);
+        }
+        let distance = |access: u64| {
+            let (first, other) = (Access(reads[0]).thread(), Access(access).thread());
+            (first / known.block_threads != other / known.block_threads, first / 32 != other / 32)
+        };
+        match touch {
+            Touch::Write => (*write, *reads) = (now.0, [0; 2]),
+            Touch::AtomicWrite => {
+                _ = self.atomics.entry(cell).or_default().1.insert(now.thread(), now)
+            }
+            Touch::AtomicRead => {}
+            Touch::Read if ordered(reads[0]) => reads[0] = now.0,
+            // Readers from two blocks say more than those from two warps, and those more than two from one.
+            Touch::Read if ordered(reads[1]) || distance(now.0) >= distance(reads[1]) => {
+                reads[1] = now.0
+            }
+            Touch::Read => {}
+        }
+        Ok(())
     }
 }
 

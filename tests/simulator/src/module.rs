@@ -1,5 +1,6 @@
 //! PTX text as kernels: parameters, statements, labels and symbols.
 
+use crate::collective::Collective;
 use crate::decode::{self, Instruction, Op};
 use crate::{Fault, flow};
 use std::collections::HashMap;
@@ -84,6 +85,8 @@ pub struct Module {
     pub(crate) constant: Option<(String, usize)>,
     /// The PTX ISA version, times ten.
     pub(crate) version: u32,
+    /// The compute capability that it needs, times ten.
+    pub(crate) target: u64,
 }
 
 impl Module {
@@ -92,7 +95,7 @@ impl Module {
         let lines = text.lines().map(|line| line.split("//").next().unwrap_or("").trim());
         let text = lines.collect::<Vec<_>>().join("\n").replace('\t', " ");
         let mut parts = text.split(".visible .entry ");
-        let mut module = Self { kernels: Vec::new(), constant: None, version: 0 };
+        let mut module = Self { kernels: Vec::new(), constant: None, version: 0, target: 0 };
         let mut symbols = HashMap::new();
         for line in parts.next().unwrap_or("").lines().filter(|line| !line.is_empty()) {
             let (name, size) = array(line.trim_end_matches(';'));
@@ -103,7 +106,9 @@ impl Module {
             } else if line.starts_with(".visible .const") && module.constant.is_none() {
                 symbols.insert(name.clone(), 0);
                 module.constant = Some((name, size));
-            } else if !line.starts_with(".target sm_") && line != ".address_size 64" {
+            } else if let Some(target) = line.strip_prefix(".target sm_") {
+                module.target = target.parse().map_err(|_| "bad .target")?;
+            } else if line != ".address_size 64" {
                 return Err(format!("unknown directive `{line}`"));
             }
         }
@@ -111,6 +116,13 @@ impl Module {
             module
                 .kernels
                 .push(kernel(entry, Names { symbols: symbols.clone(), ..Names::default() })?);
+        }
+        let reduces = |instruction: &Instruction| {
+            matches!(instruction.op, Op::Collective(Collective::Minimum))
+        };
+        if module.target < 80 && module.kernels.iter().any(|kernel| kernel.code.iter().any(reduces))
+        {
+            return Err("unknown instruction: redux needs .target sm_80".into());
         }
         Ok(module)
     }

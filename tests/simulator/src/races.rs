@@ -1,6 +1,6 @@
 //! Happens-before, by vector clocks.
 //!
-//! Two accesses are ordered if one thread made both, if a barrier of their block lies between
+//! Two accesses are ordered if one thread made both, if a barrier of their warp or block lies between
 //! them, or through a chain: a fence, an atomic, an atomic that reads it, and a fence.
 
 use std::collections::HashMap;
@@ -69,6 +69,8 @@ pub struct Signals {
 pub struct Knowledge {
     pub launched_at: u64,
     pub barrier_at: u64,
+    /// When each warp last passed a barrier of its own.
+    pub warp_barriers: [u64; 32],
     pub block: u32,
     pub block_threads: u32,
     pub shared: Clock,
@@ -83,12 +85,27 @@ impl Knowledge {
             return true;
         }
         let block = earlier.thread() / self.block_threads;
+        let warp = self.warp_of(thread);
         (block == self.block && earlier.time() < self.barrier_at)
+            || (self.warp_of(earlier.thread()) == warp && earlier.time() < self.warp_barriers[warp])
             || self.shared.knows(earlier, block)
             || self
                 .signals
                 .get(&thread)
                 .is_some_and(|signals| signals.acquired.knows(earlier, block))
+    }
+
+    /// Its number within this block. A thread of another block gets one that no warp has.
+    #[inline]
+    fn warp_of(&self, thread: u32) -> usize {
+        match thread.wrapping_sub(self.block * self.block_threads) {
+            within if within < self.block_threads => within as usize / crate::WARP,
+            _ => usize::MAX,
+        }
+    }
+
+    pub fn warp_barrier(&mut self, thread: u32, time: u64) {
+        self.warp_barriers[self.warp_of(thread)] = time;
     }
 
     pub fn barrier(&mut self, time: u64) {

@@ -128,19 +128,8 @@ impl Warp {
             Op::Fence => lanes(mask).for_each(|lane| {
                 block.known.fence(self.first_thread + lane as u32, launch.device.time)
             }),
-            Op::ShuffleXor => {
-                let [values, distances, limits, members] =
-                    [1, 2, 3, 4].map(|index| &self.registers[operands[index]]);
-                let source = |lane: usize| (lane ^ distances[lane] as usize) % WARP;
-                if lanes(mask)
-                    .any(|lane| members[lane] as u32 != mask || mask >> source(lane) & 1 == 0)
-                {
-                    return Err("divergent shuffle: its mask is not the lanes that arrive".into());
-                }
-                if lanes(mask).any(|lane| limits[lane] != 31) {
-                    return Err("unknown instruction: a shuffle within part of a warp".into());
-                }
-                self.write(operands[0], std::array::from_fn(|lane| values[source(lane)]), mask);
+            Op::Collective(collective) => {
+                self.collective(launch, block, collective, operands, mask)?
             }
             Op::Load { .. } | Op::Store(_) | Op::AtomicAdd | Op::Texture => {
                 self.access(launch, block, instruction, mask)?

@@ -39,6 +39,14 @@ pub struct Guide {
     idle: f32,
 }
 
+/// What a pass found.
+pub struct Pass {
+    /// Its best cost, if any order beat the ceiling.
+    pub cost: Option<i64>,
+    /// It kept every node, which proves that nothing is better than that or the ceiling.
+    pub complete: bool,
+}
+
 pub struct Beam<'a> {
     times: &'a Times,
     table: Table,
@@ -58,8 +66,8 @@ impl<'a> Beam<'a> {
         let bytes = 8 * table.node_floats()
             + 4 * table.node_words()
             + 4 * times.jobs
-            + 40 * run.machine.cpu.threads();
-        let allowed = (run.options.tuning.beam_memory.unwrap_or(1024) as usize) << 20;
+            + 40 * run.machine().cpu.threads();
+        let allowed = (run.options().tuning.beam_memory.unwrap_or(1024) as usize) << 20;
         let widest = (allowed / bytes).clamp(1, (1 << 31) / times.jobs);
         Ok(Self {
             times,
@@ -71,15 +79,14 @@ impl<'a> Beam<'a> {
         })
     }
 
-    /// One pass, which keeps only what beats `ceiling`. Returns its best cost, and whether it
-    /// kept every node, which proves that nothing is better than that or the ceiling.
+    /// One pass, which keeps only what beats `ceiling`.
     pub fn pass(
         &mut self,
         run: &mut Run<'_>,
         width: usize,
         ranking: Ranking,
         ceiling: i64,
-    ) -> Flow<(Option<i64>, bool)> {
+    ) -> Flow<Pass> {
         let (table, n, began) = (&self.table, self.table.jobs, run.seconds());
         let (floats, words) = (table.node_floats(), table.node_words());
         let ceiling = (ceiling as f64 / table.divisor) as f32;
@@ -94,7 +101,7 @@ impl<'a> Beam<'a> {
             let guide = guide(table, ranking, depth + 1);
             let (ids, count) = (trail.last(), trail.last().map_or(1, Vec::len));
             let work = words * table.machines + 20;
-            let threads = if count * work > 20_000 { run.machine.cpu.threads() } else { 1 };
+            let threads = if count * work > 20_000 { run.machine().cpu.threads() } else { 1 };
             let mut lists: Vec<_> = (0..threads)
                 .map(|_| Shortlist::new(if depth + 1 == n { 1 } else { width }))
                 .collect();
@@ -119,10 +126,10 @@ impl<'a> Beam<'a> {
                         list,
                     },
                 );
-                let cpu = &run.machine.cpu;
+                let cpu = &run.machine().cpu;
                 cpu.for_each(tasks.collect(), |task| cpu.vectorize(task));
                 self.uncounted += nodes as u64;
-                run.steps.0 += self.uncounted / self.nodes_per_step;
+                run.count_steps(self.uncounted / self.nodes_per_step);
                 self.uncounted %= self.nodes_per_step;
                 if nodes * work > 5000 || depth % 16 == 0 {
                     run.check()?;
@@ -152,7 +159,7 @@ impl<'a> Beam<'a> {
             run.offer(cost, 0, &order);
             cost
         });
-        run.check().map(|()| (cost, complete))
+        run.check().map(|()| Pass { cost, complete })
     }
 }
 
@@ -210,14 +217,13 @@ impl Vectorized for Task<'_> {
 
 /// Passes of doubling width. Under a time limit, the last one is as wide as still fits.
 pub fn search(run: &mut Run<'_>, times: &Times) -> Flow<StopReason> {
-    run.machine.keep_to_cpu("beam-fsp");
-    for start in run.initial.clone() {
+    for start in run.initial().to_vec() {
         run.offer(times.cost(&start), 0, &start);
     }
     let (mut beam, mut width) = (Beam::new(run, times, 1)?, 1);
-    run.steps.1 = run.options.iterations.map(|steps| steps as f64);
+    run.plan_searches(1);
     loop {
-        let (_, complete) = beam.pass(run, width, Ranking::ByDepth, run.incumbent.cost())?;
+        let Pass { complete, .. } = beam.pass(run, width, Ranking::ByDepth, run.best().cost)?;
         if complete || width == beam.widest {
             log::info!(
                 "{}",
@@ -230,8 +236,8 @@ pub fn search(run: &mut Run<'_>, times: &Times) -> Flow<StopReason> {
             return Ok(StopReason::Converged);
         }
         width = (2 * width).min(beam.widest);
-        match (run.options.iterations, run.deadline()) {
-            (Some(steps), _) if run.steps.0 + (width * times.jobs) as u64 > steps => {
+        match (run.options().iterations, run.deadline()) {
+            (Some(steps), _) if run.steps() + (width * times.jobs) as u64 > steps => {
                 return Ok(StopReason::Iterations);
             }
             (None, Some(deadline)) => {

@@ -6,10 +6,11 @@
 mod state;
 
 use crate::device::{SHARED_AT_MOST, SHARED_BY_DEFAULT, TEXELS, THREADS_PER_BLOCK, occupancy};
-use crate::{Counts, Module, Shape};
+use crate::{Counts, Fault, Module, Shape};
 use state::*;
 use std::ffi::{CStr, c_char, c_void};
 use std::slice;
+use std::time::Instant;
 
 macro_rules! api {
     ($($needs:ident fn $name:ident($driver:pat_param $(, $argument:ident: $kind:ty)* $(,)?) $body:block)*) => {$(
@@ -86,10 +87,39 @@ api! {
             _ => return Err(INVALID_VALUE),
         }
     }
-    Init fn cuDevicePrimaryCtxRetain(_, context: &mut u64, device: i32) { *context = device as u64 + 1 }
-    Init fn cuDevicePrimaryCtxRelease_v2(_, _device: i32) {}
+    Init fn cuDevicePrimaryCtxRetain(driver, context: &mut u64, device: i32) {
+        require(setting("FAIL_CONTEXT", 0) == 0, setting("FAIL_CONTEXT", 0) as Code)?;
+        *context = device as u64 + 1;
+        let users = driver.context_users.entry(*context).or_default();
+        *users += 1;
+        if *users == 1 {
+            trace(format_args!("device {device}: a new context"));
+            delay("START_MS");
+        }
+    }
+    Init fn cuDevicePrimaryCtxRelease_v2(driver, device: i32) {
+        *driver.context_users.get_mut(&(device as u64 + 1)).filter(|users| **users > 0).ok_or(INVALID_CONTEXT)? -= 1;
+    }
+    Init fn cuCtxGetCurrent(_, context: &mut u64) { *context = CONTEXT.get() }
     Init fn cuCtxSetCurrent(_, context: u64) { CONTEXT.set(context) }
     Context fn cuCtxSynchronize(_) {}
+
+    Context fn cuEventCreate(driver, event: &mut u64, flags: u32) {
+        // Without CU_EVENT_BLOCKING_SYNC, a real driver would spin on a core.
+        require(flags == 1, INVALID_VALUE)?;
+        *event = driver.handle();
+        driver.events.insert(*event, None);
+    }
+    Context fn cuEventDestroy_v2(driver, event: u64) { driver.events.remove(&event).ok_or(INVALID_HANDLE)? }
+    Context fn cuEventRecord(driver, event: u64, stream: u64) {
+        require(stream == 0, INVALID_VALUE)?;
+        *driver.event(event)? = Some(Instant::now());
+    }
+    Context fn cuEventSynchronize(driver, event: u64) { driver.event(event)? }
+    Context fn cuEventElapsedTime(driver, milliseconds: &mut f32, start: u64, end: u64) {
+        let (start, end) = (driver.event(start)?.ok_or(INVALID_HANDLE)?, driver.event(end)?.ok_or(INVALID_HANDLE)?);
+        *milliseconds = (end - start).as_secs_f32() * 1e3;
+    }
 
     Context fn cuMemGetInfo_v2(driver, free: &mut usize, total: &mut usize) {
         (*free, *total) = (driver.memory.saturating_sub(driver.device.global.used()), driver.memory);
@@ -100,14 +130,23 @@ api! {
         let fits = driver.device.global.used() + bytes <= driver.memory;
         require(fits && driver.allocations != setting("FAIL_ALLOCATION", 0), OUT_OF_MEMORY)?;
         *address = driver.device.allocate(bytes);
+        driver.adopt(*address);
     }
     Context fn cuMemFree_v2(driver, address: u64) {
         driver.device.global.regions.remove(&address).ok_or(INVALID_VALUE)?;
     }
+    Context fn cuMemsetD8_v2(driver, to: u64, value: u8, bytes: usize) {
+        driver.owns(to)?;
+        driver.device.upload(to, &vec![value; bytes]).map_err(report(INVALID_VALUE))?;
+    }
     Context fn cuMemcpyHtoD_v2(driver, to: u64, from: *const u8, bytes: usize) {
+        driver.owns(to)?;
+        trace(format_args!("upload of {bytes} bytes"));
         driver.device.upload(to, slice::from_raw_parts(from, bytes)).map_err(report(INVALID_VALUE))?;
     }
     Context fn cuMemcpyDtoH_v2(driver, to: *mut u8, from: u64, bytes: usize) {
+        driver.owns(from)?;
+        trace(format_args!("download of {bytes} bytes"));
         to.copy_from(driver.device.download(from, bytes).map_err(report(INVALID_VALUE))?.as_ptr(), bytes);
     }
     Context fn cuTexObjectCreate(driver, object: &mut u64, resource: &Resource, sampling: &Sampling, view: *const c_void) {
@@ -123,13 +162,16 @@ api! {
         driver.device.textures.remove(&object).ok_or(INVALID_VALUE)?;
     }
 
-    Context fn cuModuleLoadDataEx(driver, handle: &mut u64, image: *const c_char, _count: u32, _options: *const u32, _values: *const c_void) {
-        let module = Module::parse(&CStr::from_ptr(image).to_string_lossy()).map_err(report(INVALID_PTX))?;
+    Context fn cuModuleLoadDataEx(driver, handle: &mut u64, image: *const c_char, count: u32, options: *const u32, values: *const usize) {
+        let module = compile(&CStr::from_ptr(image).to_string_lossy());
+        let module = module.inspect_err(|fault| write_log(fault, count as usize, options, values)).map_err(|_| INVALID_PTX)?;
         // PTX 7.0 came with CUDA 11.0, and 8.0 with 12.0.
         require(u64::from(module.version / 10 + 4) <= setting("DRIVER", 12080) / 1000, UNSUPPORTED_PTX_VERSION)?;
         let constant = module.constant.as_ref().map_or(0, |&(_, size)| driver.device.allocate(size));
         let shared_limits = vec![SHARED_BY_DEFAULT; module.kernels.len()];
         *handle = driver.handle();
+        driver.adopt(*handle);
+        driver.adopt(constant);
         driver.modules.insert(*handle, Loaded { module, constant, shared_limits });
     }
     Context fn cuModuleUnload(driver, handle: u64) {
@@ -167,6 +209,34 @@ api! {
     }
 }
 
+fn compile(text: &str) -> Result<Module, Fault> {
+    delay("COMPILE_MS");
+    if setting("FAIL_COMPILE", 0) != 0 {
+        return Err("this module fails on request".into());
+    }
+    let module = Module::parse(text)?;
+    if module.target > setting("CAPABILITY", 70) {
+        return Err(format!("the device is too old for sm_{}", module.target));
+    }
+    trace(format_args!("a new module"));
+    Ok(module)
+}
+
+/// Fills the buffer of `CU_JIT_ERROR_LOG_BUFFER`, if the options have one.
+unsafe fn write_log(fault: &str, count: usize, options: *const u32, values: *const usize) {
+    // SAFETY: the caller passes `count` options with their values, and a buffer of that size.
+    unsafe {
+        let value = |option: u32| {
+            (0..count).find(|&at| *options.add(at) == option).map(|at| *values.add(at))
+        };
+        if let (Some(buffer), Some(room @ 1..)) = (value(5), value(6)) {
+            let (buffer, length) = (buffer as *mut u8, fault.len().min(room - 1));
+            buffer.copy_from(fault.as_ptr(), length);
+            *buffer.add(length) = 0;
+        }
+    }
+}
+
 /// Runs the kernel at once. As on a real device, its failure shows only at the next call.
 unsafe fn launch(
     driver: &mut Driver,
@@ -174,6 +244,7 @@ unsafe fn launch(
     shape: Shape,
     arguments: *const *const u8,
 ) -> Result<(), Code> {
+    driver.owns(handle >> 16 << 16)?;
     let (loaded, kernel) = function(&mut driver.modules, handle)?;
     require(shape.shared <= loaded.shared_limits[kernel], INVALID_VALUE)?;
     driver.device.admit(shape).map_err(report(if shape.cooperative {
@@ -194,13 +265,8 @@ unsafe fn launch(
     };
     match result.map_err(report(LAUNCH_FAILED)) {
         Ok(mut counts) => {
-            if setting("TRACE", 0) != 0 {
-                eprintln!(
-                    "simulator: device {}: {} {shape:?} {counts:?}",
-                    CONTEXT.get() - 1,
-                    loaded.module.kernels[kernel].name
-                );
-            }
+            let (device, name) = (CONTEXT.get() - 1, &loaded.module.kernels[kernel].name);
+            trace(format_args!("device {device}: {name} {shape:?} {counts:?}"));
             counts.add(COUNTS.get());
             COUNTS.set(counts);
         }

@@ -4,6 +4,7 @@ use crate::{Counts, Device, Fault, Module};
 use std::cell::Cell;
 use std::collections::HashMap;
 use std::sync::{LazyLock, Mutex};
+use std::time::{Duration, Instant};
 
 /// A `CUresult` other than success.
 pub type Code = u32;
@@ -25,6 +26,17 @@ pub fn setting(name: &str, default: u64) -> u64 {
     let value = std::env::var(format!("WARPSEARCH_SIM_{name}"));
     value
         .map_or(default, |value| value.parse().expect("the simulator's settings are whole numbers"))
+}
+
+pub fn trace(event: std::fmt::Arguments<'_>) {
+    if setting("TRACE", 0) != 0 {
+        eprintln!("simulator: {event}");
+    }
+}
+
+/// Takes as long as the setting says, in milliseconds.
+pub fn delay(name: &str) {
+    std::thread::sleep(Duration::from_millis(setting(name, 0)));
 }
 
 /// Reports a fault, and gives the code that a real driver would return.
@@ -49,6 +61,12 @@ pub struct Driver {
     /// A handle's low 16 bits are free for the number of a kernel.
     pub modules: HashMap<u64, Loaded>,
     pub handles: u64,
+    /// How often each context is retained.
+    pub context_users: HashMap<u64, u32>,
+    /// The context of each allocation and module.
+    owners: HashMap<u64, u64>,
+    /// When each event was last recorded.
+    pub events: HashMap<u64, Option<Instant>>,
     pub allocations: u64,
     pub launches: u64,
     /// A kernel's failure, which every later call returns.
@@ -59,6 +77,21 @@ impl Driver {
     pub fn handle(&mut self) -> u64 {
         self.handles += 1;
         self.handles << 16
+    }
+
+    /// Gives an allocation or a module to the current context.
+    pub fn adopt(&mut self, object: u64) {
+        self.owners.insert(object, CONTEXT.get());
+    }
+
+    /// Refuses what belongs to another context. An address counts as its allocation.
+    pub fn owns(&self, object: u64) -> Result<(), Code> {
+        let owner = self.owners.get(&object).or_else(|| self.owners.get(&(object >> 36 << 36)));
+        if owner == Some(&CONTEXT.get()) { Ok(()) } else { Err(INVALID_CONTEXT) }
+    }
+
+    pub fn event(&mut self, event: u64) -> Result<&mut Option<Instant>, Code> {
+        self.events.get_mut(&event).ok_or(INVALID_HANDLE)
     }
 }
 
@@ -77,6 +110,9 @@ static DRIVER: LazyLock<Mutex<Driver>> = LazyLock::new(|| {
         memory: setting("MEMORY", 2 << 30) as usize,
         modules: HashMap::new(),
         handles: 0,
+        context_users: HashMap::new(),
+        owners: HashMap::new(),
+        events: HashMap::new(),
         allocations: 0,
         launches: 0,
         sticky: None,

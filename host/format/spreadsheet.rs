@@ -16,9 +16,20 @@ pub fn csv(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> Stri
     for row in std::iter::once(header).chain(rows) {
         writer.write_record(row.into_iter().map(inert)).expect("rows are as long as the header");
     }
-    let text =
-        String::from_utf8(writer.into_inner().expect("writing to memory")).expect("cells are text");
-    // Without the mark, Excel reads UTF-8 as a legacy code page.
+    marked(
+        String::from_utf8(writer.into_inner().expect("writing to memory")).expect("cells are text"),
+    )
+}
+
+/// Several tables in one file, with an empty line between them.
+pub fn join(tables: impl Iterator<Item = String>) -> String {
+    let unmarked: Vec<String> =
+        tables.map(|table| table.trim_start_matches('\u{FEFF}').into()).collect();
+    marked(unmarked.join("\n"))
+}
+
+/// Without a byte-order mark, Excel reads UTF-8 as a legacy code page.
+fn marked(text: String) -> String {
     if text.is_ascii() { text } else { format!("\u{FEFF}{text}") }
 }
 

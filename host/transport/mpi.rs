@@ -1,8 +1,8 @@
 //! MPI. Every send is asynchronous. A rank's last message to each other rank is its report, and
 //! it reads until it has all theirs. So no message is left behind, and no rank waits for ever.
 
-use super::World;
-use crate::search::{Cluster, Letter, draw_seed};
+use super::{Migrant, Rank, Transport};
+use crate::search::draw_seed;
 use crate::{Error, ErrorKind, Options, Outcome, Result, Sense, StopReason};
 use mpi::request::{Request, StaticScope};
 use mpi::topology::SimpleCommunicator;
@@ -11,7 +11,7 @@ use std::cell::RefCell;
 
 #[derive(serde::Serialize, serde::Deserialize)]
 enum Message {
-    Letter(Letter),
+    Migrant(Migrant),
     Report(Box<Report>),
 }
 
@@ -25,19 +25,19 @@ struct Report {
     outcome: Option<Outcome>,
 }
 
-pub struct Ranks {
-    world: SimpleCommunicator,
+pub struct Mpi {
+    communicator: SimpleCommunicator,
     /// This rank's number on its node.
     local_rank: usize,
     seed: u64,
     sends: RefCell<Vec<Request<'static, [u8]>>>,
-    letters: RefCell<Vec<Letter>>,
+    migrants: RefCell<Vec<Migrant>>,
     reports: RefCell<Vec<Report>>,
     /// Last, since dropping it ends MPI.
     _universe: mpi::environment::Universe,
 }
 
-impl Ranks {
+impl Mpi {
     pub fn join() -> Result<Self> {
         let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
             .ok_or_else(|| Error::system("MPI did not start"))?;
@@ -47,18 +47,18 @@ impl Ranks {
             report_panic(panic);
             std::process::exit(1);
         }));
-        let (world, mut seed) = (universe.world(), draw_seed());
-        world.process_at_rank(0).broadcast_into(&mut seed);
-        let local_rank = world.split_shared(0).rank() as usize;
-        if world.rank() != 0 {
+        let (communicator, mut seed) = (universe.world(), draw_seed());
+        communicator.process_at_rank(0).broadcast_into(&mut seed);
+        let local_rank = communicator.split_shared(0).rank() as usize;
+        if communicator.rank() != 0 {
             log::set_max_level(log::LevelFilter::Off);
         }
         Ok(Self {
-            world,
+            communicator,
             local_rank,
             seed,
             sends: RefCell::default(),
-            letters: RefCell::default(),
+            migrants: RefCell::default(),
             reports: RefCell::default(),
             _universe: universe,
         })
@@ -70,16 +70,16 @@ impl Ranks {
         let bytes: &'static [u8] = Box::leak(bytes);
         self.sends
             .borrow_mut()
-            .push(self.world.process_at_rank(rank).immediate_send(StaticScope, bytes));
+            .push(self.communicator.process_at_rank(rank).immediate_send(StaticScope, bytes));
     }
 
     /// Takes in what has arrived, and frees what has left.
     fn poll(&self) {
-        while let Some(arrival) = self.world.any_process().immediate_matched_probe() {
+        while let Some(arrival) = self.communicator.any_process().immediate_matched_probe() {
             match serde_json::from_slice(&arrival.matched_receive_vec::<u8>().0)
                 .expect("all ranks run this program")
             {
-                Message::Letter(letter) => self.letters.borrow_mut().push(letter),
+                Message::Migrant(migrant) => self.migrants.borrow_mut().push(migrant),
                 Message::Report(report) => self.reports.borrow_mut().push(*report),
             }
         }
@@ -96,30 +96,23 @@ impl Ranks {
     }
 }
 
-impl Cluster for Ranks {
-    fn rank(&self) -> (u64, u64) {
-        (self.world.rank() as u64, self.world.size() as u64)
+impl Transport for Mpi {
+    fn rank(&self) -> Rank {
+        Rank { index: self.communicator.rank() as u64, count: self.communicator.size() as u64 }
     }
 
-    fn send(&self, rank: u64, letter: Letter) {
-        self.post(rank as i32, &Message::Letter(letter));
+    fn send(&self, rank: u64, migrant: Migrant) {
+        self.post(rank as i32, &Message::Migrant(migrant));
     }
 
-    fn receive(&self) -> Vec<Letter> {
+    fn receive(&self) -> Vec<Migrant> {
         self.poll();
-        self.letters.take()
+        self.migrants.take()
     }
-}
 
-impl World for Ranks {
     fn align(&self, options: &mut Options) {
         options.seed.get_or_insert(self.seed);
-        if options.backend != crate::Backend::Cpu
-            && let Ok(devices) = crate::backend::devices()
-            && options.device < devices.len()
-        {
-            options.device = (options.device + self.local_rank) % devices.len();
-        }
+        options.rank_on_node = self.local_rank;
     }
 
     fn is_over(&self) -> bool {
@@ -128,7 +121,7 @@ impl World for Ranks {
     }
 
     fn conclude(&self, result: Result<Outcome>, sense: Sense) -> Option<Result<Outcome>> {
-        let (rank, size) = (self.world.rank(), self.world.size());
+        let (rank, size) = (self.communicator.rank(), self.communicator.size());
         let decisive = |outcome: &Outcome| {
             matches!(outcome.stop_reason, StopReason::Target | StopReason::Interrupted)
                 || outcome.lower_bound == Some(outcome.objective)
@@ -171,7 +164,7 @@ fn merge(mut reports: Vec<Report>, sense: Sense) -> Result<Outcome> {
     let outcomes = reports.into_iter().filter_map(|report| {
         report.outcome.filter(|outcome| report.rank == 0 || outcome.starts > 0)
     });
-    let joint = outcomes.reduce(|a, b| join_outcomes(a, b, sense));
+    let joint = outcomes.reduce(|a, b| a.joined(b, sense));
     match (failure, joint) {
         (Some((rank, (bad_input, message))), joint) => {
             let error = if bad_input { Error::input(message) } else { Error::system(message) }
@@ -180,29 +173,4 @@ fn merge(mut reports: Vec<Report>, sense: Sense) -> Result<Outcome> {
         }
         (None, joint) => Ok(joint.expect("rank 0 has an outcome or a failure")),
     }
-}
-
-fn join_outcomes(a: Outcome, b: Outcome, sense: Sense) -> Outcome {
-    let (mut best, other) = if sense.prefers(b.objective, a.objective) { (b, a) } else { (a, b) };
-    // A rank that another has stopped says "interrupted".
-    let order =
-        [StopReason::Target, StopReason::Interrupted, StopReason::Time, StopReason::Iterations];
-    if best.lower_bound != Some(best.objective) {
-        best.stop_reason = order
-            .into_iter()
-            .find(|reason| [best.stop_reason, other.stop_reason].contains(reason))
-            .unwrap_or(best.stop_reason);
-    }
-    (best.starts, best.iterations) =
-        (best.starts + other.starts, best.iterations + other.iterations);
-    best.seconds = best.seconds.max(other.seconds);
-    other
-        .statistics
-        .into_iter()
-        .for_each(|(name, count)| *best.statistics.entry(name).or_default() += count);
-    best.history.extend(other.history);
-    best.history.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-    best.history.dedup_by(|later, kept| !sense.prefers(later.objective, kept.objective));
-    best.seconds_to_best = best.history.last().map_or(0.0, |last| last.seconds);
-    best
 }

@@ -1,0 +1,255 @@
+//! Whole warps on one search: one warp, one block (Luong's iteration level) or, as in Paul's
+//! paper, all blocks.
+
+use super::memory::{Arguments, Memory};
+use super::quad::Quads;
+use super::reduce::{Meeting, Minimum, Sum, ballot, shuffled};
+use super::{product, tiles, toolchain as gpu};
+use crate::{
+    Array, Choice, Element, Floats, Gated, Index, Isa, Kernel, Lanes, Policy, Product, Rank, Reals,
+    Scalar, Team, Triangle, Vector, WARP, Word,
+};
+use core::cell::Cell;
+
+/// `I` is [`Scalar`] or [`Quads`].
+#[derive(Clone, Copy)]
+pub struct Blocks<'a, I, const GRID: bool> {
+    isa: I,
+    memory: Memory,
+    meeting: Meeting<'a>,
+}
+
+impl<I: Isa, const GRID: bool> Blocks<'_, I, GRID> {
+    /// The elements of one vector, in the first places.
+    #[inline(always)]
+    fn read_lanes<E: Element, const S: u8>(self, array: Array<E, S>, index: Index) -> [E; 4] {
+        match I::I32::COUNT {
+            1 => four!(self.read(array, index)),
+            _ => self.read_four(array, index),
+        }
+    }
+}
+
+impl<'a, I: Isa, const GRID: bool> Team for Blocks<'a, I, GRID> {
+    type Isa = I;
+    type Wide = Blocks<'a, Quads, GRID>;
+    const POLICY: Policy = Policy {
+        unroll: 1,
+        strip: 4,
+        machines_in_registers: true,
+        rows_ahead: if GRID { 1 } else { 2 },
+        prices_singly: false,
+        keeps_permuted: GRID,
+    };
+
+    #[inline(always)]
+    fn isa(self) -> I {
+        self.isa
+    }
+    #[inline(always)]
+    fn wide(self) -> Self::Wide {
+        Blocks { isa: Quads, memory: self.memory, meeting: self.meeting }
+    }
+
+    #[inline(always)]
+    fn read<E: Element, const S: u8>(self, array: Array<E, S>, index: Index) -> E {
+        self.memory.contiguous(array, index).read()
+    }
+    #[inline(always)]
+    fn write<E: Element, const S: u8>(self, array: Array<E, S>, index: Index, value: E) {
+        self.memory.contiguous(array, index).write(value);
+    }
+    #[inline(always)]
+    fn read_four<E: Element, const S: u8>(self, array: Array<E, S>, index: Index) -> [E; 4] {
+        self.memory.contiguous(array, index).read_four()
+    }
+    #[inline(always)]
+    fn write_four<W: Word, const S: u8>(self, array: Array<W, S>, index: Index, values: [W; 4]) {
+        self.memory.contiguous(array, index).write_four(values);
+    }
+    #[inline(always)]
+    fn load<E: Element, W: Word, const S: u8>(
+        self,
+        array: Array<E, S>,
+        index: Index,
+    ) -> Vector<Self, W> {
+        // SAFETY: a vector has at most four lanes.
+        unsafe { Lanes::load(self.isa, self.read_lanes(array, index).as_ptr()) }
+    }
+    #[inline(always)]
+    fn load_reals<W: Word, const S: u8>(self, array: Array<W, S>, index: Index) -> Floats<Self> {
+        // SAFETY: as in `load`.
+        unsafe { Reals::load(self.isa, self.read_lanes(array, index).as_ptr()) }
+    }
+    #[inline(always)]
+    fn store<W: Word, const S: u8>(self, array: Array<W, S>, index: Index, lanes: Vector<Self, W>) {
+        let mut words = four!(W::ZERO);
+        // SAFETY: as in `load`.
+        unsafe { lanes.store(words.as_mut_ptr()) };
+        match I::I32::COUNT {
+            1 => self.write(array, index, words[0]),
+            _ => self.write_four(array, index, words),
+        }
+    }
+
+    #[inline(always)]
+    fn in_group(self) -> Rank {
+        Rank { worker: gpu::thread() as Index % WARP as Index, workers: WARP as Index }
+    }
+    #[inline(always)]
+    fn in_stage(self) -> Rank {
+        let workers = self.meeting.threads as Index;
+        Rank { worker: gpu::thread() as Index & (workers - 1), workers }
+    }
+    #[inline(always)]
+    fn in_team(self) -> Rank {
+        let Rank { worker, workers } = self.in_stage();
+        let (block, blocks) = if GRID { (gpu::block(), gpu::blocks()) } else { (0, 1) };
+        Rank { worker: block as Index * workers + worker, workers: blocks as Index * workers }
+    }
+
+    #[inline(always)]
+    fn sync_stage(self) {
+        self.meeting.sync_block();
+    }
+    #[inline(always)]
+    fn sync(self) {
+        if GRID { self.meeting.sync_grid() } else { self.meeting.sync_block() }
+    }
+    #[inline(always)]
+    fn minimum(self, value: i64) -> i64 {
+        self.meeting.reduce::<Minimum, GRID>(value)
+    }
+    #[inline(always)]
+    fn total(self, value: i64) -> i64 {
+        self.meeting.reduce::<Sum, GRID>(value)
+    }
+    /// A 32-bit value and its tag travel as one key.
+    #[inline(always)]
+    fn best<W: Word>(self, choice: Choice<W>) -> Choice<W> {
+        if W::BYTES <= 4 {
+            let key = self.minimum(choice.value.wide() << 32 | i64::from(choice.tag));
+            return Choice { value: W::wrap(key >> 32), tag: key as u32 };
+        }
+        let value = W::wrap(self.minimum(choice.value.wide()));
+        let tag = if choice.value == value { choice.tag } else { u32::MAX };
+        Choice { value, tag: self.minimum(tag.into()) as u32 }
+    }
+    #[inline(always)]
+    fn bound_below(self, _value: Index) -> Index {
+        0
+    }
+    #[inline(always)]
+    fn ballot(self, bits: u32, _first: Index) -> u32 {
+        ballot(bits)
+    }
+
+    #[inline(always)]
+    fn triangle_row<W: Word>(self, triangle: &Triangle<W>, j: Index) -> Index {
+        tiles::row_start(triangle, j)
+    }
+    #[inline(always)]
+    fn update_triangle<W: Word>(self, triangle: &Triangle<W>, terms: Index) {
+        tiles::update(self, triangle, terms, inlined!(|_, _: &_| {}));
+        self.sync();
+    }
+    #[inline(always)]
+    fn update_and_scan<W: Word>(
+        self,
+        triangle: &Triangle<W>,
+        terms: Index,
+        bound: W,
+        admits: impl Fn(Index, Index, W) -> bool,
+    ) -> Choice<W> {
+        self.best(tiles::update_and_scan(self, triangle, terms, bound, admits))
+    }
+    #[inline(always)]
+    fn stage_factor<W: Word>(self, product: &Product<W>, index: Index, value: W) {
+        product::stage(self, product, index, value);
+    }
+    #[inline(always)]
+    fn multiply<W: Word>(self, product: &Product<W>) {
+        product::multiply_by_rows(self, product);
+        self.sync();
+    }
+    /// Each lane fetches one term, and the terms then go round by shuffles.
+    #[inline(always)]
+    fn gated_sum<W: Word>(
+        self,
+        first: Index,
+        mut start: Index,
+        end: Index,
+        term: impl Fn(Index) -> Gated<W>,
+    ) -> Vector<Self, W> {
+        let mut sum = W::ZERO;
+        while start < end {
+            let entry = start + self.in_group().worker;
+            let own = if entry < end { term(entry) } else { Gated { lanes: 0, value: W::ZERO } };
+            let (mut lane, count) = (0, (end - start).min(WARP as Index) as u32);
+            while lane < count {
+                four!(|k| {
+                    let fetch = inlined!(|word| gpu::shuffle_from(word, lane + k as u32));
+                    let (lanes, value) = (fetch(own.lanes), shuffled(own.value, fetch));
+                    sum = sum.plus(if lanes & 1 << first != 0 { value } else { W::ZERO });
+                });
+                lane += 4;
+            }
+            start += WARP as Index;
+        }
+        self.splat(sum)
+    }
+    /// By anti-diagonals, with a column per worker.
+    #[inline(always)]
+    fn wavefront<W: Word, Fill: Fn(Index, W) -> W>(
+        self,
+        rows: Index,
+        columns: Index,
+        filled: impl Fn(Index, Index) -> W,
+        fill_row: impl Fn(Index) -> Fill,
+    ) {
+        for diagonal in 0..if rows == 0 { 1 } else { rows + columns - 1 } {
+            for column in self.each(columns) {
+                let row = diagonal.wrapping_sub(column);
+                if row < rows {
+                    fill_row(row)(
+                        column,
+                        if column == 0 { W::ZERO } else { filled(row, column - 1) },
+                    );
+                }
+            }
+            self.sync();
+        }
+    }
+}
+
+/// # Safety
+/// The memory must be sized from the kernel's layout. A team has a power of two of whole warps.
+#[inline(always)]
+pub unsafe fn block<K: Kernel>(kernel: K, arguments: Arguments) {
+    let alone = arguments.launch.team_threads != WARP as u32;
+    let team = if alone { 0 } else { gpu::thread() / WARP as u32 };
+    let teams = if alone { 1 } else { gpu::threads() / WARP as u32 };
+    run::<K, false>(kernel, arguments, gpu::block() * teams + team, team);
+}
+
+/// # Safety
+/// As for `block`, with one search, a cooperative launch, and a zeroed scratch.
+#[inline(always)]
+pub unsafe fn grid<K: Kernel>(kernel: K, arguments: Arguments) {
+    run::<K, true>(kernel, arguments, 0, 0);
+}
+
+#[inline(always)]
+fn run<K: Kernel, const GRID: bool>(kernel: K, arguments: Arguments, slot: u32, team: u32) {
+    let Arguments { slice, launch, scratch, .. } = arguments;
+    let (memory, turn) = (Memory::new(arguments, slot, team), &Cell::new(0));
+    if slot >= launch.searches {
+        return;
+    }
+    let meeting = Meeting { threads: launch.team_threads, cells: memory.shared, scratch, turn };
+    let team = Blocks::<_, GRID> { isa: Scalar, memory, meeting };
+    memory.move_resident(team.in_stage().worker as u32, true);
+    team.sync_stage();
+    crate::advance(&kernel, team, slice, launch.first + u64::from(slot));
+    memory.move_resident(team.in_stage().worker as u32, false);
+}

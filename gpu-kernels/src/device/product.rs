@@ -1,0 +1,70 @@
+//! A · b over all warps of a team: a few lanes per row, and up to a warp if there are enough.
+
+use super::reduce::sum_of_lanes;
+use crate::{Element, Index, Product, Rank, Share, Team, WARP, Word};
+
+/// Two lanes' 16-byte loads fill a sector.
+const FEWEST_LANES: Index = 2;
+
+#[inline(always)]
+pub fn stage<T: Team, W: Word>(team: T, product: &Product<W>, index: Index, value: W) {
+    product.vector.set(team, index, value);
+    if product.matrices.bytes.exists() {
+        product.narrow_vector.cast::<i8>().set(team, index, value.to());
+    }
+}
+
+#[inline(always)]
+pub fn multiply_by_rows<T: Team, W: Word>(team: T, product: &Product<W>) {
+    let (n, rank) = (product.matrices.size as Index, team.in_team());
+    // As many lanes per row as leave every row a place in one turn.
+    let spare = (rank.workers / n.max(1)).clamp(FEWEST_LANES, WARP as Index);
+    let (shift, warp_start) = (spare.max(1).ilog2(), rank.worker - team.in_group().worker);
+    let within = Rank { worker: rank.worker & ((1 << shift) - 1), workers: 1 << shift };
+    // All lanes of a warp take the same number of turns, since they shuffle.
+    let mut first = warp_start >> shift;
+    while first < n {
+        let row = first + (team.in_group().worker >> shift);
+        let part = dot(team, product, row.min(n - 1), within);
+        let total = sum_of_lanes(part, within.workers as u32);
+        if within.worker == 0 && row < n {
+            product.result.set(team, row, total);
+        }
+        first += rank.workers >> shift;
+    }
+}
+
+/// One lane's part of a row times b.
+#[inline(always)]
+fn dot<T: Team, W: Word>(team: T, product: &Product<W>, row: Index, within: Rank) -> W {
+    let matrices = &product.matrices;
+    let (n, stride) = (matrices.size as Index, matrices.stride as Index);
+    if W::BYTES == 4 && matrices.bytes.exists() {
+        let (matrix, vector) = (matrices.bytes.cast::<i32>(), product.narrow_vector.cast::<i32>());
+        let mut sum = 0;
+        for k in Share::new(within, 4, 0..n.div_ceil(4)) {
+            let (a, b) =
+                (team.read_four(matrix, row * (stride / 4) + k), team.read_four(vector, k));
+            four!(|part| sum = dot_of_bytes(a[part], b[part], sum));
+        }
+        return sum.to();
+    }
+    let mut sum = W::ZERO;
+    for term in 0..matrices.terms as Index {
+        for k in Share::new(within, 4, 0..n) {
+            let a = team.read_four(matrices.words, (term * n + row) * stride + k);
+            let b = team.read_four(product.vector, term * stride + k);
+            four!(|part| sum = sum.plus(a[part].times(b[part])));
+        }
+    }
+    sum
+}
+
+/// `sum` plus the four products of signed bytes.
+#[inline(always)]
+fn dot_of_bytes(a: i32, b: i32, sum: i32) -> i32 {
+    let result: i32;
+    ptx!("dp4a.s32.s32 {result}, {a}, {b}, {sum};";
+        result: reg32; a = reg32 a, b = reg32 b, sum = reg32 sum; pure nomem);
+    result
+}

@@ -1,0 +1,134 @@
+//! What differs between rustc's own NVPTX back end and Rust-CUDA (the feature `rust-cuda`).
+
+/// Lines of PTX, with `asm!`'s operands. Off the GPU they are only type-checked.
+///
+/// A line may belong to one variant of the module, which the host picks when it loads it.
+/// `instruction; //if:name` is on in the committed PTX, and `//if:name instruction;` is off.
+macro_rules! ptx {
+    ($($line:expr),+; $($result:ident: $out:ident),*; $($input:ident = $class:ident $value:expr),*; $($option:ident)*) => {
+        #[cfg(target_arch = "nvptx64")]
+        // SAFETY: the host sized every space from the layout that the addresses come from.
+        unsafe {
+            core::arch::asm!(
+                $($line,)+
+                $($result = out($out) $result,)*
+                $($input = in($class) $value,)*
+                options(nostack $(, $option)*)
+            )
+        };
+        #[cfg(not(target_arch = "nvptx64"))]
+        {
+            crate::device::toolchain::off_device::<()>(($($value,)*));
+            $($result = crate::device::toolchain::off_device(());)*
+        }
+    };
+}
+
+#[cfg(not(target_arch = "nvptx64"))]
+pub fn off_device<R>(_operands: impl Sized) -> R {
+    unreachable!("PTX runs on the GPU only")
+}
+
+#[cfg(not(feature = "rust-cuda"))]
+mod chosen {
+    use core::arch::nvptx;
+
+    // As intrinsics they are convergent, so the compiler never copies them into branches.
+    unsafe extern "C" {
+        #[link_name = "llvm.nvvm.shfl.sync.bfly.i32"]
+        safe fn butterfly(members: u32, value: u32, distance: u32, last_lane: u32) -> u32;
+        #[link_name = "llvm.nvvm.shfl.sync.idx.i32"]
+        safe fn indexed(members: u32, value: u32, lane: u32, last_lane: u32) -> u32;
+        #[link_name = "llvm.nvvm.bar.warp.sync"]
+        safe fn warp_barrier(members: u32);
+    }
+
+    macro_rules! registers {
+        ($($name:ident $intrinsic:ident),*) => {$(
+            #[inline(always)]
+            pub fn $name() -> u32 {
+                // SAFETY: reading a special register has no precondition.
+                unsafe { nvptx::$intrinsic() as u32 }
+            }
+        )*};
+    }
+    registers!(thread _thread_idx_x, threads _block_dim_x, block _block_idx_x, blocks _grid_dim_x);
+
+    #[inline(always)]
+    pub fn sync_block() {
+        // SAFETY: all threads of a team follow the same path, so all of them arrive.
+        unsafe { nvptx::_syncthreads() }
+    }
+
+    #[inline(always)]
+    pub fn sync_warp() {
+        warp_barrier(u32::MAX);
+    }
+
+    #[inline(always)]
+    pub fn shuffle_xor(value: u32, distance: u32) -> u32 {
+        butterfly(u32::MAX, value, distance, 31)
+    }
+
+    #[inline(always)]
+    pub fn shuffle_from(value: u32, lane: u32) -> u32 {
+        indexed(u32::MAX, value, lane, 31)
+    }
+
+    macro_rules! entry {
+        (fn $name:ident($($parameter:ident: $kind:ty),*) $body:block) => {
+            #[unsafe(no_mangle)]
+            unsafe extern "ptx-kernel" fn $name($($parameter: $kind),*) $body
+        };
+    }
+    pub(crate) use entry;
+
+    #[panic_handler]
+    fn panic(_: &core::panic::PanicInfo) -> ! {
+        // SAFETY: a trap ends the launch with an error.
+        unsafe { nvptx::trap() }
+    }
+}
+
+#[cfg(feature = "rust-cuda")]
+mod chosen {
+    pub use cuda_std::thread::{
+        block_dim_x as threads, block_idx_x as block, grid_dim_x as blocks,
+        sync_threads as sync_block, thread_idx_x as thread,
+    };
+
+    #[inline(always)]
+    pub fn sync_warp() {
+        ptx!("bar.warp.sync -1;";;;);
+    }
+
+    #[inline(always)]
+    pub fn shuffle_xor(value: u32, distance: u32) -> u32 {
+        let result: u32;
+        ptx!("shfl.sync.bfly.b32 {result}, {value}, {distance}, 31, -1;";
+            result: reg32; value = reg32 value, distance = reg32 distance;);
+        result
+    }
+
+    #[inline(always)]
+    pub fn shuffle_from(value: u32, lane: u32) -> u32 {
+        let result: u32;
+        ptx!("shfl.sync.idx.b32 {result}, {value}, {lane}, 31, -1;";
+            result: reg32; value = reg32 value, lane = reg32 lane;);
+        result
+    }
+
+    macro_rules! entry {
+        (fn $name:ident($($parameter:ident: $kind:ty),*) $body:block) => {
+            #[cuda_std::kernel]
+            #[allow(dead_code, improper_ctypes_definitions)]
+            pub unsafe fn $name($($parameter: $kind),*) $body
+        };
+    }
+    pub(crate) use entry;
+}
+
+pub(crate) use chosen::entry;
+pub use chosen::{
+    block, blocks, shuffle_from, shuffle_xor, sync_block, sync_warp, thread, threads,
+};

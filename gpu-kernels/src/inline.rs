@@ -1,0 +1,29 @@
+//! Macros that keep code in line.
+
+/// A closure that is always inlined. On a CPU, code that touches lanes must land inside the one
+/// function that is compiled with the chosen instruction set; a GPU has no calls at all.
+macro_rules! inlined {
+    ($closure:expr) => {
+        core::convert::identity(
+            #[inline(always)]
+            $closure,
+        )
+    };
+}
+
+/// An array of four, written out. A loop would keep it out of a GPU's registers.
+macro_rules! four {
+    (|$k:ident| $element:expr) => {
+        four!(@ $k, $element, 0 1 2 3)
+    };
+    (@ $k:ident, $element:expr, $($index:literal)*) => {
+        [$({
+            let $k: usize = $index;
+            $element
+        }),*]
+    };
+    ($each:expr) => {{
+        let each = $each;
+        [each, each, each, each]
+    }};
+}

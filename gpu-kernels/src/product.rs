@@ -1,0 +1,85 @@
+//! The product Σₜ Aₜ · bₜ of one or two matrices and vectors, and one worker's ways to compute it.
+//!
+//! A₀ is symmetric, and A₁ antisymmetric.
+
+use crate::{Index, Input, Lanes, Resident, Staged, Team, Word};
+
+/// The matrices, in each form that a back end can use.
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct Factors<W> {
+    /// n.
+    pub size: u32,
+    /// Elements from one row to the next: a multiple of 16. The padding is zero.
+    pub stride: u32,
+    /// 1 or 2.
+    pub terms: u32,
+    /// Each term's matrix.
+    pub words: Input<W>,
+    /// For a CPU: rows 2k and 2k + 1 as pairs of 16-bit numbers, filled up to a multiple of eight
+    /// rows. Optional, and only for one term in 32-bit words.
+    pub pairs: Input<W>,
+    /// For a GPU: the matrix in bytes. Optional in the same way.
+    pub bytes: Input<i8>,
+}
+
+/// The operands and the result.
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct Product<W> {
+    pub(crate) matrices: Factors<W>,
+    /// Each term's b, a stride apart.
+    pub(crate) vector: Staged<W>,
+    /// b again, in entries as narrow as the matrix's.
+    pub(crate) narrow_vector: Staged<i16>,
+    pub(crate) result: Resident<W>,
+}
+
+impl<W: Word> Product<W> {
+    /// Rows stand in for columns, which negates the antisymmetric term.
+    #[inline(always)]
+    pub(crate) fn multiply_by_columns<T: Team>(&self, team: T) {
+        let (n, stride) = (self.matrices.size as Index, self.matrices.stride as Index);
+        for i in team.vectors::<W>(n) {
+            let mut total = team.zero::<W>();
+            for term in (0..self.matrices.terms as Index).rev() {
+                total = team.zero::<W>() - total;
+                for k in 0..n {
+                    let row = self.matrices.words.load(team, (term * n + k) * stride + i);
+                    total = total + row * self.vector.broadcast(team, term * stride + k);
+                }
+            }
+            self.result.store(team, i, total);
+        }
+    }
+
+    /// [`Team::stage_factor`] for [`Product::multiply_by_pairs`].
+    #[inline(always)]
+    pub fn stage_for_pairs<T: Team>(&self, team: T, index: Index, value: W) {
+        self.vector.set(team, index, value);
+        if self.matrices.pairs.exists() {
+            self.narrow_vector.set(team, index, value.to());
+        }
+    }
+
+    /// Two rows per instruction, if the entries fit in 16 bits.
+    #[inline(always)]
+    pub fn multiply_by_pairs<T: Team>(&self, team: T) {
+        if W::BYTES != 4 || !self.matrices.pairs.exists() {
+            return self.multiply_by_columns(team);
+        }
+        let (n, stride) = (self.matrices.size as Index, self.matrices.stride as Index);
+        let factors = self.narrow_vector.cast::<W>();
+        for i in team.vectors::<W>(n) {
+            // Four sums, so that no addition waits for the one before.
+            let mut sums = [team.zero::<W>(); 4];
+            for block in 0..n.div_ceil(8) {
+                for (k, sum) in (4 * block..).zip(&mut sums) {
+                    let rows = self.matrices.pairs.load(team, k * stride + i);
+                    *sum = *sum + rows.pair_dot(factors.broadcast(team, k));
+                }
+            }
+            self.result.store(team, i, (sums[0] + sums[1]) + (sums[2] + sums[3]));
+        }
+    }
+}

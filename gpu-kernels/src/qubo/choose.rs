@@ -1,0 +1,144 @@
+//! Tabu search's pass over the fields: it finishes one move and chooses the next.
+
+use super::Tabu;
+use crate::{Choice, Index, Lanes, Mask, Share, Team, Vector, Word};
+
+/// A multiple of a dense row that has yet to be added to the fields.
+#[derive(Clone, Copy)]
+pub(super) struct PendingRow<W> {
+    pub row: Index,
+    pub factor: W,
+}
+
+impl<W: Word> PendingRow<W> {
+    pub const NONE: Self = Self { row: 0, factor: W::ZERO };
+}
+
+/// Which flips a pass may choose.
+#[derive(Clone, Copy)]
+pub(super) struct Rule<W> {
+    /// Those that are free at this move.
+    pub now: W,
+    /// If any flip rises by less, tabu or not, the pass only reports that: by a rise of −MAX.
+    pub to_beat: W,
+}
+
+impl<W: Word> Rule<W> {
+    /// Nothing is tabu.
+    #[inline(always)]
+    pub fn any() -> Self {
+        Self { now: W::MAX, to_beat: W::ZERO.minus(W::MAX) }
+    }
+}
+
+/// A variable and its sign before the flip. Both travel in a choice's tag.
+pub(super) struct Flip<W> {
+    pub variable: Index,
+    pub sign: W,
+}
+
+impl<W: Word> Flip<W> {
+    #[inline(always)]
+    fn tag(self) -> u32 {
+        2 * self.variable as u32 + u32::from(self.sign < W::ZERO)
+    }
+
+    #[inline(always)]
+    pub fn tagged(tag: u32) -> Self {
+        Self { variable: tag as Index / 2, sign: W::wrap(1 - 2 * i64::from(tag % 2)) }
+    }
+}
+
+/// What one worker has seen, lane by lane.
+struct Minima<V> {
+    /// The least rise of a free flip.
+    free: V,
+    /// Where the first stretch of vectors with that rise starts.
+    free_at: V,
+    /// The least rise of any flip.
+    any: V,
+}
+
+impl<W: Word> Tabu<W> {
+    /// Adds the pending row to the fields, and returns the first of the cheapest allowed flips.
+    #[inline(always)]
+    pub(super) fn update_and_choose<T: Team>(
+        &self,
+        team: T,
+        pending: PendingRow<W>,
+        rule: Rule<W>,
+    ) -> Choice<W> {
+        let (input, factor) = (&self.model.input, team.splat(pending.factor));
+        let row = pending.row * input.stride as Index;
+        // Bytes are the usual case, and get a loop without the other choices.
+        let minima = if input.entry_bytes == 1 && input.is_dense() {
+            let bytes = inlined!(|i| Some(input.entries.load_as::<T, W>(team, row + i) * factor));
+            self.update_fields(team, rule, bytes)
+        } else {
+            let changes = pending.factor != W::ZERO;
+            let entries = inlined!(|i| match changes {
+                true => Some(input.dense::<T, W>(team, row + i) * factor),
+                false => None,
+            });
+            self.update_fields(team, rule, entries)
+        };
+        let mut choice = Choice { value: minima.free.least(), tag: u32::MAX };
+        if minima.any.least() < rule.to_beat {
+            choice.value = W::ZERO.minus(W::MAX);
+        } else if choice.value != W::MAX {
+            let holders = minima.free.equals(team.splat(choice.value));
+            let stretch = Vector::<T, W>::select(holders, minima.free_at, team.splat(W::MAX));
+            choice.tag = self.locate(team, rule, stretch.least().index(), choice.value).tag();
+        }
+        team.best(choice)
+    }
+
+    /// Adds each vector's `change`, if it has one. The place of a minimum is noted only by stretch.
+    #[inline(always)]
+    fn update_fields<T: Team>(
+        &self,
+        team: T,
+        rule: Rule<W>,
+        change: impl Fn(Index) -> Option<Vector<T, W>>,
+    ) -> Minima<Vector<T, W>> {
+        let (model, lanes, never) = (&self.model, Vector::<T, W>::COUNT, team.splat(W::MAX));
+        let mut minima = Minima { free: never, free_at: never, any: never };
+        for first in Share::new(team.in_team(), lanes * T::POLICY.unroll, 0..model.size()) {
+            let mut least = never;
+            for part in 0..T::POLICY.unroll {
+                let i = first + part * lanes;
+                let mut fields = model.fields.load(team, i);
+                if let Some(change) = change(i) {
+                    fields = fields + change;
+                    model.fields.store(team, i, fields);
+                }
+                let rise = fields * model.signs.load(team, i);
+                minima.any = minima.any.min(rise);
+                least = Lanes::select(self.is_tabu(team, rule, i), least, least.min(rise));
+            }
+            let lower = least.below(minima.free);
+            minima.free_at = Lanes::select(lower, team.splat(W::of(first)), minima.free_at);
+            minima.free = minima.free.min(least);
+        }
+        minima
+    }
+
+    #[inline(always)]
+    fn is_tabu<T: Team>(&self, team: T, rule: Rule<W>, i: Index) -> <Vector<T, W> as Lanes>::Mask {
+        team.splat(rule.now).below(self.free_from.load(team, i))
+    }
+
+    /// The first free flip with this rise in the stretch from `first`.
+    #[inline(always)]
+    fn locate<T: Team>(&self, team: T, rule: Rule<W>, first: Index, rise: W) -> Flip<W> {
+        let (model, lanes, mut variable) = (&self.model, Vector::<T, W>::COUNT, first);
+        for part in (0..T::POLICY.unroll).rev() {
+            let i = first + part * lanes;
+            let rises = model.fields.load(team, i) * model.signs.load(team, i);
+            let hits = (rises.equals(team.splat(rise)) & !self.is_tabu(team, rule, i)).bits();
+            let found = i + Vector::<T, W>::lowest(hits);
+            variable = core::hint::select_unpredictable(hits != 0, found, variable);
+        }
+        Flip { variable, sign: model.signs.get(team, variable) }
+    }
+}

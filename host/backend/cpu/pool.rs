@@ -1,0 +1,39 @@
+//! The CPU's threads, which are kept from one run to the next.
+
+use crate::{Error, Result};
+use rayon::ThreadPool;
+use std::sync::{Arc, Mutex, PoisonError};
+
+struct Kept {
+    /// A forked child inherits the pool, but not its threads.
+    process: u32,
+    pool: Arc<ThreadPool>,
+}
+
+static KEPT: Mutex<Option<Kept>> = Mutex::new(None);
+
+/// The last run's pool if it has this size, else a new one.
+pub fn of(threads: usize) -> Result<Arc<ThreadPool>> {
+    let (mut kept, process) =
+        (KEPT.lock().unwrap_or_else(PoisonError::into_inner), std::process::id());
+    // Dropping a parent's pool would try to wake threads that are not there.
+    std::mem::forget(kept.take_if(|kept| kept.process != process));
+    kept.take_if(|kept| kept.pool.current_num_threads() != threads);
+    if kept.is_none() {
+        *kept = Some(Kept { process, pool: Arc::new(start(threads)?) });
+    }
+    Ok(Arc::clone(&kept.as_ref().expect("it was just made").pool))
+}
+
+/// With as many threads as cores, each gets its own. They sleep between slices, and a scheduler
+/// may otherwise take them for light work and put them all on one.
+fn start(threads: usize) -> Result<ThreadPool> {
+    let cores = core_affinity::get_core_ids().filter(|cores| cores.len() == threads);
+    let pin = move |thread: usize| {
+        if let Some(cores) = &cores {
+            core_affinity::set_for_current(cores[thread]);
+        }
+    };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).start_handler(pin).build();
+    pool.map_err(|error| Error::system(error).at("starting threads"))
+}

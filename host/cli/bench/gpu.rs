@@ -1,0 +1,144 @@
+//! The GPU's kernels in their steady state: counts on the simulator, and times on a real device.
+
+use super::{Workload, figure, rate};
+use crate::backend::Counts;
+use crate::cli::devices;
+use crate::cli::measure::counted;
+use crate::options::Overrides;
+use crate::output::Table;
+use crate::{Algorithm, Backend, Options, Problem, Result, generate, solve};
+
+/// A simulated launch gets as many steps as a real one would, so that its start and end weigh little.
+const SIMULATED_FUEL: i64 = 1 << 32;
+/// A real device and the CPU each run a row for this long.
+const SECONDS: f64 = 2.0;
+
+struct Case {
+    name: &'static str,
+    problem: Problem,
+    options: Options,
+    /// The steady state is the steps from the first count to the second.
+    steps: [u64; 2],
+}
+
+fn cases(workload: Workload) -> Result<Vec<Case>> {
+    use Algorithm::*;
+    let case = |name, problem, algorithm, starts, temperature: Option<f64>, steps: [u64; 2]| Case {
+        name,
+        problem,
+        options: Options {
+            starts: Some(starts),
+            temperatures: temperature.map(|constant| (constant, constant)),
+            backend: Backend::Cuda,
+            threads: None,
+            ..workload.options(algorithm, 0)
+        },
+        steps: if workload.quick { [1, 1 + workload.steps(steps[1])] } else { steps },
+    };
+    let named = |name| generate(name).map(|instance| instance.problem);
+    Ok(vec![
+        case("ts-qap, tai100a", named("tai100a")?, TsQap, 1, None, [100, 400]),
+        case(
+            "sa-qap, tai100a, T = 4000",
+            named("tai100a")?,
+            SaQap,
+            1,
+            Some(4000.0),
+            [100_000, 400_000],
+        ),
+        case("pits-qubo, p3000.1", named("p3000.1")?, PitsQubo, 1, None, [1000, 2500]),
+        case(
+            "sa-qubo, like G22, 32 starts, T = 2",
+            super::qubo::sparse_graph()?,
+            SaQubo,
+            32,
+            Some(2.0),
+            [4000, 12_000],
+        ),
+        case("ig-fsp, ta081", named("ta081")?, IgFsp, 1, None, [2, 10]),
+    ])
+}
+
+pub fn kernels(workload: Workload) -> Result<Table> {
+    let info = devices::chosen(workload.device)?;
+    let measure = |case: Case| {
+        log::info!("measuring {} on the GPU", case.name);
+        let figures = if info.is_simulated() { count(&case)? } else { time(&case, workload)? };
+        Ok([vec![case.name.into()], figures].concat())
+    };
+    let rows = cases(workload)?.into_iter().map(measure).collect::<Result<_>>()?;
+    let (title, header) = match info.is_simulated() {
+        true => (
+            "Simulated counts per step of one search, in the steady state".into(),
+            vec![
+                "run",
+                "warp instructions",
+                "global state requests",
+                "barriers",
+                "bank conflicts",
+                "resident warps",
+            ],
+        ),
+        false => (
+            format!(
+                "Steps per second on {}, with as many searches as fill it, and on all cores",
+                info.name
+            ),
+            vec![
+                "run",
+                "GPU",
+                "CPU",
+                "ratio",
+                "searches",
+                "share of time in kernels",
+                "resident warps",
+            ],
+        ),
+    };
+    Ok(Table {
+        title,
+        charted: header[if info.is_simulated() { 1 } else { 3 }],
+        header,
+        rows,
+        label_columns: 1,
+    })
+}
+
+fn count(case: &Case) -> Result<Vec<String>> {
+    let overrides = Overrides { fuel: Some(SIMULATED_FUEL), ..Overrides::default() };
+    let [short, long] = case.steps.map(|steps| {
+        counted(
+            &case.problem,
+            &Options { iterations: Some(steps), overrides, ..case.options.clone() },
+        )
+    });
+    let ((short, before), (long, after)) = (short?, long?);
+    let Counts { instructions, traffic: [state, ..], barriers, bank_conflicts, .. } =
+        after.since(before);
+    let steps = (long.iterations - short.iterations).max(1) as f64;
+    let per_step =
+        [instructions, state.requests, barriers, bank_conflicts].map(|count| {
+            match count as f64 / steps {
+                large if large >= 100.0 => format!("{large:.0}"),
+                small => format!("{small:.3}"),
+            }
+        });
+    Ok([&per_step[..], &[long.usage.resident_warps.to_string()]].concat())
+}
+
+fn time(case: &Case, workload: Workload) -> Result<Vec<String>> {
+    let time_limit = Some(if workload.quick { SECONDS / 10.0 } else { SECONDS });
+    let filled = Options { time_limit, iterations: None, starts: None, ..case.options.clone() };
+    let on_gpu = solve(&case.problem, &filled)?;
+    // Every core gets as many searches as the row names, so that it too can use its lanes.
+    let starts = case.options.starts.map(|each| each * crate::backend::cores() as u64);
+    let on_cpu = solve(&case.problem, &Options { backend: Backend::Cpu, starts, ..filled })?;
+    Ok(vec![
+        figure(rate(&on_gpu)),
+        figure(rate(&on_cpu)),
+        format!("{:.2}", rate(&on_gpu) / rate(&on_cpu)),
+        on_gpu.starts.to_string(),
+        format!("{:.2}", on_gpu.usage.kernels / on_gpu.seconds),
+        on_gpu.usage.resident_warps.to_string(),
+    ])
+}
