@@ -39,13 +39,14 @@ mod tuning;
 
 pub use devices::Devices;
 pub use error::{Error, ErrorKind, Result};
-pub use format::{Format, ReadOptions, Rows, read, read_qap};
+pub use format::{Format, Metric, ReadOptions, Rows, read, read_qap};
 pub use generate::generate;
 pub use number::Value;
-pub use options::{Algorithm, Backend, Memory, Options, Parallel, Simd};
-pub use outcome::{Improvement, Outcome, Progress, StopReason};
+pub use options::{Algorithm, Backend, Memory, Options, Parallel, Sampling, Simd};
+pub use outcome::{Improvement, Outcome, Progress, Solution, StopReason};
 pub use problem::{
-    FlowShop, Instance, Kind, Objective, Operation, Problem, Qap, Qubo, Sense, Term,
+    Constrained, Constraint, FlowShop, Instance, Kind, Objective, Operation, Problem, Qap, Qubo,
+    Sense, Term, Variable,
 };
 pub use search::{Evaluator, solve, solve_with};
 pub use tuning::Tuning;

@@ -34,6 +34,24 @@ impl Value {
         }
     }
 
+    /// The sum with a constant. It is exact if the result is whole, or both are short decimals.
+    pub(crate) fn plus(self, constant: f64) -> Self {
+        let exact = || {
+            if let Self::Integer(value) = self
+                && constant.fract() == 0.0
+                && constant.abs() < 1e30
+            {
+                return Some(Self::unscale(i128::from(value) + constant as i128, 1.0));
+            }
+            let scale = Survey::of([self.as_f64(), constant], "").ok()?.exact_scale(f64::MAX)?;
+            Some(Self::unscale(
+                (scale.apply(self.as_f64()) + scale.apply(constant)).into(),
+                scale.factor,
+            ))
+        };
+        if constant == 0.0 { self } else { exact().unwrap_or(Self::Real(self.as_f64() + constant)) }
+    }
+
     /// True if a file that states `stated` means this value.
     pub(crate) fn matches(self, stated: f64) -> bool {
         match self {
@@ -74,10 +92,12 @@ pub struct Survey {
     decimals: usize,
 }
 
+/// Products and sums of such numbers are still far from overflowing a float.
+const LARGEST: f64 = 1e100;
 const MOST_DECIMALS: usize = 15;
 
 impl Survey {
-    /// Refuses NaN, infinity and numbers too large to be exact.
+    /// Refuses NaN, infinity and huge numbers.
     pub fn of(values: impl IntoIterator<Item = f64>, what: &str) -> Result<Self> {
         let (mut survey, mut factor) = (Self::default(), 1.0);
         for value in values {
@@ -95,11 +115,8 @@ impl Survey {
                 factor *= 10.0;
             }
         }
-        if survey.largest >= LARGEST_EXACT {
-            refuse!(
-                "{what} must be below 2^53 for exact arithmetic, but one is {:e}",
-                survey.largest
-            );
+        if survey.largest > LARGEST {
+            refuse!("{what} must be at most {LARGEST:e}, but one is {:e}", survey.largest);
         }
         Ok(survey)
     }
@@ -111,21 +128,17 @@ impl Survey {
     /// The exact scale, if there is one with a factor of at most `room`.
     pub fn exact_scale(&self, room: f64) -> Option<Scale> {
         let factor = 10u64.pow(self.decimals as u32) as f64;
-        let distinct = self.whole() || self.largest * factor < LARGEST_EXACT / 8.0;
+        let distinct = self.largest * factor < LARGEST_EXACT / if self.whole() { 1.0 } else { 8.0 };
         (self.decimals <= MOST_DECIMALS && distinct && factor <= room)
             .then_some(Scale { factor, exact: true })
     }
 
-    /// A scale with a factor of at most `room`. Decimals may be rounded; whole numbers never are.
-    pub fn scale(&self, room: f64, what: &str) -> Result<Scale> {
-        if let Some(scale) = self.exact_scale(room) {
-            return Ok(scale);
-        }
-        if self.whole() {
-            refuse!("{what} are too large for exact arithmetic: the objective could pass 2^60");
-        }
-        let room = room.min(LARGEST_EXACT / self.largest).min(1e300);
-        Ok(Scale { factor: libm::exp2(libm::log2(room).floor()), exact: false })
+    /// A scale with a factor of at most `room`, which rounds if it must.
+    pub fn scale(&self, room: f64) -> Scale {
+        self.exact_scale(room).unwrap_or_else(|| {
+            let room = room.min(LARGEST_EXACT / self.largest).min(1e300);
+            Scale { factor: libm::exp2(libm::log2(room).floor()), exact: false }
+        })
     }
 }
 
@@ -138,6 +151,20 @@ pub struct Scale {
 }
 
 impl Scale {
+    pub const ONE: Self = Self { factor: 1.0, exact: true };
+
+    /// The sum of numbers, each a whole number of times.
+    pub fn sum(self, counted: impl Iterator<Item = (f64, i64)>) -> Value {
+        if self.exact {
+            Value::unscale(
+                counted.map(|(value, times)| self.apply(value) * times).sum::<i64>().into(),
+                self.factor,
+            )
+        } else {
+            Value::Real(counted.map(|(value, times)| value * times as f64).sum())
+        }
+    }
+
     #[inline]
     pub fn apply(self, value: f64) -> i64 {
         if self.factor == 1.0 && self.exact { value as i64 } else { nearest(value * self.factor) }
@@ -157,7 +184,7 @@ mod tests {
 
     #[test]
     fn decimals_scale_exactly() {
-        let scale = Survey::of([0.1, -2.35, 7.0], "").unwrap().scale(1e9, "").unwrap();
+        let scale = Survey::of([0.1, -2.35, 7.0], "").unwrap().scale(1e9);
         assert!(scale.exact);
         assert_eq!([0.1, -2.35, 7.0].map(|value| scale.apply(value)), [10, -235, 700]);
         assert_eq!(Value::unscale(30, scale.factor), Value::Real(0.3));
@@ -165,10 +192,10 @@ mod tests {
     }
 
     #[test]
-    fn only_decimals_are_ever_rounded() {
-        assert!(!Survey::of([1.0 / 3.0], "").unwrap().scale(1e9, "").unwrap().exact);
-        assert!(Survey::of([5.0], "").unwrap().scale(0.5, "").is_err());
-        for bad in [f64::NAN, f64::INFINITY, 1e16] {
+    fn what_does_not_fit_is_rounded() {
+        assert!(!Survey::of([1.0 / 3.0], "").unwrap().scale(1e9).exact);
+        assert_eq!(Survey::of([6.0], "").unwrap().scale(0.7).apply(6.0), 3);
+        for bad in [f64::NAN, f64::INFINITY, 1e101] {
             assert!(Survey::of([bad], "").is_err());
         }
     }

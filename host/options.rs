@@ -92,7 +92,9 @@ impl Algorithm {
 
     /// True if it solves this kind of problem.
     pub fn fits(self, kind: Kind) -> bool {
+        let keeps_constraints = matches!(self, Self::Auto | Self::SaQubo);
         self.family().is_none_or(|family| family == kind.family())
+            && (kind != Kind::Constrained || keeps_constraints)
     }
 }
 
@@ -156,6 +158,23 @@ choices! {
     }
 }
 
+/// Makes `sa-qubo` a sampler, as dwave-samplers' annealer is.
+#[derive(Clone, Debug, Default, serde::Deserialize)]
+#[non_exhaustive]
+pub struct Sampling {
+    /// The inverse temperature of each sweep. Each sample is then its search's last state.
+    /// Without them the schedule is the default one, and each sample a local minimum.
+    pub betas: Option<Vec<f64>>,
+    /// Gibbs's rule in place of Metropolis's. It runs on one CPU thread.
+    pub gibbs: bool,
+    /// A sweep draws its variables at random. It runs on one CPU thread.
+    pub random_order: bool,
+}
+
+impl Sampling {
+    pub(crate) const USUAL_SWEEPS: u64 = 1000;
+}
+
 /// Start from `Options::default()` and set what you need.
 ///
 /// The run stops at the first of `time_limit`, `iterations` and `target` that is met. With none
@@ -180,6 +199,10 @@ pub struct Options {
     pub initial: Vec<Vec<i32>>,
     /// Also return each search's best, in [`crate::Outcome::samples`]. Not for `auto`, `mms-qubo` and `beam-fsp`.
     pub keep_samples: bool,
+    /// Also return this many of the best distinct solutions, in [`crate::Outcome::solutions`].
+    pub keep: Option<usize>,
+    /// For `sa-qubo` with `keep_samples`: how to sample.
+    pub sampling: Option<Sampling>,
     /// Where to run.
     pub backend: Backend,
     /// CPU threads. The default is one per core.
@@ -229,6 +252,8 @@ impl Default for Options {
             seed: None,
             initial: Vec::new(),
             keep_samples: false,
+            keep: None,
+            sampling: None,
             backend: Backend::Auto,
             threads: None,
             simd: Simd::Auto,
@@ -275,6 +300,19 @@ impl Options {
         }
         if self.keep_samples && !self.algorithm.has_samples() {
             refuse!("{} has no separate searches to keep samples of", self.algorithm);
+        }
+        if self.keep.is_some_and(|keep| !(1..=limits::KEEP).contains(&keep)) {
+            refuse!("the number of solutions to keep must be from 1 to {}", limits::KEEP);
+        }
+        if let Some(sampling) = &self.sampling {
+            if self.algorithm != Algorithm::SaQubo || kind == Kind::Constrained {
+                refuse!(
+                    "a schedule or a rule for sampling needs sa-qubo, and a model without constraints"
+                );
+            }
+            if sampling.betas.iter().flatten().any(|beta| beta.is_nan() || *beta < 0.0) {
+                refuse!("an inverse temperature must not be negative");
+            }
         }
         self.devices.check()?;
         self.tuning.check()

@@ -2,6 +2,7 @@
 
 use crate::backend::Usage;
 use crate::options::choices;
+use crate::problem::Merit;
 use crate::{Algorithm, Backend, Sense, Value};
 
 choices! {
@@ -30,6 +31,16 @@ pub struct Improvement {
     pub objective: Value,
 }
 
+/// One of several answers.
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct Solution {
+    /// Its objective.
+    pub objective: Value,
+    /// As [`Outcome::solution`].
+    pub solution: Vec<i32>,
+}
+
 /// The result of a run.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
@@ -46,6 +57,15 @@ pub struct Outcome {
     pub objective: Value,
     /// A 0-based permutation, or a value per variable: 0 or 1, and ±1 for Ising.
     pub solution: Vec<i32>,
+    /// False if no solution within all constraints was found. The result then breaks them least.
+    #[serde(default = "yes")]
+    pub feasible: bool,
+    /// The names of the constraints that it breaks.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub violated: Vec<String>,
+    /// The best distinct feasible solutions, best first, if [`crate::Options::keep`] asked for them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub solutions: Vec<Solution>,
     /// Steps over all searches.
     pub iterations: u64,
     /// The whole run, set-up included. It leaves out the start-up of a GPU that was asked for.
@@ -71,14 +91,25 @@ pub struct Outcome {
     /// Each search's best solution, if [`crate::Options::keep_samples`] asked for them.
     #[serde(skip)]
     pub samples: Vec<Vec<i32>>,
+    /// For `sa-qubo`: the first and the last temperature of its default schedule.
+    #[serde(skip)]
+    pub temperatures: Option<(f64, f64)>,
     #[serde(skip)]
     pub(crate) usage: Usage,
 }
 
+fn yes() -> bool {
+    true
+}
+
 impl Outcome {
+    pub(crate) fn merit(&self) -> Merit {
+        Merit { violations: self.violated.len(), objective: self.objective }
+    }
+
     /// The result of two runs with different searches. This one wins a tie.
     pub(crate) fn joined(self, other: Self, sense: Sense) -> Self {
-        let is_beaten = sense.prefers(other.objective, self.objective);
+        let is_beaten = sense.ranks(other.merit(), self.merit()).is_lt();
         let (mut best, other) = if is_beaten { (other, self) } else { (self, other) };
         best.startup_seconds = best.startup_seconds.or(other.startup_seconds);
         // A run that another has stopped says "interrupted".
@@ -97,7 +128,8 @@ impl Outcome {
             .statistics
             .into_iter()
             .for_each(|(name, count)| *best.statistics.entry(name).or_default() += count);
-        best.history.extend(other.history);
+        best.solutions.extend(other.solutions);
+        best.history.extend(other.history.into_iter().filter(|_| other.feasible));
         best.history.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
         best.history.dedup_by(|later, kept| !sense.prefers(later.objective, kept.objective));
         best.seconds_to_best = best.history.last().map_or(0.0, |last| last.seconds);

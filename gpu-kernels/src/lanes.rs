@@ -33,6 +33,8 @@ pub trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = S
     type Word: Word;
     /// The result of a comparison.
     type Mask: Mask;
+    /// See [`Lanes::condensed`].
+    type Condensed: Lanes<Word = Self::Word>;
     /// The number of lanes: a power of two up to 32.
     const COUNT: Index;
 
@@ -64,6 +66,9 @@ pub trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = S
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
     /// The smallest lane.
     fn least(self) -> Self::Word;
+    /// What a search for the least lane carries along: these lanes, or only the least of them,
+    /// whichever is cheaper.
+    fn condensed(self) -> Self::Condensed;
     /// The wrapping sum of the lanes.
     fn sum(self) -> Self::Word;
     /// For 32-bit lanes that each hold two 16-bit numbers: low · low + high · high.

@@ -41,6 +41,7 @@ impl<W: Word> Lanes for One<W> {
     type Isa = Scalar;
     type Word = W;
     type Mask = bool;
+    type Condensed = Self;
     const COUNT: Index = 1;
 
     #[inline(always)]
@@ -88,6 +89,10 @@ impl<W: Word> Lanes for One<W> {
     #[inline(always)]
     fn least(self) -> W {
         self.0
+    }
+    #[inline(always)]
+    fn condensed(self) -> Self {
+        self
     }
     #[inline(always)]
     fn sum(self) -> W {

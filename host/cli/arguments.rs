@@ -1,10 +1,11 @@
 //! The commands and their options.
 
 use crate::{
-    Algorithm, Backend, Devices, Format, Kind, Memory, Objective, Options, Parallel, Rows, Simd,
+    Algorithm, Backend, Devices, Format, Kind, Memory, Metric, Objective, Options, Parallel, Rows,
+    Simd,
 };
 use clap::{Args, Parser, Subcommand};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -13,6 +14,8 @@ Examples:
   warpsearch run G22 --json --output cut.sln       Max-Cut, with the result kept in a file
   warpsearch run model.qubo --maximize --alg pebts-qubo
   warpsearch run --flow flow.csv --distance distance.csv --fix Kitchen=Basement
+  warpsearch run model.lp --keep 5                 constraints, and the five best answers
+  warpsearch check jobs.xlsx                       show how a file is read
   warpsearch run jobs.csv --output schedule.csv --report schedule.html
   warpsearch run tai100a --alg ts-qap --starts 64 --iterations 1e4 --seed 1
   warpsearch eval nug30.dat nug30.sln              recompute a solution's objective";
@@ -36,6 +39,8 @@ pub enum Command {
     /// Solve an instance
     #[command(after_help = EXAMPLES)]
     Run(Box<Run>),
+    /// Show how a file is read, with its first rows, and solve nothing
+    Check(Box<Check>),
     /// Recompute a solution's objective
     Eval(Box<Eval>),
     /// Write a built-in instance
@@ -94,15 +99,70 @@ pub struct Input {
     /// Flow shop: what each row of times belongs to
     #[arg(long)]
     pub rows: Option<Rows>,
-    /// QAP: the flow matrix, as CSV or with white space, with or without names
+    /// Flow shop: the column of due dates, if its heading does not say so
+    #[arg(long, value_name = "COLUMN")]
+    pub due: Option<String>,
+    /// Flow shop: the column of release dates
+    #[arg(long, value_name = "COLUMN")]
+    pub release: Option<String>,
+    /// Flow shop: the column of the jobs' weights in the tardiness
+    #[arg(long, value_name = "COLUMN")]
+    pub weights: Option<String>,
+    /// Flow shop: set-up times, as a matrix per machine or as a list
+    #[arg(long, value_name = "FILE")]
+    pub setups: Option<PathBuf>,
+    /// Workbook: the sheet, by name or by number from 1 [default: the first that holds anything]
+    #[arg(long)]
+    pub sheet: Option<String>,
+    /// Table: whether the first line is a header
+    #[arg(long, value_name = "yes | no", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
+    pub header: Option<bool>,
+    /// Table: the machines in order, or the two ends and the value of a list; by heading or number from 1
+    #[arg(long, value_name = "COLUMN,…", value_delimiter = ',')]
+    pub columns: Vec<String>,
+    /// Table: columns to leave out
+    #[arg(long, value_name = "COLUMN,…", value_delimiter = ',')]
+    pub drop: Vec<String>,
+    /// QAP: the flows, as a matrix in any format or as a list `from, to, flow`
     #[arg(long, value_name = "FILE", requires = "distance")]
     pub flow: Option<PathBuf>,
-    /// QAP: the distance matrix. It may be larger than the flow matrix
+    /// QAP: the distances in the same ways, or coordinates. There may be more locations than facilities
     #[arg(long, value_name = "FILE", requires = "flow")]
     pub distance: Option<PathBuf>,
     /// QAP: pin a facility, by names or numbers from 1; or a file of such pairs. May be repeated
     #[arg(long, value_name = "FACILITY=LOCATION | FILE")]
     pub fix: Vec<String>,
+    /// QAP: keep a facility from a location, given as for --fix
+    #[arg(long, value_name = "FACILITY=LOCATION | FILE")]
+    pub forbid: Vec<String>,
+    /// QAP: the cost of each facility at each location. `inf` or `x` forbids a place
+    #[arg(long, value_name = "FILE")]
+    pub linear: Option<PathBuf>,
+    /// QAP: the distance between coordinates [default: euclidean, or sphere for latitudes]
+    #[arg(long, requires = "distance")]
+    pub metric: Option<Metric>,
+    /// QAP: the sheet of the distances, if it is not that of --sheet
+    #[arg(long, value_name = "SHEET", requires = "distance")]
+    pub distance_sheet: Option<String>,
+}
+
+impl Input {
+    /// Whatever may name a file.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        let paths = [&self.flow, &self.distance, &self.linear, &self.setups]
+            .into_iter()
+            .filter_map(|path| path.as_deref());
+        paths.chain(self.fix.iter().chain(&self.forbid).map(Path::new))
+    }
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// A file (- for standard input), or the name of a built-in instance
+    #[arg(value_name = "FILE | NAME", required_unless_present = "flow")]
+    pub instance: Option<PathBuf>,
+    #[command(flatten)]
+    pub input: Input,
 }
 
 #[derive(Args)]
@@ -128,6 +188,9 @@ pub struct Run {
     /// With --starts and --iterations it fixes the result [default: drawn, and printed]
     #[arg(long, value_name = "S")]
     pub seed: Option<u64>,
+    /// Also give the K best distinct solutions
+    #[arg(long, value_name = "K")]
+    pub keep: Option<usize>,
     /// A solution to start from. The result is never worse
     #[arg(long, value_name = "FILE")]
     pub init: Option<PathBuf>,
@@ -137,7 +200,7 @@ pub struct Run {
     /// Print the result as one JSON object
     #[arg(long, help_heading = "Output")]
     pub json: bool,
-    /// Keep the best solution in this file: .json, .csv (with names; a whole schedule), or else as a .sln
+    /// Keep the best solution in this file: .json, .csv or .xlsx (with names; a whole schedule), or else as a .sln. - is standard output
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     pub output: Option<PathBuf>,
     /// Write a page with the result, its history and a picture

@@ -27,15 +27,31 @@ pub fn eval(arguments: &arguments::Eval) -> Result<()> {
                 objective = Evaluator::new(problem, &options)?
                     .evaluate(std::slice::from_ref(&solution))?[0];
             }
+            let violated = problem.violated(&solution);
             record["objective"] = serde_json::json!(objective);
+            (record["feasible"], record["violated"]) =
+                (violated.is_empty().into(), violated.clone().into());
+            let broken: String = violated
+                .iter()
+                .map(|name| format!("violated    {}\n", crate::output::printable(name)))
+                .collect();
             (record["solution"], record["notes"]) = (solution.into(), notes.clone().into());
             let notes: String = notes.iter().map(|note| format!("note        {note}\n")).collect();
-            format!("objective   {objective}\n{notes}")
+            format!("objective   {objective}\n{broken}{notes}")
         }
         Solutions::Many(solutions) => {
             let objectives = Evaluator::new(problem, &options)?.evaluate(&solutions)?;
-            record["objectives"] = serde_json::json!(objectives);
-            objectives.iter().map(|objective| format!("{objective}\n")).collect()
+            let feasible: Vec<bool> =
+                solutions.iter().map(|solution| problem.violated(solution).is_empty()).collect();
+            (record["objectives"], record["feasible"]) =
+                (serde_json::json!(objectives), feasible.clone().into());
+            objectives
+                .iter()
+                .zip(feasible)
+                .map(|(objective, feasible)| {
+                    format!("{objective}{}\n", if feasible { "" } else { " infeasible" })
+                })
+                .collect()
         }
     };
     print(&if arguments.json { format!("{record}\n") } else { text })

@@ -2,12 +2,21 @@
 
 use super::arguments::Input;
 use crate::error::refuse;
-use crate::{Algorithm, Instance, Kind, ReadOptions, Result, Sense, format, generate, output};
+use crate::{Algorithm, Instance, Kind, Qap, ReadOptions, Result, Sense, format, generate, output};
 use std::path::Path;
 
-/// Reads the files, or else generates the instance of that name, and says what it assumed.
-/// With neither, it takes a built-in instance that suits the method.
+/// Reads the instance, and says how it was read and what was assumed.
 pub fn load(source: Option<&Path>, input: &Input, algorithm: Algorithm) -> Result<Instance> {
+    let instance = read(source, input, algorithm)?;
+    log::info!("{}", output::describe(&instance));
+    instance.reading.iter().for_each(|fact| log::info!("  {fact}"));
+    instance.assumptions.iter().for_each(|assumption| log::warn!("note: {assumption}"));
+    Ok(instance)
+}
+
+/// Reads the files, or else generates the instance of that name. With neither, it takes a
+/// built-in instance that suits the method.
+pub fn read(source: Option<&Path>, input: &Input, algorithm: Algorithm) -> Result<Instance> {
     let options = ReadOptions {
         kind: input.problem,
         format: input.format,
@@ -20,7 +29,16 @@ pub fn load(source: Option<&Path>, input: &Input, algorithm: Algorithm) -> Resul
         rows: input.rows,
         encoding: input.encoding.clone(),
         objective: input.objective,
-        hint: algorithm.family(),
+        sheet: input.sheet.clone(),
+        distance_sheet: input.distance_sheet.clone(),
+        metric: input.metric,
+        header: input.header,
+        columns: input.columns.clone(),
+        drop: input.drop.clone(),
+        due: input.due.clone(),
+        release: input.release.clone(),
+        weights: input.weights.clone(),
+        hint: algorithm.family().or(input.setups.as_ref().map(|_| Kind::FlowShop)),
     };
     let adjusted = |mut instance: Instance| options.adjust(&mut instance).map(|()| instance);
     let suitable = Path::new(
@@ -50,16 +68,20 @@ pub fn load(source: Option<&Path>, input: &Input, algorithm: Algorithm) -> Resul
             ),
         },
     };
+    if let Some(path) = &input.setups {
+        format::setups::read_into(&mut instance, path, &options)?;
+    }
+    if let Some(path) = &input.linear {
+        format::layout::read_linear(&mut instance, path, &options)?;
+    }
     for fixed in &input.fix {
-        format::read_fixed(&mut instance, fixed)?;
-        instance.best_known = None;
+        format::layout::read_places(&mut instance, fixed, Qap::fix)
+            .map_err(|error| error.at("--fix"))?;
     }
-    log::info!("{}", output::describe(&instance));
-    instance.assumptions.iter().for_each(|assumption| log::warn!("note: {assumption}"));
-    if !instance.problem.is_exact() {
-        log::warn!(
-            "note: the search rounds these decimals to fit 64 bits; the objective is computed from them as given"
-        );
+    for forbidden in &input.forbid {
+        format::layout::read_places(&mut instance, forbidden, Qap::forbid)
+            .map_err(|error| error.at("--forbid"))?;
     }
+    instance.best_known.take_if(|_| input.files().next().is_some());
     Ok(instance)
 }

@@ -3,11 +3,13 @@
 mod ablate;
 mod arguments;
 mod bench;
+mod check;
 mod devices;
 mod eval;
 mod gpu_report;
 mod input;
 mod measure;
+mod memory;
 mod run;
 mod selftest;
 mod table;
@@ -19,6 +21,10 @@ use clap::{CommandFactory, Parser};
 use std::io::Write;
 use std::process::ExitCode;
 
+pub use memory::Allocator;
+
+const BAD_INPUT: u8 = 2;
+const INFEASIBLE: u8 = 3;
 const INTERRUPTED: u8 = 130;
 
 /// Runs the command and returns its exit status.
@@ -38,7 +44,7 @@ pub fn main() -> ExitCode {
         Ok(status) => ExitCode::from(status),
         Err(error) => {
             _ = writeln!(std::io::stderr(), "error: {error}");
-            ExitCode::from(if error.kind() == ErrorKind::Input { 2 } else { 1 })
+            ExitCode::from(if error.kind() == ErrorKind::Input { BAD_INPUT } else { 1 })
         }
     }
 }
@@ -46,6 +52,7 @@ pub fn main() -> ExitCode {
 fn dispatch(command: Command) -> Result<u8> {
     match command {
         Command::Run(arguments) => return run::run(&arguments),
+        Command::Check(arguments) => check::check(&arguments)?,
         Command::Eval(arguments) => eval::eval(&arguments)?,
         Command::Generate { name, output } => {
             let destination = output.map(|path| Destination::new(&path, &[])).transpose()?;

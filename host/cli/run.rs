@@ -1,15 +1,15 @@
 //! `run`: solves, shows progress, keeps the output file current, and prints.
 
-use super::{INTERRUPTED, arguments, input, print};
+use super::{INFEASIBLE, INTERRUPTED, arguments, input, print};
 use crate::Sense;
 use crate::format::solution;
 use crate::output::{self, Destination};
-use crate::search::solve_in;
+use crate::search::{select_solutions, solve_in};
 use crate::transport::{self, Transport};
 use crate::{Error, Instance, Options, Outcome, Progress, Result, StopReason, Value};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::ops::ControlFlow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::time::Instant;
 
@@ -24,7 +24,10 @@ struct Job {
 }
 
 pub fn run(arguments: &arguments::Run) -> Result<u8> {
-    let transport = transport::join()?;
+    let transport = transport::join(arguments.hardware.threads)?;
+    if sources(arguments).contains(&Path::new("-")) {
+        transport.share_standard_input();
+    }
     let (job, result) = match prepare(arguments, transport.rank().index == 0) {
         Ok(job) => {
             let result = solve(arguments, &job, &*transport);
@@ -33,38 +36,56 @@ pub fn run(arguments: &arguments::Run) -> Result<u8> {
         Err(error) => (None, Err(error)),
     };
     let sense = job.as_ref().map_or(Sense::Minimize, |job| job.instance.problem.sense());
-    let Some(result) = transport.conclude(result, sense) else { return Ok(0) };
+    let Some(mut result) = transport.conclude(result, sense) else { return Ok(0) };
+    if let (Some(job), Ok(outcome), Some(keep)) = (&job, &mut result, arguments.keep) {
+        outcome.solutions = select_solutions(&job.instance.problem, keep, &outcome.solutions);
+    }
     let best = result.as_ref().map_or_else(Error::best_so_far, Some);
     if let Some((job, outcome)) = job.zip(best) {
         let Job { instance, output, report } = &job;
         outcome.notes.iter().for_each(|note| log::warn!("note: {note}"));
         // Saved first, and printed even if saving fails: the result must reach the user somehow.
-        let saved =
-            output.iter().try_for_each(|to| to.write(&output::for_file(to, instance, outcome)));
-        let printed =
-            print(&if arguments.json { output::json } else { output::text }(instance, outcome));
-        let reported =
-            report.iter().try_for_each(|to| to.write(&output::report::of_run(instance, outcome)));
+        let saved = output.iter().try_for_each(|to| output::save(to, instance, outcome));
+        let is_piped = [&arguments.output, &arguments.report]
+            .into_iter()
+            .flatten()
+            .any(|path| path == Path::new("-"));
+        let printed = if is_piped && !arguments.json {
+            Ok(())
+        } else {
+            print(&if arguments.json { output::json } else { output::text }(instance, outcome))
+        };
+        let reported = report.iter().try_for_each(|to| to.write(instance.report(outcome)));
         saved.and(printed).and(reported)?;
     }
-    Ok(if result?.stop_reason == StopReason::Interrupted { INTERRUPTED } else { 0 })
+    Ok(match result? {
+        Outcome { stop_reason: StopReason::Interrupted, .. } => INTERRUPTED,
+        Outcome { feasible: false, .. } => INFEASIBLE,
+        _ => 0,
+    })
+}
+
+fn sources(arguments: &arguments::Run) -> Vec<&Path> {
+    arguments.instance.as_deref().into_iter().chain(arguments.input.files()).collect()
 }
 
 fn prepare(arguments: &arguments::Run, writes: bool) -> Result<Job> {
-    let sources = [&arguments.instance, &arguments.input.flow, &arguments.input.distance];
-    let sources: Vec<&Path> = sources.into_iter().filter_map(|source| source.as_deref()).collect();
-    if arguments.output.is_some() && arguments.output == arguments.report {
+    let open = |path: &Option<PathBuf>, inputs: &[&Path]| {
+        path.as_deref().filter(|_| writes).map(|path| Destination::new(path, inputs)).transpose()
+    };
+    // A run may replace the solution that it starts from with a better one, but not with a page.
+    let with_start: Vec<&Path> =
+        sources(arguments).into_iter().chain(arguments.init.as_deref()).collect();
+    let (output, report) =
+        (open(&arguments.output, &sources(arguments))?, open(&arguments.report, &with_start)?);
+    if output.as_ref().zip(report.as_ref()).is_some_and(|(output, report)| output.is_also(report)) {
         return Err(Error::input("--output and --report must be different files"));
     }
-    let [output, report] = [&arguments.output, &arguments.report].map(|path| {
-        path.as_deref().filter(|_| writes).map(|path| Destination::new(path, &sources)).transpose()
-    });
-    let (output, report) = (output?, report?);
-    Ok(Job {
-        instance: input::load(arguments.instance.as_deref(), &arguments.input, arguments.alg)?,
-        output,
-        report,
-    })
+    let instance = input::load(arguments.instance.as_deref(), &arguments.input, arguments.alg)?;
+    // With --json, standard output already gets the whole result.
+    let output =
+        output.filter(|_| !arguments.json || arguments.output.as_deref() != Some(Path::new("-")));
+    Ok(Job { instance, output, report })
 }
 
 fn solve(arguments: &arguments::Run, job: &Job, transport: &dyn Transport) -> Result<Outcome> {
@@ -77,7 +98,7 @@ fn solve(arguments: &arguments::Run, job: &Job, transport: &dyn Transport) -> Re
         }
     })
     .map_err(|error| Error::system(error).at("catching Ctrl-C"))?;
-    let mut watcher = Watcher::new(&job.instance, job.output.as_ref());
+    let mut watcher = Watcher::new(job, transport, arguments.output.is_some());
     let result = solve_in(transport, &job.instance.problem, &options, &mut |progress| {
         watcher.observe(progress);
         if STOP.get().is_some() || transport.is_over() {
@@ -104,6 +125,7 @@ fn options(arguments: &arguments::Run, instance: &Instance) -> Result<Options> {
         target: arguments.target,
         starts: arguments.starts,
         seed: arguments.seed,
+        keep: arguments.keep,
         initial,
         tuning: arguments.tuning.clone(),
         temperatures: arguments.temperatures.as_ref().map(|range| (range[0], range[1])),
@@ -115,14 +137,20 @@ fn options(arguments: &arguments::Run, instance: &Instance) -> Result<Options> {
 struct Watcher<'a> {
     instance: &'a Instance,
     destination: Option<&'a Destination>,
+    transport: &'a dyn Transport,
+    /// This process tells the first one of its best, since that one keeps the file.
+    announces: bool,
+    /// The best of all processes, and whether the file lacks it.
+    best: Option<Outcome>,
+    is_unsaved: bool,
     bar: ProgressBar,
     next_draw: f64,
     next_save: f64,
-    saved: Option<Value>,
+    seen: Option<Value>,
 }
 
 impl<'a> Watcher<'a> {
-    fn new(instance: &'a Instance, destination: Option<&'a Destination>) -> Self {
+    fn new(job: &'a Job, transport: &'a dyn Transport, has_output: bool) -> Self {
         let bar = if log::log_enabled!(log::Level::Info) {
             ProgressBar::new(1000)
         } else {
@@ -132,8 +160,20 @@ impl<'a> Watcher<'a> {
             ProgressStyle::with_template("{elapsed:>4} {wide_bar} {msg}")
                 .expect("a valid template"),
         );
-        let destination = destination.filter(|destination| destination.is_replaceable());
-        Self { instance, destination, bar, next_draw: 0.1, next_save: 0.5, saved: None }
+        let announces = has_output && transport.rank().index > 0;
+        let destination = job.output.as_ref().filter(|destination| destination.is_replaceable());
+        Self {
+            instance: &job.instance,
+            destination,
+            transport,
+            announces,
+            best: None,
+            is_unsaved: false,
+            bar,
+            next_draw: 0.1,
+            next_save: 0.5,
+            seen: None,
+        }
     }
 
     fn observe(&mut self, progress: &Progress<'_>) {
@@ -144,22 +184,35 @@ impl<'a> Watcher<'a> {
                 progress.objective.map_or("setting up".into(), |best| format!("best {best}")),
             );
         }
-        if let Some(destination) = self.destination
-            && progress.seconds >= self.next_save
-            && progress.objective != self.saved
-        {
+        if progress.seconds >= self.next_save && (self.announces || self.destination.is_some()) {
             let clock = Instant::now();
-            match destination.write(&output::for_file(
-                destination,
-                self.instance,
-                &progress.outcome(),
-            )) {
-                Ok(()) => self.saved = progress.objective,
-                Err(error) => self.bar.suspend(|| log::warn!("warning: {error}")),
+            if self.save(progress) {
+                // Saving a huge solution must not eat the search's time.
+                self.next_save =
+                    progress.seconds + (20.0 * clock.elapsed().as_secs_f64()).clamp(1.0, 5.0);
             }
-            // Saving a huge solution must not eat the search's time.
-            self.next_save =
-                progress.seconds + (20.0 * clock.elapsed().as_secs_f64()).clamp(1.0, 5.0);
         }
+    }
+
+    /// False if there was nothing new.
+    fn save(&mut self, progress: &Progress<'_>) -> bool {
+        let own = (std::mem::replace(&mut self.seen, progress.objective) != progress.objective)
+            .then(|| progress.outcome());
+        let Some(destination) = self.destination else {
+            return own.map(|own| self.transport.announce(own)).is_some();
+        };
+        for found in own.into_iter().chain(self.transport.announced()) {
+            if self.best.as_ref().is_none_or(|best| {
+                self.instance.problem.sense().ranks(found.merit(), best.merit()).is_lt()
+            }) {
+                (self.best, self.is_unsaved) = (Some(found), true);
+            }
+        }
+        let Some(best) = self.best.as_ref().filter(|_| self.is_unsaved) else { return false };
+        match output::save(destination, self.instance, best) {
+            Ok(()) => self.is_unsaved = false,
+            Err(error) => self.bar.suspend(|| log::warn!("warning: {error}")),
+        }
+        true
     }
 }

@@ -1,57 +1,20 @@
-//! From bytes to text: standard input, gzip, byte-order marks, UTF-16 and legacy code pages.
+//! From bytes to text: byte-order marks, UTF-16 and legacy code pages.
 
+use crate::Result;
 use crate::error::refuse;
-use crate::{Error, Result, limits};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use std::io::{BufRead, BufReader, Read};
-use std::path::Path;
-
-/// The text of a file, or of standard input for `-`, and the code page if it had to be guessed.
-pub fn load(
-    path: &Path,
-    legacy: Option<&'static Encoding>,
-) -> Result<(String, Option<&'static str>)> {
-    let failed = |error| Error::input(format!("cannot be read: {error}"));
-    let (source, size): (Box<dyn Read>, u64) = if path == Path::new("-") {
-        (Box::new(std::io::stdin()), 0)
-    } else {
-        let file = std::fs::File::open(path).map_err(failed)?;
-        let size = file.metadata().map_or(0, |metadata| metadata.len());
-        (Box::new(file), size)
-    };
-    let mut source = BufReader::new(source);
-    let packed = source.fill_buf().map_err(failed)?.starts_with(&[0x1F, 0x8B]);
-    let mut source: Box<dyn Read> = if packed {
-        Box::new(flate2::bufread::MultiGzDecoder::new(source))
-    } else {
-        Box::new(source)
-    };
-    let mut bytes = Vec::new();
-    // In steps, so that an endless or binary source is refused early.
-    for step in std::iter::once(1 << 16).chain(std::iter::repeat(256 << 20)) {
-        if size.max(bytes.len() as u64) > limits::FILE_BYTES {
-            refuse!("the file is past the limit of {} GB", limits::FILE_BYTES >> 30);
-        }
-        if source.by_ref().take(step).read_to_end(&mut bytes).map_err(failed)? < step as usize {
-            break;
-        }
-        wide_encoding(&bytes)?;
-        limits::fit_in_memory(bytes.len(), 1, "reading on")?;
-    }
-    decode(bytes, legacy)
-}
 
 /// UTF-16, by its mark or by its zero bytes. Other zero bytes mean that the file is not text.
-fn wide_encoding(bytes: &[u8]) -> Result<Option<&'static Encoding>> {
+pub fn wide_encoding(bytes: &[u8]) -> Result<Option<&'static Encoding>> {
+    if let Some(name) = super::foreign::binary_name(bytes) {
+        refuse!("this is {name}, which is not read; save its numbers as CSV, JSON or .npy");
+    }
     let head = &bytes[..bytes.len().min(4096)];
     let zeros = |parity| head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
     let (even, odd) = (zeros(0), zeros(1));
     match head {
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
             refuse!("UTF-32 is not read; save the file as UTF-8")
-        }
-        [b'P', b'K', 3, 4, ..] => {
-            refuse!("this is a workbook or a zip archive; save the sheet as CSV")
         }
         [0xFF, 0xFE, ..] => Ok(Some(UTF_16LE)),
         [0xFE, 0xFF, ..] => Ok(Some(UTF_16BE)),
@@ -62,7 +25,8 @@ fn wide_encoding(bytes: &[u8]) -> Result<Option<&'static Encoding>> {
     }
 }
 
-fn decode(
+/// The text, and the code page if it had to be guessed.
+pub fn decode(
     mut bytes: Vec<u8>,
     legacy: Option<&'static Encoding>,
 ) -> Result<(String, Option<&'static str>)> {
@@ -73,9 +37,8 @@ fn decode(
         }
         return Ok((text.into_owned(), None));
     }
-    while bytes.starts_with(b"\xEF\xBB\xBF") {
-        bytes.drain(..3);
-    }
+    let marks = bytes.chunks(3).take_while(|&mark| mark == b"\xEF\xBB\xBF").count();
+    bytes.drain(..3 * marks);
     // The end-of-file mark of DOS.
     bytes.pop_if(|last| *last == 0x1A);
     Ok(match String::from_utf8(bytes) {

@@ -2,61 +2,120 @@
 //! format, which can say what is wrong with it.
 
 use super::text::{Row, Text};
-use super::{Format, ReadOptions, flowshop};
+use super::{Format, ReadOptions, dimacs, flowshop, foreign, lp, matrix_market, qbsolv, setups};
 use crate::{Kind, Result};
 
 pub fn format(text: &Text, options: &ReadOptions) -> Result<Format> {
-    let start = text.content.trim_start();
+    if text.is_array {
+        return Ok(Format::Csv);
+    }
+    if lp::is_lp(text) {
+        return Ok(Format::Lp);
+    }
+    foreign::refuse_known(text)?;
     let head: Vec<Row<'_>> = text.rows().take(200).collect();
-    if start.starts_with('{') {
+    if text.content.trim_start().starts_with('{') {
         return Ok(Format::Dimod);
     }
-    if start.get(..14).is_some_and(|banner| banner.eq_ignore_ascii_case("%%MatrixMarket")) {
+    if matrix_market::has_banner(text) {
         return Ok(Format::MatrixMarket);
     }
+    let is_qbsolv = |row: Row<'_>| row.tokens().take(2).eq(["p", "qubo"]);
     let program_line =
-        text.rows().find(|row| row.is_numeric() || row.tokens().take(2).eq(["p", "qubo"]));
-    if super::qbsolv::vartype(text).is_some()
-        || text.has_extension("qubo")
-        || program_line.is_some_and(|row| !row.is_numeric())
+        text.rows().find(|&row| row.is_numeric() || is_qbsolv(row) || dimacs::is_program_line(row));
+    if program_line.is_some_and(dimacs::is_program_line) {
+        return Ok(Format::Dimacs);
+    }
+    let family = options.kind.map(Kind::family);
+    let (is_qubo_file, by_shape) =
+        (text.has_extension("qubo"), by_header(text, family, options.hint));
+    let lists_terms = head.last().is_none_or(|row| row.tokens().count() == 3)
+        && by_shape != Some(Format::Triples);
+    if qbsolv::vartype(text).is_some()
+        || (is_qubo_file && lists_terms)
+        || program_line.is_some_and(is_qbsolv)
     {
         return Ok(Format::Qbsolv);
     }
-    let family = options.kind.map(Kind::family);
-    if head.is_empty() || family == Some(Kind::Qap) {
+    if head.is_empty()
+        && text.lines().all(|row| row.cells().len() < 2 || row.text.starts_with("# "))
+    {
         return Ok(Format::Qaplib);
     }
-    let by_shape = by_header(text, family, options.hint);
-    if head.iter().any(|row| {
+    if family == Some(Kind::Qap) {
+        let width = text.numeric_rows().peek().map_or(0, |row| row.tokens().count());
+        let is_stacked = width > 1
+            && text
+                .numeric_rows()
+                .filter(|row| row.is_numeric())
+                .map(|row| row.tokens().count())
+                .eq(std::iter::repeat_n(width, 2 * width));
+        return Ok(if is_stacked { Format::Csv } else { Format::Qaplib });
+    }
+    let titled = head.iter().any(|row| {
         row.text.starts_with("number of jobs")
             || (flowshop::banner(*row).is_some() && by_shape != Some(Format::Qaplib))
-    }) {
+    });
+    if titled
+        || (family != Some(Kind::Qubo)
+            && setups::is_in(text)
+            && (by_shape != Some(Format::Triples) || family.is_some()))
+    {
         return Ok(Format::Shop);
     }
-    if let Some(format) = by_shape {
-        return Ok(format);
-    }
-    if family.is_none() && text.has_extension("dat") {
-        return Ok(Format::Qaplib);
-    }
-    let last = head[head.len() - 1];
-    let cells = last.cells();
-    let narrow = head[head.len() / 2..].iter().all(|row| (2..=3).contains(&row.cells().len()));
-    let named_ends = cells.iter().take(2).all(|cell| !last.is_number(cell));
-    let titled = head.iter().take(3).any(|row| super::edges::columns(&row.cells()).is_some());
-    let graph = options.kind == Some(Kind::MaxCut) && (head.len() > 4 || cells.len() != head.len());
-    let edges = family != Some(Kind::FlowShop) && (titled || (narrow && (named_ends || graph)));
-    Ok(if edges || ["edges", "edgelist", "el"].iter().any(|end| text.has_extension(end)) {
-        Format::Edges
-    } else {
-        Format::Csv
+    Ok(match by_shape {
+        Some(format) => format,
+        None if family.is_none()
+            && text.has_extension("dat")
+            && text.numeric_rows().peek().is_some_and(|row| row.tokens().count() == 1)
+            && !is_sized_table(text) =>
+        {
+            Format::Qaplib
+        }
+        None if ["edges", "edgelist", "el"].iter().any(|end| text.has_extension(end)) => {
+            Format::Edges
+        }
+        None => Format::Csv,
     })
+}
+
+/// A size, and below it one square matrix, half of one, or pairs of indices.
+fn is_sized_table(text: &Text) -> bool {
+    let mut rows = text.numeric_rows();
+    let Some(size) = rows.next().and_then(|row| row.whole(row.tokens().next()?, "").ok()) else {
+        return false;
+    };
+    let widths: Vec<usize> = rows.clone().map(|row| row.tokens().count()).collect();
+    let is_square = size > 2 && widths.len() == size && widths.iter().all(|&width| width == size);
+    let is_half = size > 3
+        && size.abs_diff(widths.len()) <= 1
+        && widths.windows(2).all(|pair| pair[0].abs_diff(pair[1]) == 1);
+    let is_list = size > 3
+        && widths.len() > 1
+        && widths.iter().all(|&width| width == widths[0] && (2..=3).contains(&width))
+        && widths.iter().sum::<usize>() != size.saturating_mul(2 * size)
+        && rows.all(|row| {
+            row.tokens().take(2).all(|token| row.whole(token, "").is_ok_and(|index| index <= size))
+        });
+    is_square || is_half || is_list
 }
 
 /// The formats that start with a line of counts.
 fn by_header(text: &Text, family: Option<Kind>, hint: Option<Kind>) -> Option<Format> {
     let rows = text.numeric_rows();
-    let header = rows.peek()?.numbers().ok();
+    let top = rows.peek()?;
+    // Below a header of its own width, or beside a name, a line of numbers is a row of a table.
+    let above = text.rows().take_while(|row| row.line < top.line).last();
+    let is_headed = above.is_some_and(|row| {
+        text.dialect.separator != b' '
+            && row.cells().len() > 2
+            && row.cells().len() == top.cells().len()
+    });
+    let header = top.numbers().ok().filter(|_| {
+        !is_headed
+            || !text.has_extension("csv")
+            || rows.clone().nth(1).is_some_and(|row| row.cells().len() != top.cells().len())
+    });
     let widths: Vec<usize> = rows.clone().take(3).map(|row| row.tokens().count()).collect();
     let (second, third) = (widths.get(1).copied(), widths.get(2).copied());
     let body = || rows.clone().skip(1);
@@ -70,7 +129,10 @@ fn by_header(text: &Text, family: Option<Kind>, hint: Option<Kind>) -> Option<Fo
         text.has_extension("csv") || text.has_extension("tsv") || text.dialect.separator != b' ';
     let is = |width: Option<usize>, value: f64| width.is_some_and(|width| width as f64 == value);
     match *header?.as_slice() {
-        [_] if second == Some(2) && (third == Some(3) || family == Some(Kind::Qubo)) => {
+        [_] if is_sized_table(text) => None,
+        [_] if second == Some(2)
+            && (third == Some(3) || (family == Some(Kind::Qubo) && third.is_none())) =>
+        {
             Some(Format::Triples)
         }
         [n] if family.is_none() && (!tabular || second != Some(1) || holds_two_matrices(n, 1)) => {
@@ -127,7 +189,37 @@ fn by_header(text: &Text, family: Option<Kind>, hint: Option<Kind>) -> Option<Fo
         {
             Some(Format::Shop)
         }
-        [n, ..] if holds_two_matrices(n, 1) => Some(Format::Qaplib),
+        [n, ..]
+            if holds_two_matrices(n, 1)
+                || (second != Some(widths[0]) && holds_two_matrices(n, widths[0])) =>
+        {
+            Some(Format::Qaplib)
+        }
+        [n, m, third, ..] if widths[0] <= 5 && !tabular && n >= 2.0 => {
+            let count = body().count() as f64;
+            let in_range = |row: Row<'_>| {
+                (2..=3).contains(&row.tokens().count())
+                    && row.tokens().take(2).all(|token| {
+                        row.number(token).is_ok_and(|index| (0.0..=n).contains(&index))
+                    })
+            };
+            let is_list = |promised: f64| {
+                family != Some(Kind::FlowShop)
+                    && count == promised
+                    && count > 3.0
+                    && body().all(in_range)
+            };
+            let is_timed =
+                second != Some(widths[0]) && (is(second, m) || is(second, 2.0 * m)) && count == n;
+            [
+                (n == m && widths[0] == 3 && is_list(third), Format::MatrixMarket),
+                (is_list(m), Format::Triples),
+                (is_timed, Format::Shop),
+            ]
+            .into_iter()
+            .find(|fit| fit.0)
+            .map(|fit| fit.1)
+        }
         _ => None,
     }
 }

@@ -26,6 +26,9 @@ pub fn may_be_thousands(token: &str, mark: char) -> bool {
 }
 
 impl Dialect {
+    pub const SPACES: Self = Self { separator: b' ', decimal_comma: true };
+    pub const COMMAS: Self = Self { separator: b',', decimal_comma: false };
+
     /// From the first lines. Those that end in a number decide, since titles are free text.
     pub fn sniff(lines: &[&str]) -> Self {
         let padding = [' ', '\t', ',', ';', '|', '"'];

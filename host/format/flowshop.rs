@@ -15,7 +15,7 @@ pub fn banner(row: Row<'_>) -> Option<&str> {
 }
 
 /// From rows of `width` times each.
-pub fn from_rows(width: usize, times: Vec<f64>, rows: Rows) -> Result<FlowShop> {
+fn from_rows(width: usize, times: Vec<f64>, rows: Rows) -> Result<FlowShop> {
     if rows == Rows::Jobs || times.is_empty() {
         return FlowShop::new(width, times);
     }
@@ -62,7 +62,34 @@ fn split(text: &Text) -> Result<Vec<Part<'_>>> {
     Ok(parts)
 }
 
+/// Taillard's job shops list each job's machines below the times.
+fn refuse_routes(text: &Text) -> Result<()> {
+    let mut rows = text.rows();
+    let Some(title) =
+        rows.find(|row| row.text.trim_end_matches([' ', ':']).eq_ignore_ascii_case("machines"))
+    else {
+        return Ok(());
+    };
+    let routes: Vec<Vec<f64>> = rows.map_while(|row| row.numbers().ok()).collect();
+    let is_route = |route: &Vec<f64>| {
+        let mut sorted = route.clone();
+        sorted.sort_by(f64::total_cmp);
+        route.len() > 1 && super::table::counts_up(sorted.into_iter())
+    };
+    if routes.len() > 1 && routes.iter().all(is_route) {
+        return Err(title.error(
+            "each job has its own order of machines here: that is a job shop, not a flow shop",
+        ));
+    }
+    Ok(())
+}
+
 pub fn read(text: &Text, options: &ReadOptions) -> Result<Instance> {
+    if super::setups::is_in(text) {
+        options.choose(text, &[text.stem()])?;
+        return super::setups::read_with_times(text);
+    }
+    refuse_routes(text)?;
     let parts = split(text)?;
     let name = |(index, part): (usize, &Part<'_>)| {
         let known = match part.header.numbers().unwrap_or_default()[..] {
@@ -79,7 +106,21 @@ pub fn read(text: &Text, options: &ReadOptions) -> Result<Instance> {
     let (index, note) = options.choose(text, &names)?;
     let mut assumptions = Vec::from_iter(note);
     let shop = read_part(&parts[index], options, &mut assumptions)?;
-    Ok(Instance { assumptions, ..Instance::new(names.swap_remove(index), shop) })
+    let Part { header, body, .. } = &parts[index];
+    let mut reading = vec![format!(
+        "line {}: {} jobs and {} machines, with their times in the {} lines below",
+        header.line,
+        shop.jobs,
+        shop.machines,
+        body.len()
+    )];
+    reading.extend(
+        header
+            .tokens()
+            .nth(2)
+            .map(|_| format!("left out: the further numbers on line {}", header.line)),
+    );
+    Ok(Instance { assumptions, reading, ..Instance::new(names.swap_remove(index), shop) })
 }
 
 fn read_part(
@@ -87,7 +128,7 @@ fn read_part(
     options: &ReadOptions,
     notes: &mut Vec<String>,
 ) -> Result<FlowShop> {
-    let counts: Vec<&str> = header.tokens().collect();
+    let counts: Vec<&str> = header.tokens().take(6).collect();
     let [n, m, ..] = counts[..] else {
         return Err(header.error("expected the numbers of jobs and machines"));
     };

@@ -2,26 +2,62 @@
 
 use super::text::Text;
 use super::{ReadOptions, terms};
-use crate::{Instance, Result};
+use crate::{Instance, Result, Term};
+
+pub struct Matrix {
+    pub size: usize,
+    /// The non-zeros of the whole matrix.
+    pub terms: Vec<Term>,
+    notes: Vec<String>,
+}
+
+fn banner(text: &Text) -> Option<String> {
+    let line = text.lines().next()?.text;
+    let words = line.get(..line.len().min(200))?.to_lowercase();
+    words.starts_with('%').then(|| {
+        words.trim_start_matches(['%', ' ']).strip_prefix("matrixmarket").map(String::from)
+    })?
+}
+
+pub fn has_banner(text: &Text) -> bool {
+    banner(text).is_some()
+}
 
 pub fn read(text: &Text, options: &ReadOptions) -> Result<Instance> {
-    let banner =
-        text.content.trim_start().split(['\n', '\r']).next().unwrap_or_default().to_lowercase();
-    let words: Vec<&str> = banner.split_whitespace().collect();
-    let [
-        "%%matrixmarket",
-        "matrix",
-        layout @ ("coordinate" | "array"),
-        field @ ("real" | "double" | "integer" | "unsigned-integer" | "pattern"),
-        symmetry @ ("general" | "symmetric" | "skew-symmetric"),
-    ] = words[..]
-    else {
-        return Err(text.error("line 1: expected `%%MatrixMarket matrix`, coordinate or array, real, integer or pattern, and a symmetry"));
-    };
+    let Matrix { size, terms, notes } = entries(text)?;
+    let mut instance = terms::from_matrix(text, options, size, terms)?;
+    instance.assumptions.extend(notes);
+    Ok(instance)
+}
+
+pub fn entries(text: &Text) -> Result<Matrix> {
+    let (banner, mut notes) = (banner(text).unwrap_or_default(), Vec::new());
+    let choices: [&[&str]; 3] = [
+        &["coordinate", "array"],
+        &["real", "double", "integer", "unsigned-integer", "pattern"],
+        &["general", "symmetric", "skew-symmetric"],
+    ];
+    if let Some(word) =
+        banner.split_whitespace().find(|word| *word != "matrix" && !choices.concat().contains(word))
+    {
+        return Err(text.error(format!("line 1: `{word}` is not read; expected coordinate or array, real, integer or pattern, and a symmetry")));
+    }
+    let [layout, field, symmetry] =
+        choices.map(|words| banner.split_whitespace().find(|word| words.contains(word)));
+    let width = |row: usize| text.rows().nth(row).map_or(0, |row| row.tokens().count());
+    let layout = layout.unwrap_or(if width(0) == 2 { "array" } else { "coordinate" });
+    let field = field.unwrap_or(if width(1) == 2 { "pattern" } else { "real" });
+    let symmetry = symmetry.unwrap_or_else(|| {
+        notes.push(
+            "the file does not say whether the matrix is symmetric, so each entry counts once"
+                .into(),
+        );
+        "general"
+    });
     let mut rows = text.rows().filter(|row| !row.text.starts_with('%'));
     let top = rows.next().ok_or_else(|| text.error_at_end("the size is missing"))?;
     let counts =
-        top.tokens().map(|token| top.whole(token, "a size")).collect::<Result<Vec<_>>>()?;
+        top.tokens().take(4).map(|token| top.whole(token, "a size")).collect::<Result<Vec<_>>>()?;
     // An array lists its columns, and of a symmetric matrix only the lower triangle.
     let first_row = |column: usize| match symmetry {
         "general" => 0,
@@ -72,7 +108,6 @@ pub fn read(text: &Text, options: &ReadOptions) -> Result<Instance> {
         )));
     }
     entries.retain(|entry| entry.2 != 0.0);
-    let mut instance = terms::from_matrix(text, options, size, entries)?;
-    repeats.note_sums(&mut instance.assumptions);
-    Ok(instance)
+    repeats.note_sums(&mut notes);
+    Ok(Matrix { size, terms: entries, notes })
 }

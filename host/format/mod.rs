@@ -1,24 +1,32 @@
 //! File formats. They build problems and know no search.
 
+mod arrays;
 mod decode;
 mod detect;
 mod dialect;
+mod dimacs;
 mod dimod;
-mod edges;
 mod flowshop;
-mod matrices;
+mod foreign;
+pub(crate) mod layout;
+mod lp;
 mod matrix_market;
 mod qaplib;
 mod qbsolv;
+mod remarks;
+pub(crate) mod setups;
 pub(crate) mod solution;
 pub(crate) mod spreadsheet;
 mod table;
 mod terms;
 mod text;
 mod triples;
+mod unpack;
+mod workbook;
 
-pub(crate) use matrices::read_fixed;
-pub use matrices::read_qap;
+pub use layout::read_qap;
+#[cfg(feature = "mpi")]
+pub(crate) use unpack::STANDARD_INPUT;
 
 use crate::error::refuse;
 use crate::options::choices;
@@ -43,8 +51,28 @@ choices! {
         Edges = "edges",
         /// Flow shop: `n m`, then the times (Taillard, OR-Library, VRF)
         Shop = "shop",
-        /// A table: the matrix Q, or a flow shop with one row per job
+        /// A table: a matrix, a list of pairs, or a flow shop
         Csv = "csv",
+        /// QUBO: QOBLIB's triples, which are minimised
+        Qs = "qs",
+        /// Max-Cut: a DIMACS graph
+        Dimacs = "dimacs",
+        /// A model with linear constraints, in the LP format
+        Lp = "lp",
+    }
+}
+
+choices! {
+    /// How far apart two locations are, given their coordinates.
+    Metric {
+        /// In a straight line
+        Euclidean = "euclidean",
+        /// Along the axes, as in aisles
+        Manhattan = "manhattan",
+        /// The largest gap along one axis, as for a crane
+        Chebyshev = "chebyshev",
+        /// In kilometres on the Earth, from latitude and longitude
+        Sphere = "sphere",
     }
 }
 
@@ -78,11 +106,35 @@ pub struct ReadOptions {
     pub objective: Option<Objective>,
     /// The encoding of a file that is not Unicode, such as `windows-1251` or `shift_jis`.
     pub encoding: Option<String>,
+    /// For a workbook: which sheet, by name or by number from 1.
+    pub sheet: Option<String>,
+    /// For [`read_qap`]: the sheet of the distances, if it is another.
+    pub distance_sheet: Option<String>,
+    /// For [`read_qap`]: the metric, where the locations are coordinates.
+    pub metric: Option<Metric>,
+    /// For a table: whether its first line is a header.
+    pub header: Option<bool>,
+    /// For a table: the columns to use, by heading or by number from 1. They are the machines in
+    /// order, or the two ends and the value of a list.
+    pub columns: Vec<String>,
+    /// For a table: columns to leave out.
+    pub drop: Vec<String>,
+    /// For a table of jobs: the column of due dates.
+    pub due: Option<String>,
+    /// For a table of jobs: the column of release dates.
+    pub release: Option<String>,
+    /// For a table of jobs: the column of weights.
+    pub weights: Option<String>,
     /// The family that the chosen method suggests, for a file that could be either.
     pub(crate) hint: Option<Kind>,
 }
 
 impl ReadOptions {
+    /// What holds for a second file too.
+    fn beside(&self) -> Self {
+        Self { encoding: self.encoding.clone(), ..Self::default() }
+    }
+
     fn load(&self, path: &Path) -> Result<Text> {
         match self
             .encoding
@@ -92,7 +144,9 @@ impl ReadOptions {
             Some((label, None)) => refuse!(
                 "`{label}` is not a known encoding; try one like windows-1251, gbk or shift_jis"
             ),
-            known => Text::load(path, known.and_then(|(_, encoding)| encoding)),
+            known => {
+                Text::load(path, known.and_then(|(_, encoding)| encoding), self.sheet.as_deref())
+            }
         }
     }
 
@@ -113,7 +167,10 @@ impl ReadOptions {
     /// Applies the sense and the objective.
     pub(crate) fn adjust(&self, instance: &mut Instance) -> Result<()> {
         let kind = instance.problem.kind();
-        if let Some(wanted) = self.kind.filter(|&wanted| wanted != kind) {
+        if let Some(wanted) = self
+            .kind
+            .filter(|&wanted| wanted != kind && (wanted, kind) != (Kind::Qubo, Kind::Constrained))
+        {
             refuse!("{} is a {kind} problem, not {wanted}", instance.name);
         }
         if let Some(sense) = self.sense.filter(|&sense| sense != instance.problem.sense()) {
@@ -125,6 +182,12 @@ impl ReadOptions {
             (Problem::FlowShop(shop), Some(objective)) => {
                 instance.best_known.take_if(|_| objective != shop.objective);
                 shop.objective = objective;
+                shop.check_complete().map_err(|error| {
+                    error.at(format!(
+                        "{} has no column of due dates as numbers (name one with --due)",
+                        instance.name
+                    ))
+                })?;
             }
             _ => {
                 refuse!("--objective is for flow shops, and {} is a {kind} problem", instance.name)
@@ -138,20 +201,39 @@ impl ReadOptions {
 pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Instance> {
     let text = options.load(path.as_ref())?;
     let format = options.format.map_or_else(|| detect::format(&text, options), Ok)?;
-    if !matches!(format, Format::Triples | Format::Shop) {
+    if !matches!(format, Format::Triples | Format::Qs | Format::Shop) {
         options.choose(&text, &[text.stem()])?;
     }
     let mut instance = match format {
         Format::Qaplib => qaplib::read(&text),
-        Format::Triples => triples::read(&text, options),
+        Format::Triples | Format::Qs => triples::read(&text, options),
         Format::Qbsolv => qbsolv::read(&text, options),
         Format::MatrixMarket => matrix_market::read(&text, options),
         Format::Dimod => dimod::read(&text),
-        Format::Edges => edges::read(&text, options),
+        Format::Edges => table::Grid::read(&text, options, false)
+            .and_then(|grid| table::pairs::read(grid, options)),
+        Format::Dimacs => dimacs::read(&text, options),
+        Format::Lp => lp::read(&text),
         Format::Shop => flowshop::read(&text, options),
-        Format::Csv => matrices::read_table(&text, options),
+        Format::Csv => table::read(&text, options),
     }?;
-    text.note_encoding(&mut instance);
+    let for_tables = !options.columns.is_empty()
+        || !options.drop.is_empty()
+        || options.due.is_some()
+        || options.release.is_some()
+        || options.weights.is_some();
+    if for_tables && !matches!(format, Format::Csv | Format::Edges) {
+        return Err(text.error(format!("columns are chosen in tables, and this file is in the format `{format}` (change with --format csv)")));
+    }
+    instance.reading.insert(
+        0,
+        format!(
+            "format: {}",
+            if format == Format::Csv { "a table".into() } else { format.to_string() }
+        ),
+    );
+    remarks::apply(&text, &mut instance)?;
+    text.add_notes(&mut instance);
     options.adjust(&mut instance)?;
     Ok(instance)
 }
@@ -162,5 +244,6 @@ pub(crate) fn write(problem: &Problem) -> String {
         Problem::Qap(qap) => qaplib::write(qap),
         Problem::Qubo(qubo) => triples::write(qubo),
         Problem::FlowShop(shop) => flowshop::write(shop),
+        Problem::Constrained(_) => unreachable!("no built-in instance has constraints"),
     }
 }

@@ -21,8 +21,15 @@ pub fn read(text: &Text) -> Result<Instance> {
     if bytes < 2 * needed {
         return Err(truncated(count()));
     }
-    // A second number beside the size is the optimum, unless the matrices need it.
-    let skipped = if header.tokens().count() == 2 && (n > 1 || count() > needed) { 2 } else { 1 };
+    // Further numbers beside the size are the optimum and bounds, unless the matrices need them.
+    let beside = header.tokens().count() - 1;
+    let skipped = 1 + if (beside == 1 && n > 1) || (beside > 0 && count() == needed + beside) {
+        beside
+    } else {
+        0
+    };
+    limits::fit_in_memory(needed * size_of::<f64>(), 1, "the instance")
+        .map_err(|error| header.error(error))?;
     let (mut flow, mut distance) = (Vec::with_capacity(n * n), Vec::with_capacity(n * n));
     for row in &mut rows {
         for token in row.tokens().skip(if row.line == header.line { skipped } else { 0 }) {
@@ -39,7 +46,16 @@ pub fn read(text: &Text) -> Result<Instance> {
     if distance.len() < n * n {
         return Err(truncated(flow.len() + distance.len()));
     }
-    Ok(Instance::new(text.stem(), Qap::new(flow, distance).map_err(|error| text.error(error))?))
+    let mut reading =
+        vec![format!("line {}: the size, and then two matrices of {n} × {n}", header.line)];
+    reading
+        .extend((skipped > 1).then(|| {
+            format!("left out: what else stands beside the size on line {}", header.line)
+        }));
+    Ok(Instance {
+        reading,
+        ..Instance::new(text.stem(), Qap::new(flow, distance).map_err(|error| text.error(error))?)
+    })
 }
 
 pub fn write(qap: &Qap) -> String {

@@ -18,7 +18,8 @@ pub fn read(text: &Text, options: &ReadOptions) -> Result<Instance> {
     let program = rows.next_if(|row| row.text.starts_with('p'));
     let (mut size, mut count, mut terms) = (limits::VARIABLES, None, Vec::new());
     if let Some(row) = program {
-        let ["p", "qubo", _, variables, diagonals, couplers] = row.tokens().collect::<Vec<_>>()[..]
+        let ["p", "qubo", _, variables, diagonals, couplers] =
+            row.tokens().take(7).collect::<Vec<_>>()[..]
         else {
             return Err(row.error("expected `p qubo 0 variables diagonals couplers`"));
         };

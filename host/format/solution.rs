@@ -1,6 +1,7 @@
 //! Solutions: QAPLIB's `.sln` (size, objective, entries), a bare list, one list per line,
 //! or our own JSON and CSV.
 
+use super::dialect::Dialect;
 use super::spreadsheet;
 use super::text::{Row, Text};
 use crate::{Instance, Problem, Result, Value};
@@ -24,11 +25,11 @@ pub enum Solutions {
 }
 
 pub fn read(path: &Path, instance: &Instance) -> Result<Reading> {
-    read_one(&Text::load(path, None)?, instance)
+    read_one(&Text::load(path, None, None)?, instance)
 }
 
 pub fn read_any(path: &Path, instance: &Instance) -> Result<Solutions> {
-    let (text, problem) = (Text::load(path, None)?, &instance.problem);
+    let (text, problem) = (Text::load(path, None, None)?, &instance.problem);
     let mut rows = text.numeric_rows();
     let first = rows.next().filter(|row| row.tokens().count() == problem.size());
     // Two lines of two numbers are a `.sln` if they start with the size.
@@ -50,10 +51,17 @@ fn is_json(text: &Text) -> bool {
     text.content.trim_start().starts_with('{')
 }
 
+fn is_ours(text: &Text) -> bool {
+    ["facility,", "variable,", "job,"].iter().any(|header| text.content.starts_with(header))
+}
+
 fn is_table(text: &Text) -> bool {
-    text.rows().next().is_some_and(|row| {
-        row.cells().first().is_some_and(|cell| ["facility", "variable", "job"].contains(&&**cell))
-    })
+    is_ours(text)
+        || text.rows().next().is_some_and(|row| {
+            row.cells()
+                .first()
+                .is_some_and(|cell| ["facility", "variable", "job"].contains(&&**cell))
+        })
 }
 
 fn read_one(text: &Text, instance: &Instance) -> Result<Reading> {
@@ -128,9 +136,31 @@ fn from_table(text: &Text, instance: &Instance) -> Result<Vec<i32>> {
     let mut solution = vec![None; size];
     let machines =
         if let Problem::FlowShop(shop) = &instance.problem { shop.machines.max(1) } else { 1 };
-    for (position, row) in text.rows().skip(1).step_by(machines).enumerate() {
-        let cells: Vec<String> =
-            row.cells().iter().map(|cell| spreadsheet::original(cell)).collect();
+    // A name may start like a comment, or hold other separators.
+    let text = &Text::in_dialect(
+        text.name.clone(),
+        text.content.clone(),
+        Some(if is_ours(text) { Dialect::COMMAS } else { text.dialect }),
+    )?;
+    let rows = text
+        .lines()
+        .filter(|row| {
+            !row.is_marked() || row.cells().first().is_some_and(|name| items.contains_key(&**name))
+        })
+        .collect::<Vec<_>>();
+    for (position, row) in rows.into_iter().skip(1).step_by(machines).enumerate() {
+        let cells: Vec<String> = row
+            .cells()
+            .iter()
+            .map(|cell| {
+                if items.contains_key(&**cell) && !items.contains_key(&spreadsheet::original(cell))
+                {
+                    cell.to_string()
+                } else {
+                    spreadsheet::original(cell)
+                }
+            })
+            .collect();
         let item = cells
             .first()
             .and_then(|name| items.get_mut(name)?.pop_front())
@@ -145,9 +175,9 @@ fn from_table(text: &Text, instance: &Instance) -> Result<Vec<i32>> {
                         as i32,
                 )
             }
-            Problem::Qubo(_) => {
+            Problem::Qubo(_) | Problem::Constrained(_) => {
                 solution[item] =
-                    Some(cells[1].parse().map_err(|_| row.error("expected 0 or 1, or −1 or 1"))?)
+                    Some(cells[1].parse().map_err(|_| row.error("expected a whole number"))?)
             }
             Problem::FlowShop(_) => solution[position] = Some(item as i32),
         }

@@ -1,4 +1,4 @@
-//! CSV that a spreadsheet opens without running anything.
+//! CSV and workbooks that a spreadsheet opens without running anything.
 
 /// A leading apostrophe keeps a spreadsheet from reading text as a formula.
 fn inert(cell: String) -> String {
@@ -19,6 +19,38 @@ pub fn csv(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> Stri
     marked(
         String::from_utf8(writer.into_inner().expect("writing to memory")).expect("cells are text"),
     )
+}
+
+/// Rows of any length, as they are.
+pub fn plain_csv(rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
+    rows.into_iter().for_each(|row| writer.write_record(row).expect("writing to memory"));
+    String::from_utf8(writer.into_inner().expect("writing to memory")).expect("cells are text")
+}
+
+/// A workbook of one sheet. The first `names` columns are text, and the others numbers.
+pub fn xlsx(
+    header: &[&str],
+    rows: &[Vec<String>],
+    names: usize,
+) -> Result<Vec<u8>, rust_xlsxwriter::XlsxError> {
+    let mut book = rust_xlsxwriter::Workbook::new();
+    let sheet = book
+        .add_worksheet()
+        .set_name("solution")?
+        .write_row(0, 0, header.iter().copied())?
+        .set_freeze_panes(1, 0)?;
+    for (row, cells) in (1..).zip(rows) {
+        for (column, cell) in (0..).zip(cells) {
+            match cell.parse::<f64>() {
+                Ok(number) if usize::from(column) >= names => {
+                    sheet.write_number(row, column, number)?
+                }
+                _ => sheet.write_string(row, column, cell)?,
+            };
+        }
+    }
+    book.save_to_buffer()
 }
 
 /// Several tables in one file, with an empty line between them.

@@ -84,6 +84,10 @@ impl Repeats {
 
     /// The rule for graphs: a list of every edge in both directions names each edge twice.
     pub fn apply_to_edges(&self, edges: &mut Vec<Term>, notes: &mut Vec<String>) {
+        let loops = edges.iter().filter(|edge| edge.0 == edge.1 && edge.2 != 0.0).count();
+        if loops > 0 {
+            notes.push(format!("{loops} edges join a vertex to itself, and no cut counts them (change with --problem qubo or ising)"));
+        }
         if self.mirrored > 0 && self.mirrored_equal == self.mirrored && self.single.is_none() {
             edges.retain(|edge| edge.0 <= edge.1);
             notes.push("every edge is listed in both directions, and counts once".into());
@@ -91,6 +95,22 @@ impl Repeats {
             self.note_sums(notes);
         }
     }
+}
+
+/// A problem in which each term counts once, with a note on whatever could surprise.
+pub fn build(
+    kind: Kind,
+    size: usize,
+    mut terms: Vec<Term>,
+    notes: &mut Vec<String>,
+) -> Result<Qubo> {
+    let repeats = Repeats::of(&terms);
+    if kind == Kind::MaxCut {
+        repeats.apply_to_edges(&mut terms, notes);
+    } else {
+        repeats.note_sums(notes);
+    }
+    Qubo::of_kind(kind, size, terms, 0.0)
 }
 
 /// The kind that the user asked for, if it is one of these three, or else `default`.

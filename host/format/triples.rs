@@ -4,14 +4,16 @@
 use super::ReadOptions;
 use super::terms::{self, Repeats};
 use super::text::{Row, Rows, Text};
-use crate::{Instance, Kind, Qubo, Result, Sense};
+use crate::{Instance, Kind, Qubo, Result, Sense, Term};
 use std::fmt::Write;
+
+const MOST_INSTANCES: usize = 1_000_000;
 
 fn header<'a>(text: &'a Text, rows: &mut Rows<'a>) -> Result<(Row<'a>, usize, usize)> {
     let row = rows
         .next()
         .ok_or_else(|| text.error_at_end("the file ends before a line `variables entries`"))?;
-    match row.tokens().collect::<Vec<_>>()[..] {
+    match row.tokens().take(2).collect::<Vec<_>>()[..] {
         [size, count] => Ok((
             row,
             row.whole(size, "the number of variables")?,
@@ -19,6 +21,29 @@ fn header<'a>(text: &'a Text, rows: &mut Rows<'a>) -> Result<(Row<'a>, usize, us
         )),
         _ => Err(row.error("expected the number of variables and the number of entries")),
     }
+}
+
+/// 0 if an index is 0 and none is `size`, and else 1.
+fn first_index<'a>(body: impl Iterator<Item = Row<'a>> + Clone, size: usize) -> usize {
+    let has =
+        |index: &str| body.clone().any(|row| row.tokens().take(2).any(|token| token == index));
+    usize::from(!has("0") || has(&size.to_string()))
+}
+
+/// The lines as they stand, if the file is a whole list of this kind.
+pub fn entries(text: &Text) -> Option<(usize, Vec<Term>)> {
+    let mut rows = text.numeric_rows();
+    let (top, size, count) = header(text, &mut rows).ok()?;
+    (top.tokens().count() == 2 && rows.clone().count() == count).then_some(())?;
+    let base = first_index(rows.clone(), size);
+    Some((size, rows.map(|row| terms::term(row, base, size, None).ok()).collect::<Option<_>>()?))
+}
+
+/// True for QOBLIB's `.qs`, which is always a QUBO to minimise.
+fn is_qs(text: &Text, options: &ReadOptions) -> bool {
+    options.format == Some(super::Format::Qs)
+        || text.has_extension("qs")
+        || super::remarks::stated(text, &["objectiveoffset"]).is_some()
 }
 
 pub fn read(text: &Text, options: &ReadOptions) -> Result<Instance> {
@@ -30,6 +55,8 @@ pub fn read(text: &Text, options: &ReadOptions) -> Result<Instance> {
         if count == 0 || count > rows.bytes_left() / 4 {
             return Err(row.error(format!("the file cannot hold {count} instances")));
         }
+        crate::limits::check_size(count, MOST_INSTANCES, "instances")
+            .map_err(|error| row.error(error))?;
         names = (1..=count).map(|index| format!("{}-{index}", text.stem())).collect();
         rows.next();
     }
@@ -44,8 +71,15 @@ pub fn read(text: &Text, options: &ReadOptions) -> Result<Instance> {
     let body = rows.clone();
     let weight = (counted.is_none() && rows.peek().is_some_and(|row| row.tokens().count() == 2))
         .then_some(1.0);
+    let (mut base, is_qs) = (1, is_qs(text, options));
     for row in rows.by_ref().take(count) {
-        terms.push(terms::term(row, 1, size, weight)?);
+        let mut term = terms::term(row, base, size, weight);
+        // The first index 0 shows that the file counts from 0.
+        if term.is_err() && base == 1 && first_index(body.clone().take(count), size) == 0 {
+            (base, term) = (0, terms::term(row, 0, size, weight));
+            terms.iter_mut().for_each(|term| *term = (term.0 + 1, term.1 + 1, term.2));
+        }
+        terms.push(term?);
     }
     if terms.len() < count {
         return Err(text.error_at_end(format!(
@@ -63,7 +97,8 @@ pub fn read(text: &Text, options: &ReadOptions) -> Result<Instance> {
         )));
     }
 
-    let is_graph = counted.is_none() && terms.iter().all(|term| term.0 != term.1);
+    let diagonal = terms.iter().filter(|term| term.0 == term.1).count();
+    let is_graph = counted.is_none() && !is_qs && diagonal == 0;
     let (kind, repeats) = (
         terms::kind_or(
             options,
@@ -78,7 +113,7 @@ pub fn read(text: &Text, options: &ReadOptions) -> Result<Instance> {
                 .zip(&terms)
                 .find(|(_, term)| (term.0, term.1) == (i, j))
                 .map_or(top, |(row, _)| row);
-            return Err(row.error(format!("other entries stand in both triangles, but ({}, {}) has no mirror; list one triangle, or the whole matrix", i + 1, j + 1)));
+            return Err(row.error(format!("other entries stand in both triangles, but ({}, {}) has no mirror; list one triangle, or the whole matrix", i as usize + base, j as usize + base)));
         }
         (Kind::Qubo, _) if repeats.mirrored > 0 => {
             notes.push("both triangles are listed, so each line counts once".into());
@@ -93,14 +128,37 @@ pub fn read(text: &Text, options: &ReadOptions) -> Result<Instance> {
     if kind == Kind::MaxCut && options.kind.is_none() {
         notes.push("no entry is on the diagonal, so this is taken as Max-Cut (change with --problem qubo or ising)".into());
     }
+    if kind == Kind::Qubo
+        && options.kind.is_none()
+        && counted.is_none()
+        && !is_qs
+        && 2 * diagonal < size
+    {
+        notes.push(format!("{diagonal} entries are on the diagonal, so this is taken as a QUBO (for a graph with loops, say --problem maxcut)"));
+    }
+    let mut reading = vec![format!(
+        "line {}: {size} variables and {count} entries, whose indices count from {base}",
+        top.line
+    )];
+    reading.extend(
+        (kind == Kind::Qubo && repeats.mirrored == 0)
+            .then(|| "an entry off the diagonal counts twice".into()),
+    );
+    reading.extend(
+        top.tokens().nth(2).map(|_| format!("left out: the further numbers on line {}", top.line)),
+    );
+    let options = &ReadOptions {
+        sense: options.sense.or(is_qs.then_some(Sense::Minimize)),
+        ..options.clone()
+    };
     let instance = terms::instance(
         text,
         options,
         Qubo::of_kind(kind, size, terms, 0.0),
-        Sense::Maximize,
+        if is_qs { Sense::Minimize } else { Sense::Maximize },
         notes,
     )?;
-    Ok(Instance { name: names.swap_remove(index), ..instance })
+    Ok(Instance { name: names.swap_remove(index), reading, ..instance })
 }
 
 /// The upper triangle of a QUBO that has each pair once.

@@ -2,6 +2,7 @@
 
 use crate::error::refuse;
 use crate::{Error, Result};
+use same_file::Handle;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
@@ -10,16 +11,55 @@ pub struct Destination {
     given: PathBuf,
     /// With links followed, so that a link stays a link.
     path: PathBuf,
+    kind: Kind,
+}
+
+#[derive(PartialEq, Eq)]
+enum Kind {
+    File,
     /// A pipe or a device, which cannot be replaced.
-    stream: bool,
+    Stream,
+    /// These may be files that the shell has opened, and perhaps appends to.
+    StandardOutput,
+    StandardError,
+}
+
+/// Opening a pipe would wait for its other end, so only files are looked at.
+fn identity(path: &Path) -> Option<Handle> {
+    path.is_file().then(|| Handle::from_path(path).ok())?
+}
+
+/// The path with links followed, even if its last part does not exist yet.
+fn resolved(given: &Path) -> PathBuf {
+    let in_folder = || {
+        Some(
+            std::path::absolute(given)
+                .ok()?
+                .parent()?
+                .canonicalize()
+                .ok()?
+                .join(given.file_name()?),
+        )
+    };
+    given.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| given.to_owned())
 }
 
 impl Destination {
-    /// Refuses a path that cannot be written, or that is one of the `inputs`.
+    /// Refuses a path that cannot be written, or that is one of the `inputs`. `-` is standard
+    /// output, and among the inputs standard input.
     pub fn new(given: &Path, inputs: &[&Path]) -> Result<Self> {
-        let path = given.canonicalize().unwrap_or_else(|_| given.to_owned());
-        let shown = given.display();
-        if inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == path)) {
+        let (path, shown, file) = (resolved(given), given.display(), identity(given));
+        let is = |other: Option<Handle>| file.is_some() && other == file;
+        if given == Path::new("-") {
+            return Ok(Self {
+                given: given.to_owned(),
+                path: given.to_owned(),
+                kind: Kind::StandardOutput,
+            });
+        }
+        if inputs.iter().any(|&input| {
+            is(if input == Path::new("-") { Handle::stdin().ok() } else { identity(input) })
+        }) {
             refuse!("cannot write {shown}: that would overwrite the instance");
         }
         let existing = path.metadata().ok();
@@ -29,12 +69,15 @@ impl Destination {
         if existing.as_ref().is_some_and(|file| file.permissions().readonly()) {
             refuse!("cannot write {shown}: it is read-only");
         }
-        let destination = Self {
-            given: given.to_owned(),
-            path,
-            stream: existing.is_some_and(|file| !file.is_file()),
+        let kind = match existing {
+            _ if is(Handle::stdout().ok()) => Kind::StandardOutput,
+            _ if is(Handle::stderr().ok()) => Kind::StandardError,
+            // A descriptor that the shell has opened is written to where it stands.
+            Some(file) if !file.is_file() || given.starts_with("/dev/fd") => Kind::Stream,
+            _ => Kind::File,
         };
-        if !destination.stream
+        let destination = Self { given: given.to_owned(), path, kind };
+        if destination.is_replaceable()
             && let Err(error) = destination.draft()
         {
             refuse!(
@@ -52,16 +95,31 @@ impl Destination {
 
     /// True if writing again replaces what was written.
     pub fn is_replaceable(&self) -> bool {
-        !self.stream
+        self.kind == Kind::File
     }
 
-    pub fn write(&self, content: &str) -> Result<()> {
+    pub fn is_also(&self, other: &Self) -> bool {
+        self.path == other.path || (self.kind == other.kind && self.kind == Kind::StandardOutput)
+    }
+
+    pub fn write(&self, content: impl AsRef<[u8]>) -> Result<()> {
+        let content = content.as_ref();
         let attempt = || -> io::Result<()> {
-            if self.stream {
-                return std::fs::write(&self.path, content);
+            match self.kind {
+                Kind::StandardOutput => {
+                    return io::stdout().write_all(content).and_then(|()| io::stdout().flush());
+                }
+                Kind::StandardError => return io::stderr().write_all(content),
+                Kind::Stream => {
+                    return std::fs::File::options()
+                        .append(true)
+                        .open(&self.given)?
+                        .write_all(content);
+                }
+                Kind::File => {}
             }
             let mut draft = self.draft()?;
-            draft.write_all(content.as_bytes())?;
+            draft.write_all(content)?;
             if let Ok(old) = self.path.metadata() {
                 draft.as_file().set_permissions(old.permissions())?;
             }

@@ -9,7 +9,8 @@ pub use destination::Destination;
 pub use table::Table;
 
 use crate::format::solution::{self, FORMAT_VERSION};
-use crate::{Instance, Kind, Objective, Outcome, Problem, Sense};
+use crate::format::spreadsheet;
+use crate::{Error, Instance, Kind, Objective, Outcome, Problem, Result, Sense};
 use std::fmt::Write;
 
 pub fn json(instance: &Instance, outcome: &Outcome) -> String {
@@ -60,6 +61,9 @@ pub fn describe(instance: &Instance) -> String {
         Problem::FlowShop(shop) => {
             format!("{} jobs on {} machines, {sense} {}", shop.jobs, shop.machines, shop.objective)
         }
+        Problem::Constrained(model) => {
+            format!("size {}, {} constraints, {sense}", problem.size(), model.rows.len())
+        }
         _ => format!("size {}, {sense}", problem.size()),
     };
     format!("{} ({}, {size})", instance.name, problem.kind())
@@ -69,6 +73,19 @@ pub fn describe(instance: &Instance) -> String {
 pub fn facts<'a>(instance: &Instance, outcome: &'a Outcome) -> Vec<(&'a str, String)> {
     let Outcome { algorithm, backend, starts, seed, objective, .. } = outcome;
     let mut facts = vec![("instance", describe(instance)), ("objective", objective.to_string())];
+    if !outcome.feasible {
+        const SHOWN: usize = 20;
+        let more = outcome
+            .violated
+            .len()
+            .checked_sub(SHOWN + 1)
+            .map_or(String::new(), |more| format!(", and {} more", more + 1));
+        facts.push(("feasible", "no: no solution within all constraints was found".into()));
+        facts.push((
+            "violated",
+            outcome.violated.iter().take(SHOWN).cloned().collect::<Vec<_>>().join(", ") + &more,
+        ));
+    }
     if let Some(best) = instance.best_known {
         let gap = instance.problem.sense().gap(*objective, best);
         facts.push(("best known", format!("{best} (gap {gap:.3}%)")));
@@ -113,6 +130,10 @@ pub fn text(instance: &Instance, outcome: &Outcome) -> String {
         };
         facts.extend(std::iter::once("solution").chain(std::iter::repeat("")).zip(lines));
     }
+    let others = outcome.solutions.iter().map(|found| {
+        format!("{}: {}", found.objective, solution::entries(&instance.problem, &found.solution))
+    });
+    facts.extend(std::iter::once("solutions").chain(std::iter::repeat("")).zip(others));
     facts.iter().fold(String::new(), |mut text, (label, fact)| {
         _ = writeln!(text, "{label:<11} {}", printable(fact));
         text
@@ -124,11 +145,27 @@ pub fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
-/// The result in the format that the destination's extension names.
-pub fn for_file(destination: &Destination, instance: &Instance, outcome: &Outcome) -> String {
+/// Writes the result in the format that the destination's extension names.
+pub fn save(destination: &Destination, instance: &Instance, outcome: &Outcome) -> Result<()> {
+    let table = || solution_table::table(instance, &outcome.solution);
     match destination.extension().as_str() {
-        "json" => json(instance, outcome),
-        "csv" => solution_table::write(instance, &outcome.solution),
-        _ => solution::write(&instance.problem, &outcome.solution, outcome.objective),
+        "json" => destination.write(json(instance, outcome)),
+        "csv" => {
+            let (header, rows) = table();
+            destination.write(spreadsheet::csv(&header, rows))
+        }
+        "xlsx" => {
+            let ((header, rows), names) =
+                (table(), if instance.problem.kind().is_permutation() { 2 } else { 1 });
+            destination.write(
+                spreadsheet::xlsx(&header, &rows, names)
+                    .map_err(|error| Error::system(error).at("cannot write the workbook"))?,
+            )
+        }
+        _ => destination.write(solution::write(
+            &instance.problem,
+            &outcome.solution,
+            outcome.objective,
+        )),
     }
 }

@@ -1,10 +1,9 @@
 //! A solution as a table, with the user's names.
 
-use crate::format::spreadsheet;
-use crate::{Instance, Problem};
+use crate::{FlowShop, Instance, Operation, Problem};
 
 /// The header and the rows: an assignment, the variables' values, or a whole schedule.
-pub fn table(instance: &Instance, solution: &[i32]) -> (&'static [&'static str], Vec<Vec<String>>) {
+pub fn table(instance: &Instance, solution: &[i32]) -> (Vec<&'static str>, Vec<Vec<String>>) {
     let rows = |cell: &dyn Fn(i32) -> String| {
         solution
             .iter()
@@ -14,26 +13,38 @@ pub fn table(instance: &Instance, solution: &[i32]) -> (&'static [&'static str],
     };
     match &instance.problem {
         Problem::Qap(_) => {
-            (&["facility", "location"], rows(&|location| instance.place_name(location as usize)))
+            (vec!["facility", "location"], rows(&|location| instance.place_name(location as usize)))
         }
-        Problem::Qubo(_) => (&["variable", "value"], rows(&|value| value.to_string())),
-        Problem::FlowShop(shop) => {
-            let operations =
-                shop.schedule(solution).expect("a result is a valid order").into_iter();
-            let rows = operations.map(|it| {
-                vec![
-                    instance.item_name(it.job),
-                    instance.place_name(it.machine),
-                    it.start.to_string(),
-                    it.end.to_string(),
-                ]
-            });
-            (&["job", "machine", "start", "end"], rows.collect())
+        Problem::Qubo(_) | Problem::Constrained(_) => {
+            (vec!["variable", "value"], rows(&|value| value.to_string()))
         }
+        Problem::FlowShop(shop) => schedule(instance, shop, solution),
     }
 }
 
-pub fn write(instance: &Instance, solution: &[i32]) -> String {
-    let (header, rows) = table(instance, solution);
-    spreadsheet::csv(header, rows)
+/// The last two columns stand only where the shop has set-ups, or due dates.
+fn schedule(
+    instance: &Instance,
+    shop: &FlowShop,
+    order: &[i32],
+) -> (Vec<&'static str>, Vec<Vec<String>>) {
+    let (has_setups, has_dates) = (!shop.setups.is_empty(), !shop.due.is_empty());
+    let row = |it: Operation| {
+        let times = [it.start, it.end]
+            .into_iter()
+            .chain(has_setups.then_some(it.setup))
+            .chain(has_dates.then_some(it.tardiness));
+        [instance.item_name(it.job), instance.place_name(it.machine)]
+            .into_iter()
+            .chain(times.map(|time| time.to_string()))
+            .collect()
+    };
+    let header = ["job", "machine", "start", "end"]
+        .into_iter()
+        .chain(has_setups.then_some("setup"))
+        .chain(has_dates.then_some("tardiness"));
+    (
+        header.collect(),
+        shop.schedule(order).expect("a result is a valid order").into_iter().map(row).collect(),
+    )
 }

@@ -13,16 +13,25 @@ pub struct Table {
 impl Table {
     /// In aligned columns.
     pub fn text(&self) -> String {
-        let header: Vec<String> = self.header.iter().map(|cell| cell.to_string()).collect();
-        let rows = || std::iter::once(&header).chain(&self.rows);
-        let width =
-            |column: usize| rows().map(|row| row[column].chars().count()).max().unwrap_or(0);
+        let header = self.header.iter().map(|cell| cell.to_string()).collect();
+        Self::aligned(&self.title, &[&[header], &self.rows[..]].concat())
+    }
+
+    /// Rows of one length under a title.
+    pub fn aligned(title: &str, rows: &[Vec<String>]) -> String {
+        let width = |column: usize| {
+            rows.iter()
+                .map(|row| row[column].chars().count())
+                .max()
+                .unwrap_or(0)
+                .min(u16::MAX.into())
+        };
         let line = |row: &Vec<String>| {
             let cells =
                 row.iter().enumerate().map(|(column, cell)| format!("{cell:<0$}", width(column)));
             super::printable(cells.collect::<Vec<_>>().join("  ").trim_end()) + "\n"
         };
-        format!("{}\n{}\n", self.title, rows().map(line).collect::<String>())
+        format!("{title}\n{}\n", rows.iter().map(line).collect::<String>())
     }
 
     /// The label and charted value of each row that has one.

@@ -1,9 +1,12 @@
 //! The problems, as their users state them. They know no file format and no search.
 
+mod constrained;
 mod flowshop;
 mod qap;
 mod qubo;
 
+pub(crate) use constrained::{Bounds, Row, merge_repeats};
+pub use constrained::{Constrained, Constraint, Variable};
 pub use flowshop::{FlowShop, Objective, Operation};
 pub use qap::Qap;
 pub use qubo::{Qubo, Term};
@@ -11,6 +14,14 @@ pub use qubo::{Qubo, Term};
 use crate::error::refuse;
 use crate::options::choices;
 use crate::{Result, Value};
+use std::cmp::Ordering;
+
+/// What solutions are compared by.
+#[derive(Clone, Copy)]
+pub(crate) struct Merit {
+    pub violations: usize,
+    pub objective: Value,
+}
 
 choices! {
     /// Which way is better.
@@ -30,6 +41,16 @@ impl Sense {
 
     pub(crate) fn prefers(self, this: Value, that: Value) -> bool {
         if self == Self::Minimize { this < that } else { this > that }
+    }
+
+    /// Fewer violations come before a better objective.
+    pub(crate) fn ranks(self, this: Merit, that: Merit) -> Ordering {
+        let by_objective = this.objective.partial_cmp(&that.objective).unwrap_or(Ordering::Equal);
+        this.violations.cmp(&that.violations).then(if self == Self::Minimize {
+            by_objective
+        } else {
+            by_objective.reverse()
+        })
     }
 
     /// How far `value` falls short of `reference`, in percent.
@@ -52,6 +73,8 @@ choices! {
         Ising = "ising",
         /// Permutation flow shop
         FlowShop = "flowshop",
+        /// A quadratic function of whole numbers, under linear constraints
+        Constrained = "constrained",
     }
 }
 
@@ -61,9 +84,13 @@ impl Kind {
         self.family() != Self::Qubo
     }
 
-    /// Max-Cut and Ising are solved as QUBO.
+    /// Max-Cut, Ising and constrained models are solved as QUBO.
     pub(crate) fn family(self) -> Self {
-        if matches!(self, Self::MaxCut | Self::Ising) { Self::Qubo } else { self }
+        if matches!(self, Self::MaxCut | Self::Ising | Self::Constrained) {
+            Self::Qubo
+        } else {
+            self
+        }
     }
 }
 
@@ -77,6 +104,14 @@ pub enum Problem {
     Qubo(Qubo),
     /// Permutation flow shop.
     FlowShop(FlowShop),
+    /// A quadratic function of whole numbers, under linear constraints.
+    Constrained(Constrained),
+}
+
+impl From<Constrained> for Problem {
+    fn from(model: Constrained) -> Self {
+        Self::Constrained(model)
+    }
 }
 
 impl From<Qap> for Problem {
@@ -104,6 +139,7 @@ impl Problem {
             Self::Qap(_) => Kind::Qap,
             Self::Qubo(qubo) => qubo.kind,
             Self::FlowShop(_) => Kind::FlowShop,
+            Self::Constrained(_) => Kind::Constrained,
         }
     }
 
@@ -113,6 +149,7 @@ impl Problem {
             Self::Qap(qap) => qap.facilities,
             Self::Qubo(qubo) => qubo.size,
             Self::FlowShop(shop) => shop.jobs,
+            Self::Constrained(model) => model.variables.len(),
         }
     }
 
@@ -122,15 +159,17 @@ impl Problem {
             Self::Qap(qap) => qap.sense,
             Self::Qubo(qubo) => qubo.sense,
             Self::FlowShop(_) => Sense::Minimize,
+            Self::Constrained(model) => model.sense,
         }
     }
 
     /// False if the searches work on rounded numbers.
     pub(crate) fn is_exact(&self) -> bool {
         match self {
-            Self::Qap(qap) => qap.flow_scale.exact && qap.distance_scale.exact,
+            Self::Qap(qap) => qap.scale().exact,
             Self::Qubo(qubo) => qubo.scale.exact,
-            Self::FlowShop(shop) => shop.scale.exact,
+            Self::FlowShop(shop) => shop.is_exact(),
+            Self::Constrained(model) => model.scale.exact,
         }
     }
 
@@ -142,6 +181,7 @@ impl Problem {
                 refuse!("a flow shop can only be minimised")
             }
             Self::FlowShop(_) => {}
+            Self::Constrained(model) => model.sense = sense,
         }
         Ok(())
     }
@@ -149,6 +189,24 @@ impl Problem {
     /// The objective of a solution. An invalid solution is an error.
     pub fn evaluate(&self, solution: &[i32]) -> Result<Value> {
         self.check(solution).map(|()| self.objective(solution))
+    }
+
+    /// The names of the constraints that a solution breaks, or the forbidden places that it uses.
+    pub fn violations(&self, solution: &[i32]) -> Result<Vec<String>> {
+        self.check(solution).map(|()| self.violated(solution))
+    }
+
+    pub(crate) fn violated(&self, solution: &[i32]) -> Vec<String> {
+        match self {
+            Self::Qap(qap) => qap.violated(solution),
+            Self::Constrained(model) => model.violated(solution),
+            Self::Qubo(_) | Self::FlowShop(_) => Vec::new(),
+        }
+    }
+
+    /// How good a valid solution is.
+    pub(crate) fn merit(&self, solution: &[i32]) -> Merit {
+        Merit { violations: self.violated(solution).len(), objective: self.objective(solution) }
     }
 
     pub(crate) fn check(&self, solution: &[i32]) -> Result<()> {
@@ -163,6 +221,7 @@ impl Problem {
             Self::Qap(qap) => qap.check(solution)?,
             Self::Qubo(qubo) => qubo.check(solution)?,
             Self::FlowShop(shop) => shop.check(solution)?,
+            Self::Constrained(model) => model.check(solution)?,
         }
         Ok(())
     }
@@ -173,6 +232,7 @@ impl Problem {
             Self::Qap(qap) => qap.objective(solution),
             Self::Qubo(qubo) => qubo.objective(solution),
             Self::FlowShop(shop) => shop.objective(solution),
+            Self::Constrained(model) => model.objective(solution),
         }
     }
 
@@ -180,6 +240,11 @@ impl Problem {
     pub(crate) fn any_solution(&self) -> Vec<i32> {
         match self {
             Self::Qubo(qubo) => vec![qubo.low(); qubo.size],
+            Self::Constrained(model) => model
+                .variables
+                .iter()
+                .map(|bounds| 0.clamp(bounds.lower, bounds.upper) as i32)
+                .collect(),
             Self::FlowShop(shop) => (0..shop.jobs as i32).collect(),
             Self::Qap(qap) => {
                 qap.complete(&(0..qap.free_locations().len() as i32).collect::<Vec<_>>())
@@ -200,6 +265,10 @@ pub struct Instance {
     pub item_names: Vec<String>,
     /// The user's names for the locations or machines. Empty if there are none.
     pub place_names: Vec<String>,
+    /// Where the locations of a QAP lie, if they were given as coordinates.
+    pub(crate) coordinates: Vec<[f64; 2]>,
+    /// How the file was read: the role of its rows and columns.
+    pub(crate) reading: Vec<String>,
     /// What the reader had to assume, and how to change it.
     pub assumptions: Vec<String>,
     /// The best published objective, for built-in instances.
@@ -207,12 +276,15 @@ pub struct Instance {
 }
 
 impl Instance {
-    pub(crate) fn new(name: impl Into<String>, problem: impl Into<Problem>) -> Self {
+    /// With no names and no notes.
+    pub fn new(name: impl Into<String>, problem: impl Into<Problem>) -> Self {
         Self {
             name: name.into(),
             problem: problem.into(),
             item_names: Vec::new(),
             place_names: Vec::new(),
+            coordinates: Vec::new(),
+            reading: Vec::new(),
             assumptions: Vec::new(),
             best_known: None,
         }

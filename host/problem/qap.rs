@@ -2,7 +2,7 @@
 
 use super::check_distinct;
 use crate::error::refuse;
-use crate::number::{Scale, Survey};
+use crate::number::{LARGEST_EXACT, Scale, Survey};
 use crate::{Result, Sense, Value, limits};
 
 /// Give each facility i its own location p(i), to minimise Σ `flow[i][j]` · `distance[p(i)][p(j)]`.
@@ -12,6 +12,8 @@ pub struct Qap {
     pub(crate) locations: usize,
     pub(crate) flow: Vec<f64>,
     pub(crate) distance: Vec<f64>,
+    /// By facility, then location, or empty. A forbidden place has an infinite cost.
+    pub(crate) linear: Vec<f64>,
     pub(crate) flow_scale: Scale,
     pub(crate) distance_scale: Scale,
     pub(crate) sense: Sense,
@@ -30,24 +32,111 @@ impl Qap {
             refuse!("{facilities} facilities do not fit in {locations} locations");
         }
         limits::check_size(locations, limits::QAP_SIZE, "locations")?;
-        let flows = Survey::of(flow.iter().copied(), "flows")?;
-        let distances = Survey::of(distance.iter().copied(), "distances")?;
-        // The searches add a matrix to its transpose, hence the quarter.
-        let bound = (flows.total * distances.largest).min(distances.total * flows.largest);
-        let room = (limits::COST / 4.0 / bound).min(1e200);
+        let (sense, fixed, linear, scale) =
+            (Sense::Minimize, vec![None; facilities], Vec::new(), Scale::ONE);
+        Self {
+            facilities,
+            locations,
+            flow,
+            distance,
+            linear,
+            flow_scale: scale,
+            distance_scale: scale,
+            sense,
+            fixed,
+        }
+        .scaled()
+    }
+
+    /// Adds a cost for placing a facility at a location, with a row per facility. An infinite entry
+    /// forbids the place.
+    pub fn with_linear(self, linear: Vec<f64>) -> Result<Self> {
+        if linear.len() != self.facilities * self.locations {
+            refuse!(
+                "the linear costs must be {} × {}, a row per facility, but there are {}",
+                self.facilities,
+                self.locations,
+                linear.len()
+            );
+        }
+        Self { linear, ..self }.scaled()
+    }
+
+    /// Keeps a facility away from a location. Both count from 0.
+    pub fn forbid(&mut self, facility: usize, location: usize) -> Result<()> {
+        if facility >= self.facilities || location >= self.locations {
+            refuse!(
+                "a forbidden place is outside the {} facilities and {} locations",
+                self.facilities,
+                self.locations
+            );
+        }
+        if self.linear.is_empty() {
+            *self = self.clone().with_linear(vec![0.0; self.facilities * self.locations])?;
+        }
+        self.linear[facility * self.locations + location] = f64::INFINITY;
+        Ok(())
+    }
+
+    fn scaled(mut self) -> Result<Self> {
+        let flows = Survey::of(self.flow.iter().copied(), "flows")?;
+        let distances = Survey::of(self.distance.iter().copied(), "distances")?;
+        let linear = Survey::of(
+            self.linear.iter().copied().filter(|cost| !cost.is_infinite()),
+            "linear costs",
+        )?;
+        let n = self.facilities as f64;
+        let bound = (flows.total * distances.largest).min(distances.total * flows.largest)
+            + n * linear.largest;
+        // The searches add a matrix to its transpose, hence the quarter. A forbidden place costs
+        // more than twice the bound, and every facility may be at one.
+        let forbidding = if self.linear.is_empty() { 1.0 } else { 4.0 * (n + 1.0) };
+        let room = (limits::COST / 4.0 / forbidding / bound).min(1e200);
         // A matrix that can be exact is, if that leaves the other one 20 bits.
-        let spare = |other: &Survey| room / if other.whole() { 1.0 } else { 1e6 / other.largest };
-        let fair = (room * distances.largest / flows.largest).sqrt().min(room);
-        let what = "the flows and distances";
-        let flow_scale =
+        let spare = |other: &Survey| {
+            room / (1e6 / other.largest).min(if other.whole() { 1.0 } else { f64::MAX })
+        };
+        let fair = (room * distances.largest / flows.largest)
+            .sqrt()
+            .min(room.max(1.0 / flows.largest) * 1e9);
+        self.flow_scale =
             match (flows.exact_scale(spare(&distances)), distances.exact_scale(spare(&flows))) {
                 (Some(exact), _) => exact,
-                (None, Some(exact)) => flows.scale(room / exact.factor, what)?,
-                (None, None) => flows.scale(fair, what)?,
+                (None, Some(exact)) => flows.scale(room / exact.factor),
+                (None, None) => flows.scale(fair),
             };
-        let distance_scale = distances.scale(room / flow_scale.factor, what)?;
-        let (sense, fixed) = (Sense::Minimize, vec![None; facilities]);
-        Ok(Self { facilities, locations, flow, distance, flow_scale, distance_scale, sense, fixed })
+        self.distance_scale = distances.scale(room / self.flow_scale.factor);
+        // The linear costs share the product of the two scales, which may have to grow for them.
+        let (factor, needed) =
+            (self.flow_scale.factor * self.distance_scale.factor, linear.scale(room));
+        let fits = flows.largest * self.flow_scale.factor * (needed.factor / factor).max(1.0)
+            < LARGEST_EXACT / 8.0;
+        if needed.factor > factor && fits {
+            self.flow_scale.factor *= (needed.factor / factor).floor();
+        }
+        self.flow_scale.exact &= needed.exact && fits || self.linear.is_empty();
+        Ok(self)
+    }
+
+    /// The scale of the objective and of the linear costs.
+    pub(crate) fn scale(&self) -> Scale {
+        let (a, b) = (self.flow_scale, self.distance_scale);
+        Scale { factor: a.factor * b.factor, exact: a.exact && b.exact }
+    }
+
+    /// Infinite at a forbidden place, and 0 without linear costs.
+    pub(crate) fn linear_cost(&self, facility: usize, location: usize) -> f64 {
+        self.linear.get(facility * self.locations + location).copied().unwrap_or(0.0)
+    }
+
+    pub(super) fn violated(&self, solution: &[i32]) -> Vec<String> {
+        let forbidden = solution
+            .iter()
+            .enumerate()
+            .filter(|&(i, &l)| self.linear_cost(i, l as usize).is_infinite());
+        forbidden
+            .map(|(i, l)| format!("facility {} is at the forbidden location {}", i + 1, l + 1))
+            .collect()
     }
 
     /// Sets the sense.
@@ -119,11 +208,17 @@ impl Qap {
                 flows.iter().zip(solution).map(move |(&flow, &to)| (flow, distances[to as usize]))
             });
         let (a, b) = (self.flow_scale, self.distance_scale);
+        let linear = solution
+            .iter()
+            .enumerate()
+            .map(|(i, &l)| self.linear_cost(i, l as usize))
+            .filter(|cost| cost.is_finite());
         if a.exact && b.exact {
-            let scaled: i64 = pairs.map(|(flow, distance)| a.apply(flow) * b.apply(distance)).sum();
+            let products = pairs.map(|(flow, distance)| a.apply(flow) * b.apply(distance));
+            let scaled: i64 = products.chain(linear.map(|cost| self.scale().apply(cost))).sum();
             Value::unscale(scaled.into(), a.factor * b.factor)
         } else {
-            Value::Real(pairs.map(|(flow, distance)| flow * distance).sum())
+            Value::Real(pairs.map(|(flow, distance)| flow * distance).chain(linear).sum())
         }
     }
 }

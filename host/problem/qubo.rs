@@ -41,9 +41,11 @@ impl Qubo {
         if let Some((i, j, _)) = terms.iter().find(|term| term.0.max(term.1) as usize >= size) {
             refuse!("the term ({i}, {j}) is outside the {size} variables");
         }
-        let survey = Survey::of(terms.iter().map(|term| term.2).chain([offset]), "coefficients")?;
+        let survey = Survey::of(terms.iter().map(|term| term.2), "coefficients")?;
+        // The constant takes no part in the search, and so costs the other terms no precision.
+        Survey::of([offset], "coefficients")?;
         // An Ising coupling becomes four terms, whose magnitudes add up to nine times its own.
-        let scale = survey.scale(limits::COST / 9.0 / survey.total, "the coefficients")?;
+        let scale = survey.scale(limits::COST / 9.0 / survey.total);
         let sense = if kind == Kind::MaxCut { Sense::Maximize } else { Sense::Minimize };
         Ok(Self { kind, size, terms: Arc::new(terms), offset, scale, sense })
     }
@@ -83,16 +85,8 @@ impl Qubo {
             } else {
                 a * b
             };
-            (value, times)
+            (value, times.into())
         });
-        if self.scale.exact {
-            let sum: i64 =
-                counted.map(|(value, times)| self.scale.apply(value) * i64::from(times)).sum();
-            Value::unscale((sum + self.scale.apply(self.offset)).into(), self.scale.factor)
-        } else {
-            Value::Real(
-                self.offset + counted.map(|(value, times)| value * f64::from(times)).sum::<f64>(),
-            )
-        }
+        self.scale.sum(counted).plus(self.offset)
     }
 }

@@ -34,13 +34,22 @@ pub struct LocalSearch {
     pub cooling: Option<Cooling>,
     /// Return where each search ends, not its best.
     pub last_only: bool,
+    /// See [`Phase::is_foreign`].
+    pub is_foreign: bool,
     /// Return only this many results, the best.
     pub survivors: usize,
 }
 
 impl LocalSearch {
     pub fn moves(steps: u64) -> Self {
-        Self { steps, kernel_steps: 1, cooling: None, last_only: false, survivors: usize::MAX }
+        Self {
+            steps,
+            kernel_steps: 1,
+            cooling: None,
+            last_only: false,
+            is_foreign: false,
+            survivors: usize::MAX,
+        }
     }
 
     pub fn sweeps(steps: u64, proposals_per_sweep: usize, cooling: Cooling) -> Self {
@@ -55,6 +64,8 @@ impl LocalSearch {
 pub struct Breeder {
     /// Searches in a generation.
     width: usize,
+    /// The searches that `--iterations` is counted over.
+    counted_width: u64,
     /// The user's starts have had their turn.
     given_are_used: bool,
     next_search: u64,
@@ -77,7 +88,42 @@ impl Breeder {
         run.plan_searches(width);
         run.count_starts(width);
         let stream = host_stream(run.own_seed(), u64::MAX);
-        Ok(Self { width: width as usize, given_are_used: false, next_search: 0, stream, draws: 0 })
+        Ok(Self {
+            width: width as usize,
+            counted_width: width,
+            given_are_used: false,
+            next_search: 0,
+            stream,
+            draws: 0,
+        })
+    }
+
+    /// Another method's breeder, which shares the budget. It has the same width if that was given
+    /// or the steps are fixed, up to `most`, and else its own `natural` one.
+    pub fn sibling(&mut self, run: &Run<'_>, natural: u64, most: u64) -> Self {
+        let width = if run.options().starts.is_some() {
+            self.width
+        } else if run.options().iterations.is_some() {
+            self.width.min(most as usize)
+        } else {
+            natural as usize
+        };
+        // The searches of different methods lie far apart, by whole packs.
+        let stream = self.stream();
+        Self {
+            width,
+            given_are_used: false,
+            next_search: stream.at(0) >> 24 << 16,
+            stream,
+            draws: 0,
+            ..*self
+        }
+    }
+
+    /// Counts work that no kernel does, as this many steps of each search.
+    pub fn count(&self, run: &mut Run<'_>, steps: u64) -> Flow<()> {
+        run.count_steps(steps.min(self.steps_left(run)?) * self.counted_width);
+        run.check()
     }
 
     pub fn width(&self) -> usize {
@@ -106,7 +152,7 @@ impl Breeder {
 
     /// The steps that each search has left. None at all halts the run.
     pub fn steps_left(&self, run: &Run<'_>) -> Flow<u64> {
-        let taken = run.steps() / self.width as u64;
+        let taken = run.steps() / self.counted_width;
         match run.options().iterations.map_or(u64::MAX, |all| all.saturating_sub(taken)) {
             0 => Err(Halt::Stop(StopReason::Iterations)),
             left => Ok(left),
@@ -139,6 +185,7 @@ impl Breeder {
             cooling: search.cooling,
             hurry_below: if run.options().iterations.is_some() { Phase::HOPELESS } else { 1.0 },
             last_only: search.last_only,
+            is_foreign: search.is_foreign,
             ..Phase::steps(steps.saturating_mul(search.kernel_steps))
         };
         let (mut results, mut meanwhile) = (Vec::<Individual>::new(), Some(meanwhile));

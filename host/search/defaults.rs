@@ -18,8 +18,17 @@ fn seconds(problem: &Problem) -> f64 {
         Problem::Qap(_) => (50.0, 4),
         Problem::Qubo(_) => (1000.0, 2),
         Problem::FlowShop(_) => (40.0, 3),
+        Problem::Constrained(_) => (60.0, 2),
     };
-    let size = if let Problem::Qap(qap) = problem { qap.locations } else { problem.size() };
+    let size = match problem {
+        Problem::Qap(qap) => qap.locations,
+        Problem::Constrained(model) => model
+            .variables
+            .iter()
+            .map(|bounds| 1 + (bounds.upper - bounds.lower).max(1).ilog2() as usize)
+            .sum(),
+        _ => problem.size(),
+    };
     (10.0 * (size as f64 / size_for_ten).powi(growth)).clamp(SHORTEST_SECONDS, LONGEST_SECONDS)
 }
 
@@ -43,9 +52,18 @@ fn step_nanoseconds(problem: &Problem, algorithm: Algorithm) -> f64 {
                 _ => 100.0 + n / 3.0,
             }
         }
+        Problem::Constrained(model) => {
+            (150.0 + 10.0 * model.rows.len() as f64)
+                * if algorithm == Auto { n.max(8.0) } else { 1.0 }
+        }
         Problem::FlowShop(shop) => {
             let pack = 200.0 + 3.0 * n * shop.machines as f64;
-            let scan = pack * if shop.objective == Objective::Flowtime { n } else { 2.0 };
+            let scan =
+                pack * if shop.objective != Objective::Makespan || !shop.release.is_empty() {
+                    n
+                } else {
+                    2.0
+                } * if shop.setups.is_empty() { 1.0 } else { 4.0 };
             match algorithm {
                 SaFsp => pack / 4.0,
                 BeamFsp => 200.0 + pack / 10.0,

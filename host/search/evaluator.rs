@@ -44,7 +44,9 @@ impl<'a> Evaluator<'a> {
                     energy => Kernel::Tiles(Tiles::prepare(&machine, &energy)?, energy.units),
                 }
             }
-            Problem::FlowShop(shop) if shop.scale.exact && shop.jobs > 0 => {
+            Problem::FlowShop(shop)
+                if shop.is_exact() && shop.jobs > 0 && shop.check_complete().is_ok() =>
+            {
                 let (times, n, m) = (Times::new(shop), shop.jobs, shop.machines);
                 // Theorem 2: this many lanes keep the cost, lanes times steps, at O(nm).
                 let cost_optimal = (n * m).div_ceil(n + m - 1) as u32;

@@ -7,13 +7,16 @@ pub(crate) mod flowshop;
 mod multistart;
 mod partner;
 mod population;
+mod portfolio;
 pub(crate) mod qap;
 pub(crate) mod qubo;
 mod run;
+mod runners_up;
 mod stages;
 
 pub use evaluator::Evaluator;
 pub(crate) use run::{Check, Flow, Phase, Run, Units, unchecked};
+pub(crate) use runners_up::select as select_solutions;
 
 use crate::transport::{Isolated, Transport};
 use crate::{Algorithm, Backend, Options, Outcome, Problem, Progress, Result, StopReason};
@@ -55,6 +58,18 @@ pub(crate) fn solve_in(
         options.backend = Backend::Cpu;
     }
     let mut outcome = partner::solve(setting, problem, &options, observer)?;
+    if let (Problem::Qubo(qubo), Some(None)) =
+        (problem, options.sampling.as_ref().map(|rules| &rules.betas))
+        && let Err(run::Halt::Fail(error)) = qubo::descend_samples(qubo, &mut outcome)
+    {
+        return Err(error);
+    }
+    if !problem.is_exact() {
+        outcome.notes.push("the search rounds these numbers to fit 64 bits; the objective is computed from them as given".into());
+    }
+    if let Some(keep) = options.keep {
+        runners_up::complete(problem, keep, &mut outcome);
+    }
     if outcome.stop_reason == StopReason::Time && outcome.iterations == 0 {
         let note = "the time limit ended before the search took a step, so the result is only a starting point; allow more time";
         outcome.notes.push(note.into());
@@ -73,6 +88,7 @@ fn drive(
     let ending = match problem {
         Problem::Qap(qap) => qap::search(&mut run, qap),
         Problem::Qubo(qubo) => qubo::search(&mut run, qubo),
+        Problem::Constrained(model) => qubo::search_constrained(&mut run, model),
         Problem::FlowShop(shop) => flowshop::search(&mut run, shop),
     };
     run.finish(ending)

@@ -182,7 +182,7 @@ fn join(own: Outcome, partner: Outcome, pairing: &Pairing, problem: &Problem) ->
     let joint = if pairing.cooperates {
         Outcome { backend: Backend::Hybrid, ..own.joined(partner, sense) }
     } else if partner_decides
-        || (!is_decisive(&own) && sense.prefers(partner.objective, own.objective))
+        || (!is_decisive(&own) && sense.ranks(partner.merit(), own.merit()).is_lt())
     {
         partner
     } else {

@@ -13,7 +13,14 @@ pub fn run_stages<State>(
     opening: &[Stage<State>],
     cycle: &[Stage<State>],
 ) -> Flow<StopReason> {
-    for Stage(name, stage) in opening.iter().chain(cycle.iter().cycle()) {
+    run_once(state, run, opening)?;
+    loop {
+        run_once(state, run, cycle)?;
+    }
+}
+
+pub fn run_once<State>(state: &mut State, run: &mut Run<'_>, stages: &[Stage<State>]) -> Flow<()> {
+    for Stage(name, stage) in stages {
         let steps = run.steps();
         stage(state, run)?;
         if run.steps() > steps {
@@ -24,7 +31,7 @@ pub fn run_stages<State>(
             );
         }
     }
-    unreachable!("a stop rule ends the cycle")
+    Ok(())
 }
 
 /// How a count grows from one cycle to the next.
@@ -50,13 +57,18 @@ impl Growth {
     }
 }
 
-/// Gives a test of one stage a run of its own, with seed 1, two searches and this many steps.
+/// Gives a test of one stage a run of its own, with seed 1.
 #[cfg(test)]
-pub fn with_run(problem: &crate::Problem, steps: u64, test: impl FnOnce(&mut Run<'_>) -> Flow<()>) {
+pub fn with_run(
+    problem: &crate::Problem,
+    starts: u64,
+    steps: u64,
+    test: impl FnOnce(&mut Run<'_>) -> Flow<()>,
+) {
     use crate::transport::Isolated;
     let options = crate::Options {
         seed: Some(1),
-        starts: Some(2),
+        starts: Some(starts),
         iterations: Some(steps),
         ..Default::default()
     };

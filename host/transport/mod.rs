@@ -25,6 +25,22 @@ pub struct Migrant {
 pub trait Transport {
     fn rank(&self) -> Rank;
 
+    /// Each rank's number of threads, where there are several ranks.
+    fn threads(&self) -> Option<&[u64]> {
+        None
+    }
+
+    /// Gives every process what the first one finds on its standard input.
+    fn share_standard_input(&self) {}
+
+    /// Tells the first process of a better result so far.
+    fn announce(&self, _best: Outcome) {}
+
+    /// For the first process: what the others have announced since it last asked.
+    fn announced(&self) -> Vec<Outcome> {
+        Vec::new()
+    }
+
     /// Sends without waiting.
     fn send(&self, _rank: u64, _migrant: Migrant) {}
 
@@ -61,11 +77,13 @@ impl Transport for Isolated {
 }
 
 /// MPI if `mpirun` started this process.
-pub fn join() -> Result<Box<dyn Transport>> {
+pub fn join(
+    #[cfg_attr(not(feature = "mpi"), allow(unused))] threads: Option<usize>,
+) -> Result<Box<dyn Transport>> {
     let marks = ["OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_SIZE"];
     if marks.iter().any(|name| std::env::var_os(name).is_some()) {
         #[cfg(feature = "mpi")]
-        return Ok(Box::new(mpi::Mpi::join()?));
+        return Ok(Box::new(mpi::Mpi::join(threads)?));
         #[cfg(not(feature = "mpi"))]
         log::warn!(
             "note: this build has no MPI, so each rank runs on its own; build it with `--features mpi`"

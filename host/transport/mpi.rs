@@ -12,6 +12,7 @@ use std::cell::RefCell;
 #[derive(serde::Serialize, serde::Deserialize)]
 enum Message {
     Migrant(Migrant),
+    Best(Box<Outcome>),
     Report(Box<Report>),
 }
 
@@ -30,6 +31,8 @@ pub struct Mpi {
     /// This rank's number on its node.
     local_rank: usize,
     seed: u64,
+    threads: Vec<u64>,
+    announced: RefCell<Vec<Outcome>>,
     sends: RefCell<Vec<Request<'static, [u8]>>>,
     migrants: RefCell<Vec<Migrant>>,
     reports: RefCell<Vec<Report>>,
@@ -38,7 +41,8 @@ pub struct Mpi {
 }
 
 impl Mpi {
-    pub fn join() -> Result<Self> {
+    /// `given` is the number of threads that the user asked for.
+    pub fn join(given: Option<usize>) -> Result<Self> {
         let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
             .ok_or_else(|| Error::system("MPI did not start"))?;
         // Unwinding would wait in MPI's finalisation, while a death makes mpirun end all ranks.
@@ -49,7 +53,24 @@ impl Mpi {
         }));
         let (communicator, mut seed) = (universe.world(), draw_seed());
         communicator.process_at_rank(0).broadcast_into(&mut seed);
-        let local_rank = communicator.split_shared(0).rank() as usize;
+        let node = communicator.split_shared(0);
+        let local_rank = node.rank() as usize;
+        let own = given
+            .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+            as u64;
+        let (mut threads, mut on_node) =
+            (vec![0; communicator.size() as usize], vec![0; node.size() as usize]);
+        communicator.all_gather_into(&own, &mut threads[..]);
+        node.all_gather_into(&own, &mut on_node[..]);
+        let (used, cores) = (
+            on_node.iter().sum::<u64>(),
+            sysinfo::System::physical_core_count().unwrap_or(0) as u64,
+        );
+        if communicator.rank() == 0 && given.is_none() && used < cores {
+            log::warn!(
+                "note: the ranks on this node are bound to {used} of its {cores} cores; start one rank per node with `--bind-to none`, or one per core"
+            );
+        }
         if communicator.rank() != 0 {
             log::set_max_level(log::LevelFilter::Off);
         }
@@ -57,6 +78,8 @@ impl Mpi {
             communicator,
             local_rank,
             seed,
+            threads,
+            announced: RefCell::default(),
             sends: RefCell::default(),
             migrants: RefCell::default(),
             reports: RefCell::default(),
@@ -80,6 +103,7 @@ impl Mpi {
                 .expect("all ranks run this program")
             {
                 Message::Migrant(migrant) => self.migrants.borrow_mut().push(migrant),
+                Message::Best(best) => self.announced.borrow_mut().push(*best),
                 Message::Report(report) => self.reports.borrow_mut().push(*report),
             }
         }
@@ -99,6 +123,35 @@ impl Mpi {
 impl Transport for Mpi {
     fn rank(&self) -> Rank {
         Rank { index: self.communicator.rank() as u64, count: self.communicator.size() as u64 }
+    }
+
+    fn threads(&self) -> Option<&[u64]> {
+        Some(&self.threads)
+    }
+
+    fn share_standard_input(&self) {
+        /// MPI counts in 32 bits.
+        const PIECE: usize = 1 << 30;
+        let (first, mut bytes) = (self.communicator.process_at_rank(0), Vec::new());
+        // A failure leaves nothing, which every rank then refuses alike.
+        if self.communicator.rank() == 0
+            && std::io::Read::read_to_end(&mut std::io::stdin(), &mut bytes).is_err()
+        {
+            bytes.clear();
+        }
+        let mut length = bytes.len() as u64;
+        first.broadcast_into(&mut length);
+        bytes.resize(length as usize, 0);
+        bytes.chunks_mut(PIECE).for_each(|piece| first.broadcast_into(piece));
+        _ = crate::format::STANDARD_INPUT.set(bytes);
+    }
+
+    fn announce(&self, best: Outcome) {
+        self.post(0, &Message::Best(Box::new(best)));
+    }
+
+    fn announced(&self) -> Vec<Outcome> {
+        self.announced.take()
     }
 
     fn send(&self, rank: u64, migrant: Migrant) {

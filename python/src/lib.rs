@@ -1,13 +1,27 @@
 //! The native part of the Python package: arrays and JSON in, JSON out.
 
-use numpy::{PyArrayMethods, PyReadonlyArray1};
+mod settings;
+
+use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use std::ops::ControlFlow;
+use std::path::PathBuf;
 use warpsearch::{
-    Algorithm, Backend, ErrorKind, FlowShop, Memory, Options, Parallel, Qap, Qubo, Sense, Simd,
-    Tuning,
+    Constrained, Constraint, ErrorKind, FlowShop, Instance, Outcome, Qap, Qubo, Sense, Term,
+    Variable,
 };
+
+type Floats<'py> = PyReadonlyArray1<'py, f64>;
+/// Rows, columns and values.
+type Terms<'py> = (PyReadonlyArray1<'py, u32>, PyReadonlyArray1<'py, u32>, Floats<'py>);
+/// Names, lower bounds and upper bounds.
+type Bounded<'py> = (Vec<String>, Floats<'py>, Floats<'py>);
+/// The outcome as JSON, the samples one after another, and the default schedule's temperatures.
+type Solved<'py> = (String, Bound<'py, PyArray1<i32>>, Option<(f64, f64)>);
+
+/// Seconds between two looks at signals, and two calls of a callback.
+const PATIENCE: f64 = 0.05;
 
 fn exception(error: warpsearch::Error) -> PyErr {
     match error.kind() {
@@ -16,43 +30,21 @@ fn exception(error: warpsearch::Error) -> PyErr {
     }
 }
 
-#[derive(serde::Deserialize)]
-struct Settings {
-    alg: Option<Algorithm>,
-    time_limit: Option<f64>,
-    iterations: Option<u64>,
-    target: Option<f64>,
-    starts: Option<u64>,
-    seed: Option<u64>,
-    backend: Option<Backend>,
-    threads: Option<usize>,
-    simd: Option<Simd>,
-    device: Option<usize>,
-    parallel: Option<Parallel>,
-    memory: Option<Memory>,
-    temperatures: Option<(f64, f64)>,
-    keep_samples: Option<bool>,
-    #[serde(flatten)]
-    tuning: Tuning,
+fn listed(terms: &Terms<'_>) -> PyResult<Vec<Term>> {
+    let ends = terms.0.as_slice()?.iter().zip(terms.1.as_slice()?);
+    Ok(ends.zip(terms.2.as_slice()?).map(|((&i, &j), &value)| (i, j, value)).collect())
 }
 
-fn options(settings: &str, initial: Vec<Vec<i32>>) -> PyResult<Options> {
-    let given: Settings = serde_json::from_str(settings).map_err(|error| {
-        PyValueError::new_err(format!(
-            "bad option: {}",
-            error.to_string().split(" at line ").next().unwrap_or_default()
-        ))
-    })?;
-    let mut options = Options::default();
-    macro_rules! take {
-        ($($optional:ident)*; $($defaulted:ident)*) => {
-            $(options.$optional = given.$optional;)*
-            $(options.$defaulted = given.$defaulted.unwrap_or(options.$defaulted);)*
-        };
-    }
-    take!(time_limit iterations target starts seed threads temperatures tuning; backend simd device parallel memory keep_samples);
-    (options.algorithm, options.initial) = (given.alg.unwrap_or(options.algorithm), initial);
-    Ok(options)
+fn bounded<T>(
+    (names, lower, upper): Bounded<'_>,
+    make: impl Fn(String, f64, f64) -> T,
+) -> PyResult<Vec<T>> {
+    let bounds = lower.as_slice()?.iter().zip(upper.as_slice()?);
+    Ok(names
+        .into_iter()
+        .zip(bounds)
+        .map(|(name, (&lower, &upper))| make(name, lower, upper))
+        .collect())
 }
 
 fn sense(maximize: bool) -> Sense {
@@ -61,14 +53,14 @@ fn sense(maximize: bool) -> Sense {
 
 /// A problem, checked and ready to solve.
 #[pyclass(frozen)]
-struct Problem(warpsearch::Problem);
+struct Problem(Instance);
 
 impl Problem {
     fn build<P: Into<warpsearch::Problem> + Send>(
         py: Python<'_>,
         build: impl FnOnce() -> warpsearch::Result<P> + Send,
     ) -> PyResult<Self> {
-        Ok(Self(py.detach(build).map_err(exception)?.into()))
+        Ok(Self(Instance::new("model", py.detach(build).map_err(exception)?)))
     }
 }
 
@@ -77,14 +69,19 @@ impl Problem {
     #[staticmethod]
     fn qap(
         py: Python<'_>,
-        flow: PyReadonlyArray1<'_, f64>,
-        distance: PyReadonlyArray1<'_, f64>,
+        flow: Floats<'_>,
+        distance: Floats<'_>,
         maximize: bool,
         fixed: Vec<(usize, usize)>,
+        linear: Option<Floats<'_>>,
     ) -> PyResult<Self> {
-        let (flow, distance) = (flow.to_vec()?, distance.to_vec()?);
+        let (flow, distance, linear) =
+            (flow.to_vec()?, distance.to_vec()?, linear.map(|linear| linear.to_vec()).transpose()?);
         Self::build(py, || {
-            let mut qap = Qap::new(flow, distance)?.with_sense(sense(maximize));
+            let mut qap = linear
+                .into_iter()
+                .try_fold(Qap::new(flow, distance)?, Qap::with_linear)?
+                .with_sense(sense(maximize));
             fixed
                 .into_iter()
                 .try_for_each(|(facility, location)| qap.fix(facility, location))
@@ -98,12 +95,11 @@ impl Problem {
         py: Python<'_>,
         kind: &str,
         size: usize,
-        terms: (PyReadonlyArray1<'_, u32>, PyReadonlyArray1<'_, u32>, PyReadonlyArray1<'_, f64>),
+        terms: Terms<'_>,
         offset: f64,
         maximize: bool,
     ) -> PyResult<Self> {
-        let ends = terms.0.as_slice()?.iter().zip(terms.1.as_slice()?);
-        let terms = ends.zip(terms.2.as_slice()?).map(|((&i, &j), &value)| (i, j, value)).collect();
+        let terms = listed(&terms)?;
         Self::build(py, || {
             let qubo = match kind {
                 "ising" => Qubo::ising(size, terms, offset),
@@ -114,37 +110,146 @@ impl Problem {
         })
     }
 
+    /// The objective is its linear part, its quadratic terms and its constant.
+    #[staticmethod]
+    fn constrained(
+        py: Python<'_>,
+        variables: Bounded<'_>,
+        objective: (Floats<'_>, Terms<'_>, f64),
+        rows: Bounded<'_>,
+        entries: Terms<'_>,
+        maximize: bool,
+    ) -> PyResult<Self> {
+        let variables = bounded(variables, Variable::integer)?;
+        let mut rows =
+            bounded(rows, |name, lower, upper| Constraint::new(name, Vec::new(), lower, upper))?;
+        for (row, variable, factor) in listed(&entries)? {
+            rows.get_mut(row as usize)
+                .ok_or_else(|| PyValueError::new_err("an entry is outside the constraints"))?
+                .terms
+                .push((variable, factor));
+        }
+        let (linear, quadratic, offset) =
+            (objective.0.to_vec()?, listed(&objective.1)?, objective.2);
+        Self::build(py, || {
+            Ok(Constrained::new(variables, linear, quadratic, offset, rows)?
+                .with_sense(sense(maximize)))
+        })
+    }
+
+    /// `extras` are the due dates, the weights, the release dates and the set-up times.
     #[staticmethod]
     fn flowshop(
         py: Python<'_>,
         machines: usize,
-        times: PyReadonlyArray1<'_, f64>,
+        times: Floats<'_>,
         objective: &str,
+        extras: [Option<Floats<'_>>; 4],
     ) -> PyResult<Self> {
         let times = times.to_vec()?;
-        Self::build(py, || Ok(FlowShop::new(machines, times)?.with_objective(objective.parse()?)))
+        let extras = extras
+            .iter()
+            .map(|list| list.as_ref().map(|list| list.to_vec()).transpose())
+            .collect::<Result<Vec<_>, _>>()?;
+        Self::build(py, || {
+            let setters = [
+                FlowShop::with_due_dates,
+                FlowShop::with_weights,
+                FlowShop::with_release_dates,
+                FlowShop::with_setups,
+            ];
+            let mut given =
+                extras.into_iter().zip(setters).filter_map(|(list, set)| Some((list?, set)));
+            Ok(given
+                .try_fold(FlowShop::new(machines, times)?, |shop, (list, set)| set(shop, list))?
+                .with_objective(objective.parse()?))
+        })
     }
 
-    /// The outcome as JSON, and the samples. Other threads run meanwhile, and signals are answered.
-    fn solve(
-        &self,
+    /// With `distance`, the path is that of the flows.
+    #[staticmethod]
+    fn read(
         py: Python<'_>,
+        path: PathBuf,
+        distance: Option<PathBuf>,
+        settings: &str,
+    ) -> PyResult<Self> {
+        let options = settings::for_reading(settings)?;
+        let read = || {
+            distance.map_or_else(
+                || warpsearch::read(&path, &options),
+                |distance| warpsearch::read_qap(&path, distance, &options),
+            )
+        };
+        py.detach(read).map(Self).map_err(exception)
+    }
+
+    /// What is known about it, as JSON.
+    fn describe(&self) -> String {
+        let Instance { name, problem, item_names, place_names, assumptions, .. } = &self.0;
+        let (kind, size, sense) = (problem.kind(), problem.size(), problem.sense());
+        serde_json::json!({ "name": name, "problem": kind, "size": size, "sense": sense, "item_names": item_names, "place_names": place_names, "notes": assumptions }).to_string()
+    }
+
+    /// The page for one of its own outcomes.
+    fn report(
+        &self,
+        outcome: &str,
+        item_names: Vec<String>,
+        place_names: Vec<String>,
+    ) -> PyResult<String> {
+        let outcome: Outcome = serde_json::from_str(outcome)
+            .map_err(|error| PyValueError::new_err(error.to_string()))?;
+        let mut instance = self.0.clone();
+        (instance.item_names, instance.place_names) = (item_names, place_names);
+        Ok(instance.report(&outcome))
+    }
+
+    /// Other threads run meanwhile, and signals are answered. A callback that returns true ends the run.
+    fn solve<'py>(
+        &self,
+        py: Python<'py>,
         settings: &str,
         initial: Vec<Vec<i32>>,
-    ) -> PyResult<(String, Vec<Vec<i32>>)> {
-        let (options, mut signalled, mut next_look) = (options(settings, initial)?, Ok(()), 0.05);
+        callback: Option<Py<PyAny>>,
+    ) -> PyResult<Solved<'py>> {
+        let (options, mut stop, mut next_look) =
+            (settings::for_solving(settings, initial)?, Ok(false), PATIENCE);
+        let mut has_told = callback.is_none();
         let outcome = py.detach(|| {
-            warpsearch::solve_with(&self.0, &options, |progress| {
-                if progress.seconds >= next_look {
-                    (next_look, signalled) =
-                        (progress.seconds + 0.05, Python::attach(|py| py.check_signals()));
+            warpsearch::solve_with(&self.0.problem, &options, |progress| {
+                if matches!(stop, Ok(false))
+                    && (progress.seconds >= next_look
+                        || (!has_told && progress.objective.is_some()))
+                {
+                    let state = (
+                        progress.seconds,
+                        progress.fraction,
+                        progress.objective.map(|best| best.as_f64()),
+                    );
+                    (next_look, has_told) =
+                        (progress.seconds + PATIENCE, has_told || progress.objective.is_some());
+                    stop = Python::attach(|py| {
+                        py.check_signals()?;
+                        callback
+                            .as_ref()
+                            .map_or(Ok(false), |callback| callback.call1(py, state)?.is_truthy(py))
+                    });
                 }
-                if signalled.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+                if matches!(stop, Ok(false)) {
+                    ControlFlow::Continue(())
+                } else {
+                    ControlFlow::Break(())
+                }
             })
         });
-        signalled?;
+        stop?;
         let outcome = outcome.map_err(exception)?;
-        Ok((serde_json::to_string(&outcome).expect("an outcome is plain data"), outcome.samples))
+        Ok((
+            serde_json::to_string(&outcome).expect("an outcome is plain data"),
+            outcome.samples.concat().into_pyarray(py),
+            outcome.temperatures,
+        ))
     }
 }
 

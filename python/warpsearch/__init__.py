@@ -2,9 +2,11 @@
 
 from typing import TYPE_CHECKING, Any
 
+from ._files import Instance, read
 from ._native import __version__
 from ._problems import solve_flowshop, solve_ising, solve_maxcut, solve_qap, solve_qubo
-from ._run import Options, Result
+from ._result import Result
+from ._run import Options, Progress
 from ._scipy import quadratic_assignment
 
 if TYPE_CHECKING:
@@ -12,10 +14,13 @@ if TYPE_CHECKING:
 
 # Sampler is left out, so that `import *` works without dimod.
 __all__ = [
+    "Instance",
     "Options",
+    "Progress",
     "Result",
     "__version__",
     "quadratic_assignment",
+    "read",
     "solve_flowshop",
     "solve_ising",
     "solve_maxcut",

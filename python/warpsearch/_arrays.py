@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Terms = tuple[NDArray[np.uint32], NDArray[np.uint32], NDArray[np.float64]]
+# Two mirrored entries may differ by this share of the largest entry: a few roundings of a float32.
+_ROUNDING = 1e-6
 
 
 def floats(values: Any, name: str) -> NDArray[np.float64]:
@@ -56,14 +58,17 @@ def entries(matrix: Any, name: str) -> tuple[int, Terms]:
     return len(dense), terms(where[0], where[1], dense[where])
 
 
-def edges(adjacency: Any, name: str) -> tuple[int, Terms]:
-    """Each edge once, from a symmetric or a triangular matrix."""
-    size, (rows, columns, weights) = entries(adjacency, name)
+def edges(matrix: Terms, name: str, may_be_a_list: bool) -> Terms:
+    """Each edge once, from a matrix that is triangular, or symmetric up to rounding."""
+    rows, columns, weights = matrix
     upper, lower = rows < columns, rows > columns
-    if upper.any() and lower.any():
-        mirrored = np.lexsort((rows, columns))
-        pairs: list[tuple[Any, Any]] = [(rows, columns), (columns, rows), (weights, weights)]
-        if not all(np.array_equal(a, b[mirrored], equal_nan=True) for a, b in pairs):
-            raise ValueError(f"{name} must be symmetric or triangular")
-        return size, terms(rows[upper], columns[upper], weights[upper])
-    return size, (rows, columns, weights)
+    if not (upper.any() and lower.any()):
+        return matrix
+    keys = np.minimum(rows, columns).astype(np.uint64) << np.uint64(32) | np.maximum(rows, columns)
+    pairs, where = np.unique(keys, return_inverse=True)
+    if may_be_a_list and len(pairs) == len(keys):
+        return matrix
+    above, below = (np.bincount(where, weights * half, len(pairs)) for half in (upper, lower))
+    if np.any(np.abs(above - below) > _ROUNDING * np.abs(weights).max()):
+        raise ValueError(f"{name} must be symmetric or triangular")
+    return terms(rows[upper], columns[upper], weights[upper])

@@ -1,3 +1,5 @@
+from collections.abc import Callable, Sequence
+from os import PathLike
 from typing import final
 
 import numpy as np
@@ -5,23 +7,22 @@ from numpy.typing import NDArray
 
 __version__: str
 
+_Floats = NDArray[np.float64]
+_Terms = tuple[NDArray[np.uint32], NDArray[np.uint32], _Floats]
+_Bounded = tuple[list[str], _Floats, _Floats]
+
 @final
 class Problem:
     @staticmethod
-    def qap(
-        flow: NDArray[np.float64],
-        distance: NDArray[np.float64],
-        maximize: bool,
-        fixed: list[tuple[int, int]],
-    ) -> Problem: ...
+    def qap(flow: _Floats, distance: _Floats, maximize: bool, fixed: list[tuple[int, int]], linear: _Floats | None) -> Problem: ...
     @staticmethod
-    def quadratic(
-        kind: str,
-        size: int,
-        terms: tuple[NDArray[np.uint32], NDArray[np.uint32], NDArray[np.float64]],
-        offset: float,
-        maximize: bool,
-    ) -> Problem: ...
+    def quadratic(kind: str, size: int, terms: _Terms, offset: float, maximize: bool) -> Problem: ...
     @staticmethod
-    def flowshop(machines: int, times: NDArray[np.float64], objective: str) -> Problem: ...
-    def solve(self, settings: str, initial: list[list[int]]) -> tuple[str, list[list[int]]]: ...
+    def constrained(variables: _Bounded, objective: tuple[_Floats, _Terms, float], rows: _Bounded, entries: _Terms, maximize: bool) -> Problem: ...
+    @staticmethod
+    def flowshop(machines: int, times: _Floats, objective: str, extras: Sequence[_Floats | None]) -> Problem: ...
+    @staticmethod
+    def read(path: str | PathLike[str], distance: str | PathLike[str] | None, settings: str) -> Problem: ...
+    def describe(self) -> str: ...
+    def report(self, outcome: str, item_names: list[str], place_names: list[str]) -> str: ...
+    def solve(self, settings: str, initial: list[list[int]], callback: Callable[[float, float, float | None], object] | None) -> tuple[str, NDArray[np.int32], tuple[float, float] | None]: ...

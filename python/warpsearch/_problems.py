@@ -1,59 +1,69 @@
-"""One function per problem. Matrices are anything that NumPy takes, or SciPy's sparse ones."""
+"""One function per problem. A matrix is anything that NumPy takes, or SciPy's sparse one, a
+DataFrame, a networkx graph, or a dict with pairs for keys."""
 
 from collections.abc import Mapping
 from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from . import _arrays
+from . import _arrays, _constraints, _labels
 from ._native import Problem
-from ._run import Options, Result, run
+from ._result import Naming, Result
+from ._run import Options, run
 
 
-def solve_qap(
-    flow: Any,
-    distance: Any,
-    *,
-    maximize: bool = False,
-    fixed: Any = None,
-    **options: Unpack[Options],
-) -> Result:
-    """Find the p with the least sum of flow[i, j] * distance[p[i], p[j]].
+def solve_qap(flow: Any, distance: Any, *, maximize: bool = False, fixed: Any = None, linear: Any = None, forbidden: Any = None, **options: Unpack[Options]) -> Result:
+    """Find the p with the least sum of flow[i, j] * distance[p[i], p[j]], plus linear[i, p[i]].
 
     There may be fewer facilities than locations. `fixed` pins facilities: a mapping from
-    facility to location, or a list of such pairs.
+    facility to location, or a list of such pairs. `forbidden` lists pairs that must not occur,
+    and an infinite entry of `linear` does the same.
     """
-    given = list(fixed.items()) if isinstance(fixed, Mapping) else fixed
-    pairs = _arrays.whole_numbers([] if given is None else given, "fixed")
-    if pairs.size and (pairs.ndim > 2 or pairs.shape[-1:] != (2,) or pairs.min() < 0):
-        raise ValueError("fixed must hold pairs of a facility and a location, counted from 0")
-    pinned = [(facility, location) for facility, location in pairs.reshape(-1, 2).tolist()]
-    flows, distances = _arrays.square(flow, "flow"), _arrays.square(distance, "distance")
-    return run(Problem.qap(flows.ravel(), distances.ravel(), bool(maximize), pinned), options)
+    (flows, facilities), (distances, locations) = _labels.square(flow, "flow"), _labels.square(distance, "distance")
+    shape = len(flows), len(distances)
+    costs = None if linear is None else _labels.table(linear, facilities, locations, shape, "linear").copy()
+    for facility, location in _labels.pairs(forbidden, facilities, locations, "forbidden"):
+        if facility >= shape[0] or location >= shape[1]:
+            raise ValueError(f"forbidden names a place outside the {shape[0]} facilities and {shape[1]} locations")
+        costs = np.zeros(shape) if costs is None else costs
+        costs[facility, location] = np.inf
+    pinned = _labels.pairs(fixed, facilities, locations, "fixed")
+    problem = Problem.qap(flows.ravel(), distances.ravel(), bool(maximize), pinned, None if costs is None else costs.ravel())
+    return run(problem, options, Naming("qap", facilities, locations))
 
 
-def solve_qubo(
-    Q: Any, *, maximize: bool = False, offset: float = 0.0, **options: Unpack[Options]
-) -> Result:
-    """Find the x of zeros and ones with the least x @ Q @ x + offset."""
-    size, terms = _arrays.entries(Q, "Q")
-    return run(Problem.quadratic("qubo", size, terms, offset, bool(maximize)), options)
+def solve_qubo(Q: Any, *, maximize: bool = False, offset: float = 0.0, constraints: Any = None, **options: Unpack[Options]) -> Result:
+    """Find the x of zeros and ones with the least x @ Q @ x + offset.
+
+    Q may also be a BQM. `constraints` is SciPy's `LinearConstraint`, or a list of them.
+    """
+    if _labels.is_bqm(Q):
+        binary = Q.change_vartype("BINARY", inplace=False)
+        model, offset = _labels.bqm_terms(binary), offset + float(binary.offset)
+    else:
+        model = _labels.sparse(Q, "Q")
+    if constraints is None:
+        problem = Problem.quadratic("qubo", model.size, model.terms, offset, bool(maximize))
+    else:
+        problem = _constraints.from_linear_constraints(model, offset, constraints, bool(maximize))
+    return run(problem, options, Naming("qubo", model.labels))
 
 
-def solve_ising(
-    h: Any, J: Any, *, maximize: bool = False, offset: float = 0.0, **options: Unpack[Options]
-) -> Result:
-    """Find the spins s of -1 and 1 with the least h @ s + s @ J @ s + offset."""
-    size, (rows, columns, values) = _arrays.entries(J, "J")
-    fields = _arrays.floats(h, "h")
-    if fields.shape != (size,):
-        raise ValueError(f"h must have {size} entries, but its shape is {fields.shape}")
-    apart, spins = rows != columns, np.arange(size)
-    terms = _arrays.terms(
-        np.r_[spins, rows[apart]], np.r_[spins, columns[apart]], np.r_[fields, values[apart]]
-    )
-    constant = offset + float(values[~apart].sum())
-    return run(Problem.quadratic("ising", size, terms, constant, bool(maximize)), options)
+def solve_ising(h: Any, J: Any = None, *, maximize: bool = False, offset: float = 0.0, **options: Unpack[Options]) -> Result:
+    """Find the spins s of -1 and 1 with the least h @ s + s @ J @ s + offset.
+
+    A BQM may stand for both h and J.
+    """
+    if _labels.is_bqm(h) and J is None:
+        spin = h.change_vartype("SPIN", inplace=False)
+        (size, terms, labels), offset = _labels.bqm_terms(spin), offset + float(spin.offset)
+    else:
+        has_keys = isinstance(h, Mapping) or hasattr(h, "loc")
+        size, (rows, columns, values), labels = _labels.sparse({} if J is None else J, "J", h.keys() if has_keys else range(np.size(h)))
+        fields, apart, spins = _labels.vector(h, labels, size, "h", missing=0.0), rows != columns, np.arange(size)
+        terms = _arrays.terms(np.r_[spins, rows[apart]], np.r_[spins, columns[apart]], np.r_[fields, values[apart]])
+        offset += float(values[~apart].sum())
+    return run(Problem.quadratic("ising", size, terms, offset, bool(maximize)), options, Naming("ising", labels))
 
 
 def solve_maxcut(adjacency: Any, **options: Unpack[Options]) -> Result:
@@ -61,18 +71,43 @@ def solve_maxcut(adjacency: Any, **options: Unpack[Options]) -> Result:
 
     The matrix is symmetric or triangular, and each edge counts once.
     """
-    size, edges = _arrays.edges(adjacency, "adjacency")
-    return run(Problem.quadratic("maxcut", size, edges, 0.0, True), options)
+    size, terms, labels = _labels.sparse(adjacency, "adjacency")
+    if not _labels.is_graph(adjacency):
+        is_list = isinstance(adjacency, Mapping) and labels is not None
+        terms = _arrays.edges(terms, "adjacency", may_be_a_list=is_list)
+    return run(Problem.quadratic("maxcut", size, terms, 0.0, True), options, Naming("maxcut", labels))
 
 
 def solve_flowshop(
     times: Any,
     *,
-    objective: Literal["makespan", "flowtime"] = "makespan",
+    objective: Literal["makespan", "flowtime", "tardiness"] = "makespan",
+    due: Any = None,
+    weights: Any = None,
+    release: Any = None,
+    setups: Any = None,
     **options: Unpack[Options],
 ) -> Result:
-    """Find the best order of the jobs. times[j, r] is job j's time on machine r."""
+    """Find the best order of the jobs. times[j, r] is job j's time on machine r.
+
+    `due`, `weights` and `release` have an entry per job, or name a column of a DataFrame.
+    setups[r, before, after] is the time to set up machine r between two jobs.
+    """
+    lists, jobs, machines = {"due": due, "weights": weights, "release": release}, None, None
+    if _labels.is_frame(times):
+        named = {name: column for name, column in lists.items() if isinstance(column, str)}
+        lists |= {name: times[column].to_numpy() for name, column in named.items()}
+        times = times.drop(columns=list(named.values()))
+        jobs, machines = list(times.index), list(times.columns)
+    elif isinstance(times, Mapping):
+        jobs, times = list(times), list(times.values())
     table = _arrays.floats(times, "times")
     if table.ndim != 2 or (table.shape[0] > 0 and table.shape[1] == 0):
         raise ValueError(f"times must be a table of jobs by machines, not of shape {table.shape}")
-    return run(Problem.flowshop(table.shape[1], table.ravel(), objective), options)
+    n, m = table.shape
+    extras = [None if given is None else _labels.vector(given, jobs, n, name) for name, given in lists.items()]
+    matrices = None if setups is None else _arrays.floats(setups, "setups")
+    if matrices is not None and matrices.shape != (m, n, n):
+        raise ValueError(f"setups must have the shape {(m, n, n)}, but has {matrices.shape}")
+    problem = Problem.flowshop(m, table.ravel(), objective, [*extras, None if matrices is None else matrices.ravel()])
+    return run(problem, options, Naming("flowshop", jobs, machines))

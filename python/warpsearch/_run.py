@@ -1,18 +1,31 @@
 """Options in, and a result out."""
 
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any, Literal, TypedDict
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal, NamedTuple, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _arrays, _native
+from ._result import Naming, parse
+from ._result import Result as Result
+
+
+class Progress(NamedTuple):
+    """What a callback is told: the time, the share of the budget that is spent, and the best so far."""
+
+    seconds: float
+    fraction: float
+    objective: float | None
 
 
 class Options(TypedDict, total=False):
-    """The command's options, with underscores. `init` counts from 0, as `Result.solution` does."""
+    """The command's options, with underscores. `init` counts from 0, as `Result.solution` does.
+
+    `callback` is called up to twenty times a second, and ends the run by returning true.
+    """
 
     alg: str
     time_limit: float | None
@@ -21,10 +34,12 @@ class Options(TypedDict, total=False):
     starts: int | None
     seed: int | None
     init: ArrayLike | None
+    keep: int | None
+    callback: Callable[[Progress], object] | None
     backend: Literal["auto", "cpu", "cuda", "hybrid"]
     threads: int | None
     simd: str
-    device: int
+    device: int | Sequence[int] | Literal["all"]
     parallel: Literal["auto", "thread", "block", "grid"]
     memory: Literal["auto", "global", "texture", "shared", "constant"]
     temperatures: tuple[float, float] | None
@@ -43,27 +58,16 @@ class Options(TypedDict, total=False):
     beam_memory: int
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Result:
-    """What the command's JSON holds. `history` has the seconds and objective of each improvement."""
-
-    objective: int | float
-    solution: NDArray[np.int64]
-    algorithm: str
-    backend: str
-    seed: int
-    starts: int
-    iterations: int
-    seconds: float
-    seconds_to_best: float
-    stop_reason: str
-    history: list[tuple[float, int | float]] = field(repr=False)
-    lower_bound: int | float | None
-    statistics: dict[str, int]
+class Sampled(NamedTuple):
+    result: Result
+    samples: NDArray[np.int32]
+    temperatures: tuple[float, float] | None
 
 
 def _plain(value: Any) -> Any:
     """NumPy's numbers as Python's, and a count such as 1e6 as an integer."""
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
     if isinstance(value, float) and value.is_integer() and abs(value) < 2**63:
@@ -71,26 +75,27 @@ def _plain(value: Any) -> Any:
     return value
 
 
-def run_with_samples(
-    problem: _native.Problem, options: Mapping[str, Any], keep_samples: bool
-) -> tuple[Result, list[list[int]]]:
+def run_with_samples(problem: _native.Problem, options: Mapping[str, Any], naming: Naming, extra: Mapping[str, Any]) -> Sampled:
+    """`extra` holds the native settings that are not among the `Options`."""
     for name in options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unknown option {name!r}")
-    settings = {name: _plain(value) for name, value in options.items() if name != "init"}
+    settings = {name: _plain(value) for name, value in options.items() if name not in ("init", "callback")}
     for name, value in settings.items():
         if isinstance(value, float) and not np.isfinite(value):
             raise ValueError(f"{name} must be a finite number")
+    if settings.get("device") is not None:
+        settings["device"] = ",".join(map(str, np.atleast_1d(settings["device"])))
     initial = []
     if options.get("init") is not None:
         initial = np.atleast_2d(_arrays.whole_numbers(options["init"], "init")).tolist()
-    text, samples = problem.solve(json.dumps({**settings, "keep_samples": keep_samples}), initial)
-    record = json.loads(text)
-    fields = {name: record.pop(name, None) for name in Result.__annotations__}
-    fields["solution"] = np.array(fields["solution"], dtype=np.int64)
-    fields["history"] = [(best["seconds"], best["objective"]) for best in fields["history"]]
-    fields["statistics"] = record
-    return Result(**fields), samples
+    callback = options.get("callback")
+    observer = None if callback is None else lambda *state: callback(Progress(*state))
+    outcome, samples, temperatures = problem.solve(json.dumps({**settings, **extra}), initial, observer)
+    result, notes = parse(problem, outcome, naming)
+    for note in notes:
+        warnings.warn(note, RuntimeWarning, stacklevel=4)
+    return Sampled(result, samples, temperatures)
 
 
-def run(problem: _native.Problem, options: Mapping[str, Any]) -> Result:
-    return run_with_samples(problem, options, keep_samples=False)[0]
+def run(problem: _native.Problem, options: Mapping[str, Any], naming: Naming) -> Result:
+    return run_with_samples(problem, options, naming, {}).result

@@ -1,87 +1,198 @@
 """A dimod sampler that stands in for dwave-samplers' simulated annealer."""
 
-import warnings
-from collections.abc import Sequence
+import inspect
+import itertools
+import secrets
+from collections.abc import Callable, Sequence
+from time import perf_counter_ns
 from typing import Any
 
 import dimod
 import numpy as np
+from numpy.typing import NDArray
 
-from . import _arrays
+from . import _constraints, _labels, _schedules
 from ._native import Problem
-from ._run import Options, run_with_samples
+from ._result import Naming
+from ._run import Options, run, run_with_samples
 
-# That annealer's other parameters, with the values under which ours behaves alike.
-_FIXED: dict[str, Any] = {
-    "num_sweeps_per_beta": 1,
-    "beta_schedule_type": "geometric",
-    "beta_schedule": None,
-    "interrupt_function": None,
-    "randomize_order": False,
-    "proposal_acceptance_criteria": "Metropolis",
-}
-_OWN = ["num_reads", "num_sweeps", "beta_range", "initial_states", "initial_states_generator"]
 _PASSED_ON = Options.__annotations__.keys() - {"starts", "init"}
+_HARDWARE = {"backend", "threads", "simd", "device", "parallel", "memory"}
+# These have one result for all their searches.
+_WITHOUT_SAMPLES = {"auto", "mms-qubo"}
+# Reads that a stop rule has left undone are made up with anneals this short.
+_FILLING_SWEEPS = 32
+# Between two batches of reads, `interrupt_function` is asked. They grow to this size.
+_LARGEST_BATCH = 256
+_LARGEST_BETA = np.finfo(np.float64).max
+
+
+class _Reads:
+    """Makes the reads of one model."""
+
+    def __init__(self, bqm: Any, options: dict[str, Any], sampling: dict[str, Any]) -> None:
+        model = _labels.bqm_terms(bqm)
+        kind = "ising" if bqm.vartype is dimod.SPIN else "qubo"
+        self.problem = Problem.quadratic(kind, model.size, model.terms, float(bqm.offset), False)
+        self.size, self.options, self.sampling = model.size, options, sampling
+        self.seconds = 0.0
+        self.beta_range: list[float] | None = None
+
+    def _run(self, options: dict[str, Any], sampling: dict[str, Any] | None) -> NDArray[np.int32]:
+        alg = options["alg"]
+        extra = {"keep_samples": alg not in _WITHOUT_SAMPLES, "sampling": sampling}
+        result, samples, temperatures = run_with_samples(self.problem, options, Naming("qubo"), extra)
+        self.seconds += result.seconds
+        if temperatures is not None:
+            self.beta_range = [1 / temperature for temperature in temperatures]
+        if samples.size:
+            return samples.reshape(-1, self.size)
+        found = [solution for _, solution in result.solutions] or [result.solution]
+        return np.array(found, dtype=np.int32)
+
+    def default_range(self) -> list[float]:
+        self._run({"alg": "sa-qubo", "iterations": 0, "starts": 1, "backend": "cpu"}, {**self.sampling, "betas": None, "gibbs": True})
+        return self.beta_range or [1.0, 1.0]
+
+    def make(self, count: int, seed: int, states: NDArray[np.int8] | None) -> NDArray[np.int32]:
+        alg = self.options["alg"]
+        wanted = {"keep": min(count, 100_000)} if alg in _WITHOUT_SAMPLES else {"starts": count}
+        options = {**self.options, **wanted, "seed": seed, "init": states if self.size else None}
+        reads = self._run(options, self.sampling if alg == "sa-qubo" else None)[:count]
+        if len(reads) < count:
+            filling = {name: value for name, value in self.options.items() if name in _HARDWARE}
+            filling |= {"alg": "sa-qubo", "starts": count - len(reads), "seed": seed + 1, "iterations": _FILLING_SWEEPS * self.size}
+            more = self._run(filling, {**self.sampling, "betas": None})
+            reads = np.concatenate([reads, np.resize(more, (count - len(reads), self.size))])
+        return reads
+
+    def until(self, interrupted: Callable[[], object], count: int, seed: int, states: NDArray[np.int8] | None) -> NDArray[np.int32]:
+        """The reads up to the one after which `interrupted` returns true, or raises."""
+        reads: list[NDArray[np.int32]] = []
+        for batch in itertools.count():
+            done = len(reads)
+            size = min(max(done, 1), _LARGEST_BATCH, count - done)
+            for read in self.make(size, seed + (batch << 33), None if states is None else states[done : done + size]):
+                reads.append(read)
+                try:
+                    stop = interrupted()
+                except Exception:
+                    stop = True
+                if stop or len(reads) == count:
+                    return np.array(reads)
+        raise AssertionError("the batches end with the reads")
 
 
 class Sampler(dimod.Sampler, dimod.Initialized):  # type: ignore[misc]
-    """Simulated annealing. Each read is the best state that one search saw."""
+    """Simulated annealing for BQMs, and a search under constraints for CQMs."""
 
-    @property
-    def parameters(self) -> dict[str, list[str]]:
-        return {name: [] for name in [*_OWN, *_FIXED, *sorted(_PASSED_ON)]}
+    # Plain attributes, so that a subclass may set them.
+    parameters: dict[str, list[str]] = {}
+    properties: dict[str, Any] = {"beta_schedule_options": ("linear", "geometric", "custom")}
 
-    @property
-    def properties(self) -> dict[str, Any]:
-        return {"beta_schedule_options": ("geometric",)}
+    def __init__(self) -> None:
+        self.parameters, self.properties = dict(self.parameters), dict(self.properties)
 
     def sample(
         self,
         bqm: dimod.BinaryQuadraticModel,
-        *,
+        beta_range: Sequence[float] | None = None,
         num_reads: int | None = None,
         num_sweeps: int | None = None,
-        beta_range: Sequence[float] | None = None,
+        num_sweeps_per_beta: int = 1,
+        beta_schedule_type: str = "geometric",
         seed: int | None = None,
+        interrupt_function: Callable[[], object] | None = None,
+        beta_schedule: Sequence[float] | None = None,
         initial_states: Any = None,
         initial_states_generator: str = "random",
-        **parameters: Any,
+        randomize_order: bool = False,
+        proposal_acceptance_criteria: str = "Metropolis",
+        **kwargs: Any,
     ) -> dimod.SampleSet:
         """Anneal `num_reads` times, for `num_sweeps` sweeps each (default 1000).
 
-        Any of `Options` may be given too. A `time_limit` then takes the place of the sweeps.
+        With a `beta_range` or a schedule, a read is the last state. By default it is a local
+        minimum. Any of `Options` may be given too, and a `time_limit` then replaces the sweeps.
         """
-        options = self.remove_unknown_kwargs(**parameters)
-        for name, supported in _FIXED.items():
-            value = options.pop(name, None)
-            if value is not None and (supported is None or value != supported):
-                warnings.warn(f"warpsearch ignores {name}", stacklevel=2)
-        if num_reads is not None and num_reads < 1:
-            raise ValueError("num_reads must be a positive integer")
-        labels = list(bqm.variables)
-        if initial_states is not None:
-            parsed = self.parse_initial_states(
-                bqm, initial_states, initial_states_generator, num_reads, seed
-            )
-            states, num_reads = parsed.initial_states, parsed.num_reads
-            options["init"] = states.record.sample[:, [states.variables.index(v) for v in labels]]
-        if beta_range is not None:
-            if len(beta_range) != 2 or min(beta_range) <= 0:
-                raise ValueError("beta_range must hold two positive numbers")
-            options["temperatures"] = (1 / float(beta_range[0]), 1 / float(beta_range[1]))
-        if num_sweeps is not None or not options.keys() & {"time_limit", "iterations"}:
-            options["iterations"] = (1000 if num_sweeps is None else num_sweeps) * len(labels)
+        began = perf_counter_ns()
+        options = {"alg": "sa-qubo", **self.remove_unknown_kwargs(**kwargs)}
+        options = {name: value for name, value in options.items() if name in _PASSED_ON}
+        seed = secrets.randbits(31) if seed is None else _schedules.count(seed, "seed", 0)
+        if seed >= 2**64:
+            raise ValueError("seed must be below 2**64")
+        if interrupt_function is not None and not callable(interrupt_function):
+            raise TypeError("interrupt_function must be callable")
+        rule = proposal_acceptance_criteria.lower()
+        if rule not in ("metropolis", "gibbs"):
+            raise ValueError("proposal_acceptance_criteria must be 'Metropolis' or 'Gibbs'")
+        labels, states = list(bqm.variables), None
+        num_reads = None if num_reads is None else _schedules.count(num_reads, "num_reads", 1)
+        if initial_states is not None or initial_states_generator != "random":
+            parsed = self.parse_initial_states(bqm, initial_states, initial_states_generator, num_reads, seed % 2**32)
+            given, num_reads = parsed.initial_states, parsed.num_reads
+            states = given.record.sample[:, [given.variables.index(label) for label in labels]]
+        reads = _Reads(bqm, options, {"betas": None, "gibbs": rule == "gibbs", "random_order": bool(randomize_order)})
+        beta_range = _plan(reads, beta_schedule_type, beta_range, beta_schedule, num_sweeps, num_sweeps_per_beta)
 
-        linear, (rows, columns, biases), offset = bqm.to_numpy_vectors(labels)
-        own = np.arange(len(labels))
-        terms = _arrays.terms(np.r_[own, rows], np.r_[own, columns], np.r_[linear, biases])
-        kind = "ising" if bqm.vartype is dimod.SPIN else "qubo"
-        problem = Problem.quadratic(kind, len(labels), terms, float(offset), False)
-        reads = num_reads or 1
-        options = {"alg": "sa-qubo", **options, "starts": reads, "seed": seed}
-        separate = options["alg"] not in ("auto", "mms-qubo")
-        result, samples = run_with_samples(problem, options, keep_samples=separate)
-        # Where no search was needed, or the method has just one result, every read is that one.
-        array = np.array(samples or [result.solution.tolist()] * reads, dtype=np.int8)
-        info = {"seed": result.seed, "seconds": result.seconds, "beta_range": beta_range}
-        return dimod.SampleSet.from_samples_bqm((array, labels), bqm, info=info)
+        prepared = perf_counter_ns()
+        if interrupt_function is None:
+            array = reads.make(num_reads or 1, seed, states)
+        else:
+            array = reads.until(interrupt_function, num_reads or 1, seed % 2**32, states)
+        sampled = perf_counter_ns()
+        info = {"seed": seed, "seconds": reads.seconds, "beta_schedule_type": beta_schedule_type}
+        info["beta_range"] = beta_range if beta_range is not None else reads.beta_range or reads.default_range()
+        samples = dimod.SampleSet.from_samples_bqm((array.astype(np.int8), labels), bqm, info=info)
+        samples.info["timing"] = {"preprocessing_ns": prepared - began, "sampling_ns": sampled - prepared, "postprocessing_ns": perf_counter_ns() - sampled}
+        return samples
+
+    def sample_cqm(self, cqm: dimod.ConstrainedQuadraticModel, time_limit: float | None = None, *, label: str | None = None, **options: Any) -> dimod.SampleSet:
+        """Search for the best feasible sample. With `keep=K` there are up to K rows.
+
+        The sample set has `is_feasible` and `is_satisfied`. `label` only goes into its `info`.
+        """
+        result = run(_constraints.from_cqm(cqm), {**options, "time_limit": time_limit}, Naming("constrained"))
+        labels = list(cqm.variables)
+        array = np.array([solution for _, solution in result.solutions] or [result.solution])
+        spins = np.array([cqm.vartype(variable) is dimod.SPIN for variable in labels], dtype=bool)
+        samples = dimod.SampleSet.from_samples_cqm((np.where(spins, 2 * array - 1, array), labels), cqm)
+        samples.info.update(seed=result.seed, run_time=int(1e6 * result.seconds), problem_label=label)
+        return samples
+
+
+def _plan(reads: _Reads, kind: str, beta_range: Any, schedule: Any, sweeps: Any, repeats: Any) -> Any:
+    """Sets the schedule and the effort of the reads. Returns the range of β, unless it is the default."""
+    repeats = _schedules.count(repeats, "num_sweeps_per_beta", 1)
+    sweeps = None if sweeps is None else _schedules.count(sweeps, "num_sweeps", 0)
+    options, betas = reads.options, None
+    if kind not in Sampler.properties["beta_schedule_options"]:
+        raise ValueError("beta_schedule_type must be 'linear', 'geometric' or 'custom'")
+    if kind == "custom":
+        betas = _schedules.custom(schedule, beta_range, sweeps, repeats)
+        beta_range = [*betas[:1].tolist(), *betas[-1:].tolist()]
+    elif schedule is not None:
+        raise ValueError("a beta_schedule needs beta_schedule_type='custom'")
+    has_budget = any(options.get(name) is not None for name in ("time_limit", "iterations"))
+    if sweeps is None and not has_budget and options["alg"] != "auto":
+        sweeps = _schedules.USUAL_SWEEPS
+    if betas is None and sweeps is not None and sweeps % repeats:
+        raise ValueError("num_sweeps must be a multiple of num_sweeps_per_beta")
+    if options["alg"] != "sa-qubo" or (sweeps is None and betas is None):
+        # The clock or another method sets the pace, so only the ends of a range can hold.
+        if beta_range is not None:
+            first, last = _schedules.between("geometric", beta_range, 2, 1)
+            options["temperatures"] = (1 / max(first, 1e-29), 1 / max(last, 1e-29))
+        if sweeps is not None:
+            options["iterations"] = sweeps
+        return beta_range
+    if betas is None and (beta_range is not None or kind == "linear" or sweeps == 0):
+        beta_range = reads.default_range() if beta_range is None else beta_range
+        betas = _schedules.between(kind, beta_range, sweeps, repeats)
+    reads.sampling["betas"] = None if betas is None else np.minimum(betas, _LARGEST_BETA).tolist()
+    options["iterations"] = (sweeps if betas is None else len(betas)) * reads.size
+    return beta_range
+
+
+Sampler.parameters = {name: [] for name in [*list(inspect.signature(Sampler.sample).parameters)[2:-1], *sorted(_PASSED_ON)]}
+Sampler.parameters["beta_schedule_type"] = ["beta_schedule_options"]

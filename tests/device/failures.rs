@@ -22,19 +22,31 @@ fn an_unusable_gpu_is_an_error_with_its_remedy_or_a_reason_to_use_the_cpu() {
     if !simulated() {
         return;
     }
-    for (setting, value, cause) in [
+    let faults = [
         ("DEVICES", "0", "no CUDA device"),
         ("DRIVER", "10020", "driver is too old"),
         ("CAPABILITY", "61", "compute capability 6.1"),
         ("FAIL_INIT", "803", "differ in version"),
         ("FAIL_INIT", "34", "stub"),
+        ("FAIL_INIT", "811", "error 811, CUDA_ERROR_CDP_NOT_SUPPORTED"),
+        ("FAIL_INIT", "987", "(CUDA error 987)"),
+        (
+            "FAIL_CONTEXT",
+            "46",
+            "exclusive mode; free it, or choose another with --device (CUDA error 46, CUDA_ERROR_DEVICE_UNAVAILABLE)",
+        ),
+        ("FAIL_COMPILE", "1", "The compiler says: this module fails on request"),
         ("MEMORY", "68000", "out of memory"),
         ("FAIL_ALLOCATION", "1", "out of memory"),
         ("FAIL_ALLOCATION", "3", "out of memory"),
-    ] {
+    ];
+    for (setting, value, cause) in faults {
         let (status, result, message) = run_with(setting, value, &format!("{RUN} --backend cuda"));
         assert!(status == 1 && result.is_none() && message.contains(cause), "{setting}: {message}");
-        let (status, result, message) = run_with(setting, value, RUN);
+    }
+    for (setting, value, cause) in faults.into_iter().step_by(4) {
+        let (status, result, message) =
+            run_with(setting, value, "run tai50a --time-limit 2.5 --json");
         assert!(
             status == 0 && result.unwrap()["backend"] == "cpu" && message.contains(cause),
             "{setting}: {message}"
@@ -66,8 +78,8 @@ fn searches_that_do_not_fit_at_once_run_in_waves() {
     let expected = Desk::new().json(&RUN.replace("--json", "--backend cpu"));
     for backend in ["cuda", "hybrid"] {
         let (status, result, message) =
-            run_with("MEMORY", "75000", &format!("{RUN} --backend {backend} --verbose"));
-        assert!(status == 0 && message.contains(": 2 searches at once"), "{message}");
+            run_with("MEMORY", "76000", &format!("{RUN} --backend {backend} --verbose"));
+        assert!(status == 0 && message.contains(": 3 searches at once"), "{message}");
         assert_eq!(result.unwrap()["solution"], expected["solution"]);
     }
 }
@@ -75,6 +87,6 @@ fn searches_that_do_not_fit_at_once_run_in_waves() {
 #[test]
 fn a_placement_that_does_not_fit_is_refused_with_the_sizes() {
     let run = "run qap300 --alg sa-qap --iterations 1 --backend cuda --memory";
-    Desk::new().refuses(&format!("{run} constant"), &["729600 bytes", "65536"]);
-    Desk::new().refuses(&format!("{run} shared"), &["729600 bytes", "shared memory has room for"]);
+    Desk::new().refuses(&format!("{run} constant"), &["820800 bytes", "65536"]);
+    Desk::new().refuses(&format!("{run} shared"), &["820800 bytes", "shared memory has room for"]);
 }

@@ -1,5 +1,6 @@
 //! The CUDA back end, on whatever driver is loaded: a real one, or the simulator.
 
+mod contact;
 mod failures;
 mod flowshop;
 mod qap;
@@ -7,6 +8,7 @@ mod qubo;
 #[path = "../support/mod.rs"]
 mod support;
 mod tools;
+mod work;
 
 use support::{options, simulated};
 use warpsearch::{Algorithm, Backend, Memory, Options, Parallel, Problem, solve};
@@ -34,4 +36,27 @@ fn on_gpu(
     let mut options = options(algorithm, steps, starts);
     (options.backend, options.parallel, options.memory) = (Backend::Cuda, parallel, memory);
     options
+}
+
+/// One line of the simulator's trace.
+struct Launch {
+    device: u64,
+    entry: String,
+    blocks: u64,
+    threads: u64,
+    shared: u64,
+}
+
+fn launches(trace: &str) -> Vec<Launch> {
+    let launch = |line: &str| {
+        let number = |label: &str| line.split_once(label)?.1.split([',', ':']).next()?.parse().ok();
+        Some(Launch {
+            device: number("device ")?,
+            entry: line.split(' ').nth(3)?.into(),
+            blocks: number("blocks: ")?,
+            threads: number("threads: ")?,
+            shared: number("shared: ")?,
+        })
+    };
+    trace.lines().filter_map(launch).collect()
 }

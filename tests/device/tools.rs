@@ -1,10 +1,57 @@
-use crate::simulated;
 use crate::support::Desk;
+use crate::{launches, simulated};
+use std::collections::HashSet;
 
 #[test]
-fn the_selftest_passes() {
-    let (out, _) = Desk::new().ends(0, "selftest");
+fn the_selftest_passes_with_wide_blocks_much_shared_memory_and_many_blocks() {
+    // So many multiprocessors would spread the searches out, if the self-test let them.
+    let (out, trace) = Desk::new().simulating("MULTIPROCESSORS=128 TRACE=1").ends(0, "selftest");
     assert!(out.contains("constant ok") && out.ends_with(" 0 differ\n"), "{out}");
+    if simulated() {
+        let launches = launches(&trace);
+        assert!(launches.iter().any(|launch| launch.threads == 256 && launch.shared > 48 << 10));
+        assert!(launches.iter().any(|launch| launch.entry.contains("grid") && launch.blocks >= 64));
+        let entries: HashSet<_> = launches.iter().map(|launch| &launch.entry).collect();
+        assert_eq!(
+            entries.len(),
+            include_str!("../../host/ptx/kernels.ptx").matches(".entry").count()
+        );
+    }
+}
+
+#[test]
+fn one_command_writes_the_whole_report_also_for_a_newer_device() {
+    let desk = Desk::new().simulating("CAPABILITY=89");
+    desk.ends(0, "gpu-report --quick --output report.txt");
+    let report = desk.read("report.txt");
+    for part in ["compute capability", " 0 differ", "pits-qubo, p3000.1", "diagonals", "Placements"]
+    {
+        assert!(report.contains(part), "{part}: {report}");
+    }
+}
+
+/// Warp instructions and requests to state in global memory, per step, as docs/benchmarks.md has them.
+const COUNTS: [(f64, f64); 5] =
+    [(4991.0, 29.3), (8.96, 0.001), (2280.0, 18.6), (7.37, 0.002), (452_000.0, 3050.0)];
+
+#[test]
+fn no_simulated_count_has_grown_by_a_tenth() {
+    if !simulated() {
+        return;
+    }
+    let desk = Desk::new();
+    desk.ends(0, "bench gpu --csv table.csv");
+    let table = desk.read("table.csv");
+    let rows: Vec<_> =
+        csv::Reader::from_reader(table.as_bytes()).into_records().map(Result::unwrap).collect();
+    assert_eq!(rows.len(), COUNTS.len());
+    for (row, (instructions, requests)) in rows.iter().zip(COUNTS) {
+        let count = |column: usize| row[column].parse::<f64>().unwrap();
+        assert!(
+            count(1) > 0.0 && count(1) < 1.1 * instructions && count(2) < 1.1 * requests,
+            "{row:?}"
+        );
+    }
 }
 
 #[test]
@@ -38,7 +85,7 @@ fn state_is_coalesced_in_the_steady_state() {
     for words in [
         "tai50a --starts 32",
         "tai50a --starts 1 --parallel block",
-        "tai50a --starts 1 --parallel grid --alg sa-qap",
+        "qap131 --starts 1 --parallel grid --alg sa-qap",
     ] {
         let ratios = coalescing(words);
         assert!(

@@ -76,11 +76,27 @@ pub fn arrangements(length: usize, range: i32) -> Vec<Vec<i32>> {
 }
 
 /// A folder to run the command in.
-pub struct Desk(pub tempfile::TempDir);
+pub struct Desk(pub tempfile::TempDir, Vec<(String, String)>);
 
 impl Desk {
     pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        Self(tempfile::tempdir().unwrap(), Vec::new())
+    }
+
+    /// Sets an environment variable for its commands.
+    pub fn setting(mut self, name: &str, value: &str) -> Self {
+        self.1.push((name.into(), value.into()));
+        self
+    }
+
+    /// Settings of the simulator, such as `DEVICES=2 TRACE=1`.
+    pub fn simulating(self, settings: &str) -> Self {
+        settings
+            .split(' ')
+            .filter_map(|setting| setting.split_once('='))
+            .fold(self, |desk, (name, value)| {
+                desk.setting(&format!("WARPSEARCH_SIM_{name}"), value)
+            })
     }
 
     pub fn with(self, name: &str, content: impl AsRef<[u8]>) -> Self {
@@ -94,7 +110,7 @@ impl Desk {
 
     pub fn command(&self, words: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_host"));
-        command.args(words.split_whitespace()).current_dir(self.0.path());
+        command.args(words.split_whitespace()).current_dir(self.0.path()).envs(self.1.clone());
         command
     }
 

@@ -33,6 +33,8 @@ entries! {
     qubo::Anneal, thread: qubo_anneal_thread_32 qubo_anneal_thread_64;
     qubo::Anneal, block: qubo_anneal_block_32 qubo_anneal_block_64;
     qubo::Replicas, block: qubo_replicas_block_32 qubo_replicas_block_64;
+    qubo::Repairing, thread: qubo_repairing_thread_32 qubo_repairing_thread_64;
+    qubo::Repairing, block: qubo_repairing_block_32 qubo_repairing_block_64;
     qubo::Tabu, thread: qubo_tabu_thread_32 qubo_tabu_thread_64;
     qubo::Tabu, block: qubo_tabu_block_32 qubo_tabu_block_64;
     qubo::Evaluate, thread: qubo_evaluate_thread_32 qubo_evaluate_thread_64;

@@ -56,6 +56,7 @@ impl<W: Word> Lanes for Quad<One<W>> {
     type Isa = Quads;
     type Word = W;
     type Mask = Quad<bool>;
+    type Condensed = One<W>;
     const COUNT: Index = 4;
 
     lane_wise! {
@@ -97,6 +98,10 @@ impl<W: Word> Lanes for Quad<One<W>> {
     fn least(self) -> W {
         let [a, b, c, d] = self.0;
         a.min(b).min(c.min(d)).0
+    }
+    #[inline(always)]
+    fn condensed(self) -> One<W> {
+        One(self.least())
     }
     #[inline(always)]
     fn sum(self) -> W {

@@ -43,19 +43,24 @@ impl<W: Word> Diagonals<W> {
             let (old, new) = if diagonal % 2 == 0 { (0, m) } else { (m, 0) };
             let mut machine = if worker < stride { first + worker } else { end };
             while machine < end {
-                let (position, zero) = (diagonal - machine, W::ZERO);
-                let machine_free =
-                    if position > 0 { self.fronts.get(team, old + machine) } else { zero };
-                let job_ready =
-                    if machine > 0 { self.fronts.get(team, old + machine - 1) } else { zero };
-                let time = self.shop.times.get(
-                    team,
-                    order.get(team, position).index() * self.shop.pitch as Index + machine,
-                );
-                let done = machine_free.max(job_ready).plus(time);
+                let position = diagonal - machine;
+                let job = order.get(team, position).index();
+                let dates = self.shop.dates(team, job);
+                let mut start = if machine > 0 {
+                    self.fronts.get(team, old + machine - 1)
+                } else {
+                    dates.release
+                };
+                if position > 0 {
+                    let setup =
+                        self.shop.setup(team, machine, order.get(team, position - 1).index(), job);
+                    start = start.max(self.fronts.get(team, old + machine).plus(setup));
+                }
+                let done =
+                    start.plus(self.shop.times.get(team, job * self.shop.pitch as Index + machine));
                 self.fronts.set(team, new + machine, done);
-                if machine + 1 == m && (self.shop.flowtime != 0 || position + 1 == n) {
-                    objective += done.wide();
+                if machine + 1 == m && (self.shop.sums != 0 || position + 1 == n) {
+                    objective += self.shop.add_job(W::ZERO, dates, done).wide();
                 }
                 machine += stride;
             }

@@ -25,7 +25,7 @@ pub enum Method {
     Tabu,
     /// Takes out some jobs, inserts them again, and improves the order. A step is one such round.
     Greedy,
-    /// The same, and improves the partial order too.
+    /// The same, and improves the partial order too. Not with set-ups.
     GreedyPartial,
 }
 
@@ -177,7 +177,19 @@ impl<W: Word> Insertion<W> {
         if self.tables.exist() {
             let count = (scan.end - scan.job).min(MOVES as Index);
             let (jobs, may_stay) = (scan.job..scan.job + count, Self::may_stay(search, scan));
-            model.price_jobs(team, &self.tables, scan.length, jobs, may_stay);
+            if model.shop.setups.exists() {
+                // A window is then one of job numbers, except for a new job, which has its own.
+                let first = if scan.is_building() { model.job(team, scan.job) } else { scan.job };
+                model.price_jobs_with_setups(
+                    team,
+                    &self.tables,
+                    scan.length,
+                    first..first + count,
+                    may_stay,
+                );
+            } else {
+                model.price_jobs(team, &self.tables, scan.length, jobs, may_stay);
+            }
             scan.job += count;
             return count;
         }
@@ -212,7 +224,6 @@ impl<W: Word> Insertion<W> {
                     self.memory.get(team, model.order.get(team, insertion.from).index());
                 barred |= free_from.wrapping_sub(search.status.steps as i32) > 0;
             }
-            // Within a pack, the places rise with the lane.
             let choice =
                 Choice { value: cost, tag: insertion.rank(draw) * MOVES as u32 + lane as u32 };
             if !barred & choice.beats(best) {

@@ -5,6 +5,7 @@ mod diagonal;
 mod insertion;
 mod model;
 mod pricing;
+mod setups;
 mod strips;
 mod taillard;
 

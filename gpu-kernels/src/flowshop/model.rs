@@ -6,6 +6,14 @@ use crate::{Array, Element, Index, Input, Layout, Resident, Search, Staged, Stat
 /// Moves that are priced together, one per lane.
 pub const MOVES: usize = 32;
 
+/// What a job has besides its times, or a vector of that.
+#[derive(Clone, Copy)]
+pub(super) struct Dates<V> {
+    pub release: V,
+    pub due: V,
+    pub weight: V,
+}
+
 /// An instance.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
@@ -16,16 +24,65 @@ pub struct Shop<W> {
     pub machines: u32,
     /// Elements from one job's times to the next: m, filled up with zeros to a multiple of 4.
     pub pitch: u32,
-    /// 0 for the makespan, 1 for the total completion time.
-    pub flowtime: u32,
+    /// 0 for the makespan, 1 for a sum over the jobs: of their completion times, unless there are `dates`.
+    pub sums: u32,
+    /// Elements from one row of set-ups by job to the next: n, and room for a pack past any job.
+    pub setup_pitch: u32,
     /// By job, then machine.
     pub times: Input<W>,
+    /// Four words per job: its release date, due date and weight, and a spare. Optional.
+    pub dates: Input<W>,
+    /// By the job before, then machine, then the job after. Before job number n, all are 0. Optional.
+    pub setups: Input<W>,
+    /// The same by the job after, then machine, then the job before. Only for Taillard's method.
+    pub setups_into: Input<W>,
 }
 
 impl<W: Word> Shop<W> {
     #[inline(always)]
     pub(super) fn size(&self) -> (Index, Index) {
         (self.jobs as Index, self.machines as Index)
+    }
+
+    /// Whether heads and tails give the objective.
+    #[inline(always)]
+    pub fn suits_taillard(&self) -> bool {
+        self.sums == 0 && !self.dates.exists()
+    }
+
+    /// Where the set-ups that go with one job on one machine start.
+    #[inline(always)]
+    pub(super) fn setup_row(&self, job: Index, machine: Index) -> Index {
+        (job * self.machines as Index + machine) * self.setup_pitch as Index
+    }
+
+    /// The set-up between two jobs. `before` is n for none.
+    #[inline(always)]
+    pub(super) fn setup<T: Team>(&self, team: T, machine: Index, before: Index, after: Index) -> W {
+        if self.setups.exists() {
+            self.setups.get(team, self.setup_row(before, machine) + after)
+        } else {
+            W::ZERO
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn dates<T: Team>(&self, team: T, job: Index) -> Dates<W> {
+        if !self.dates.exists() {
+            return Dates { release: W::ZERO, due: W::ZERO, weight: W::wrap(1) };
+        }
+        let [release, due, weight, _] = team.read_four(self.dates, 4 * job);
+        Dates { release, due, weight }
+    }
+
+    /// The objective after one more job, which ends at `done`.
+    #[inline(always)]
+    pub(super) fn add_job(&self, objective: W, dates: Dates<W>, done: W) -> W {
+        if self.sums == 0 {
+            done
+        } else {
+            objective.plus(done.minus(dates.due).max(W::ZERO).times(dates.weight))
+        }
     }
 }
 
@@ -65,10 +122,15 @@ impl<W: Word> Model<W> {
         }
     }
 
+    #[inline(always)]
+    pub(super) fn job<T: Team>(&self, team: T, position: Index) -> Index {
+        self.order.get(team, position).index()
+    }
+
     /// Where the times of the job at a position start.
     #[inline(always)]
     pub(super) fn row<T: Team>(&self, team: T, position: Index) -> Index {
-        self.order.get(team, position).index() * self.shop.pitch as Index
+        self.job(team, position) * self.shop.pitch as Index
     }
 
     /// Copies an order.

@@ -108,7 +108,8 @@ impl<T: Team, W: Word> Front<T, W> {
             }
         }
         let strip = inlined!(|index: Index| match index * T::POLICY.strip {
-            machine if machine < machines.min(Self::IN_REGISTERS) => other_moved.load(team, machine),
+            machine if machine < machines.min(Self::IN_REGISTERS) =>
+                other_moved.load(team, machine),
             _ => four!(team.zero::<W>()),
         });
         let moved = [strip(0), strip(1), strip(2), strip(3), strip(4)];

@@ -19,30 +19,29 @@ pub(super) struct Tables<W> {
     /// A pack needs only those on either side of its window, so the two never meet.
     common: Resident<W>,
     /// Each lane's own tails within the window.
-    window: State<W>,
+    pub window: State<W>,
 }
 
 impl<W: Word> Tables<W> {
-    /// They are empty for the flowtime.
+    /// They are empty unless Taillard's method applies. With set-ups, the window is the whole order.
     pub fn new(shop: Shop<W>, layout: &mut Layout) -> Self {
         let (n, row) =
-            (shop.jobs as usize, if shop.flowtime == 0 { shop.pitch as usize } else { 0 });
-        Self {
-            common: layout.resident((n + MOVES + 1) * row),
-            window: layout.state(n.min(MOVES) * row * MOVES),
-        }
+            (shop.jobs as usize, if shop.suits_taillard() { shop.pitch as usize } else { 0 });
+        let (common, window) =
+            if shop.setups.exists() { (0, n) } else { (n + MOVES + 1, n.min(MOVES)) };
+        Self { common: layout.resident(common * row), window: layout.state(window * row * MOVES) }
     }
 
     #[inline(always)]
     pub fn exist(&self) -> bool {
-        self.common.exists()
+        self.window.exists()
     }
 }
 
 /// Each lane's first place with the least makespan so far.
-struct BestPlace<V> {
-    makespan: V,
-    place: V,
+pub(super) struct BestPlace<V> {
+    pub makespan: V,
+    pub place: V,
 }
 
 /// One vector of lanes at work.
@@ -89,13 +88,19 @@ impl<W: Word> Model<W> {
             let window = first..jobs.end.min(first + span);
             pricer.go_backward(&window);
             pricer.go_forward(&window, length, may_stay);
-            self.costs.store(team, lane, pricer.best.place);
-            for k in lane..lane + Vector::<T, W>::COUNT {
-                self.to.set(team, k, self.costs.get(team, k).to());
-            }
-            self.costs.store(team, lane, pricer.best.makespan);
+            self.store_best(team, lane, pricer.best);
         }
         team.sync();
+    }
+
+    /// Makes one vector's best places the lanes' moves.
+    #[inline(always)]
+    pub(super) fn store_best<T: Team>(&self, team: T, lane: Index, best: BestPlace<Vector<T, W>>) {
+        self.costs.store(team, lane, best.place);
+        for k in lane..lane + Vector::<T, W>::COUNT {
+            self.to.set(team, k, self.costs.get(team, k).to());
+        }
+        self.costs.store(team, lane, best.makespan);
     }
 
     /// Where the common heads for k start, or backwards the tails.

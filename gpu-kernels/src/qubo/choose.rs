@@ -86,8 +86,8 @@ impl<W: Word> Tabu<W> {
         if minima.any.least() < rule.to_beat {
             choice.value = W::ZERO.minus(W::MAX);
         } else if choice.value != W::MAX {
-            let holders = minima.free.equals(team.splat(choice.value));
-            let stretch = Vector::<T, W>::select(holders, minima.free_at, team.splat(W::MAX));
+            let holders = minima.free.equals(team.splat(choice.value).condensed());
+            let stretch = Lanes::select(holders, minima.free_at, team.splat(W::MAX).condensed());
             choice.tag = self.locate(team, rule, stretch.least().index(), choice.value).tag();
         }
         team.best(choice)
@@ -100,9 +100,10 @@ impl<W: Word> Tabu<W> {
         team: T,
         rule: Rule<W>,
         change: impl Fn(Index) -> Option<Vector<T, W>>,
-    ) -> Minima<Vector<T, W>> {
+    ) -> Minima<<Vector<T, W> as Lanes>::Condensed> {
         let (model, lanes, never) = (&self.model, Vector::<T, W>::COUNT, team.splat(W::MAX));
-        let mut minima = Minima { free: never, free_at: never, any: never };
+        let none = never.condensed();
+        let mut minima = Minima { free: none, free_at: none, any: none };
         for first in Share::new(team.in_team(), lanes * T::POLICY.unroll, 0..model.size()) {
             let mut least = never;
             for part in 0..T::POLICY.unroll {
@@ -113,11 +114,13 @@ impl<W: Word> Tabu<W> {
                     model.fields.store(team, i, fields);
                 }
                 let rise = fields * model.signs.load(team, i);
-                minima.any = minima.any.min(rise);
+                minima.any = minima.any.min(rise.condensed());
                 least = Lanes::select(self.is_tabu(team, rule, i), least, least.min(rise));
             }
+            let least = least.condensed();
             let lower = least.below(minima.free);
-            minima.free_at = Lanes::select(lower, team.splat(W::of(first)), minima.free_at);
+            minima.free_at =
+                Lanes::select(lower, team.splat(W::of(first)).condensed(), minima.free_at);
             minima.free = minima.free.min(least);
         }
         minima

@@ -8,11 +8,15 @@ mod choose;
 mod evaluate;
 mod model;
 mod perturb;
+mod repair;
 mod replicas;
+mod rows;
 mod tabu;
 
 pub use anneal::{Anneal, PACK};
 pub use evaluate::{Evaluate, TILE};
 pub use model::{Couplings, Model};
+pub use repair::{Repairing, Temperature};
 pub use replicas::Replicas;
+pub use rows::{INFEASIBLE, Rows, SparseLines};
 pub use tabu::{Tabu, TabuSettings};

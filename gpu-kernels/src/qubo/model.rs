@@ -44,6 +44,33 @@ impl Couplings {
         }
     }
 
+    /// Jᵢⱼ. Sparse rows must be sorted.
+    #[inline(always)]
+    pub(super) fn between<T: Team, W: Word>(&self, team: T, i: Index, j: Index) -> i64 {
+        let at = i * self.stride as Index + j;
+        let entry = match self.entry_bytes {
+            _ if !self.is_dense() => self.search_row::<T, W>(team, i, j),
+            1 => self.entries.get(team, at).wide(),
+            2 => self.entries.cast::<i16>().get(team, at).wide(),
+            _ => self.entries.cast::<W>().get(team, at).wide(),
+        };
+        entry * self.unit
+    }
+
+    #[inline(always)]
+    fn search_row<T: Team, W: Word>(&self, team: T, i: Index, j: Index) -> i64 {
+        let Range { mut start, mut end } = self.span(team, i);
+        while start < end {
+            let middle = (start + end) / 2;
+            let (column, value) = self.sparse::<T, W>(team, middle);
+            if column == j {
+                return value.wide();
+            }
+            (start, end) = if column < j { (middle + 1, end) } else { (start, middle) };
+        }
+        0
+    }
+
     /// Where a sparse row starts and ends.
     #[inline(always)]
     pub(super) fn span<T: Team>(&self, team: T, row: Index) -> Range<Index> {

@@ -158,11 +158,14 @@ impl<W: Word> Tabu<W> {
             (&self.model, &self.settings, Flip::<W>::tagged(flip.tag));
         if team.wide().owns::<W>(k) {
             let elite = if received_cost < search.status.best { self.received } else { model.best };
-            let agrees = elite.get(team, k).wide() != sign.wide();
+            // On a GPU, the next pass would wait for these two reads of global memory.
+            let agrees = settings.elite_tenure != 0 && elite.get(team, k).wide() != sign.wide();
+            if settings.strength != 0 {
+                self.flips.add(team, k, 1);
+            }
             let spread = 1 + search.stream.below(search.status.steps as u64, TENURE_SPREAD);
             let tenure = settings.tenure + if agrees { settings.elite_tenure } else { 0 } + spread;
             self.free_from.set(team, k, now::<W>(search).plus(W::wrap(tenure.into())));
-            self.flips.add(team, k, 1);
             model.signs.set(team, k, W::ZERO.minus(sign));
         }
         search.status.cost += flip.value.wide();

@@ -52,6 +52,7 @@ macro_rules! integer_lanes {
             type Isa = Vectors<S>;
             type Word = $word;
             type Mask = $mask<S>;
+            type Condensed = Self;
             const COUNT: usize = S::$inner::LEN;
 
             #[inline(always)]
@@ -104,6 +105,10 @@ macro_rules! integer_lanes {
             #[inline(always)]
             fn least(self) -> $word {
                 self.0.reduce_min()
+            }
+            #[inline(always)]
+            fn condensed(self) -> Self {
+                self
             }
             #[inline(always)]
             fn sum(self) -> $word {

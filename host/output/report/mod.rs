@@ -1,9 +1,11 @@
 //! Self-contained pages, with no script. `maud` escapes every name that goes into them.
 
 mod charts;
+mod layout;
 mod pictures;
 
 use super::{Table, facts, solution_table};
+use crate::format::solution;
 use crate::{Instance, Outcome, Problem};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
@@ -39,22 +41,52 @@ fn table(header: &[&str], rows: &[Vec<String>]) -> Markup {
     }
 }
 
-pub fn of_run(instance: &Instance, outcome: &Outcome) -> String {
+impl Instance {
+    /// A page of HTML with the result, its history and a picture.
+    ///
+    /// # Panics
+    /// If the outcome is not one of this instance.
+    pub fn report(&self, outcome: &Outcome) -> String {
+        of_run(self, outcome)
+    }
+}
+
+fn of_run(instance: &Instance, outcome: &Outcome) -> String {
     let (header, rows) = solution_table::table(instance, &outcome.solution);
     let picture = match &instance.problem {
         _ if rows.is_empty() => html! {},
-        Problem::Qap(qap) => pictures::assignment(instance, qap.locations, &outcome.solution),
-        Problem::Qubo(_) => pictures::variables(&outcome.solution),
+        Problem::Qap(qap) if instance.coordinates.is_empty() => {
+            layout::ordered_flows(instance, qap, &outcome.solution)
+        }
+        Problem::Qap(qap) => layout::plan(instance, qap, &outcome.solution),
+        Problem::Qubo(_) | Problem::Constrained(_) => pictures::variables(&outcome.solution),
         Problem::FlowShop(shop) => pictures::gantt(instance, shop, &outcome.solution),
     };
+    let others: Vec<Vec<String>> = outcome
+        .solutions
+        .iter()
+        .map(|found| {
+            vec![
+                found.objective.to_string(),
+                charts::clipped(&solution::entries(&instance.problem, &found.solution), 400),
+            ]
+        })
+        .collect();
     let body = html! {
         table { @for (label, fact) in facts(instance, outcome) { tr { th { (label) } td { (fact) } } } }
         @for assumption in &instance.assumptions { p { "Note: " (assumption) "." } }
-        h2 { "Objective over time" }
-        (charts::history(outcome))
+        @if !instance.reading.is_empty() { details { summary { "How the input was read" } @for fact in &instance.reading { p { (fact) } } } }
+        @if !outcome.history.is_empty() {
+            h2 { "Objective over time" }
+            (charts::history(outcome))
+        }
         h2 { "Solution" }
         (picture)
-        details open[rows.len() <= 60] { summary { "As a table" } (table(header, &rows)) }
+        details open[rows.len() <= 60] { summary { "As a table" } (table(&header, &rows)) }
+        @if !outcome.solutions.is_empty() {
+            h2 { "The best distinct solutions" }
+            (table(&["objective", "solution"], &others))
+        }
     };
     page(&format!("{}: {}", instance.name, outcome.objective), body)
 }

@@ -1,43 +1,23 @@
-//! A picture of each kind of solution.
+//! Pictures of variables and of schedules.
 
 use super::MOST_ELEMENTS;
 use super::charts::{Axis, WIDTH, clipped, px, svg};
 use crate::{FlowShop, Instance, Operation};
 use maud::{Markup, html};
 
-/// A line from each facility to its location.
-pub fn assignment(instance: &Instance, locations: usize, solution: &[i32]) -> Markup {
-    let pitch = (2400.0 / locations as f64).min(18.0);
-    let (y, labelled) = (|row: usize| px(pitch * (row as f64 + 0.5) + 24.0), pitch >= 12.0);
-    let content = html! {
-        text x="270" y="12" text-anchor="end" { "facility" }
-        text x="690" y="12" { "location" }
-        @for (facility, &location) in solution.iter().enumerate() {
-            line.line x1="280" y1=(y(facility)) x2="680" y2=(y(location as usize)) opacity="0.55" style=[(!labelled).then_some("stroke-width:.5")] {
-                title { (instance.item_name(facility)) " → " (instance.place_name(location as usize)) }
-            }
-            @if labelled { text x="270" y=(y(facility)) dy="4" text-anchor="end" { (clipped(&instance.item_name(facility), 38)) } }
-        }
-        @for location in 0..if labelled { locations } else { 0 } {
-            text x="690" y=(y(location)) dy="4" { (clipped(&instance.place_name(location), 38)) }
-        }
-    };
-    svg((pitch * locations as f64).ceil() + 28.0, "Each facility's location", content)
-}
-
-/// A square per variable, row by row, filled where it is 1.
+/// A square per variable, row by row, filled where it is positive.
 pub fn variables(solution: &[i32]) -> Markup {
     let shown = &solution[..solution.len().min(4 * MOST_ELEMENTS)];
     let columns = (2 * shown.len().isqrt()).max(40);
     let side = WIDTH / columns as f64;
     let squares = |one: bool| -> String {
-        let cells = (0..shown.len()).filter(|&cell| (shown[cell] == 1) == one);
+        let cells = (0..shown.len()).filter(|&cell| (shown[cell] > 0) == one);
         cells.map(|cell| format!("M{} {}h.9v.9h-.9z", cell % columns, cell / columns)).collect()
     };
     let content = html! { g transform={ "scale(" (side) ")" } { path.mark d=(squares(true)) {} path.blank d=(squares(false)) {} } };
     html! {
         p {
-            (solution.iter().filter(|&&value| value == 1).count()) " of " (solution.len()) " variables are 1, and filled. "
+            (solution.iter().filter(|&&value| value > 0).count()) " of " (solution.len()) " variables are above 0, and filled. "
             "The first " (shown.len()) " stand in rows of " (columns) "."
         }
         (svg((side * shown.len().div_ceil(columns) as f64).ceil(), "The variables' values", content))
@@ -47,9 +27,17 @@ pub fn variables(solution: &[i32]) -> Markup {
 /// The operations from the last back to the first, each starting as the next in the list ends.
 fn critical_path(operations: &[Operation], machines: usize) -> impl Iterator<Item = &Operation> {
     let before = move |&at: &usize| match (at.checked_sub(machines), at % machines) {
-        (Some(last_job), 0) => Some(last_job),
-        (Some(last_job), _) if operations[last_job].end == operations[at].start => Some(last_job),
-        _ => at.checked_sub(1),
+        (Some(last_job), _)
+            if operations[last_job]
+                .end
+                .plus(operations[at].setup.as_f64())
+                .matches(operations[at].start.as_f64()) =>
+        {
+            Some(last_job)
+        }
+        // The job waits for its release.
+        (_, 0) => None,
+        _ => Some(at - 1),
     };
     std::iter::successors(operations.len().checked_sub(1), before).map(|at| &operations[at])
 }
@@ -72,6 +60,8 @@ pub fn gantt(instance: &Instance, shop: &FlowShop, order: &[i32]) -> Markup {
         let (y, (start, end)) = (px(pitch * (it.machine as f64 + 0.82)), span(it));
         format!("{},{y} {},{y} ", px(end), px(start))
     });
+    let late: Vec<&Operation> =
+        operations.iter().filter(|it| it.tardiness.as_f64() > 0.0).collect();
     let content = html! {
         (x.along_the_bottom(0.0, (pitch * m as f64).ceil(), "time"))
         @for machine in (0..m).step_by((12.0 / pitch).ceil() as usize) {
@@ -86,11 +76,24 @@ pub fn gantt(instance: &Instance, shop: &FlowShop, order: &[i32]) -> Markup {
                 text.job x=(px((start + end) / 2.0)) y=(px(pitch * (first.machine as f64 + 0.45))) dy="4" text-anchor="middle" { (clipped(&name, (((end - start) / 7.0) as usize).max(3))) }
             }
         }
+        @for (before, it) in operations.iter().zip(&operations[m..]).filter(|(_, it)| together == 1 && it.setup.as_f64() > 0.0) {
+            @let (start, end) = (span(before).1, x.at(before.end.as_f64() + it.setup.as_f64()));
+            rect.setup x=(px(start)) y=(px(pitch * (it.machine as f64 + 0.3))) width=(px(end - start)) height=(px(pitch * 0.4)) {
+                title { "set-up for " (instance.item_name(it.job)) ": " (it.setup) }
+            }
+        }
+        @for it in late.iter().take(MOST_ELEMENTS) {
+            rect.late x=(px(span(it).0)) y=(px(pitch * (it.machine as f64 + 0.1))) width=(px(span(it).1 - span(it).0)) height=(px(pitch * 0.8)) {
+                title { (instance.item_name(it.job)) " is late by " (it.tardiness) }
+            }
+        }
         polyline.critical points=(path.collect::<String>()) {}
     };
     html! {
         p {
             "One row per machine. The red line is the critical path: a delay on it delays the last job."
+            @if together == 1 && !shop.setups.is_empty() { " Thin grey bars are set-ups." }
+            @if !shop.due.is_empty() { " Late jobs have a dashed frame on the last machine: " (late.len()) " of " (shop.jobs) "." }
             @if together > 1 { " Each bar stands for " (together) " jobs." }
         }
         (svg((pitch * m as f64).ceil() + 40.0, "Gantt chart", content))

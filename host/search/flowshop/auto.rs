@@ -24,9 +24,9 @@ pub(super) fn search<W: Word + Pod>(
         Stage("iterated greedy", Auto::greedy_turn),
         Stage("growth", Auto::grow),
     ];
-    // Where the CPU's cores run that cycle, a GPU has nothing else to wait for.
-    let gpu_cycle = [Stage("iterated greedy", Auto::greedy_only)];
-    let cycle = if run.is_gpu_side() { &gpu_cycle[..] } else { &cycle };
+    // The beams know no dates and no set-ups. And where the CPU's cores run them, a GPU need not wait.
+    let greedy_cycle = [Stage("iterated greedy", Auto::greedy_only)];
+    let cycle = if run.is_gpu_side() || !times.is_plain() { &greedy_cycle[..] } else { &cycle };
     run_stages(&mut Auto::new(run, times, programs)?, run, &[], cycle)
 }
 
@@ -34,6 +34,7 @@ pub(super) fn search<W: Word + Pod>(
 struct Settings {
     makespan: ForObjective,
     flowtime: ForObjective,
+    with_setups: ForObjective,
     /// The rungs of the ladder that the first cycles try. The later ones try the `finalists`.
     rungs: &'static [usize],
     finalists: usize,
@@ -84,6 +85,12 @@ const TUNED: Settings = Settings {
         highest_weight: 2.0,
         rung_factor: 0.75,
     },
+    with_setups: ForObjective {
+        method: Method::Greedy,
+        removals: 6,
+        highest_weight: 0.0,
+        rung_factor: 0.0,
+    },
     rungs: &[8, 8, 6, 4, 3],
     finalists: 2,
     jittered_from: 3,
@@ -99,7 +106,7 @@ const TUNED: Settings = Settings {
     share_decay: 0.7,
     heating: 0.5,
     most_heatings: 3,
-    longest_turn: 512,
+    longest_turn: 4096,
 };
 
 /// One weight on idle time.
@@ -149,8 +156,12 @@ impl<'a> Auto<'a> {
             run.offer(times.cost(&start), 0, &start);
         }
         check_if_large(run, times)?;
-        let (n, tuned) =
-            (times.jobs, if times.flowtime { &TUNED.flowtime } else { &TUNED.makespan });
+        let tuned = match times {
+            _ if !times.setups.is_empty() => &TUNED.with_setups,
+            _ if times.flowtime => &TUNED.flowtime,
+            _ => &TUNED.makespan,
+        };
+        let n = times.jobs;
         let greedy = programs.insertion(tuned.method, tuned.removals);
         let breeder = Breeder::new(run, |run| run.natural_searches(&greedy, 1), FIXED_WIDTH)?;
         // A greedy round costs about as much as this many nodes.
@@ -289,7 +300,7 @@ mod tests {
         let Problem::FlowShop(shop) = &problem else { unreachable!() };
         let times = Times::new(shop);
         for stage in [Auto::race_beams, Auto::greedy_only] {
-            with_run(&problem, 100_000, |run| {
+            with_run(&problem, 2, 100_000, |run| {
                 let mut auto = Auto::new(run, &times, &Programs::<i32>::new(&times))?;
                 (auto.width, auto.cycle) = (50, 4);
                 assert!(run.best().cost > 1900);

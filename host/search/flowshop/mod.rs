@@ -12,7 +12,8 @@ pub(crate) use times::Times;
 
 use super::multistart::{Schedule, multistart_program};
 use super::{Flow, Phase, Run, random_permutation, with_word};
-use crate::{Algorithm, FlowShop, StopReason};
+use crate::error::refuse;
+use crate::{Algorithm, FlowShop, Objective, StopReason};
 use bytemuck::Pod;
 use warpsearch_kernels::Word;
 use warpsearch_kernels::flowshop::Method;
@@ -23,16 +24,21 @@ const REMOVALS: u32 = 4;
 pub fn search(run: &mut Run<'_>, shop: &FlowShop) -> Flow<StopReason> {
     let times = Times::new(shop);
     run.translate(times.units, <[i32]>::to_vec, <[i32]>::to_vec);
-    if !times.flowtime {
+    if shop.objective == Objective::Tardiness {
+        run.bound_below(0, false);
+    } else if !times.flowtime && times.is_plain() {
         run.bound_below(times.lower_bound(), shop.scale.exact);
     }
     // With one machine the sorted order is optimal for either objective.
-    if times.jobs < 2 || times.machines < 2 || times.longest_path() == 0 {
+    if times.jobs < 2 || (times.machines < 2 && times.is_plain()) || times.longest_path() == 0 {
         let order = times.insertion_order();
         run.offer(times.cost(&order), 0, &order);
         return Ok(StopReason::Converged);
     }
     if run.options().algorithm == Algorithm::BeamFsp {
+        if !times.is_plain() {
+            refuse!("beam-fsp takes no due dates, release dates or set-ups; use auto or ig-fsp");
+        }
         return beam::search(run, &times);
     }
     with_word!(run, times.word_bound(), search_in(run, &times))

@@ -4,7 +4,9 @@ use super::Times;
 use crate::backend::{Buffer, Program, Teams};
 use bytemuck::Pod;
 use std::sync::Arc;
-use warpsearch_kernels::flowshop::{Anneal, Diagonals, Evaluate, Insertion, Method, Model, Shop};
+use warpsearch_kernels::flowshop::{
+    Anneal, Diagonals, Evaluate, Insertion, MOVES, Method, Model, Shop,
+};
 use warpsearch_kernels::{Kernel, Layout, Word};
 
 pub struct Programs<W> {
@@ -15,16 +17,37 @@ pub struct Programs<W> {
 impl<W: Word + Pod> Programs<W> {
     pub fn new(times: &Times) -> Self {
         let (mut lines, pitch) = (0, times.machines.next_multiple_of(4));
+        let (n, m, setup_pitch) = (times.jobs, times.machines, times.jobs + MOVES);
+        let setups = if times.setups.is_empty() { 0 } else { (n + 1) * m * setup_pitch };
         let shop = Shop {
             jobs: times.jobs as u32,
             machines: times.machines as u32,
             pitch: pitch as u32,
-            flowtime: times.flowtime.into(),
-            times: Layout::take(&mut lines, times.jobs * pitch),
+            sums: times.flowtime.into(),
+            setup_pitch: setup_pitch as u32,
+            // Job number n stands for none, and has no times.
+            times: Layout::take(&mut lines, (times.jobs + 1) * pitch),
+            dates: Layout::take(&mut lines, 4 * times.dates.len()),
+            setups: Layout::take(&mut lines, setups),
+            setups_into: Layout::take(
+                &mut lines,
+                if times.flowtime || !times.dates.is_empty() { 0 } else { setups },
+            ),
         };
         let mut inputs = Buffer::zeroed(lines);
         for (words, row) in inputs.array_mut(shop.times).chunks_mut(pitch).zip(times.rows()) {
             words.iter_mut().zip(row).for_each(|(word, &time)| *word = W::wrap(time));
+        }
+        for (words, dates) in inputs.array_mut(shop.dates).chunks_mut(4).zip(&times.dates) {
+            words.copy_from_slice(&[dates.release, dates.due, dates.weight, 0].map(W::wrap));
+        }
+        for (table, is_reversed) in [(shop.setups, false), (shop.setups_into, true)] {
+            let words = inputs.array_mut(table);
+            for (at, &setup) in times.setups.iter().enumerate().take(words.len()) {
+                let (machine, before, after) = (at / (n * n), at / n % n, at % n);
+                let (row, column) = if is_reversed { (after, before) } else { (before, after) };
+                words[(row * m + machine) * setup_pitch + column] = W::wrap(setup);
+            }
         }
         Self { shop, inputs: Arc::new(inputs) }
     }

@@ -4,10 +4,23 @@ use crate::search::{Units, cooling};
 use crate::{FlowShop, Objective, Sense};
 use warpsearch_kernels::Cooling;
 
+#[derive(Clone, Copy)]
+pub struct Dates {
+    pub release: i64,
+    /// For the flowtime, the due date is 0 and the weight 1.
+    pub due: i64,
+    pub weight: i64,
+}
+
 pub struct Times {
     pub jobs: usize,
     pub machines: usize,
+    /// The objective is a sum over the jobs.
     pub flowtime: bool,
+    /// One per job, if there are release dates or the objective is the tardiness.
+    pub dates: Vec<Dates>,
+    /// By machine, the job before and the job after, or empty.
+    pub setups: Vec<i64>,
     /// By job, then machine.
     pub values: Vec<i64>,
     pub units: Units,
@@ -16,11 +29,26 @@ pub struct Times {
 impl Times {
     pub fn new(shop: &FlowShop) -> Self {
         let values: Vec<i64> = shop.times.iter().map(|&time| shop.scale.apply(time)).collect();
-        let units = Units { sense: Sense::Minimize, offset: 0, step: 1, factor: shop.scale.factor };
+        let units = Units::new(Sense::Minimize, shop.objective_factor());
+        let is_tardiness = shop.objective == Objective::Tardiness;
+        let dates =
+            (0..if is_tardiness || !shop.release.is_empty() { shop.jobs } else { 0 }).map(|job| {
+                Dates {
+                    release: shop.release.get(job).map_or(0, |&date| shop.scale.apply(date)),
+                    due: if is_tardiness { shop.scale.apply(shop.due[job]) } else { 0 },
+                    weight: if is_tardiness {
+                        shop.weight_scale.apply(shop.weights.get(job).copied().unwrap_or(1.0))
+                    } else {
+                        1
+                    },
+                }
+            });
         Self {
             jobs: shop.jobs,
             machines: shop.machines,
-            flowtime: shop.objective == Objective::Flowtime,
+            flowtime: shop.objective != Objective::Makespan,
+            dates: dates.collect(),
+            setups: shop.setups.iter().map(|&time| shop.scale.apply(time)).collect(),
             values,
             units,
         }
@@ -30,15 +58,36 @@ impl Times {
         self.values.chunks(self.machines.max(1))
     }
 
+    /// True if it has only processing times, and the makespan or the flowtime.
+    pub fn is_plain(&self) -> bool {
+        self.dates.is_empty() && self.setups.is_empty()
+    }
+
+    fn dates_of(&self, job: usize) -> Dates {
+        self.dates.get(job).copied().unwrap_or(Dates { release: 0, due: 0, weight: 1 })
+    }
+
+    fn total_weight(&self) -> i64 {
+        (0..self.jobs).map(|job| self.dates_of(job).weight).sum()
+    }
+
     pub fn cost(&self, order: &[i32]) -> i64 {
-        let (mut free, mut total) = (vec![0; self.machines], 0);
-        for &job in order {
-            let times = &self.values[job as usize * self.machines..];
-            let done = free.iter_mut().zip(times).fold(0, |ready, (free, time)| {
-                *free = time + ready.max(*free);
-                *free
-            });
-            total = if self.flowtime { total + done } else { done };
+        let (mut free, mut total, mut before) = (vec![0; self.machines], 0, None);
+        for job in order.iter().map(|&job| job as usize) {
+            let Dates { release: mut done, due, weight } = self.dates_of(job);
+            for (machine, (free, time)) in
+                free.iter_mut().zip(&self.values[job * self.machines..]).enumerate()
+            {
+                let setup = before.and_then(|before| {
+                    self.setups.get((machine * self.jobs + before) * self.jobs + job)
+                });
+                done = done.max(*free + setup.unwrap_or(&0)) + time;
+                *free = done;
+            }
+            (total, before) = (
+                if self.flowtime { total + weight * (done - due).max(0) } else { done },
+                Some(job),
+            );
         }
         total
     }
@@ -50,13 +99,17 @@ impl Times {
             by_machine.iter_mut().zip(row).for_each(|(most, &time)| *most = time.max(*most))
         });
         let by_job: i64 = self.rows().map(|row| row.iter().max().unwrap_or(&0)).sum();
-        (by_job + by_machine.iter().sum::<i64>()).min(self.values.iter().sum())
+        let release = self.dates.iter().map(|dates| dates.release).max().unwrap_or(0);
+        let setups = self.jobs as i64 * self.setups.iter().max().unwrap_or(&0);
+        release + setups + (by_job + by_machine.iter().sum::<i64>()).min(self.values.iter().sum())
     }
 
     /// What a word must hold: any cost, and any place.
     pub fn word_bound(&self) -> i128 {
-        (i128::from(self.longest_path()) * if self.flowtime { self.jobs as i128 } else { 1 })
-            .max(self.jobs as i128 + 32)
+        let latest =
+            self.longest_path() + self.dates.iter().map(|dates| dates.due.abs()).max().unwrap_or(0);
+        let weight = if self.flowtime { self.total_weight().max(1) } else { 1 };
+        (i128::from(latest.max(1)) * i128::from(weight)).max(self.jobs as i128 + 32)
     }
 
     /// No makespan is lower. A machine needs its load, and the time for one job to reach it and
@@ -91,10 +144,14 @@ impl Times {
     }
 
     /// The order in which NEH inserts: the longest job first for the makespan, else the shortest.
+    /// Jobs with dates go by their due dates, and then by their release.
     pub fn insertion_order(&self) -> Vec<i32> {
         let sign = if self.flowtime { 1 } else { -1 };
-        let mut keyed: Vec<(i64, i32)> =
-            self.rows().map(|row| sign * row.iter().sum::<i64>()).zip(0..).collect();
+        let key = |(job, row): (usize, &[i64])| {
+            let Dates { due, release, .. } = self.dates_of(job);
+            [due, release, sign * row.iter().sum::<i64>()]
+        };
+        let mut keyed: Vec<_> = self.rows().enumerate().map(key).zip(0..).collect();
         keyed.sort_unstable();
         keyed.into_iter().map(|(_, job)| job).collect()
     }
@@ -102,7 +159,11 @@ impl Times {
     /// The scale of a move's effect: the mean time, and for the flowtime more with more jobs.
     fn scale(&self) -> f64 {
         let mean = self.values.iter().sum::<i64>() as f64 / self.values.len() as f64;
-        mean * if self.flowtime { 1.0 + self.jobs as f64 / 4.0 } else { 1.0 }
+        mean * if self.flowtime {
+            (1.0 + self.jobs as f64 / 4.0) * self.total_weight() as f64 / self.jobs as f64
+        } else {
+            1.0
+        }
     }
 
     pub fn schedule(&self) -> Cooling {

@@ -5,25 +5,44 @@
 //! they are also large and far apart, with short walks: the clusters are placed by crossover.
 
 use super::genetics::Assignments;
+use super::relaxation::{Point, Relaxation};
 use super::{Programs, Terms, Twins, schedule};
-use crate::StopReason;
 use crate::search::breeder::{Breeder, FIXED_WIDTH, LocalSearch, solutions};
 use crate::search::population::{Nursery, Population};
-use crate::search::run::Group;
+use crate::search::run::{Group, Individual};
 use crate::search::stages::{Growth, Stage, run_stages};
 use crate::search::{Flow, Run, random_permutation};
+use crate::{Qap, StopReason};
 use bytemuck::Pod;
 use warpsearch_kernels::qap::TabuSettings;
 use warpsearch_kernels::{Cooling, Word};
 
-pub(super) fn search<W: Word + Pod>(run: &mut Run<'_>, terms: &Terms<'_>) -> Flow<StopReason> {
-    let opening = [Stage("quick anneals", Auto::anneal_quickly)];
+pub(super) fn search<W: Word + Pod>(
+    run: &mut Run<'_>,
+    terms: &Terms<'_>,
+    is_matching: bool,
+) -> Flow<StopReason> {
+    let opening = [
+        Stage("first relaxation", Auto::relax_first),
+        Stage("quick anneals", Auto::anneal_quickly),
+    ];
     let cycle = [
         Stage("founding", Auto::found_population),
+        Stage("relaxations", Auto::relax_again),
         Stage("evolution", Auto::evolve),
         Stage("growth", Auto::grow),
     ];
-    run_stages(&mut Auto::new::<W>(run, terms)?, run, &opening, &cycle)
+    run_stages(&mut Auto::new::<W>(run, terms, is_matching)?, run, &opening, &cycle)
+}
+
+/// In graph matching, entries of the same sign are to meet: the flows attract the distances.
+/// A sample of the rows tells.
+pub(super) fn is_matching(qap: &Qap) -> bool {
+    let sum = |values: &[f64], order: usize| {
+        values.chunks(order.max(1)).step_by(order / 64 + 1).flatten().sum::<f64>()
+    };
+    let product = sum(&qap.flow, qap.facilities) * sum(&qap.distance, qap.locations);
+    qap.locations <= TUNED.most_relaxed && (qap.sense.sign() < 0 || product <= 0.0)
 }
 
 /// The tuned numbers. Those that are said to be per facility are multiplied by n.
@@ -63,6 +82,19 @@ struct Settings {
     clustered_extra_moves: u64,
     /// An epoch ends after this many children per member without a new best.
     patience: usize,
+    /// Relaxations are for sizes within these. Their matrices take 64 n² bytes.
+    fewest_relaxed: usize,
+    most_relaxed: usize,
+    /// The most steps of one. SciPy's default is 30.
+    relaxation_steps: usize,
+    /// Later relaxations start this share of the way to a random permutation or the best one, in turn.
+    restart_shares: [f64; 4],
+    /// An epoch has this many of them. The count grows after an epoch in which they beat all
+    /// founders, and else shrinks.
+    first_relaxations: u64,
+    relaxations_growth: Growth,
+    /// The walk after a relaxation has this many moves per facility.
+    polishing_moves: f64,
 }
 
 const TUNED: Settings = Settings {
@@ -87,6 +119,13 @@ const TUNED: Settings = Settings {
     clustered_shortening: 16,
     clustered_extra_moves: 8,
     patience: 12,
+    fewest_relaxed: 16,
+    most_relaxed: 5000,
+    relaxation_steps: 50,
+    restart_shares: [0.5, 0.1, 0.1, 0.5],
+    first_relaxations: 2,
+    relaxations_growth: Growth::by(4, 1).up_to(256),
+    polishing_moves: 0.5,
 };
 
 struct Auto<'a> {
@@ -97,6 +136,10 @@ struct Auto<'a> {
     cooling: Cooling,
     is_clustered: bool,
     annealing_pays: bool,
+    is_matching: bool,
+    /// It is made when it is first needed.
+    relaxation: Option<Relaxation>,
+    relaxations: u64,
     /// Epochs so far, and the sizes of this one.
     epoch: usize,
     sweeps: u64,
@@ -106,7 +149,11 @@ struct Auto<'a> {
 }
 
 impl<'a> Auto<'a> {
-    fn new<W: Word + Pod>(run: &mut Run<'_>, terms: &'a Terms<'a>) -> Flow<Self> {
+    fn new<W: Word + Pod>(
+        run: &mut Run<'_>,
+        terms: &'a Terms<'a>,
+        is_matching: bool,
+    ) -> Flow<Self> {
         let (n, twins) = (terms.size, Twins::find(terms, &mut || run.check())?);
         let programs = Programs::<W>::new(run, terms, &twins)?;
         let walk = programs
@@ -125,6 +172,9 @@ impl<'a> Auto<'a> {
             is_clustered: usual.drop > TUNED.clustered_drop,
             annealing_pays: twins.share < TUNED.most_twin_share || n > TUNED.too_large,
             assignments: Assignments { terms, twins },
+            is_matching,
+            relaxation: None,
+            relaxations: TUNED.first_relaxations,
             epoch: 0,
             sweeps: TUNED.first_sweeps,
             moves: TUNED.first_moves * n as u64,
@@ -160,6 +210,84 @@ impl<'a> Auto<'a> {
         let (n, starts) = (self.size(), self.random_starts(run));
         let anneal = LocalSearch::sweeps(self.sweeps, n * (n - 1) / 2, self.cooling);
         Ok(solutions(self.breeder.improve(run, &mut self.annealers, &starts, anneal)?))
+    }
+
+    /// Descends from the point that `start` gives, and returns the nearest permutation.
+    fn relax(
+        &mut self,
+        run: &mut Run<'_>,
+        start: impl FnOnce(&Relaxation, &mut Run<'_>) -> Flow<Point>,
+    ) -> Flow<Vec<i32>> {
+        let terms = self.assignments.terms;
+        let relaxation = match &mut self.relaxation {
+            Some(relaxation) => relaxation,
+            empty => empty.insert(Relaxation::new(run, terms)?),
+        };
+        let (mut point, mut slowest) = (start(relaxation, run)?, 0.0f64);
+        for _ in 0..TUNED.relaxation_steps {
+            // The assignment solver cannot be interrupted, and the projection needs it too.
+            let began = run.seconds();
+            if run.options().iterations.is_none()
+                && run.deadline().is_some_and(|end| began + 2.0 * slowest > end)
+            {
+                break;
+            }
+            let moved = relaxation.step(run, &mut point)?;
+            run.offer(terms.cost(&point.vertex), u64::MAX, &point.vertex);
+            self.breeder.count(run, 1)?;
+            slowest = slowest.max(run.seconds() - began);
+            if !moved {
+                break;
+            }
+        }
+        let place = relaxation.project(&point);
+        run.offer(terms.cost(&place), u64::MAX, &place);
+        run.check().map(|()| place)
+    }
+
+    fn polish(&mut self, run: &mut Run<'_>, starts: &[Vec<i32>]) -> Flow<Vec<Individual>> {
+        let walk = LocalSearch::moves((TUNED.polishing_moves * self.size() as f64) as u64);
+        self.breeder.improve(run, &mut self.walkers, starts, walk)
+    }
+
+    /// Local search cannot find a planted match, and the relaxation finds it at once. Where the user
+    /// gives a start, that comes first.
+    fn relax_first(&mut self, run: &mut Run<'_>) -> Flow<()> {
+        if !self.is_matching || self.size() < TUNED.fewest_relaxed {
+            return Ok(());
+        }
+        for start in run.initial().to_vec() {
+            run.offer(self.assignments.terms.cost(&start), 0, &start);
+        }
+        run.check()?;
+        let place = self.relax(run, |relaxation, _| Ok(relaxation.barycentre()))?;
+        self.polish(run, &[place]).map(drop)
+    }
+
+    /// More founders, for as long as they are better than the others.
+    fn relax_again(&mut self, run: &mut Run<'_>) -> Flow<()> {
+        let (n, mut places) = (self.size(), Vec::new());
+        if !(TUNED.fewest_relaxed..=TUNED.most_relaxed).contains(&n) {
+            return Ok(());
+        }
+        for (turn, share) in
+            TUNED.restart_shares.into_iter().cycle().take(self.relaxations as usize).enumerate()
+        {
+            let aim = if turn % 2 == 0 {
+                random_permutation(n, self.breeder.stream())
+            } else {
+                run.best().solution.clone()
+            };
+            places.push(self.relax(run, |relaxation, run| relaxation.towards(run, aim, share))?);
+        }
+        let founders = self.polish(run, &places)?;
+        if founders.iter().step_by(2).any(|founder| founder.cost < self.population.best_cost()) {
+            TUNED.relaxations_growth.apply(&mut self.relaxations);
+        } else {
+            self.relaxations = (self.relaxations / 2).max(1);
+        }
+        self.population.admit(&self.assignments, founders);
+        Ok(())
     }
 
     /// A first answer at once. On a large instance one of these anneals takes all the time there is.
@@ -217,9 +345,9 @@ mod tests {
     fn founding_fills_a_population_and_evolution_reaches_the_optimum_of_qap12() {
         let problem = generate("qap12").unwrap().problem;
         let Problem::Qap(qap) = &problem else { unreachable!() };
-        with_run(&problem, 100_000, |run| {
+        with_run(&problem, 2, 100_000, |run| {
             let terms = Terms::new(qap, &mut || Ok(()))?;
-            let mut auto = Auto::new::<i32>(run, &terms)?;
+            let mut auto = Auto::new::<i32>(run, &terms, false)?;
             auto.found_population(run)?;
             assert!(auto.population.members().len() > 2);
             for member in auto.population.members() {

@@ -1,8 +1,11 @@
 //! The QAP searches.
 
 mod auto;
+mod bound;
 mod genetics;
+mod placing;
 mod programs;
+mod relaxation;
 mod temperature;
 mod terms;
 #[cfg(test)]
@@ -29,15 +32,28 @@ pub(crate) fn tabu_settings(size: usize) -> TabuSettings {
 pub fn search<'a>(run: &mut Run<'a>, qap: &'a Qap) -> Flow<StopReason> {
     let terms = Terms::new(qap, &mut || run.check())?;
     run.translate(terms.units, |start| qap.free_part(start), |found| qap.complete(found));
+    if let Some(forbidding) = terms.forbidding {
+        run.bound_feasible(
+            ((i128::from(forbidding / 2) - terms.units.offset) / terms.units.step) as i64,
+        );
+    }
+    if run.options().algorithm == Algorithm::Auto
+        && terms.size >= 2
+        && qap.linear.is_empty()
+        && auto::is_matching(qap)
+    {
+        let bound = bound::rearrangement_bound(qap) * terms.count() as i128 - terms.units.offset;
+        run.bound_below(bound.div_euclid(terms.units.step) as i64, false);
+    }
     if terms.size < 2 || terms.delta_bound == 0 {
         return Ok(StopReason::Converged);
     }
-    with_word!(run, terms.word_bound(), search_in(run, &terms))
+    with_word!(run, terms.word_bound(), search_in(run, qap, &terms))
 }
 
-fn search_in<W: Word + Pod>(run: &mut Run<'_>, terms: &Terms<'_>) -> Flow<StopReason> {
+fn search_in<W: Word + Pod>(run: &mut Run<'_>, qap: &Qap, terms: &Terms<'_>) -> Flow<StopReason> {
     if run.options().algorithm == Algorithm::Auto {
-        return auto::search::<W>(run, terms);
+        return auto::search::<W>(run, terms, auto::is_matching(qap));
     }
     let programs = Programs::<W>::new(run, terms, &Twins::default())?;
     let (program, schedule) = match run.options().algorithm {

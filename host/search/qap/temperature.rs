@@ -16,7 +16,9 @@ pub fn schedule(terms: &Terms<'_>) -> Cooling {
         .map(|draw| {
             let i = stream.fork(1).below(draw, n as u32) as usize;
             let j = (i + 1 + stream.fork(2).below(draw, n as u32 - 1) as usize) % n;
-            terms.delta(&place, i, j).abs() as f64
+            // Forbidden places are no part of the landscape that the search moves in.
+            let delta = terms.delta(&place, i, j).abs();
+            terms.forbidding.map_or(delta, |cost| (delta % cost).min(cost - delta % cost)) as f64
         })
         .filter(|&size| size > 0.0)
         .collect();

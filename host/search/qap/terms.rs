@@ -6,6 +6,7 @@
 //! - (a + a′)·b if B is, and a·(b + b′) if A is,
 //! - ((a + a′)(b + b′) + (a − a′)(b − b′)) / 2 if neither is.
 
+use super::placing::Placing;
 use crate::backend::Buffer;
 use crate::number::Scale;
 use crate::search::{Check, Flow, Units};
@@ -100,6 +101,8 @@ pub struct Terms<'a> {
     pub units: Units,
     /// No swap changes the cost by more.
     pub delta_bound: i128,
+    /// With forbidden places: each adds this much to the cost, and more than half of it shows one.
+    pub forbidding: Option<i64>,
     flow: Side<'a>,
     distance: Side<'a>,
     /// 1, or 2 if neither matrix is symmetric.
@@ -136,7 +139,8 @@ impl<'a> Terms<'a> {
         let (size, count) =
             (distance.free.len(), if flow.folded && distance.folded { 2 } else { 1 });
         let fixed: Vec<_> = (0..).zip(&qap.fixed).filter_map(|(i, l)| Some((i, (*l)?))).collect();
-        let linear = linear_term(&flow, &distance, &fixed, count as i64, check)?;
+        let placing = Placing::new(qap);
+        let linear = linear_term(&flow, &distance, &fixed, &placing, count as i64, check)?;
         let halved = flow.symmetric && distance.symmetric && linear.is_empty();
         flow.folded |= distance.symmetric && !halved;
 
@@ -151,20 +155,64 @@ impl<'a> Terms<'a> {
         }
         let among_fixed =
             fixed.iter().flat_map(|&(i, k)| fixed.iter().map(move |&(j, l)| (i, j, k, l)));
-        let constant: i64 =
-            among_fixed.map(|(i, j, k, l)| flow.original(i, j) * distance.original(k, l)).sum();
+        let constant: i64 = among_fixed
+            .map(|(i, j, k, l)| flow.original(i, j) * distance.original(k, l))
+            .chain(fixed.iter().map(|&(i, l)| placing.cost(i, l)))
+            .sum();
         let units = Units {
-            sense: qap.sense,
             offset: i128::from(constant) * count as i128,
             step: if halved { 2 } else { 1 },
-            factor: qap.flow_scale.factor * qap.distance_scale.factor * count as f64,
+            ..Units::new(qap.sense, qap.scale().factor * count as f64)
         };
-        Ok(Self { size, units, delta_bound, flow, distance, count, linear, range, largest_linear })
+        Ok(Self {
+            size,
+            units,
+            delta_bound,
+            flow,
+            distance,
+            count,
+            linear,
+            range,
+            largest_linear,
+            forbidding: placing.forbidding().map(|cost| cost * count as i64),
+        })
     }
 
     /// What a word must hold.
     pub fn word_bound(&self) -> i128 {
         self.delta_bound.max(self.range.max(self.largest_linear).into())
+    }
+
+    /// 1, or 2 if neither matrix is symmetric.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// An entry of one term's A.
+    pub fn flow_entry(&self, term: usize, i: usize, j: usize) -> i64 {
+        self.flow.entry(term, i, j)
+    }
+
+    pub fn distance_entry(&self, term: usize, k: usize, l: usize) -> i64 {
+        self.distance.entry(term, k, l)
+    }
+
+    /// By location, then facility. Empty if it is all zero.
+    pub fn linear(&self) -> &[i64] {
+        &self.linear
+    }
+
+    pub fn cost(&self, place: &[i32]) -> i64 {
+        let at = |i: usize| place[i] as usize;
+        let row = |j: usize| {
+            let pairs = (0..self.count).flat_map(|term| {
+                (0..j).map(move |i| {
+                    self.flow.entry(term, j, i) * self.distance.entry(term, at(j), at(i))
+                })
+            });
+            pairs.sum::<i64>() + self.linear.get(at(j) * self.size + j).unwrap_or(&0)
+        };
+        (0..self.size).map(row).sum()
     }
 
     pub fn flow_between(&self, i: usize, j: usize) -> i64 {
@@ -264,12 +312,13 @@ fn linear_term(
     flow: &Side<'_>,
     distance: &Side<'_>,
     fixed: &[(usize, usize)],
+    placing: &Placing<'_>,
     factor: i64,
     check: Check<'_>,
 ) -> Flow<Vec<i64>> {
     let n = distance.free.len();
     let has_diagonal = |side: &Side<'_>| (0..n).any(|i| side.at(i, i) != 0);
-    if fixed.is_empty() && !(has_diagonal(flow) && has_diagonal(distance)) {
+    if fixed.is_empty() && placing.is_free() && !(has_diagonal(flow) && has_diagonal(distance)) {
         return Ok(Vec::new());
     }
     let mut linear = vec![0; n * n];
@@ -279,8 +328,10 @@ fn linear_term(
                 flow.original(i, j) * distance.original(l, k)
                     + flow.original(j, i) * distance.original(k, l)
             });
-            *entry =
-                factor * (flow.original(i, i) * distance.original(l, l) + with_fixed.sum::<i64>());
+            *entry = factor
+                * (flow.original(i, i) * distance.original(l, l)
+                    + with_fixed.sum::<i64>()
+                    + placing.cost(i, l));
         }
         if n > 256 {
             check()?;

@@ -1,12 +1,15 @@
 //! Rewrites QUBO, Max-Cut and Ising as a cost Σ hᵢ xᵢ + Σ_{i<j} Jᵢⱼ xᵢ xⱼ in integers, and stores J.
 
-use super::reduce::Graph;
 use crate::backend::Buffer;
+use crate::problem::merge_repeats;
 use crate::search::{Check, Flow, Units};
 use crate::{Kind, Qubo, limits};
 use bytemuck::Pod;
 use warpsearch_kernels::qubo::Couplings;
 use warpsearch_kernels::{Element, Input, LINE, Layout, Word};
+
+/// Each variable's neighbours and couplings, in order and every neighbour once.
+pub type Graph = Vec<Vec<(u32, i64)>>;
 
 /// Terms between two looks at the clock.
 const STRETCH: usize = 1 << 18;
@@ -21,7 +24,7 @@ pub fn is_dense(size: usize, pairs: usize) -> bool {
 /// Returns the constant.
 fn each_term(qubo: &Qubo, check: Check<'_>, mut visit: impl FnMut(usize, usize, i64)) -> Flow<i64> {
     let (sign, scale) = (qubo.sense.sign(), qubo.scale);
-    let mut constant = sign * scale.apply(qubo.offset);
+    let mut constant = 0;
     for stretch in qubo.terms.chunks(STRETCH) {
         for &(i, j, value) in stretch {
             let (i, j, value) = (i as usize, j as usize, sign * scale.apply(value));
@@ -55,6 +58,7 @@ struct Row {
     count: u32,
     sum: i64,
     magnitude: i64,
+    squares: f64,
 }
 
 pub struct Energy<'a> {
@@ -98,6 +102,7 @@ impl<'a> Energy<'a> {
                     count: row.count + 1,
                     sum: row.sum + value,
                     magnitude: row.magnitude + value.abs(),
+                    squares: row.squares + value as f64 * value as f64,
                 };
             }
             (largest, smallest) = (value.abs().max(largest), value.abs().min(smallest));
@@ -108,10 +113,9 @@ impl<'a> Energy<'a> {
         let reach = |(h, row): (&i64, &Row)| ((2 * h + row.sum).abs() + row.magnitude) / 2;
         let flip_bound = linear.iter().zip(&rows).map(reach).max().unwrap_or(0);
         let units = Units {
-            sense: qubo.sense,
             offset: constant.into(),
-            step: 1,
-            factor: qubo.scale.factor,
+            constant: qubo.offset,
+            ..Units::new(qubo.sense, qubo.scale.factor)
         };
         let shift = if pairs == 0 { 0 } else { i64::trailing_zeros(bits) };
         Ok(Self { qubo, units, linear, rows, pairs, largest, smallest, squares, shift, flip_bound })
@@ -128,6 +132,24 @@ impl<'a> Energy<'a> {
     /// Variables with a coupling.
     pub fn coupled(&self) -> usize {
         self.rows.iter().filter(|row| row.count > 0).count()
+    }
+
+    /// For each variable with a coupling: the root of the sum of their squares, and their sum.
+    pub fn row_scales(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.rows.iter().filter(|row| row.count > 0).map(|row| (row.squares.sqrt(), row.sum as f64))
+    }
+
+    /// The cost of a vector of signs.
+    pub fn cost(&self, signs: &[i32], check: Check<'_>) -> Flow<i64> {
+        let mut cost = 0;
+        each_term(self.qubo, check, |i, j, value| {
+            cost += value * i64::from(signs[i] & signs[j] < 0)
+        })?;
+        Ok(cost)
+    }
+
+    pub fn most_couplings(&self) -> u32 {
+        self.rows.iter().map(|row| row.count).max().unwrap_or(0)
     }
 
     /// The sum of row i of the symmetric Q, doubled.
@@ -168,13 +190,7 @@ impl<'a> Energy<'a> {
             }
         })?;
         for lists in graph.chunks_mut(1 << 14) {
-            for list in lists {
-                list.sort_unstable();
-                list.dedup_by(|repeat, first| {
-                    first.1 += if repeat.0 == first.0 { repeat.1 } else { 0 };
-                    repeat.0 == first.0
-                });
-            }
+            lists.iter_mut().for_each(merge_repeats);
             check()?;
         }
         Ok(graph)

@@ -4,16 +4,13 @@
 //! two neighbours that function is quadratic, and with three it is in Max-Cut, so it can replace
 //! the variable.
 
-use super::Energy;
+use super::energy::{Energy, Graph};
 use crate::number::LARGEST_EXACT;
 use crate::search::{Check, Flow};
 use crate::{Qubo, Term};
 
 /// Changing a longer list of neighbours would make the whole reduction quadratic.
 const LONGEST_LIST: usize = 256;
-
-/// Each variable's neighbours and couplings, every neighbour once.
-pub type Graph = Vec<Vec<(u32, i64)>>;
 
 struct Removal {
     variable: u32,

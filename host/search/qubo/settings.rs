@@ -1,9 +1,6 @@
-//! The searches' parameters: the papers' defaults, and a schedule from the instance's scale.
+//! The tabu searches' parameters, with the papers' defaults.
 
-use super::Energy;
-use crate::search::cooling;
 use crate::{Algorithm, Tuning};
-use warpsearch_kernels::Cooling;
 use warpsearch_kernels::qubo::TabuSettings;
 
 /// Table IV of Shi et al.
@@ -28,18 +25,4 @@ pub fn tabu_settings(algorithm: Algorithm, tuning: &Tuning, size: usize) -> Tabu
 pub fn rank_weights(tuning: &Tuning, size: usize) -> Vec<f32> {
     let exponent = tuning.rank_exponent.unwrap_or(1.2) as f32;
     (1..=size).map(|rank| libm::powf(rank as f32, exponent)).collect()
-}
-
-/// As spins the couplings are J/4, and a spin glass freezes near the root of the sum of a
-/// spin's squared couplings. The quench ends where even the smallest coefficient is frozen.
-pub fn schedule(energy: &Energy<'_>) -> Cooling {
-    let freezing = (2.0 * energy.squares / energy.coupled().max(1) as f64).sqrt() / 4.0;
-    let (hot, cold) = (freezing, freezing / 8.0);
-    let smallest = energy
-        .linear
-        .iter()
-        .map(|h| h.abs())
-        .filter(|&h| h > 0)
-        .fold(energy.smallest / 2, i64::min);
-    cooling(hot, cold, libm::log2(cold / (0.1 * smallest.max(1) as f64)).clamp(1.0, 12.0) as f32)
 }

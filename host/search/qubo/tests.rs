@@ -41,7 +41,7 @@ fn annealing_follows_the_textbook_alone_and_in_packs() {
     for qubo in instances() {
         let (textbook, cooling) = (
             Textbook::new(&qubo),
-            schedule(&unchecked(|check| Energy::new(&qubo, check)).unwrap()),
+            unchecked(|check| schedule(&Energy::new(&qubo, check)?, check)).unwrap(),
         );
         for starts in [2, 37] {
             assert_follows_with(

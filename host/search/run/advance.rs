@@ -69,6 +69,8 @@ pub struct Phase {
     pub hurry_below: f64,
     /// Return where each search ends, not its best. The driver must offer the results itself.
     pub last_only: bool,
+    /// The searches work on another form of the problem, so their costs are not the run's.
+    pub is_foreign: bool,
 }
 
 impl Phase {
@@ -83,6 +85,7 @@ impl Phase {
         cooling: None,
         hurry_below: 0.0,
         last_only: false,
+        is_foreign: false,
     };
 
     /// The same, without counting their steps.
@@ -136,14 +139,17 @@ impl Run<'_> {
             self.budget
                 .settle_floor(statuses.iter().map(|status| (status.best, status.fulfils(&slice))));
             let finished = statuses.iter().all(|status| status.fulfils(&slice));
-            match self.check() {
-                // All steps were taken, so the result does not depend on the clock after all.
-                Err(Halt::Stop(StopReason::Time)) if finished => return Ok(statuses),
-                other => other?,
-            }
-            let now = self.seconds();
-            if finished || phase.end.is_some_and(|end| now >= end) {
-                return Ok(statuses);
+            let (verdict, now) = (self.check(), self.seconds());
+            if verdict.is_err() || finished || phase.end.is_some_and(|end| now >= end) {
+                self.fill_archive(group, phase, &statuses)?;
+                return match verdict {
+                    // With all steps taken, the result does not depend on the clock after all. And
+                    // a foreign search's result would be lost; the driver's next check ends the run.
+                    Err(Halt::Stop(StopReason::Time)) if finished || phase.is_foreign => {
+                        Ok(statuses)
+                    }
+                    other => other.map(|()| statuses),
+                };
             }
             let done = statuses.iter().map(|status| status.steps).max().unwrap_or(0) as f64
                 / slice.until as f64;
@@ -162,11 +168,23 @@ impl Run<'_> {
         Slice {
             seed: self.kernel_seed,
             until: phase.steps.map_or(i64::MAX, |steps| steps.min(i64::MAX as u64) as i64),
-            target: self.budget.good_enough(),
+            target: if phase.is_foreign { i64::MIN } else { self.budget.good_enough() },
             cooling: Cooling { pace, ..phase.cooling.unwrap_or_default() },
             fuel: 0,
             last_only: phase.last_only.into(),
         }
+    }
+
+    fn fill_archive(&mut self, group: &mut Group, phase: Phase, statuses: &[Status]) -> Result<()> {
+        for (slot, status) in
+            statuses.iter().enumerate().filter(|_| !phase.is_foreign && !phase.last_only)
+        {
+            if self.archive.wants(status.best) {
+                group.batch.gather()?;
+                self.archive.offer(status.best, &group.best(slot)?);
+            }
+        }
+        Ok(())
     }
 
     /// Counts a group's steps, and may take its best solution.
@@ -175,7 +193,7 @@ impl Run<'_> {
         let steps = statuses.iter().map(|status| status.steps as u64 / phase.kernel_steps).sum();
         self.budget.count(steps - std::mem::replace(&mut group.counted_steps, steps));
         let ranks = statuses.iter().enumerate().map(|(slot, status)| (status.best, slot));
-        if let Some((cost, slot)) = ranks.min().filter(|_| !phase.last_only)
+        if let Some((cost, slot)) = ranks.min().filter(|_| !phase.last_only && !phase.is_foreign)
             && self.incumbent.loses_to(cost, group.first + slot as u64)
         {
             let solution = group.best(slot)?;

@@ -18,6 +18,8 @@ pub struct Budget {
     target: i64,
     /// No solution costs less.
     floor: i64,
+    /// The solutions from this cost on break a constraint.
+    infeasible_from: i64,
     /// It is not yet settled which search wins at the floor.
     floor_is_open: bool,
 }
@@ -32,6 +34,7 @@ impl Budget {
             steps: 0,
             target: i64::MIN,
             floor: i64::MIN,
+            infeasible_from: warpsearch_kernels::qubo::INFEASIBLE,
             floor_is_open: false,
         }
     }
@@ -62,6 +65,15 @@ impl Budget {
 
     pub fn bound_below(&mut self, floor: i64) {
         self.floor = floor;
+    }
+
+    pub fn bound_feasible(&mut self, infeasible_from: i64) {
+        self.infeasible_from = infeasible_from;
+        self.target = self.target.min(infeasible_from - 1);
+    }
+
+    pub fn infeasible_from(&self) -> i64 {
+        self.infeasible_from
     }
 
     /// A search may pause at this cost.

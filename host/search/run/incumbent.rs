@@ -37,9 +37,16 @@ impl Incumbent {
         (cost, search) < (self.best.cost, self.search)
     }
 
-    pub fn replace(&mut self, cost: i64, search: u64, solution: &[i32], improvement: Improvement) {
+    /// An infeasible solution is no `improvement` for the history.
+    pub fn replace(
+        &mut self,
+        cost: i64,
+        search: u64,
+        solution: &[i32],
+        improvement: Option<Improvement>,
+    ) {
         if cost < self.best.cost {
-            self.history.push(improvement);
+            self.history.extend(improvement);
         }
         (self.best.cost, self.search) = (cost, search);
         solution.clone_into(&mut self.best.solution);

@@ -2,6 +2,7 @@
 //! advance searches and tell it what they found, and unwind with `?` when the run is over.
 
 mod advance;
+mod archive;
 mod budget;
 mod halt;
 mod incumbent;
@@ -16,7 +17,8 @@ pub use translation::Units;
 use super::partner::Setting;
 use crate::backend::Machine;
 use crate::transport::Transport;
-use crate::{Improvement, Options, Outcome, Problem, Progress, Result, StopReason};
+use crate::{Improvement, Options, Outcome, Problem, Progress, Result, Solution, StopReason};
+use archive::Archive;
 use budget::Budget;
 use incumbent::Incumbent;
 use std::collections::BTreeMap;
@@ -33,6 +35,7 @@ struct Tally {
     statistics: BTreeMap<&'static str, u64>,
     /// In the kernels' form.
     samples: Vec<Vec<i32>>,
+    temperatures: Option<(f64, f64)>,
 }
 
 pub struct Run<'a> {
@@ -41,6 +44,7 @@ pub struct Run<'a> {
     machine: Machine,
     budget: Budget,
     incumbent: Incumbent,
+    archive: Archive,
     translation: Translation<'a>,
     tally: Tally,
     /// The run's seed, or this process's own.
@@ -62,15 +66,22 @@ impl<'a> Run<'a> {
             crate::limits::fit_in_memory(bytes, 1, "this many starts")?;
         }
         let translation = Translation::new(problem, options)?;
+        let machine = Machine::new(options, setting.give_up.clone())?;
+        // GPUs may disagree on the number of searches, and must not repeat each other's even then.
+        let may_overlap =
+            machine.has_gpu() && options.starts.is_none() && options.iterations.is_none();
+        let kernel_seed = options.seed.unwrap_or_default()
+            ^ if may_overlap { setting.transport.rank().index << 40 } else { 0 };
         Ok(Self {
             options,
-            machine: Machine::new(options, setting.give_up.clone())?,
+            machine,
             setting,
             budget: Budget::new(options, translation.evaluation_seconds()),
             incumbent: Incumbent::default(),
+            archive: Archive::new(options.keep),
             translation,
             tally: Tally::default(),
-            kernel_seed: options.seed.unwrap_or_default(),
+            kernel_seed,
             observer: Some(observer),
         })
     }
@@ -119,18 +130,15 @@ impl<'a> Run<'a> {
         *self.tally.statistics.entry(name).or_default() += more;
     }
 
-    /// Says how the kernels' costs and solutions stand to the user's.
+    /// Restates the problem: how the new costs stand to the user's, and the new solutions to those
+    /// so far. It comes before any search.
     pub fn translate(
         &mut self,
         units: Units,
         encode: impl Fn(&[i32]) -> Vec<i32>,
         decode: impl Fn(&[i32]) -> Vec<i32> + 'a,
     ) {
-        self.translation.define(
-            units,
-            self.options.initial.iter().map(|start| encode(start)).collect(),
-            decode,
-        );
+        self.translation.refine(units, encode, decode);
         self.budget.aim_at(self.options.target.map(|target| units.cost_of(target)));
     }
 
@@ -140,6 +148,11 @@ impl<'a> Run<'a> {
         if worth_showing {
             self.translation.show_bound(floor);
         }
+    }
+
+    /// Says that the solutions from this cost on break a constraint.
+    pub fn bound_feasible(&mut self, infeasible_from: i64) {
+        self.budget.bound_feasible(infeasible_from);
     }
 
     pub fn units(&self) -> Units {
@@ -163,12 +176,25 @@ impl<'a> Run<'a> {
         self.options.temperatures.map_or_else(default, given)
     }
 
+    /// Puts a schedule's ends into the result.
+    pub fn show_temperatures(&mut self, cooling: Cooling) {
+        let [hot, cold] = [cooling.hot, cooling.hot - cooling.drop - cooling.quench]
+            .map(|log| libm::exp2(log.into()) / self.units().cost_difference(1.0));
+        self.tally.temperatures = Some((hot, cold));
+    }
+
     /// Keeps a solution if it is the best so far.
     pub fn offer(&mut self, cost: i64, search: u64, solution: &[i32]) {
+        self.archive.offer(cost, solution);
         if self.incumbent.loses_to(cost, search) {
             let improvement =
                 Improvement { seconds: self.seconds(), objective: self.units().objective(cost) };
-            self.incumbent.replace(cost, search, solution, improvement);
+            self.incumbent.replace(
+                cost,
+                search,
+                solution,
+                (cost < self.budget.infeasible_from()).then_some(improvement),
+            );
         }
     }
 
@@ -203,7 +229,7 @@ impl<'a> Run<'a> {
 
     fn outcome(&self, stop_reason: StopReason) -> Outcome {
         let answer = self.translation.answer(&self.incumbent);
-        let Tally { starts, statistics, samples } = &self.tally;
+        let Tally { starts, statistics, samples, temperatures } = &self.tally;
         Outcome {
             algorithm: self.options.algorithm,
             backend: self.machine.backend(),
@@ -211,7 +237,10 @@ impl<'a> Run<'a> {
             starts: (self.share(self.options.starts.unwrap_or(1)).count() as u64).max(*starts),
             statistics: statistics.iter().map(|(&name, &count)| (name.into(), count)).collect(),
             lower_bound: self.translation.lower_bound(),
-            objective: answer.objective,
+            objective: answer.merit.objective,
+            feasible: answer.merit.violations == 0,
+            violated: self.translation.problem().violated(&answer.solution),
+            solutions: Vec::new(),
             solution: answer.solution,
             iterations: self.steps(),
             seconds_to_best: answer.history.last().map_or(0.0, |last| last.seconds),
@@ -220,14 +249,24 @@ impl<'a> Run<'a> {
             samples: samples.iter().map(|sample| self.translation.decode(sample)).collect(),
             startup_seconds: self.machine.has_gpu().then(|| self.machine.usage().startup),
             notes: Vec::new(),
+            temperatures: *temperatures,
             usage: self.machine.usage(),
             seconds: self.seconds(),
         }
     }
 
     pub fn finish(self, ending: Flow<StopReason>) -> Result<Outcome> {
+        let solutions = self.archive.solutions().map(|solution| self.translation.decode(solution));
+        let solutions = solutions
+            .map(|solution| Solution {
+                objective: self.translation.problem().objective(&solution),
+                solution,
+            })
+            .collect();
         match ending {
-            Ok(reason) | Err(Halt::Stop(reason)) => Ok(self.outcome(reason)),
+            Ok(reason) | Err(Halt::Stop(reason)) => {
+                Ok(Outcome { solutions, ..self.outcome(reason) })
+            }
             Err(Halt::Fail(error)) if self.best().cost == i64::MAX && self.initial().is_empty() => {
                 Err(error)
             }

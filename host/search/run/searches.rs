@@ -4,7 +4,7 @@ use super::{Flow, Group, Run};
 use crate::Result;
 use crate::backend::Program;
 use crate::search::host_stream;
-use crate::transport::{Migrant, Rank};
+use crate::transport::Migrant;
 use std::ops::Range;
 use warpsearch_kernels::Stream;
 
@@ -28,7 +28,28 @@ impl Run<'_> {
             return Ok(starts);
         }
         let each = if self.options.iterations.is_some() { 1 } else { natural()? };
-        Ok((each * self.transport().rank().count).max(self.initial().len() as u64))
+        Ok(self.for_all_ranks(each).max(self.initial().len() as u64))
+    }
+
+    /// Each rank's weight in a share. Without a given count, it is the rank's number of threads.
+    fn weights(&self) -> Vec<u64> {
+        let (transport, is_free) =
+            (self.transport(), self.options.starts.is_none() && self.options.iterations.is_none());
+        let threads = transport.threads().filter(|_| is_free && !self.machine.has_gpu());
+        threads.map_or_else(|| vec![1; transport.rank().count as usize], <[u64]>::to_vec)
+    }
+
+    /// The searches of all processes, if this one has `own`.
+    pub fn for_all_ranks(&self, own: u64) -> u64 {
+        let weights = self.weights();
+        own.div_ceil(weights[self.transport().rank().index as usize]) * weights.iter().sum::<u64>()
+    }
+
+    fn share_of(&self, rank: u64, searches: u64) -> Range<u64> {
+        let weights = self.weights();
+        let [before, through, all] = [rank as usize, rank as usize + 1, weights.len()]
+            .map(|ranks| weights[..ranks].iter().sum::<u64>());
+        (searches * before).div_ceil(all)..(searches * through).div_ceil(all)
     }
 
     /// Says that this process runs so many searches, each for the given steps.
@@ -43,13 +64,16 @@ impl Run<'_> {
 
     /// This process's share of the searches `0..count`.
     pub fn share(&self, searches: u64) -> Range<u64> {
-        let Rank { index, count } = self.transport().rank();
-        (searches * index).div_ceil(count)..(searches * (index + 1)).div_ceil(count)
+        self.share_of(self.transport().rank().index, searches)
     }
 
     /// Sends a solution to the process that has its search, out of `count`.
     pub fn send(&self, count: u64, migrant: Migrant) {
-        self.transport().send(migrant.to * self.transport().rank().count / count, migrant);
+        if let Some(rank) = (0..self.transport().rank().count)
+            .find(|&rank| self.share_of(rank, count).contains(&migrant.to))
+        {
+            self.transport().send(rank, migrant);
+        }
     }
 
     /// For a method that each process runs whole: makes the seed differ between them.
@@ -85,6 +109,10 @@ impl Run<'_> {
             }
         }
         Ok(())
+    }
+
+    pub fn keep_sample(&mut self, sample: Vec<i32>) {
+        self.tally.samples.extend(self.options.keep_samples.then_some(sample));
     }
 
     /// Makes room for up to `searches` searches, or for all of them if they must run `together`.

@@ -1,32 +1,45 @@
 //! The way from the kernels' costs and solutions to the user's terms.
 
 use super::incumbent::Incumbent;
+use crate::problem::Merit;
 use crate::{Improvement, Options, Problem, Result, Sense, Value};
 use std::time::Instant;
+use warpsearch_kernels::qubo::INFEASIBLE;
 
-/// objective = sign · (`offset` + `step` · cost) / `factor`, where kernels minimise the cost.
+/// objective = `constant` + sign · (`offset` + `step` · cost) / `factor`, where kernels minimise the cost.
 #[derive(Clone, Copy, Debug)]
 pub struct Units {
     pub sense: Sense,
     pub offset: i128,
     pub step: i128,
     pub factor: f64,
+    pub constant: f64,
 }
 
 impl Units {
+    pub fn new(sense: Sense, factor: f64) -> Self {
+        Self { sense, offset: 0, step: 1, factor, constant: 0.0 }
+    }
+
+    /// For costs that are lower by `constant`.
+    pub fn shifted(self, constant: i64) -> Self {
+        Self { offset: self.offset + self.step * i128::from(constant), ..self }
+    }
+
     pub fn objective(&self, cost: i64) -> Value {
         let scaled = self.offset + self.step * i128::from(cost);
-        Value::unscale(scaled * i128::from(self.sense.sign()), self.factor)
+        Value::unscale(scaled * i128::from(self.sense.sign()), self.factor).plus(self.constant)
     }
 
     /// The highest cost whose objective is at least as good as `target`.
     pub fn cost_of(&self, target: f64) -> i64 {
-        let scaled = target * self.sense.sign() as f64 * self.factor;
+        let scaled = (target - self.constant) * self.sense.sign() as f64 * self.factor;
         // A decimal target can land a rounding error below the integer that it means.
-        let slack = (scaled.abs() * 4.0 * f64::EPSILON).min(0.25);
+        let slack =
+            (scaled.abs().max(self.constant.abs() * self.factor) * 4.0 * f64::EPSILON).min(0.25);
         let cost =
             ((scaled + slack).floor() as i128).saturating_sub(self.offset).div_euclid(self.step);
-        cost.clamp(i64::MIN.into(), (i64::MAX - 1).into()) as i64
+        cost.clamp(i64::MIN.into(), (INFEASIBLE - 1).into()) as i64
     }
 
     /// A difference of objectives as one of costs.
@@ -38,7 +51,7 @@ impl Units {
 /// A solution in the user's terms, and the improvements that led to it.
 #[derive(Clone)]
 pub struct Answer {
-    pub objective: Value,
+    pub merit: Merit,
     pub solution: Vec<i32>,
     pub history: Vec<Improvement>,
 }
@@ -59,7 +72,7 @@ pub struct Translation<'a> {
 }
 
 impl<'a> Translation<'a> {
-    /// Until `define`, it knows only the fallback.
+    /// Until `refine`, it knows only the fallback.
     pub fn new(problem: &'a Problem, options: &Options) -> Result<Self> {
         let (any, fallback_is_given) = ([problem.any_solution()], !options.initial.is_empty());
         let (mut fallback, mut evaluation_seconds) = (None::<Answer>, 0.0);
@@ -67,19 +80,18 @@ impl<'a> Translation<'a> {
             let clock = Instant::now();
             let objective = problem.evaluate(start).map_err(|error| error.at("the start"))?;
             evaluation_seconds = clock.elapsed().as_secs_f64();
-            if fallback
-                .as_ref()
-                .is_none_or(|best| problem.sense().prefers(objective, best.objective))
+            let merit = Merit { violations: problem.violated(start).len(), objective };
+            if fallback.as_ref().is_none_or(|best| problem.sense().ranks(merit, best.merit).is_lt())
             {
                 let history = vec![Improvement { seconds: 0.0, objective }];
-                fallback = Some(Answer { objective, solution: start.clone(), history });
+                fallback = Some(Answer { merit, solution: start.clone(), history });
             }
         }
         Ok(Self {
             problem,
-            units: Units { sense: problem.sense(), offset: 0, step: 1, factor: 1.0 },
+            units: Units::new(problem.sense(), 1.0),
             decode: Box::new(<[i32]>::to_vec),
-            initial: Vec::new(),
+            initial: options.initial.clone(),
             fallback: fallback.expect("there is at least one start"),
             fallback_is_given,
             evaluation_seconds,
@@ -87,13 +99,21 @@ impl<'a> Translation<'a> {
         })
     }
 
-    pub fn define(
+    /// Adds a step on the way to the kernels' form.
+    pub fn refine(
         &mut self,
         units: Units,
-        initial: Vec<Vec<i32>>,
+        encode: impl Fn(&[i32]) -> Vec<i32>,
         decode: impl Fn(&[i32]) -> Vec<i32> + 'a,
     ) {
-        (self.units, self.initial, self.decode) = (units, initial, Box::new(decode));
+        let outer = std::mem::replace(&mut self.decode, Box::new(<[i32]>::to_vec));
+        self.initial = self.initial.iter().map(|start| encode(start)).collect();
+        (self.units, self.decode) =
+            (units, Box::new(move |solution: &[i32]| outer(&decode(solution))));
+    }
+
+    pub fn problem(&self) -> &'a Problem {
+        self.problem
     }
 
     pub fn show_bound(&mut self, cost: i64) {
@@ -123,16 +143,19 @@ impl<'a> Translation<'a> {
 
     /// The best solution, with its objective recomputed from the problem as it was given.
     pub fn answer(&self, incumbent: &Incumbent) -> Answer {
-        let mut history = incumbent.history().to_vec();
-        let Some(last) = history.last_mut() else { return self.fallback.clone() };
-        let solution = self.decode(&incumbent.best().solution);
-        let objective = self.problem.objective(&solution);
-        if self.fallback_is_given
-            && self.problem.sense().prefers(self.fallback.objective, objective)
-        {
+        if incumbent.best().cost == i64::MAX {
             return self.fallback.clone();
         }
-        last.objective = objective;
-        Answer { objective, solution, history }
+        let solution = self.decode(&incumbent.best().solution);
+        let (merit, mut history) = (self.problem.merit(&solution), incumbent.history().to_vec());
+        // A start that was not given wins only by being feasible.
+        let may_win =
+            self.fallback_is_given || (self.fallback.merit.violations == 0 && merit.violations > 0);
+        if may_win && self.problem.sense().ranks(self.fallback.merit, merit).is_lt() {
+            return self.fallback.clone();
+        }
+        let seconds = history.pop().map_or(0.0, |last| last.seconds);
+        history.push(Improvement { seconds, objective: merit.objective });
+        Answer { merit, solution, history }
     }
 }

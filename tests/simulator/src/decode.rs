@@ -167,6 +167,7 @@ fn arithmetic(words: &[&str], types: &[Type]) -> Option<Alu> {
         (["add", "rn"], [kind]) if kind.float => Alu::FloatAdd,
         (["sub", "rn"], [kind]) if kind.float => Alu::FloatSubtract,
         (["mul", "rn"], [kind]) if kind.float => Alu::FloatMultiply,
+        (["div", "rn"], [kind]) if kind.float => Alu::FloatDivide,
         (_, [kind]) if !kind.float => match words {
             ["add"] => Alu::Add,
             ["sub"] => Alu::Subtract,

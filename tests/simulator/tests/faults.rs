@@ -1,34 +1,8 @@
 //! Each check, proved with a small faulty kernel and with its mended twin.
 
-use cuda::{Counts, Device, Module, Shape};
+mod support;
 
-const WORDS: usize = 256;
-
-/// Runs `body` with `%data` (zeroed), `%fresh` (never written), `%t` (the thread), `%b` (the block),
-/// `%own` (the address of word `%t` of the data), and `%first` (true in thread 0).
-fn run(body: &str, blocks: u32, threads: u32, seed: u64) -> Result<(Counts, Vec<u32>), String> {
-    let module = Module::parse(&format!(
-        ".version 7.0\n.target sm_70\n.address_size 64\n.extern .shared .align 16 .b8 pool[];
-        .visible .entry test(.param .u64 data, .param .u64 fresh) {{
-        .reg .pred %p, %first; .reg .b32 %t, %b, %x, %y; .reg .b64 %data, %fresh, %own, %a;
-        ld.param.u64 %data, [data]; ld.param.u64 %fresh, [fresh];
-        mov.u32 %t, %tid.x; mov.u32 %b, %ctaid.x; setp.eq.u32 %first, %t, 0;
-        mad.wide.u32 %own, %t, 4, %data;
-        {body}
-        ret; }}"
-    ))?;
-    let mut device = Device::new(2, seed);
-    let (data, fresh) = (device.allocate(4 * WORDS), device.allocate(64));
-    device.upload(data, &[0; 4 * WORDS])?;
-    let shape = Shape { blocks, threads, shared: 256, cooperative: false };
-    let counts =
-        device.launch(&module, 0, 0, shape, &[&data.to_le_bytes(), &fresh.to_le_bytes()])?;
-    let words = device
-        .download(data, 4 * WORDS)?
-        .chunks(4)
-        .map(|word| u32::from_le_bytes(word.try_into().unwrap()));
-    Ok((counts, words.collect()))
-}
+use support::run;
 
 /// Whatever the order of the threads, `faulty` is caught and `mended` is not.
 fn catches(fault: &str, faulty: &str, mended: &str, blocks: u32, threads: u32) {
@@ -160,5 +134,45 @@ fn sectors_are_counted_per_warp() {
     assert_eq!(
         traffic("and.b32 %y, %t, 7; setp.eq.u32 %p, %y, 0; @%p ld.global.u32 %x, [%own];"),
         [1, 4, 4, 1]
+    );
+}
+
+#[test]
+fn a_warps_barrier_orders_its_own_lanes_and_no_others() {
+    let exchange = |barrier: &str, distance: u32| {
+        format!(
+            "st.global.u32 [%own], %t; {barrier} xor.b32 %y, %t, {distance}; mad.wide.u32 %a, %y, 4, %data; ld.global.u32 %x, [%a];"
+        )
+    };
+    let barrier = "bar.warp.sync -1;";
+    catches(
+        "data race",
+        &exchange("shfl.sync.idx.b32 %x, %t, 0, 31, -1;", 1),
+        &exchange(barrier, 1),
+        1,
+        64,
+    );
+    catches("data race", &exchange(barrier, 32), &exchange(barrier, 31), 1, 64);
+    catches("divergent", &format!("@%first {barrier}"), barrier, 1, 32);
+}
+
+#[test]
+fn threads_may_write_different_bytes_of_a_word() {
+    let own_byte = "mad.wide.u32 %a, %t, 1, %data; st.global.b8 [%a], %t;";
+    catches("data race", "st.global.b8 [%data+1], %t;", own_byte, 1, 4);
+    let read = "ld.global.u32 %x, [%data];";
+    catches(
+        "data race",
+        &format!("{own_byte} {read}"),
+        &format!("{own_byte} bar.sync 0; {read}"),
+        1,
+        4,
+    );
+    catches(
+        "uninitialised",
+        "st.shared.b8 [pool], 1; ld.shared.u32 %x, [pool];",
+        "st.shared.b8 [pool], 1; ld.shared.s8 %x, [pool];",
+        1,
+        1,
     );
 }

@@ -1,35 +1,36 @@
-//! `auto` for sparse couplings: anneals of growing length, whose results are merged.
+//! Anneals of growing length. Their results are merged, and the best is reheated.
 
 use super::clusters::Clusters;
-use super::{Energy, Programs, random_signs, schedule};
-use crate::StopReason;
-use crate::search::breeder::{Breeder, FIXED_WIDTH, LocalSearch};
+use super::{Energy, Programs, random_signs};
+use crate::search::breeder::{Breeder, LocalSearch};
+use crate::search::portfolio::Method;
 use crate::search::run::{Group, Individual};
-use crate::search::stages::{Growth, Stage, run_stages};
+use crate::search::stages::{Growth, Stage, run_once};
 use crate::search::{Flow, Run};
 use bytemuck::Pod;
-use warpsearch_kernels::qubo::PACK;
 use warpsearch_kernels::{Cooling, Word};
 
-pub(super) fn search<W: Word + Pod>(
-    run: &mut Run<'_>,
-    energy: &Energy<'_>,
-    programs: &Programs<W>,
-) -> Flow<StopReason> {
-    let cycle = [
-        Stage("annealing", Auto::anneal),
-        Stage("reheating", Auto::reheat),
-        Stage("merging with the last cycle", Auto::merge_with_champion),
-        Stage("growth", Auto::grow),
-    ];
-    run_stages(&mut Auto::new(run, energy, programs)?, run, &[], &cycle)
+impl<W: Word + Pod> Method for Annealing<'_, W> {
+    fn turn(&mut self, run: &mut Run<'_>) -> Flow<Option<i64>> {
+        let cycle = [
+            Stage("annealing", Self::anneal),
+            Stage("reheating", Self::reheat),
+            Stage("merging with the last cycle", Self::merge_with_champion),
+            Stage("growth", Self::grow),
+        ];
+        run_once(self, run, &cycle).map(|()| self.champion.as_ref().map(|champion| champion.cost))
+    }
+
+    fn step_cost(&self) -> f64 {
+        self.sweep_cost
+    }
 }
 
 /// The tuned numbers.
 struct Settings {
-    /// From this many couplings on, a variable counting as four, the time goes further in a few
-    /// long anneals than in packs of short ones.
-    huge: usize,
+    /// Good solutions to read constraints from: this many, out of anneals of this many sweeps.
+    minima: usize,
+    sampling_sweeps: u64,
     first_sweeps: u64,
     /// The anneals grow by the first factor whose limit they are below.
     growth: [(u64, Growth); 3],
@@ -43,13 +44,17 @@ struct Settings {
     /// A reheating skips these shares of the schedule in turn, and is this many times shorter.
     skipped_shares: [f32; 3],
     reheat_shortening: u64,
+    /// A schedule with more halvings than this spans several scales, and each needs its reheating.
+    wide_drop: f32,
+    wide_shares: [f32; 3],
     /// The reheatings end after this many, or after `patience` in a row that gain nothing.
     most_reheats: usize,
     patience: usize,
 }
 
 const TUNED: Settings = Settings {
-    huge: 2_000_000,
+    minima: 4,
+    sampling_sweeps: 64,
     first_sweeps: 16,
     growth: [(128, Growth::by(8, 1)), (4096, Growth::by(4, 1)), (u64::MAX, Growth::by(2, 1))],
     merged_together: 4,
@@ -57,13 +62,17 @@ const TUNED: Settings = Settings {
     reheated_from: 256,
     skipped_shares: [0.3, 0.4, 0.5],
     reheat_shortening: 16,
+    wide_drop: 4.0,
+    wide_shares: [0.3, 0.55, 0.8],
     most_reheats: 90,
     patience: 6,
 };
 
-struct Auto<'a, W> {
+pub struct Annealing<'a, W> {
     size: usize,
-    clusters: Clusters<'a, W>,
+    sweep_cost: f64,
+    /// Dense couplings join all differences into one cluster.
+    clusters: Option<Clusters<'a, W>>,
     breeder: Breeder,
     annealers: Group,
     cooling: Cooling,
@@ -73,17 +82,21 @@ struct Auto<'a, W> {
     champion: Option<Individual>,
 }
 
-impl<'a, W: Word + Pod> Auto<'a, W> {
-    fn new(run: &mut Run<'_>, energy: &'a Energy<'_>, programs: &'a Programs<W>) -> Flow<Self> {
-        let in_packs = energy.pairs + 4 * energy.size() < TUNED.huge;
-        let fixed = FIXED_WIDTH * if in_packs { PACK as u64 } else { 1 };
-        let breeder = Breeder::new(run, |run| programs.natural_annealers(run, in_packs), fixed)?;
+impl<'a, W: Word + Pod> Annealing<'a, W> {
+    pub fn new(
+        run: &Run<'_>,
+        breeder: Breeder,
+        energy: &'a Energy<'_>,
+        programs: &'a Programs<W>,
+        cooling: Cooling,
+    ) -> Flow<Self> {
         Ok(Self {
             size: energy.size(),
-            clusters: Clusters::new(energy, programs),
+            sweep_cost: 2.0 * energy.size() as f64 + energy.pairs as f64 / 8.0,
+            clusters: (!energy.is_dense()).then(|| Clusters::new(energy, programs)),
             annealers: programs.open_annealers(run, breeder.width() as u64)?,
             breeder,
-            cooling: run.cooling_or(|| schedule(energy)),
+            cooling,
             sweeps: TUNED.first_sweeps,
             best: Individual::default(),
             champion: None,
@@ -101,18 +114,42 @@ impl<'a, W: Word + Pod> Auto<'a, W> {
     fn absorb(&mut self, run: &mut Run<'_>, others: &[Individual]) -> Flow<bool> {
         let before = self.best.cost;
         for other in others {
-            self.clusters.merge(&mut self.best, &other.solution, &mut || run.check())?;
+            match &self.clusters {
+                Some(clusters) => {
+                    clusters.merge(&mut self.best, &other.solution, &mut || run.check())?
+                }
+                None if other.cost <= self.best.cost => self.best.clone_from(other),
+                None => continue,
+            }
             run.offer(self.best.cost, u64::MAX, &self.best.solution);
             run.check()?;
         }
         Ok(self.best.cost < before)
     }
 
-    fn anneal(&mut self, run: &mut Run<'_>) -> Flow<()> {
-        let (n, anneal) = (self.size, self.anneals(self.sweeps, self.cooling));
+    /// A generation's results, the best first.
+    fn anneal_afresh(&mut self, run: &mut Run<'_>, sweeps: u64) -> Flow<Vec<Individual>> {
+        let (n, anneal) = (self.size, self.anneals(sweeps, self.cooling));
         let starts = self.breeder.fresh(run, &|stream| random_signs(n, stream));
         let mut annealed = self.breeder.improve(run, &mut self.annealers, &starts, anneal)?;
         annealed.sort_by_key(|result| result.cost);
+        Ok(annealed)
+    }
+
+    /// A few local minima, quickly.
+    pub fn sample_minima(&mut self, run: &mut Run<'_>) -> Flow<Vec<Individual>> {
+        let mut minima = Vec::new();
+        while minima.len() < 2 * TUNED.minima {
+            minima.extend(self.anneal_afresh(run, TUNED.sampling_sweeps)?);
+        }
+        minima.sort_by_key(|minimum| minimum.cost);
+        minima.truncate(TUNED.minima);
+        self.breeder.reuse_given();
+        Ok(minima)
+    }
+
+    fn anneal(&mut self, run: &mut Run<'_>) -> Flow<()> {
+        let mut annealed = self.anneal_afresh(run, self.sweeps)?;
         self.best = annealed.remove(0);
         for few in annealed.chunks(TUNED.merged_together) {
             if !self.absorb(run, few)? {
@@ -126,7 +163,12 @@ impl<'a, W: Word + Pod> Auto<'a, W> {
     fn reheat(&mut self, run: &mut Run<'_>) -> Flow<()> {
         let (count, mut stagnation) =
             (if self.sweeps < TUNED.reheated_from { 0 } else { TUNED.most_reheats }, 0);
-        for share in TUNED.skipped_shares.into_iter().cycle().take(count) {
+        let shares = if self.cooling.drop > TUNED.wide_drop {
+            TUNED.wide_shares
+        } else {
+            TUNED.skipped_shares
+        };
+        for share in shares.into_iter().cycle().take(count) {
             let (whole, skipped) = (self.cooling, share * self.cooling.drop);
             let cooling = Cooling { hot: whole.hot - skipped, drop: whole.drop - skipped, ..whole };
             let reheating = LocalSearch {

@@ -1,27 +1,30 @@
-//! `auto` for dense couplings: epochs of a memetic search over tabu search.
+//! Epochs of a memetic search over tabu search, each larger than the last.
 
-use super::{Energy, Programs, random_signs, schedule};
-use crate::StopReason;
-use crate::search::breeder::{Breeder, FIXED_WIDTH, LocalSearch, solutions};
+use super::{Energy, Programs, random_signs};
+use crate::backend::Program;
+use crate::search::breeder::{Breeder, LocalSearch, solutions};
 use crate::search::population::{Genetics, Nursery, Population};
+use crate::search::portfolio::Method;
 use crate::search::run::Group;
-use crate::search::stages::{Growth, Stage, run_stages};
+use crate::search::stages::{Growth, Stage, run_once};
 use crate::search::{Flow, Run};
 use bytemuck::Pod;
 use warpsearch_kernels::qubo::TabuSettings;
 use warpsearch_kernels::{Cooling, Stream, Word};
 
-pub(super) fn search<W: Word + Pod>(
-    run: &mut Run<'_>,
-    energy: &Energy<'_>,
-    programs: &Programs<W>,
-) -> Flow<StopReason> {
-    let cycle = [
-        Stage("founding", Auto::found_population),
-        Stage("evolution", Auto::evolve),
-        Stage("growth", Auto::grow),
-    ];
-    run_stages(&mut Auto::new(run, energy, programs)?, run, &[], &cycle)
+impl Method for Memetic {
+    fn turn(&mut self, run: &mut Run<'_>) -> Flow<Option<i64>> {
+        let epoch = [
+            Stage("founding", Self::found_population),
+            Stage("evolution", Self::evolve),
+            Stage("growth", Self::grow),
+        ];
+        run_once(self, run, &epoch).map(|()| Some(self.population.best_cost()))
+    }
+
+    fn step_cost(&self) -> f64 {
+        100.0 + self.signs.size as f64 / 3.0
+    }
 }
 
 /// The tuned numbers.
@@ -125,7 +128,7 @@ impl Genetics for Signs {
     }
 }
 
-struct Auto {
+pub struct Memetic {
     signs: Signs,
     breeder: Breeder,
     walkers: Group,
@@ -138,20 +141,23 @@ struct Auto {
     population: Population,
 }
 
-impl Auto {
-    fn new<W: Word + Pod>(
-        run: &mut Run<'_>,
+impl Memetic {
+    /// `walk` is tabu search with [`tabu_settings`].
+    pub fn new<W: Word + Pod>(
+        run: &Run<'_>,
+        breeder: Breeder,
         energy: &Energy<'_>,
         programs: &Programs<W>,
+        walk: Program,
+        cooling: Cooling,
     ) -> Flow<Self> {
-        let (size, walk) = (energy.size(), programs.tabu(tabu_settings(energy.size())).program);
-        let breeder = Breeder::new(run, |run| run.natural_searches(&walk, 1), FIXED_WIDTH)?;
+        let size = energy.size();
         Ok(Self {
             signs: Signs { size, symmetric: energy.is_symmetric() },
             walkers: run.open(walk, breeder.width() as u64, false)?,
             annealers: programs.open_annealers(run, breeder.width() as u64)?,
             breeder,
-            cooling: run.cooling_or(|| schedule(energy)),
+            cooling,
             moves: TUNED.first_moves.at(size),
             room: TUNED.first_room,
             sweeps: TUNED.first_sweeps,
@@ -191,5 +197,30 @@ impl Auto {
         TUNED.room_growth.apply(&mut self.room);
         TUNED.sweeps_growth.apply(&mut self.sweeps);
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::generate::random_terms;
+    use crate::search::qubo::schedule;
+    use crate::search::stages::with_run;
+
+    #[test]
+    fn however_wide_a_generation_is_annealing_founds_one() {
+        let qubo = crate::Qubo::new(40, random_terms(40, 500, 50, [1, 2, 3]), 0.0).unwrap();
+        with_run(&qubo.clone().into(), 100, 1_000_000, |run| {
+            let energy = Energy::new(&qubo, &mut || Ok(()))?;
+            let (programs, cooling) = (
+                Programs::<i32>::new(&energy, None, &mut || Ok(()))?,
+                schedule(&energy, &mut || Ok(()))?,
+            );
+            let (breeder, walk) =
+                (Breeder::new(run, |_| Ok(1), 1)?, programs.tabu(tabu_settings(40)).program);
+            Memetic::new(run, breeder, &energy, &programs, walk, cooling)?.found_population(run)?;
+            assert_eq!(run.steps(), 100 * (2 * TUNED.first_moves.at(40) + TUNED.first_sweeps));
+            Ok(())
+        });
     }
 }

@@ -1,0 +1,147 @@
+//! The words of an LP file.
+
+use crate::Result;
+use crate::format::text::{Text, quoted};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Section {
+    Minimize,
+    Maximize,
+    Constraints,
+    Bounds,
+    Binary,
+    General,
+    /// Semi-continuous variables, special ordered sets and the like.
+    Unsupported(&'static str),
+    End,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Token<'a> {
+    Section(Section),
+    Name(&'a str),
+    Number(f64),
+    /// `<` for any spelling of ≤, and likewise `>` and `=`.
+    Relation(char),
+    Sign(f64),
+    /// One of `:[]*^/`, or `→` for `->`.
+    Mark(char),
+}
+
+const KEYWORDS: [(Section, &str); 11] = [
+    (Section::Minimize, "minimize,minimise,minimum,min"),
+    (Section::Maximize, "maximize,maximise,maximum,max"),
+    (Section::Constraints, "subject to,such that,lazy constraints,user cuts,s.t.,st.,st"),
+    (Section::Bounds, "bounds,bound"),
+    (Section::Binary, "binaries,binary,bin"),
+    (Section::Unsupported("general constraints"), "general constraints"),
+    (Section::General, "generals,general,gen,integers,integer"),
+    (Section::Unsupported("semi-continuous variables"), "semi-continuous,semis,semi"),
+    (Section::Unsupported("special ordered sets"), "sos"),
+    (Section::Unsupported("piecewise-linear terms"), "pwlobj,pwl"),
+    (Section::End, "end"),
+];
+
+/// The section that a line opens, and the rest of the line.
+pub fn section(line: &str) -> Option<(Section, &str)> {
+    let mut spellings = KEYWORDS
+        .iter()
+        .flat_map(|&(section, words)| words.split(',').map(move |word| (section, word)));
+    spellings.find_map(|(section, word)| {
+        let rest = line
+            .split_at_checked(word.len())
+            .filter(|(start, _)| start.eq_ignore_ascii_case(word))?
+            .1;
+        let is_sense = matches!(section, Section::Minimize | Section::Maximize);
+        // `end: x <= 1` and `bin <= 3` use the word as a name.
+        let is_name =
+            !is_sense && rest.trim_start().starts_with([':', '<', '>', '=']) && rest.trim() != ":";
+        (!is_name && (rest.is_empty() || rest.starts_with([' ', '\t', ':'])))
+            .then(|| (section, rest.strip_prefix(':').unwrap_or(rest)))
+    })
+}
+
+/// The lines with their numbers, without comments.
+pub fn lines(text: &Text) -> impl Iterator<Item = (usize, &str)> {
+    let mut in_block = false;
+    text.raw_lines()
+        .map(move |(number, mut line)| {
+            if in_block || line.trim_start().starts_with("\\*") {
+                (in_block, line) =
+                    line.split_once("*\\").map_or((true, ""), |(_, rest)| (false, rest));
+            }
+            (number, line.split('\\').next().unwrap_or_default().trim())
+        })
+        .filter(|(_, line)| !line.is_empty())
+}
+
+pub fn split(text: &Text) -> Result<Vec<(usize, Token<'_>)>> {
+    let mut tokens = Vec::new();
+    for (line, mut rest) in lines(text) {
+        if let Some((section, after)) = section(rest) {
+            tokens.push((line, Token::Section(section)));
+            rest = after.trim_start();
+        }
+        while !rest.is_empty() {
+            let (token, length) = next(rest).ok_or_else(|| {
+                text.error(format!("line {line}: {} is not a finite number", quoted(rest)))
+            })?;
+            tokens.push((line, token));
+            rest = rest[length..].trim_start();
+        }
+    }
+    Ok(tokens)
+}
+
+/// The token at the start of the text, and its length.
+fn next(text: &str) -> Option<(Token<'_>, usize)> {
+    Some(match text.as_bytes() {
+        [b'-', b'>', ..] => (Token::Mark('→'), 2),
+        [sign @ (b'<' | b'>'), b'=', ..] | [b'=', sign @ (b'<' | b'>'), ..] => {
+            (Token::Relation(char::from(*sign)), 2)
+        }
+        [b'=', b'=', ..] => (Token::Relation('='), 2),
+        [sign @ (b'<' | b'>' | b'='), ..] => (Token::Relation(char::from(*sign)), 1),
+        [b'+', ..] => (Token::Sign(1.0), 1),
+        [b'-', ..] => (Token::Sign(-1.0), 1),
+        [mark @ (b':' | b'[' | b']' | b'*' | b'^' | b'/'), ..] => {
+            (Token::Mark(char::from(*mark)), 1)
+        }
+        bytes @ [b'0'..=b'9' | b'.', ..] => {
+            let digits = |from: usize| {
+                from + bytes[from..]
+                    .iter()
+                    .take_while(|byte| byte.is_ascii_digit() || **byte == b'.')
+                    .count()
+            };
+            let length = match bytes[digits(0)..] {
+                [b'e' | b'E', b'0'..=b'9', ..] => digits(digits(0) + 1),
+                [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => digits(digits(0) + 2),
+                _ => digits(0),
+            };
+            (
+                Token::Number(text[..length].parse().ok().filter(|value: &f64| value.is_finite())?),
+                length,
+            )
+        }
+        _ => {
+            // Brackets within a name, as in `x[1,2]`, belong to it.
+            let mut depth = 0;
+            let ends = |c: char| {
+                depth += i32::from(c == '[') - i32::from(c == ']');
+                c.is_whitespace() || depth < 0 || (depth == 0 && "+-<>=:*^".contains(c))
+            };
+            let length = text.find(ends).unwrap_or(text.len());
+            let is_infinite =
+                ["inf", "infinity"].iter().any(|word| word.eq_ignore_ascii_case(&text[..length]));
+            (
+                if is_infinite {
+                    Token::Number(f64::INFINITY)
+                } else {
+                    Token::Name(&text[..length])
+                },
+                length,
+            )
+        }
+    })
+}

@@ -1,0 +1,247 @@
+//! A table's cells under their headings, with the line of each.
+
+use super::cell::Cell;
+use super::headings::Role;
+use super::lines::{Line, Lines};
+use crate::format::ReadOptions;
+use crate::format::text::{Row, Text, quoted};
+use crate::{Error, Result};
+use std::borrow::Cow;
+use std::fmt::Display;
+
+pub struct Grid<'a> {
+    pub text: &'a Text,
+    pub height: usize,
+    pub width: usize,
+    /// One per column, or none.
+    pub headings: Vec<String>,
+    /// A lone whole number above the table.
+    pub size: Option<usize>,
+    /// The roles of lines and columns.
+    pub reading: Vec<String>,
+    /// What had to be assumed.
+    pub notes: Vec<String>,
+    lines: Vec<Line<'a>>,
+    /// For a table that is turned: which cell of a line each row is. The columns are then the lines.
+    turned: Option<Vec<usize>>,
+}
+
+impl<'a> Grid<'a> {
+    pub fn read(text: &'a Text, options: &ReadOptions, square: bool) -> Result<Self> {
+        let Lines { header, data, width, size, mut reading, notes } =
+            Lines::of(text, options.header, square)?;
+        let longest = data.iter().map(|line| line.cells.len()).max().unwrap_or(0);
+        let mut headings: Vec<String> =
+            header.iter().flat_map(|line| &line.cells).map(Cow::to_string).collect();
+        let spaced = text.dialect.separator == b' ';
+        // Half a matrix has rows of every length. Otherwise a longer row is a fault.
+        let is_ragged = data.len() > 2
+            && data.windows(2).all(|pair| pair[0].cells.len().abs_diff(pair[1].cells.len()) == 1);
+        let width = if is_ragged { longest } else { width }
+            .max(if spaced && !is_ragged && !data.is_empty() { width } else { headings.len() });
+        if let Some(header) = &header {
+            reading.push(format!("line {}: the header", header.row.line));
+            // A header may lack its corner, and where white space separates it may have one too many.
+            let missing = width.saturating_sub(headings.len());
+            headings.splice(
+                ..headings.len().saturating_sub(width),
+                std::iter::repeat_n(String::new(), missing),
+            );
+        }
+        let grid = Self {
+            text,
+            height: data.len(),
+            width,
+            headings,
+            size,
+            reading,
+            notes,
+            lines: data,
+            turned: None,
+        };
+        match grid.lines.iter().position(|line| {
+            line.cells.len() > width || (spaced && !is_ragged && line.cells.len() < width)
+        }) {
+            Some(row) => Err(grid.wrong_width(row)),
+            None => Ok(grid),
+        }
+    }
+
+    fn wrong_width(&self, line: usize) -> Error {
+        let (Line { row, cells }, width) = (
+            &self.lines[line],
+            self.turned.as_ref().map_or(self.width, |rows| rows.last().map_or(0, |last| last + 1)),
+        );
+        row.error(format!("the row has {} cells, but the table has {width} columns", cells.len()))
+    }
+
+    /// Swaps rows and columns. The column of `names` gives the new headings, and the old headings
+    /// become the names in a new first column.
+    pub fn turn(mut self, names: Option<usize>, kept: Vec<usize>) -> Self {
+        let mut headings: Vec<String> =
+            names.iter().flat_map(|&names| self.column(names)).map(String::from).collect();
+        if !self.headings.is_empty() {
+            let cells = self.headings.iter().cloned().map(Cow::from).collect();
+            self.lines.insert(0, Line { row: self.lines[0].row, cells });
+            headings.resize(self.height, "?".into());
+            headings.insert(0, String::new());
+        }
+        Self { height: kept.len(), width: self.lines.len(), headings, turned: Some(kept), ..self }
+    }
+
+    /// The line of a cell, and its position there.
+    fn locate(&self, row: usize, column: usize) -> (usize, usize) {
+        self.turned.as_ref().map_or((row, column), |rows| (column, rows[row]))
+    }
+
+    pub fn cell(&self, row: usize, column: usize) -> &str {
+        let (line, position) = self.locate(row, column);
+        self.lines[line].cells.get(position).map_or("", |cell| cell)
+    }
+
+    pub fn kind(&self, row: usize, column: usize) -> Cell<'_> {
+        Cell::of(self.cell(row, column), self.text.dialect)
+    }
+
+    pub fn column(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
+        (0..self.height).map(move |row| self.cell(row, column))
+    }
+
+    pub fn kinds(&self, column: usize) -> impl Iterator<Item = Cell<'_>> + Clone {
+        (0..self.height).map(move |row| self.kind(row, column))
+    }
+
+    /// The column's values, if every cell has one.
+    pub fn values(&self, column: usize) -> Option<Vec<f64>> {
+        self.kinds(column).map(Cell::value).collect()
+    }
+
+    /// True if it holds amounts, but for a few slips.
+    pub fn is_numeric(&self, column: usize) -> bool {
+        let amounts = self.kinds(column).filter(|cell| cell.is_amount()).count();
+        amounts > 0 && amounts >= self.kinds(column).filter(|&cell| cell == Cell::Text).count()
+    }
+
+    /// How many cells a row has, up to its last that is not empty.
+    pub fn length(&self, row: usize) -> usize {
+        self.lines[row].cells.len()
+    }
+
+    pub fn row(&self, row: usize, column: usize) -> Row<'a> {
+        self.lines[self.locate(row, column).0].row
+    }
+
+    pub fn error(&self, row: usize, column: usize, cause: impl Display) -> Error {
+        self.row(row, column).error(cause)
+    }
+
+    pub fn number(&self, row: usize, column: usize) -> Result<f64> {
+        let (line, position) = self.locate(row, column);
+        match self.lines[line].cells.get(position) {
+            Some(cell) => self.lines[line].row.number(cell),
+            None => Err(self.wrong_width(line)),
+        }
+    }
+
+    /// `Unknown` without a header.
+    pub fn role(&self, column: usize) -> Role {
+        self.headings.get(column).map_or(Role::Unknown, |heading| Role::of(heading))
+    }
+
+    pub fn headed(&self, role: Role) -> Option<usize> {
+        (0..self.width).find(|&column| self.role(column) == role)
+    }
+
+    /// For messages.
+    pub fn label(&self, column: usize) -> String {
+        match self.headings.get(column).filter(|heading| !heading.is_empty()) {
+            Some(heading) => quoted(heading),
+            None if self.turned.is_some() => format!("line {}", self.lines[column].row.line),
+            None => format!("column {}", column + 1),
+        }
+    }
+
+    /// The column with this heading, or with this number from 1.
+    pub fn named(&self, name: &str) -> Result<usize> {
+        let headed = self
+            .headings
+            .iter()
+            .position(|heading| heading.to_lowercase() == name.trim().to_lowercase());
+        let numbered = name
+            .parse::<usize>()
+            .ok()
+            .filter(|number| (1..=self.width).contains(number))
+            .map(|number| number - 1);
+        headed.or(numbered).ok_or_else(|| {
+            self.text.error(format!(
+                "there is no column {}; the columns are {}",
+                quoted(name),
+                self.labels(0..self.width)
+            ))
+        })
+    }
+
+    pub fn all_named(&self, names: &[String]) -> Result<Vec<usize>> {
+        names.iter().map(|name| self.named(name)).collect()
+    }
+
+    pub fn labels(&self, columns: impl IntoIterator<Item = usize>) -> String {
+        super::listed(columns.into_iter().map(|column| self.label(column)).collect())
+    }
+
+    /// Takes a row out.
+    pub fn remove(&mut self, row: usize) {
+        match &mut self.turned {
+            Some(rows) => drop(rows.remove(row)),
+            None => drop(self.lines.remove(row)),
+        }
+        self.height -= 1;
+    }
+
+    /// The amounts in these columns, row by row. All are plain, in one unit, or clock times.
+    pub fn durations(&self, columns: &[usize], reading: &mut Vec<String>) -> Result<Vec<f64>> {
+        let places =
+            || (0..self.height).flat_map(|row| columns.iter().map(move |&column| (row, column)));
+        let count = |wanted: fn(Cell<'_>) -> bool| {
+            places().filter(|&(row, column)| wanted(self.kind(row, column))).count()
+        };
+        let plain = count(|cell| matches!(cell, Cell::Number(value) if value != 0.0));
+        let dressed = |&(row, column): &(usize, usize)| {
+            matches!(self.kind(row, column), Cell::Clock(_) | Cell::Measure(..))
+        };
+        let model = places()
+            .find(dressed)
+            .filter(|_| count(|cell| matches!(cell, Cell::Clock(_) | Cell::Measure(..))) > plain)
+            .map(|(row, column)| self.kind(row, column));
+        let value = |(row, column): (usize, usize)| match (self.kind(row, column), model) {
+            (Cell::Number(value), None)
+            | (Cell::Number(value @ 0.0), _)
+            | (Cell::Clock(value), Some(Cell::Clock(_))) => Ok(value),
+            (Cell::Measure(value, unit), Some(Cell::Measure(_, usual)))
+                if unit.eq_ignore_ascii_case(usual) =>
+            {
+                Ok(value)
+            }
+            (cell, _) if cell.value().is_some() => Err(self.error(
+                row,
+                column,
+                format!(
+                    "{} is not written in the unit of the other times",
+                    quoted(self.cell(row, column))
+                ),
+            )),
+            _ => self.number(row, column),
+        };
+        let mut values = places().map(value).collect::<Result<Vec<f64>>>()?;
+        match model {
+            Some(Cell::Clock(_)) if values.iter().all(|seconds| seconds % 60.0 == 0.0) => {
+                values.iter_mut().for_each(|seconds| *seconds /= 60.0);
+                reading.push("unit: minutes, from h:mm".into());
+            }
+            Some(Cell::Clock(_)) => reading.push("unit: seconds, from h:mm:ss".into()),
+            Some(Cell::Measure(_, unit)) => reading.push(format!("unit: {unit}")),
+            _ => {}
+        }
+        Ok(values)
+    }
+}

@@ -1,0 +1,166 @@
+//! What a heading says about its column. The values are asked too, since no list of words is whole.
+
+use unicode_normalization::UnicodeNormalization;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// Names or numbers that tell rows apart.
+    Name,
+    Machine,
+    Duration,
+    /// The position of an operation in its job.
+    Step,
+    Due,
+    Release,
+    Weight,
+    From,
+    To,
+    /// A sum, a mean or the like of other cells.
+    Total,
+    /// A quantity, a date, a price or a remark.
+    Detail,
+    Unknown,
+}
+
+/// A heading has the role if all its words are among these or the fillers, and one is among these.
+const WHOLE: [(Role, &str); 9] = [
+    (
+        Role::From,
+        "from source src origin tail before previous prev predecessor von de desde origen quelle",
+    ),
+    (
+        Role::To,
+        "to target dst dest destination head after next successor nach vers hasta destino ziel",
+    ),
+    (
+        Role::Machine,
+        "machine machines station stage resource workstation workcenter mc maschine maquina macchina mesin makine 机器 機械 станок",
+    ),
+    (Role::Step, "step operation op sequence seq position pos"),
+    (
+        Role::Weight,
+        "weight weights w wj priority penalty gewicht peso poids prioritat prioridad 权重 вес",
+    ),
+    (Role::Release, "release released ready arrival available earliest rj freigabe llegada"),
+    (
+        Role::Duration,
+        "duration time times processing proc pt minutes hours seconds dauer zeit bearbeitungszeit duracion tiempo duree temps tempo durata 时间 время",
+    ),
+    (
+        Role::Name,
+        "job jobs jobid order orders item task product part sku lot batch index idx unnamed auftrag tarea trabajo pedido tache commande lavoro tarefa zadanie 工件 作业 заказ",
+    ),
+    (
+        Role::Detail,
+        "count amount units pieces pcs size cost costs price value revenue profit customer year month week day start end finish",
+    ),
+];
+/// Words that say nothing beside another, and alone head a column of names.
+const NAMING: &str = "id name no nr num number code # n ref nombre nom nome numero nummer";
+const FILLERS: &str = "date at of per in min mins h s sec node vertex job setup";
+/// One of these words gives the role, whatever stands beside it.
+const ANY: [(Role, &str); 3] = [
+    (
+        Role::Due,
+        "due duedate deadline dd dj frist termin liefertermin faellig fallig echeance vencimiento entrega scadenza prazo 交期 交货期 納期 срок",
+    ),
+    (
+        Role::Total,
+        "total totals subtotal sum average avg mean makespan gesamt summe insgesamt suma somme totale totaal toplam razem 合计 总计 合計 итого всего сумма",
+    ),
+    (
+        Role::Detail,
+        "quantity qty demand date datum fecha note notes comment comments remark remarks menge anzahl stuckzahl cantidad quantite quantita quantidade 数量 количество",
+    ),
+];
+
+/// In lower case and without accents. `dueDate` is two words, and so is `M1`.
+pub fn words(heading: &str) -> Vec<String> {
+    let (mut words, mut last) = (Vec::<String>::new(), ' ');
+    for letter in
+        heading.nfkd().take(200).filter(|&c| !unicode_normalization::char::is_combining_mark(c))
+    {
+        let counts = |c: char| c.is_alphanumeric() || c == '#';
+        if counts(letter) {
+            if !counts(last)
+                || (last.is_lowercase() && letter.is_uppercase())
+                || last.is_numeric() != letter.is_numeric()
+            {
+                words.push(String::new());
+            }
+            words.last_mut().expect("just pushed").extend(letter.to_lowercase());
+        }
+        last = letter;
+    }
+    words
+}
+
+fn among(list: &str, word: &str) -> bool {
+    list.split(' ').any(|known| known == word)
+}
+
+impl Role {
+    pub fn of(heading: &str) -> Self {
+        let words = words(heading);
+        if words.first().is_none_or(|first| first == "unnamed")
+            || words.iter().all(|word| among(NAMING, word))
+        {
+            return Self::Name;
+        }
+        let fits = |list: &str| {
+            let is_filler =
+                |word: &String| among(FILLERS, word) || among(NAMING, word) || word == "time";
+            words.iter().any(|word| among(list, word))
+                && words.iter().all(|word| among(list, word) || is_filler(word))
+        };
+        let any = ANY.iter().find(|(_, list)| words.iter().any(|word| among(list, word)));
+        match WHOLE.iter().find(|(_, list)| fits(list)).or(any) {
+            Some(&(role, _)) => role,
+            None if words.len() > 1 && among("id code", &words[words.len() - 1]) => Self::Name,
+            None => Self::Unknown,
+        }
+    }
+}
+
+/// The word before the number in `M1` or `Machine 12`.
+pub fn stem(heading: &str) -> Option<String> {
+    let words = words(heading);
+    words
+        .iter()
+        .position(|word| word.starts_with(char::is_numeric))
+        .filter(|&at| at > 0)
+        .map(|at| words[..at].concat())
+}
+
+/// True if most of the names are like `M1` or `Machine A`.
+pub fn are_machines(names: &[String]) -> bool {
+    let is_machine = |name: &&String| {
+        stem(name).is_some_and(|stem| stem == "m")
+            || words(name).first().is_some_and(|word| Role::of(word) == Role::Machine)
+    };
+    2 * names.iter().filter(is_machine).count() > names.len()
+}
+
+/// True if most of the names are like `J1` or `Job A`.
+pub fn are_jobs(names: &[String]) -> bool {
+    let is_job = |name: &&String| {
+        stem(name).is_some_and(|stem| stem == "j") || name.to_lowercase().starts_with("job")
+    };
+    2 * names.iter().filter(is_job).count() > names.len()
+}
+
+/// The headings of the two ends of an edge that only mean so as a pair.
+pub const PAIRS: [[&str; 2]; 12] = [
+    ["node1", "node2"],
+    ["vertex1", "vertex2"],
+    ["nodea", "nodeb"],
+    ["v1", "v2"],
+    ["id1", "id2"],
+    ["var1", "var2"],
+    ["u", "v"],
+    ["i", "j"],
+    ["row", "col"],
+    ["row", "column"],
+    ["start", "end"],
+    ["fromnodeid", "tonodeid"],
+];

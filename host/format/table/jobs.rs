@@ -1,0 +1,348 @@
+//! A flow shop from a table with a row per job, or per machine. Each row and column gets a role.
+
+use super::cell::Cell;
+use super::headings::{self, Role};
+use super::{Grid, is_running_number};
+use crate::format::text::quoted;
+use crate::format::{ReadOptions, Rows};
+use crate::{FlowShop, Instance, Objective, Result};
+use std::collections::HashSet;
+
+/// Fewer rows than this count up, or add up, by chance too often.
+const TELLING_ROWS: usize = 4;
+/// A column whose least value is this many times the others' usual one is pointed out.
+const OUT_OF_SCALE: f64 = 3.0;
+
+/// The columns that hold a job's dates and weight.
+#[derive(Default)]
+pub struct Dates {
+    due: Option<usize>,
+    release: Option<usize>,
+    weight: Option<usize>,
+}
+
+impl Dates {
+    pub fn find(grid: &Grid<'_>, options: &ReadOptions, taken: &[usize]) -> Result<Self> {
+        let find = |given: &Option<String>, role: Role| match given {
+            Some(name) => grid.named(name).map(Some),
+            None => Ok((0..grid.width).find(|&column| {
+                grid.role(column) == role && !taken.contains(&column) && grid.is_numeric(column)
+            })),
+        };
+        Ok(Self {
+            due: find(&options.due, Role::Due)?,
+            release: find(&options.release, Role::Release)?,
+            weight: find(&options.weights, Role::Weight)?,
+        })
+    }
+
+    pub fn holds(&self, column: usize) -> bool {
+        [self.due, self.release, self.weight].contains(&Some(column))
+    }
+
+    /// Builds the shop. `times` picks the jobs' times from the amounts in `columns`, and `rows` has a row of each job.
+    pub fn shop(
+        &self,
+        grid: &mut Grid<'_>,
+        options: &ReadOptions,
+        columns: &[usize],
+        rows: &[usize],
+        times: impl FnOnce(Vec<f64>) -> Vec<f64>,
+    ) -> Result<FlowShop> {
+        // Without the tardiness, a due date that is missing does no harm.
+        let wanted = options.objective == Some(Objective::Tardiness);
+        let [due, weight] = [self.due, self.weight].map(|column| {
+            column.filter(|&column| {
+                wanted
+                    || (grid.values(column).is_some()
+                        && std::mem::discriminant(&grid.kind(0, column))
+                            == std::mem::discriminant(&grid.kind(0, columns[0])))
+            })
+        });
+        let all: Vec<usize> = columns.iter().copied().chain(self.release).chain(due).collect();
+        let mut reading = Vec::new();
+        let amounts = grid.durations(&all, &mut reading)?;
+        if let Some(at) =
+            (0..amounts.len()).find(|at| amounts[*at] < 0.0 && Some(all[at % all.len()]) != due)
+        {
+            return Err(grid.error(
+                at / all.len(),
+                all[at % all.len()],
+                "a processing time is negative",
+            ));
+        }
+        let times = times(
+            amounts.chunks(all.len()).flat_map(|row| &row[..columns.len()]).copied().collect(),
+        );
+        let at_end = |error| grid.text.error_at_end(error);
+        let mut shop = FlowShop::new(times.len() / rows.len().max(1), times).map_err(at_end)?;
+        let listed =
+            |position: usize| rows.iter().map(|row| amounts[row * all.len() + position]).collect();
+        if let Some(column) = self.release {
+            shop = shop.with_release_dates(listed(columns.len())).map_err(at_end)?;
+            reading.push(format!("release dates: {}", grid.label(column)));
+        }
+        if let Some(column) = due {
+            shop = shop.with_due_dates(listed(all.len() - 1)).map_err(at_end)?;
+            reading.push(format!(
+                "due dates: {}{}",
+                grid.label(column),
+                if wanted { "" } else { ", which count with --objective tardiness" }
+            ));
+        }
+        if let Some(column) = weight {
+            shop = shop
+                .with_weights(
+                    rows.iter().map(|&row| grid.number(row, column)).collect::<Result<_>>()?,
+                )
+                .map_err(at_end)?;
+            reading.push(format!("weights in the tardiness: {}", grid.label(column)));
+        }
+        let unused = [self.due.filter(|_| due.is_none()), self.weight.filter(|_| weight.is_none())];
+        reading.extend(unused.into_iter().flatten().map(|column| {
+            format!("left out: {}, which only the tardiness needs", grid.label(column))
+        }));
+        grid.reading.extend(reading);
+        Ok(shop)
+    }
+}
+
+fn is_distinct(grid: &Grid<'_>, column: usize) -> bool {
+    grid.column(column).collect::<HashSet<_>>().len() == grid.height
+}
+
+/// Why a column holds no times, or `None` if it does. `times` are the columns of times before it.
+fn why_not_times(grid: &Grid<'_>, column: usize, times: &[usize]) -> Option<&'static str> {
+    let is_numbered = |column: usize| {
+        grid.headings.get(column).and_then(|heading| headings::stem(heading)).is_some()
+    };
+    match grid.role(column) {
+        _ if grid.kinds(column).all(|cell| cell == Cell::Blank) => return Some("empty"),
+        _ if !grid.is_numeric(column) => return Some("text"),
+        Role::Name | Role::Step => return Some("names or ids"),
+        Role::Total => return Some("a total"),
+        Role::Detail | Role::Due | Role::Release | Role::Weight => {
+            return Some("not a time, by its heading");
+        }
+        _ if is_numbered(column) => return None,
+        _ => {}
+    }
+    let values = grid.values(column)?;
+    // Beside M1, M2 and M3, a first column that is not like them needs less to be taken for ids.
+    let stands_apart = times.is_empty()
+        && column + 2 < grid.width
+        && is_numbered(column + 1)
+        && is_numbered(column + 2);
+    let rises =
+        values.is_sorted_by(|a, b| a < b) && values.iter().all(|value| value.fract() == 0.0);
+    let telling = if times.is_empty() { TELLING_ROWS } else { TELLING_ROWS + 1 };
+    if grid.width > 2
+        && ((is_running_number(&values) && grid.height >= telling)
+            || (stands_apart && rises && grid.height > 2))
+    {
+        return Some("a running number");
+    }
+    let sum =
+        |row: usize| times.iter().filter_map(|&column| grid.kind(row, column).value()).sum::<f64>();
+    let adds_up = times.len() > 1
+        && values.iter().any(|&value| value > 0.0)
+        && values.iter().enumerate().all(|(row, &value)| agree(value, sum(row)));
+    (adds_up && grid.height + 1 >= TELLING_ROWS).then_some("the sum of the times")
+}
+
+fn agree(a: f64, b: f64) -> bool {
+    (a - b).abs() <= 1e-9 * a.abs()
+}
+
+/// Takes out rows of totals, which would hide what the columns are.
+fn remove_totals(grid: &mut Grid<'_>) {
+    let numeric: Vec<usize> = (0..grid.width).filter(|&column| grid.is_numeric(column)).collect();
+    for row in (1..grid.height).rev() {
+        let is_summary = |name: &str| {
+            let words = headings::words(name);
+            words.len() <= 3
+                && headings::stem(name).is_none()
+                && (Role::of(name) == Role::Total
+                    || ["min", "max", "minimum", "maximum"].contains(&words.concat().as_str()))
+        };
+        let name = (0..grid.width)
+            .map(|column| grid.cell(row, column))
+            .find(|cell| !cell.is_empty())
+            .unwrap_or_default();
+        let adds_up = |&&column: &&usize| {
+            grid.kind(row, column).value().is_some_and(|value| {
+                value > 0.0
+                    && agree(value, grid.kinds(column).take(row).filter_map(Cell::value).sum())
+            })
+        };
+        let is_last = row + 1 == grid.height;
+        let sums = if is_last && row > 1 { numeric.iter().filter(adds_up).count() } else { 0 };
+        let is_sum = sums + row > TELLING_ROWS && sums > 1 && 3 * sums >= 2 * numeric.len();
+        if is_sum
+            || (is_last && is_summary(name))
+            || ["total", "subtotal"].contains(&name.to_lowercase().as_str())
+        {
+            grid.notes.push(format!(
+                "line {}: {} sums up other rows, and is left out",
+                grid.row(row, 0).line,
+                quoted(name)
+            ));
+            grid.remove(row);
+        }
+    }
+}
+
+/// The column of names: text before numbers, and a heading such as `job` before none.
+fn names_among(grid: &Grid<'_>, candidates: impl Iterator<Item = usize>) -> Option<usize> {
+    let is_filled = |column: usize| {
+        2 * grid.column(column).filter(|cell| !cell.is_empty()).count() > grid.height
+    };
+    let is_name = |&column: &usize| {
+        is_filled(column)
+            && matches!(grid.role(column), Role::Name | Role::Machine | Role::Unknown)
+            && (grid.role(column) == Role::Name || !grid.is_numeric(column) || column == 0)
+    };
+    let is_headed = |column: usize| {
+        grid.role(column) == Role::Name
+            && !grid.headings[column].is_empty()
+            && !grid.headings[column].starts_with("Unnamed")
+    };
+    candidates.filter(is_name).min_by_key(|&column| {
+        (!is_distinct(grid, column), !is_headed(column), grid.is_numeric(column))
+    })
+}
+
+/// What the names say that the rows are.
+fn rows_by_names(grid: &Grid<'_>) -> Option<Rows> {
+    let first: Vec<String> = grid.column(0).map(String::from).collect();
+    let corner = grid
+        .headings
+        .first()
+        .map(|corner| headings::words(corner))
+        .and_then(|words| words.into_iter().next())
+        .unwrap_or_default();
+    let has_names = grid.headings.first().is_some_and(|corner| headings::stem(corner).is_none());
+    let others = grid.headings.get(1..).unwrap_or_default();
+    if headings::are_jobs(others) || headings::are_machines(&first) {
+        Some(Rows::Machines)
+    } else if corner.starts_with("job")
+        || headings::are_jobs(&first)
+        || headings::are_machines(others)
+    {
+        Some(Rows::Jobs)
+    } else {
+        (has_names && Role::of(&corner) == Role::Machine).then_some(Rows::Machines)
+    }
+}
+
+fn turned<'a>(mut grid: Grid<'a>) -> Grid<'a> {
+    let holds_names = |column: usize| {
+        !grid.is_numeric(column)
+            || (column < 2 && matches!(grid.role(column), Role::Name | Role::Machine))
+            || (column == 0
+                && grid.height >= TELLING_ROWS
+                && grid.values(0).is_some_and(|values| is_running_number(&values)))
+    };
+    let (others, kept): (Vec<usize>, Vec<usize>) =
+        (0..grid.width).partition(|&column| holds_names(column));
+    let names = others.iter().copied().find(|&column| is_distinct(&grid, column));
+    let left_out: Vec<usize> = others.into_iter().filter(|&column| Some(column) != names).collect();
+    if !left_out.is_empty() {
+        grid.reading.push(format!("left out: {} (text)", grid.labels(left_out)));
+    }
+    grid.turn(names, kept)
+}
+
+pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Instance> {
+    let told = options.rows.or(rows_by_names(&grid));
+    grid.reading.push(format!(
+        "rows: one per {}",
+        if told == Some(Rows::Machines) { "machine" } else { "job" }
+    ));
+    if told == Some(Rows::Machines) {
+        grid = turned(grid);
+    }
+    remove_totals(&mut grid);
+    let (chosen, dropped) = (grid.all_named(&options.columns)?, grid.all_named(&options.drop)?);
+    let dates = Dates::find(&grid, options, &[&chosen[..], &dropped].concat())?;
+    let (mut times, mut others) = (chosen.clone(), Vec::new());
+    for column in (0..grid.width).filter(|column| !chosen.contains(column) && !dates.holds(*column))
+    {
+        let reason = if dropped.contains(&column) {
+            Some("by --drop")
+        } else {
+            why_not_times(&grid, column, &times)
+        };
+        match reason.or((!chosen.is_empty()).then_some("not in --columns")) {
+            Some(reason) => others.push((column, reason)),
+            None => times.push(column),
+        }
+    }
+    if times.is_empty() || grid.height == 0 {
+        return Err(grid
+            .text
+            .error_at_end("no column holds processing times; choose them with --columns"));
+    }
+    let names = names_among(
+        &grid,
+        others.iter().map(|other| other.0).filter(|column| !dropped.contains(column)),
+    );
+    grid.reading.extend(names.map(|column| format!("job names: {}", grid.label(column))));
+    grid.reading.push(format!("machines, in this order: {}", grid.labels(times.iter().copied())));
+    for (column, reason) in others {
+        if grid.is_numeric(column)
+            && grid.role(column) != Role::Name
+            && chosen.is_empty()
+            && !dropped.contains(&column)
+        {
+            grid.notes.push(format!(
+                "{} is not taken as a machine: it is {reason} (change with --columns)",
+                grid.label(column)
+            ));
+        } else if Some(column) != names {
+            grid.reading.push(format!("left out: {} ({reason})", grid.label(column)));
+        }
+    }
+    if chosen.is_empty() {
+        note_odd_column(&mut grid, &times);
+    }
+    if told.is_none() {
+        grid.notes.push(format!(
+            "each row is taken as a job: {} jobs on {} machines (change with --rows machines)",
+            grid.height,
+            times.len()
+        ));
+    }
+    let rows = Vec::from_iter(0..grid.height);
+    let shop = dates.shop(&mut grid, options, &times, &rows, |times| times)?;
+    let item_names =
+        names.iter().flat_map(|&column| grid.column(column)).map(String::from).collect();
+    let place_names = times
+        .iter()
+        .filter_map(|&column| grid.headings.get(column))
+        .filter(|heading| *heading != "?")
+        .cloned()
+        .collect();
+    Ok(Instance { item_names, place_names, ..super::instance(grid, shop) })
+}
+
+/// Points out a first or last column whose values are not like the other times.
+fn note_odd_column(grid: &mut Grid<'_>, times: &[usize]) {
+    let mean = |column: usize| {
+        grid.kinds(column).filter_map(Cell::value).sum::<f64>() / grid.height as f64
+    };
+    let is_odd = |&column: &usize| {
+        let others = || times.iter().filter(|&&other| other != column);
+        mean(column)
+            > OUT_OF_SCALE * others().map(|&other| mean(other)).sum::<f64>()
+                / others().count() as f64
+    };
+    let odd: Vec<usize> = if times.len() > 2 {
+        [times[0], times[times.len() - 1]].into_iter().filter(is_odd).collect()
+    } else {
+        Vec::new()
+    };
+    for column in odd {
+        grid.notes.push(format!("{} is taken as a machine, although its values are far larger than the others (change with --drop, or --due)", grid.label(column)));
+    }
+}

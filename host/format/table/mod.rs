@@ -1,0 +1,209 @@
+//! Tables. Lines and columns get their roles first, and then the table becomes a problem.
+
+mod cell;
+mod grid;
+mod headings;
+mod jobs;
+mod lines;
+mod operations;
+pub mod pairs;
+mod square;
+
+pub use cell::Cell;
+pub use grid::Grid;
+pub use headings::{Role, words};
+pub use square::Square;
+
+use super::text::Text;
+use super::{ReadOptions, terms};
+use crate::{Instance, Kind, Problem, Qap, Result};
+use pairs::Likeness;
+use std::collections::HashMap;
+use unicode_normalization::UnicodeNormalization;
+
+/// True for 0, 1, 2… and for 1, 2, 3…
+pub fn counts_up(values: impl Iterator<Item = f64> + Clone) -> bool {
+    [0, 1]
+        .into_iter()
+        .any(|first| values.clone().zip(first..).all(|(value, count)| value == f64::from(count)))
+}
+
+fn is_running_number(values: &[f64]) -> bool {
+    values.len() > 1
+        && values[0].fract() == 0.0
+        && values.windows(2).all(|pair| pair[1] == pair[0] + 1.0)
+}
+
+/// A list that is short enough for a message.
+pub fn listed(mut items: Vec<String>) -> String {
+    const SHOWN: usize = 12;
+    let count = items.len();
+    if count > SHOWN {
+        items.splice(SHOWN - 2..count - 1, [format!("{} more", count - SHOWN + 1)]);
+    }
+    if items.is_empty() { "no column".into() } else { items.join(", ") }
+}
+
+/// Names, numbered in the order in which they first appear.
+#[derive(Default)]
+pub struct Names {
+    pub names: Vec<String>,
+    numbers: HashMap<String, usize>,
+}
+
+impl Names {
+    pub fn number(&mut self, name: &str) -> usize {
+        if let Some(&number) = self.numbers.get(name) {
+            return number;
+        }
+        // An accent may be stored apart from its letter, and it is still the same name.
+        *self.numbers.entry(name.nfc().collect()).or_insert_with(|| {
+            self.names.push(name.into());
+            self.names.len() - 1
+        })
+    }
+}
+
+fn instance(grid: Grid<'_>, problem: impl Into<Problem>) -> Instance {
+    Instance {
+        reading: grid.reading,
+        assumptions: grid.notes,
+        ..Instance::new(grid.text.stem(), problem)
+    }
+}
+
+/// Reads a table as the one problem that it can be, or says which option settles that.
+pub fn read(text: &Text, options: &ReadOptions) -> Result<Instance> {
+    let shop_options = options.objective.is_some()
+        || options.rows.is_some()
+        || options.due.is_some()
+        || options.release.is_some();
+    let family =
+        options.kind.map(Kind::family).or(shop_options.then_some(Kind::FlowShop)).or(options.hint);
+    if family != Some(Kind::FlowShop)
+        && options.header != Some(true)
+        && options.columns.is_empty()
+        && options.drop.is_empty()
+        && let Some(square) = Square::plain(text).filter(|square| {
+            (family == Some(Kind::Qubo) || is_like_q(square))
+                && (square.size > 3
+                    || options.kind != Some(Kind::MaxCut)
+                    || square.is_symmetric()
+                    || square.half().is_some())
+        })
+    {
+        return matrix_q(text, square, options);
+    }
+    let grid = Grid::read(text, options, family == Some(Kind::Qubo))?;
+    let (likeness, long) = (pairs::likeness(&grid), operations::Columns::find(&grid));
+    let square = || Square::read(&Grid::read(text, options, true)?, options);
+    match (family, long) {
+        (Some(Kind::Qap), _) if options.kind.is_some() => two_matrices(grid),
+        (Some(Kind::Qubo), _) if likeness == Likeness::Certain || options.columns.len() > 1 => {
+            pairs::read(grid, options)
+        }
+        (Some(Kind::Qubo), _) => match square() {
+            Ok(square) => matrix_q(text, square, options),
+            Err(_) if likeness != Likeness::No || (grid.width <= 3 && grid.height > grid.width) => {
+                pairs::read(grid, options)
+            }
+            Err(fault) => Err(fault),
+        },
+        (Some(Kind::FlowShop), Some(long)) => operations::read(grid, long, options),
+        (Some(Kind::FlowShop), None) => jobs::read(grid, options),
+        (_, Some(long)) if pairs::headed_ends(&grid).is_none() && !is_signed(&grid) => {
+            operations::read(grid, long, options)
+        }
+        _ if likeness == Likeness::Certain => pairs::read(grid, options),
+        _ => guess(grid, square(), likeness, options),
+    }
+}
+
+fn is_signed(grid: &Grid<'_>) -> bool {
+    (0..grid.width).any(|column| {
+        grid.role(column) != Role::Due
+            && grid.kinds(column).any(|cell| cell.value().is_some_and(|value| value < 0.0))
+    })
+}
+
+fn is_like_q(square: &Square) -> bool {
+    square.values.iter().any(|&value| value < 0.0)
+        || square.is_symmetric()
+        || square.half().is_some()
+}
+
+/// For a table of numbers that no heading and no option explains.
+fn guess(
+    mut grid: Grid<'_>,
+    square: Result<Square>,
+    likeness: Likeness,
+    options: &ReadOptions,
+) -> Result<Instance> {
+    let (text, first) = (grid.text, grid.column(0).map(String::from).collect::<Vec<_>>());
+    let says_jobs =
+        grid.headings.first().is_some_and(|corner| corner.to_lowercase().starts_with("job"))
+            || headings::are_machines(&grid.headings)
+            || headings::are_machines(&first);
+    let has_names = !grid.is_numeric(0) || grid.role(0) == Role::Name;
+    let shared_names = grid
+        .headings
+        .iter()
+        .filter(|name| name.parse::<f64>().is_err() && first.contains(name))
+        .count();
+    match square {
+        Ok(square) if square.values.iter().any(|&value| value < 0.0) || (!says_jobs && (square.is_named_alike || (is_like_q(&square) && !has_names))) => return matrix_q(text, square, options),
+        Ok(square) if !says_jobs && !has_names && square.size == grid.height && square.size == grid.width => {
+            return Err(text.error("this square table could be a QUBO or a flow shop; say which with --problem (a QAP takes --flow and --distance)"));
+        }
+        _ if likeness == Likeness::Likely => return pairs::read(grid, options),
+        // Nearly square, with a negative entry or with rows named like the columns.
+        Err(fault) if !says_jobs && grid.height.abs_diff(grid.width - usize::from(has_names)) <= 1 && (shared_names > 1 || is_signed(&grid)) => return Err(fault),
+        _ if likeness == Likeness::Possible && grid.height > grid.width => grid.notes.push("this could also be a list of edges or couplings (change with --problem maxcut or qubo)".into()),
+        _ if grid.height == 2 * grid.width && grid.width > 2 && (0..grid.height).all(|row| grid.kind(row, row % grid.width) == Cell::Number(0.0)) => {
+            grid.notes.push("two square matrices with zero diagonals are taken as a QAP (change with --problem flowshop)".into());
+            return two_matrices(grid);
+        }
+        _ => {}
+    }
+    jobs::read(grid, options)
+}
+
+fn matrix_q(text: &Text, square: Square, options: &ReadOptions) -> Result<Instance> {
+    let Square { size, values, names, reading, notes, .. } = square;
+    let entries = values.into_iter().enumerate().filter(|&(_, value)| value != 0.0);
+    let entries =
+        entries.map(|(at, value)| ((at / size) as u32, (at % size) as u32, value)).collect();
+    let mut instance = Instance {
+        item_names: names,
+        reading,
+        ..terms::from_matrix(text, options, size, entries)?
+    };
+    instance.assumptions.extend(notes);
+    if options.kind.is_none() {
+        instance
+            .assumptions
+            .push("the table is taken as the matrix Q of xᵀQx (change with --problem)".into());
+    }
+    Ok(instance)
+}
+
+/// The flows above the distances, with no size before them.
+fn two_matrices(mut grid: Grid<'_>) -> Result<Instance> {
+    let size = grid.width;
+    // A title may stand between them.
+    if grid.height == 2 * size + 1 && grid.kind(size, 0) == Cell::Text {
+        grid.remove(size);
+    }
+    if grid.height != 2 * size {
+        return Err(grid.text.error_at_end(format!("a QAP needs two square matrices, but there are {} rows of {size} numbers; two files take --flow and --distance", grid.height)));
+    }
+    let mut flow = (0..2 * size * size)
+        .map(|at| grid.number(at / size, at % size))
+        .collect::<Result<Vec<f64>>>()?;
+    let mut distance = Square { size, values: flow.split_off(size * size), ..Square::default() };
+    super::layout::complete_distances(grid.text, &mut distance);
+    grid.notes.append(&mut distance.notes);
+    grid.reading.push(format!("flows: the first {size} rows; distances: the other {size}"));
+    let qap = Qap::new(flow, distance.values).map_err(|error| grid.text.error(error))?;
+    Ok(instance(grid, qap))
+}

@@ -1,0 +1,285 @@
+//! Lists of pairs: edges, couplings or flows. Each row has two names or indices, and perhaps a value.
+
+use super::cell::Cell;
+use super::headings::{self, Role};
+use super::lines::heads_pairs;
+use super::{Grid, Names, is_running_number};
+use crate::format::{ReadOptions, terms};
+use crate::{Instance, Kind, Result, Sense, Term};
+use std::borrow::Cow;
+use std::collections::{HashMap, HashSet};
+use unicode_normalization::UnicodeNormalization;
+
+const VALUE_HEADINGS: [&str; 14] = [
+    "weight",
+    "w",
+    "value",
+    "val",
+    "cost",
+    "flow",
+    "distance",
+    "dist",
+    "bias",
+    "coupling",
+    "coefficient",
+    "q",
+    "trips",
+    "quantity",
+];
+
+pub struct Pairs {
+    pub names: Vec<String>,
+    pub terms: Vec<Term>,
+    /// True if the names are whole numbers.
+    pub are_indices: bool,
+}
+
+/// The columns of the two ends, if the header names them.
+pub fn headed_ends(grid: &Grid<'_>) -> Option<[usize; 2]> {
+    let ends = heads_pairs(&grid.headings.iter().map(Cow::from).collect::<Vec<_>>())?;
+    // `Start` and `End` also head times in a table of jobs, and `V1` and `V2` the columns of a matrix.
+    let others = (0..grid.width)
+        .filter(|&column| !ends.contains(&column) && grid.role(column) != Role::Name);
+    (grid.role(ends[0]) == Role::From
+        || (others.count() <= 1
+            && !grid.headings.iter().any(|heading| heading.eq_ignore_ascii_case("v3"))))
+    .then_some(ends)
+}
+
+/// The first two columns, after a running number if there are enough.
+fn likely_ends(grid: &Grid<'_>) -> [usize; 2] {
+    let is_index = grid.width > 2
+        && (grid.headings.first().is_some_and(|corner| {
+            corner.is_empty() || corner.starts_with("Unnamed") || corner.eq_ignore_ascii_case("id")
+        }) || grid.width > 3)
+        && grid.values(0).is_some_and(|values| is_running_number(&values));
+    headed_ends(grid).unwrap_or(if is_index { [1, 2] } else { [0, 1] })
+}
+
+/// How much a table looks like a list of pairs.
+#[derive(PartialEq, Eq)]
+pub enum Likeness {
+    No,
+    /// Its first columns could be indices, or small times.
+    Possible,
+    Likely,
+    /// By its headings, or by two columns of names.
+    Certain,
+}
+
+pub fn likeness(grid: &Grid<'_>) -> Likeness {
+    let ends @ [from, to] = likely_ends(grid);
+    if headed_ends(grid).is_some() {
+        return Likeness::Certain;
+    }
+    if grid.width <= to || (grid.width > to + 2 && !grid.cell(0, to + 1).starts_with('{')) {
+        return Likeness::No;
+    }
+    if ends.iter().all(|&end| !grid.is_numeric(end)) {
+        return Likeness::Certain;
+    }
+    let indices = |end: usize| {
+        grid.values(end)
+            .filter(|values| values.iter().all(|value| *value >= 0.0 && value.fract() == 0.0))
+    };
+    let Some((first, second)) =
+        indices(from).zip(indices(to)).filter(|_| !headings::are_machines(&grid.headings))
+    else {
+        return Likeness::No;
+    };
+    let pairs: Vec<(u64, u64)> =
+        first.iter().zip(&second).map(|(&i, &j)| (i as u64, j as u64)).collect();
+    let used: HashSet<u64> = pairs.iter().flat_map(|&(i, j)| [i, j]).collect();
+    let (least, most) =
+        (used.iter().min().copied().unwrap_or(0), used.iter().max().copied().unwrap_or(0));
+    let is_compact = least <= 1
+        && 10 * used.len() as u64 >= 8 * (most + 1 - least)
+        && 10 * pairs.iter().collect::<HashSet<_>>().len() >= 9 * pairs.len();
+    let is_signed = grid.width > to + 1
+        && grid.kinds(to + 1).any(|cell| cell.value().is_some_and(|value| value < 0.0));
+    let is_ordered = pairs.len() > 3
+        && (pairs.is_sorted() || (pairs.len() > 5 && pairs.iter().all(|(i, j)| i <= j)));
+    let has_attributes = grid.width > to + 1 && grid.cell(0, to + 1).starts_with('{');
+    match () {
+        () if has_attributes || (is_signed && grid.height != grid.width) => Likeness::Likely,
+        () if is_compact
+            && grid.height > grid.width
+            && (is_ordered || least == 0 || grid.size.is_some()) =>
+        {
+            Likeness::Likely
+        }
+        () if is_compact => Likeness::Possible,
+        () => Likeness::No,
+    }
+}
+
+/// The weight in networkx's `{'weight': 3}`, which is 1 where there is none.
+fn attribute_weight(grid: &Grid<'_>, row: usize, column: usize) -> Result<f64> {
+    let attributes = grid.cell(row, column);
+    let Some((_, rest)) =
+        attributes.split_once("'weight':").or(attributes.split_once("\"weight\":"))
+    else {
+        return Ok(1.0);
+    };
+    let value = rest.split([',', '}']).next().unwrap_or_default().trim().trim_end_matches(')');
+    grid.row(row, column).number(value.rsplit('(').next().unwrap_or_default())
+}
+
+impl Pairs {
+    /// With `by_index`, names that are all whole numbers are sorted.
+    pub fn read(grid: &mut Grid<'_>, options: &ReadOptions, by_index: bool) -> Result<Self> {
+        let (chosen, dropped) = (grid.all_named(&options.columns)?, grid.all_named(&options.drop)?);
+        let ends = chosen.first_chunk().copied().unwrap_or(likely_ends(grid));
+        if grid.width < 2 {
+            return Err(grid.text.error_at_end("expected two vertices on each line"));
+        }
+        let rest: Vec<usize> = (0..grid.width)
+            .filter(|column| !ends.contains(column) && !dropped.contains(column))
+            .collect();
+        let is_headed = |column: &usize| {
+            grid.headings
+                .get(*column)
+                .is_some_and(|heading| VALUE_HEADINGS.contains(&heading.to_lowercase().as_str()))
+                || grid.role(*column) == Role::Weight
+        };
+        let is_detail = |column: usize| {
+            grid.headings.get(column).is_some_and(|heading| {
+                ["time", "timestamp", "date", "year", "key", "type", "label"]
+                    .contains(&heading.to_lowercase().as_str())
+            })
+        };
+        let could_be = |column: &usize| {
+            let is_index = *column < ends[0]
+                && grid.values(*column).is_some_and(|values| is_running_number(&values));
+            grid.height > 0 && grid.cell(0, *column).starts_with('{')
+                || (grid.is_numeric(*column)
+                    && grid.role(*column) != Role::Name
+                    && !is_index
+                    && !is_detail(*column))
+        };
+        let candidates: Vec<usize> = rest.iter().copied().filter(could_be).collect();
+        let value = match (chosen.len(), rest.iter().copied().find(is_headed), &candidates[..]) {
+            (2.., ..) => chosen.get(2).copied(),
+            (_, Some(column), _) | (_, None, &[column]) => Some(column),
+            (_, None, []) => None,
+            _ => return Err(grid.error(0, 0, format!("any of {} could be the weight; name the two ends and the weight with --columns", grid.labels(candidates)))),
+        };
+        let weights = value.map_or("1 each".into(), |column| grid.label(column));
+        grid.reading.push(format!(
+            "rows: one per pair, from {} to {}, with the value {weights}",
+            grid.label(ends[0]),
+            grid.label(ends[1])
+        ));
+        let left_out: Vec<usize> = (0..grid.width)
+            .filter(|column| !ends.contains(column) && Some(*column) != value)
+            .collect();
+        if !left_out.is_empty() {
+            grid.reading
+                .push(format!("left out: {} (change with --columns)", grid.labels(left_out)));
+        }
+        let (mut names, mut terms) = (Names::default(), Vec::with_capacity(grid.height));
+        // `1` and `1.0` are one vertex, since pandas turns a column of indices into floats.
+        let plain = |row: usize, end: usize| {
+            grid.cell(row, end)
+                .strip_suffix(".0")
+                .filter(|whole| whole.bytes().all(|byte| byte.is_ascii_digit()))
+                .unwrap_or(grid.cell(row, end))
+        };
+        let has_attributes =
+            value.is_some_and(|column| grid.height > 0 && grid.cell(0, column).starts_with('{'));
+        for row in 0..grid.height {
+            if ends.iter().any(|&end| grid.cell(row, end).is_empty()) {
+                return Err(grid.error(row, 0, "expected two vertices, as on the other lines"));
+            }
+            let weight = value.map_or(Ok(1.0), |column| {
+                if has_attributes {
+                    attribute_weight(grid, row, column)
+                } else {
+                    grid.number(row, column)
+                }
+            })?;
+            let [from, to] = ends.map(|end| names.number(plain(row, end)) as u32);
+            terms.push((from, to, weight));
+        }
+        if has_attributes
+            && let Some(column) = value
+            && let Some(row) = (0..grid.height).find(|&row| {
+                grid.cell(row, column).contains(':') && !grid.cell(row, column).contains("weight")
+            })
+        {
+            grid.notes.push(format!(
+                "line {} has attributes but no `weight`, so its edge weighs 1",
+                grid.row(row, 0).line
+            ));
+        }
+        note_doubts(grid, &names.names, &terms, options);
+        let indices: Option<Vec<u64>> = names.names.iter().map(|name| name.parse().ok()).collect();
+        let mut pairs = Self { names: names.names, terms, are_indices: indices.is_some() };
+        if let Some(indices) = indices.filter(|_| by_index) {
+            pairs.sort(&indices, grid.size);
+        }
+        Ok(pairs)
+    }
+
+    /// Orders the names by their numbers. A stated `size` also brings in those that no row names.
+    fn sort(&mut self, indices: &[u64], size: Option<usize>) {
+        let base = u64::from(!indices.contains(&0));
+        let stated =
+            size.filter(|&size| size <= 2 * indices.len() + 1000).map_or(0, |size| size as u64);
+        let mut sorted: Vec<u64> = indices.iter().copied().chain(base..base + stated).collect();
+        sorted.sort_unstable();
+        sorted.dedup();
+        let rank = |old: u32| sorted.partition_point(|&index| index < indices[old as usize]) as u32;
+        self.terms.iter_mut().for_each(|term| *term = (rank(term.0), rank(term.1), term.2));
+        self.names = sorted.iter().map(u64::to_string).collect();
+    }
+}
+
+fn note_doubts(grid: &mut Grid<'_>, names: &[String], terms: &[Term], options: &ReadOptions) {
+    let mut seen = HashMap::new();
+    let plain = |name: &String| {
+        name.nfkd().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect::<String>()
+    };
+    let mut words =
+        names.iter().filter(|name| name.chars().filter(|c| c.is_alphabetic()).count() > 1);
+    if let Some((one, other)) = words.find_map(|name| Some((seen.insert(plain(name), name)?, name)))
+    {
+        grid.notes.push(format!("`{one}` and `{other}` are taken as two vertices"));
+    }
+    let stands_alone = terms.len() > 2 && terms[1..].iter().all(|term| term.0.min(term.1) > 1);
+    if stands_alone
+        && grid.headings.is_empty()
+        && options.header.is_none()
+        && grid.kind(0, grid.width - 1) == Cell::Text
+    {
+        grid.notes.push(format!("line {} is taken as an edge, although no other line has its names (change with --header yes)", grid.row(0, 0).line));
+    }
+}
+
+/// A graph, or the terms of a QUBO. Each row counts once.
+pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Instance> {
+    let is_graph_file = ["edges", "edgelist", "el"].iter().any(|end| grid.text.has_extension(end));
+    // Lists that name vertices keep the order in which the names appear, as saved results rely on it.
+    let names_vertices = is_graph_file
+        || options.format.is_some()
+        || likeness(&grid) == Likeness::Certain
+        || options.kind == Some(Kind::MaxCut);
+    let by_index = !names_vertices || grid.size.is_some();
+    let Pairs { names, terms, are_indices } = Pairs::read(&mut grid, options, by_index)?;
+    let loops = terms.iter().filter(|term| term.0 == term.1).count();
+    let says_graph =
+        is_graph_file || headed_ends(&grid).is_some_and(|[from, _]| grid.role(from) == Role::From);
+    let has_diagonal = loops > 0 && (2 * loops >= names.len() || (are_indices && !says_graph));
+    let kind = terms::kind_or(options, if has_diagonal { Kind::Qubo } else { Kind::MaxCut });
+    if options.kind.is_none() && (has_diagonal || !names_vertices) {
+        let (reason, taken, other) =
+            if has_diagonal { ("some", "a QUBO", "maxcut") } else { ("no", "Max-Cut", "qubo") };
+        grid.notes.push(format!("{reason} rows pair a variable with itself, so this is taken as {taken} (change with --problem {other}, ising or flowshop)"));
+    }
+    let qubo = terms::build(kind, names.len(), terms, &mut grid.notes);
+    Ok(Instance {
+        item_names: names,
+        reading: grid.reading,
+        ..terms::instance(grid.text, options, qubo, Sense::Minimize, grid.notes)?
+    })
+}

@@ -1,0 +1,241 @@
+//! A square matrix from a table: with or without names, whole or half.
+
+use super::cell::Cell;
+use super::headings::Role;
+use super::{Grid, is_running_number};
+use crate::Result;
+use crate::format::ReadOptions;
+use crate::format::text::{Text, quoted};
+use std::collections::{HashMap, HashSet};
+
+/// Which half of a matrix was given.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Half {
+    Upper,
+    Lower,
+}
+
+#[derive(Default)]
+pub struct Square {
+    pub size: usize,
+    /// Row after row.
+    pub values: Vec<f64>,
+    /// Empty if there are none.
+    pub names: Vec<String>,
+    /// True if the rows and the columns bear the same names.
+    pub is_named_alike: bool,
+    pub reading: Vec<String>,
+    pub notes: Vec<String>,
+}
+
+impl Square {
+    pub fn at(&self, row: usize, column: usize) -> f64 {
+        self.values[row * self.size + column]
+    }
+
+    fn below(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
+        (0..self.size).flat_map(|i| (0..i).map(move |j| (i, j)))
+    }
+
+    pub fn is_symmetric(&self) -> bool {
+        self.below().all(|(i, j)| self.at(i, j) == self.at(j, i))
+    }
+
+    /// The half that holds all its entries, if the other is zero.
+    pub fn half(&self) -> Option<Half> {
+        match (
+            self.below().all(|(i, j)| self.at(i, j) == 0.0),
+            self.below().all(|(i, j)| self.at(j, i) == 0.0),
+        ) {
+            (true, false) => Some(Half::Upper),
+            (false, true) => Some(Half::Lower),
+            _ => None,
+        }
+    }
+
+    /// Copies the half that was given into the other.
+    pub fn mirror(&mut self) {
+        for (i, j) in self.below() {
+            let sum = self.at(i, j) + self.at(j, i);
+            (self.values[i * self.size + j], self.values[j * self.size + i]) = (sum, sum);
+        }
+    }
+
+    /// Nothing but n rows of n numbers, which needs no cells to be kept.
+    pub fn plain(text: &Text) -> Option<Self> {
+        let size = text.rows().next()?.tokens().count();
+        let mut values = Vec::new();
+        let has_gap = |line: &str| {
+            text.dialect.separator != b' '
+                && line.bytes().filter(|&byte| byte == text.dialect.separator).count() + 1 != size
+        };
+        if text.rows().count() != size || text.rows().any(|row| has_gap(row.text)) {
+            return None;
+        }
+        for row in text.rows() {
+            values.extend(row.numbers().ok().filter(|numbers| numbers.len() == size)?);
+        }
+        Some(Self {
+            size,
+            values,
+            reading: vec![format!("matrix: {size} rows of {size} numbers")],
+            ..Self::default()
+        })
+    }
+
+    /// Rows of every length from 1 up or down, or a half without its diagonal.
+    fn ragged(grid: &Grid<'_>, first: usize) -> Result<Option<Self>> {
+        let length = |row: usize| grid.length(row).saturating_sub(first);
+        let rising = (0..grid.height).all(|row| length(row) == row + 1);
+        let falling = (0..grid.height)
+            .all(|row| length(row) == grid.height - row && grid.kind(row, first) != Cell::Blank);
+        if grid.height < 3 || !(rising || falling) || first > 0 || !grid.headings.is_empty() {
+            return Ok(None);
+        }
+        let diagonal =
+            |row: usize| grid.kind(row, if rising { row } else { 0 }).value().unwrap_or(0.0);
+        let has_diagonal = grid.size.map_or(
+            (0..grid.height).all(|row| diagonal(row) == 0.0)
+                || (0..grid.height).any(|row| diagonal(row) < 0.0),
+            |size| size == grid.height,
+        );
+        let (size, gap) = (grid.height + usize::from(!has_diagonal), usize::from(!has_diagonal));
+        let mut values = vec![0.0; size * size];
+        for (row, at) in (0..grid.height).flat_map(|row| (0..length(row)).map(move |at| (row, at)))
+        {
+            values[if rising { (row + gap) * size + at } else { row * size + row + gap + at }] =
+                grid.number(row, at)?;
+        }
+        let note = format!(
+            "{} is half a matrix of size {size}, {} its diagonal (a line with the size above it settles that)",
+            grid.text.name,
+            if has_diagonal { "with" } else { "without" }
+        );
+        Ok(Some(Self { size, values, notes: vec![note], ..Self::default() }))
+    }
+
+    pub fn read(grid: &Grid<'_>, options: &ReadOptions) -> Result<Self> {
+        let (text, dropped) = (grid.text, grid.all_named(&options.drop)?);
+        let is_text = |column: usize| {
+            !grid.is_numeric(column) && grid.kinds(column).any(|cell| cell == Cell::Text)
+        };
+        let is_total = |name: &str| {
+            ["total", "totals", "sum", "grand total"].contains(&name.to_lowercase().as_str())
+        };
+        let mut columns: Vec<usize> = (0..grid.width)
+            .filter(|&column| {
+                !is_text(column)
+                    && !dropped.contains(&column)
+                    && !grid.headings.get(column).is_some_and(|name| is_total(name))
+            })
+            .collect();
+        let mut names = (0..grid.width).find(|&column| is_text(column));
+        let rows: Vec<usize> = (0..grid.height)
+            .filter(|&row| names.is_none_or(|names| !is_total(grid.cell(row, names))))
+            .collect();
+        if let Some(half) = Self::ragged(grid, usize::from(names.is_some()))? {
+            return Ok(half);
+        }
+        let numbers_rows = |column: usize| {
+            if grid.headings.is_empty() {
+                grid.height > 2
+                    && grid.values(column).is_some_and(|values| is_running_number(&values))
+            } else {
+                columns.len() == rows.len() + 1 || grid.role(column) == Role::Name
+            }
+        };
+        if columns.len() > rows.len() && numbers_rows(columns[0]) {
+            names = names.or(Some(columns.remove(0)));
+        }
+        if columns.len() != rows.len() || grid.size.is_some_and(|size| size != rows.len()) {
+            let stated =
+                grid.size.map_or(String::new(), |size| format!(", and the size {size} above it"));
+            return Err(text.error_at_end(format!(
+                "the matrix must be square, but has {} rows and {} columns{stated}",
+                rows.len(),
+                columns.len()
+            )));
+        }
+        let mut square = Self {
+            size: rows.len(),
+            reading: grid.reading.clone(),
+            notes: grid.notes.clone(),
+            ..Self::default()
+        };
+        square.reading.push(format!(
+            "matrix: {0} rows of {0} numbers{1}",
+            square.size,
+            names.map_or(String::new(), |names| format!(", named in {}", grid.label(names)))
+        ));
+        let left_out: Vec<usize> = (0..grid.width)
+            .filter(|column| !columns.contains(column) && Some(*column) != names)
+            .collect();
+        if !left_out.is_empty() || rows.len() < grid.height {
+            square.notes.push(format!(
+                "{}: {} and {} rows of totals are not part of the matrix, and are left out",
+                text.name,
+                grid.labels(left_out),
+                grid.height - rows.len()
+            ));
+        }
+        let headings: Vec<String> =
+            columns.iter().filter_map(|&column| grid.headings.get(column)).cloned().collect();
+        square.names = names.map_or(headings.clone(), |names| {
+            rows.iter().map(|&row| grid.cell(row, names).to_owned()).collect()
+        });
+        let mut seen = HashSet::new();
+        if let Some(row) = square.names.iter().position(|name| !seen.insert(name)) {
+            return Err(grid.error(
+                rows[row],
+                0,
+                format!("the name {} stands twice", quoted(&square.names[row])),
+            ));
+        }
+        // Where rows and columns have the same names, the names decide.
+        let places: HashMap<&String, usize> =
+            headings.iter().zip(columns.iter().copied()).collect();
+        let order: Vec<Option<usize>> =
+            square.names.iter().map(|name| places.get(name).copied()).collect();
+        let numbered = super::counts_up(headings.iter().map(|name| name.parse().unwrap_or(-1.0)));
+        if let Some(order) =
+            order.iter().copied().collect::<Option<Vec<usize>>>().filter(|order| !order.is_empty())
+        {
+            (columns, square.is_named_alike) = (order, names.is_some());
+        } else if !numbered
+            && order
+                .iter()
+                .zip(&columns)
+                .any(|(found, column)| found.is_some_and(|found| found != *column))
+        {
+            return Err(grid.error(
+                0,
+                0,
+                "the rows and the columns have different names, in different orders",
+            ));
+        }
+        square.fill(grid, &rows, &columns)?;
+        Ok(square)
+    }
+
+    /// A cell may be blank on the diagonal, or if its whole half is. A dash is 0 anywhere.
+    fn fill(&mut self, grid: &Grid<'_>, rows: &[usize], columns: &[usize]) -> Result<()> {
+        let is_blank = |i: usize, j: usize| grid.kind(rows[i], columns[j]) == Cell::Blank;
+        let is_mark = |i: usize, j: usize| {
+            i == j && ["x", "X", "*", "\\"].contains(&grid.cell(rows[i], columns[j]))
+        };
+        let (lower, upper) =
+            (self.below().all(|(i, j)| is_blank(i, j)), self.below().all(|(i, j)| is_blank(j, i)));
+        let mut dashes = 0;
+        for (i, j) in (0..self.size).flat_map(|i| (0..rows.len()).map(move |j| (i, j))) {
+            let is_dash = ["-", "–", "—"].contains(&grid.cell(rows[i], columns[j]));
+            let is_nothing = is_mark(i, j)
+                || (is_blank(i, j) && (i == j || is_dash || if i > j { lower } else { upper }));
+            dashes += usize::from(is_dash && i != j);
+            self.values.push(if is_nothing { 0.0 } else { grid.number(rows[i], columns[j])? });
+        }
+        if dashes > 0 {
+            self.notes.push(format!("{}: {dashes} dashes are taken as 0", grid.text.name));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,124 @@
+//! A sheet of an Excel or OpenDocument workbook, as CSV whose lines are the sheet's rows.
+
+use super::{spreadsheet, unpack};
+use crate::error::refuse;
+use crate::{Error, Result, limits};
+use calamine::{Data, Range, Reader, Sheets};
+use std::io::{Cursor, Read};
+
+/// A sheet is held as a full rectangle, however few of its cells are used.
+const BYTES_PER_CELL: usize = 64;
+/// Sheets shrink about twentyfold in a workbook. Far more than that is built to exhaust memory.
+const MOST_EXPANSION: u64 = 200;
+const SMALL_PART: u64 = 64 << 20;
+
+pub fn is_workbook(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0")
+}
+
+fn damaged(error: impl std::fmt::Display) -> Error {
+    Error::input(format!(
+        "this is not a workbook that can be read ({error}); save the sheet as CSV"
+    ))
+}
+
+/// Unpacks each part without keeping it, since the sizes that an archive states may be false.
+fn check_archive(bytes: &[u8]) -> Result<()> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    let (most, mut total) = ((MOST_EXPANSION * bytes.len() as u64).max(SMALL_PART), 0);
+    for index in 0..archive.len() {
+        let part = archive.by_index(index).map_err(damaged)?;
+        if part.name_raw().ends_with(b".npy") {
+            refuse!(
+                "this is a NumPy .npz archive, which is not read; save the matrix alone with numpy.save"
+            );
+        }
+        total += std::io::copy(&mut part.take(most + 1 - total), &mut std::io::sink())
+            .map_err(damaged)?;
+        if total > most {
+            refuse!(
+                "the workbook unpacks to more than {MOST_EXPANSION} times its size, which is past the limit"
+            );
+        }
+        unpack::check_room(total)?;
+    }
+    Ok(())
+}
+
+fn cells_of(book: &mut Sheets<Cursor<&[u8]>>, sheet: &str) -> Result<Range<Data>> {
+    if let Sheets::Xlsx(book) = book
+        && let Ok(mut cells) = book.worksheet_cells_reader(sheet)
+    {
+        let (mut height, mut width) = (0, 0);
+        while let Some(cell) = cells.next_cell().map_err(damaged)? {
+            if !matches!(cell.get_value(), calamine::DataRef::Empty) {
+                let (row, column) = cell.get_position();
+                (height, width) = (height.max(row as usize + 1), width.max(column as usize + 1));
+            }
+        }
+        limits::fit_in_memory(
+            height.saturating_mul(width * BYTES_PER_CELL),
+            1,
+            &format!("a sheet of {height} rows and {width} columns"),
+        )?;
+    }
+    book.worksheet_range(sheet).map_err(damaged)
+}
+
+fn cell_text(cell: &Data) -> String {
+    let clock = |days: f64| {
+        let seconds = (days * 86_400.0).round() as i64;
+        format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+    };
+    match cell {
+        Data::DateTime(time) if time.is_duration() || time.as_f64() < 1.0 => clock(time.as_f64()),
+        Data::DateTime(date) => {
+            let (year, month, day, ..) = date.to_ymd_hms_milli();
+            format!("{year}-{month:02}-{day:02}")
+        }
+        // OpenDocument writes 1:05:00 as PT01H05M00S.
+        Data::DurationIso(span) => {
+            span.trim_start_matches("PT").trim_end_matches('S').replace(['H', 'M'], ":")
+        }
+        _ => cell.to_string().replace(['\r', '\n'], " "),
+    }
+}
+
+/// The chosen sheet, or else the first that holds anything, with a note if there are others.
+pub fn to_csv(bytes: &[u8], wanted: Option<&str>) -> Result<(String, Option<String>)> {
+    if bytes.starts_with(b"PK") {
+        check_archive(bytes)?;
+    }
+    let mut book = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(damaged)?;
+    let names = book.sheet_names();
+    let candidates = match wanted {
+        None => &names[..],
+        Some(wanted) => {
+            let numbered = wanted
+                .parse::<usize>()
+                .ok()
+                .filter(|number| (1..=names.len()).contains(number))
+                .map(|number| number - 1);
+            match names.iter().position(|name| name.eq_ignore_ascii_case(wanted)).or(numbered) {
+                Some(index) => &names[index..=index],
+                None => {
+                    refuse!("there is no sheet `{wanted}`; the sheets are {}", names.join(", "))
+                }
+            }
+        }
+    };
+    for name in candidates {
+        let cells = cells_of(&mut book, name)?;
+        let Some((first_row, _)) = cells.start() else { continue };
+        let rows =
+            spreadsheet::plain_csv(cells.rows().map(|row| row.iter().map(cell_text).collect()));
+        let note = (candidates.len() > 1).then(|| {
+            format!(
+                "the workbook has the sheets {}, and `{name}` is read (change with --sheet)",
+                names.join(", ")
+            )
+        });
+        return Ok(("\n".repeat(first_row as usize) + &rows, note));
+    }
+    refuse!("line 1: the sheet holds no data")
+}

@@ -1,0 +1,99 @@
+//! First contact: no driver, a slow one, and a caller with a context of its own.
+
+use crate::support::Desk;
+use crate::{launches, on_gpu, simulated};
+use warpsearch::{Algorithm, Memory, Parallel, generate, solve};
+
+#[test]
+fn without_a_driver_it_starts_and_runs_on_the_cpu() {
+    let desk = Desk::new().setting("LD_LIBRARY_PATH", "");
+    if !desk.ends(0, "devices").0.contains("no NVIDIA driver was found") {
+        return eprintln!("skipped: this machine has a driver");
+    }
+    assert_eq!(desk.json("run tai50a --time-limit 1.3")["backend"], "cpu");
+    assert!(desk.ends(1, "run qap12 --backend cuda").1.contains("no NVIDIA driver was found"));
+}
+
+#[test]
+fn small_problems_and_few_searches_never_open_the_gpu() {
+    let desk = Desk::new().simulating("START_MS=130 COMPILE_MS=300 TRACE=1");
+    for words in ["qap12", "qap12 --time-limit 1.5", "tai50a --starts 2 --time-limit 1.5"] {
+        let (out, trace) = desk.ends(0, &format!("run {words}"));
+        assert!(
+            !trace.contains("simulator:") && (out.contains("224416") || words.contains("tai")),
+            "{out}"
+        );
+    }
+}
+
+#[test]
+fn the_cpu_searches_while_a_gpu_starts_and_never_waits_for_it() {
+    // Waiting would take an hour.
+    let result = Desk::new().simulating("START_MS=3600000").json("run tai50a --time-limit 1.5");
+    assert!(result["objective"].as_f64().unwrap() < 1.04 * 4_938_796.0, "{result}");
+}
+
+#[test]
+fn a_gpu_that_was_asked_for_starts_outside_the_time_limit() {
+    if !simulated() {
+        return;
+    }
+    let desk = Desk::new().simulating("START_MS=1500 COMPILE_MS=1500");
+    let result = desk.json("run qap12 --alg ts-qap --starts 2 --backend cuda --time-limit 1");
+    assert!(result["startup_seconds"].as_f64().unwrap() >= 3.0, "{result}");
+    assert!(
+        result["iterations"].as_u64().unwrap() > 0
+            && result["objective"].as_u64().unwrap() < 300_000
+    );
+}
+
+#[test]
+fn a_gpu_joins_a_long_run_and_leaves_a_fixed_one_its_answer() {
+    if !simulated() {
+        return;
+    }
+    let desk = Desk::new().simulating("START_MS=130 COMPILE_MS=200 TRACE=1");
+    let (out, trace) = desk.ends(0, "run tai50a --alg ts-qap --time-limit 5 --threads 1");
+    assert!(out.contains("on hybrid") && !launches(&trace).is_empty(), "{out}");
+    let fixed = "run tai100a --alg ts-qap --iterations 2e4 --starts 24 --threads 1 --seed 1";
+    assert_eq!(
+        desk.json(fixed)["solution"],
+        desk.json(&format!("{fixed} --backend cpu"))["solution"]
+    );
+}
+
+#[test]
+fn a_process_makes_one_context_and_compiles_each_kernel_once() {
+    if simulated() {
+        let (_, trace) =
+            Desk::new().simulating("TRACE=1").ends(0, "ablate qap9 --alg ts-qap --starts 4");
+        // Four placements with a thread per search, and one with a block.
+        assert_eq!(
+            ["a new context", "a new module"].map(|event| trace.matches(event).count()),
+            [1, 5]
+        );
+    }
+}
+
+#[test]
+fn the_callers_context_stays_current() {
+    if !simulated() {
+        return;
+    }
+    // SAFETY: these are the driver's signatures, and the simulator takes any number for a context.
+    unsafe {
+        let driver = libloading::Library::new("libcuda.so.1").unwrap();
+        let call = |name: &[u8], argument: u64| {
+            assert_eq!(driver.get::<extern "C" fn(u64) -> u32>(name).unwrap()(argument), 0)
+        };
+        call(b"cuInit", 0);
+        for own in [0, 77] {
+            call(b"cuCtxSetCurrent", own);
+            let options = on_gpu(Algorithm::TsQap, 3, 2, Parallel::Block, Memory::Texture);
+            solve(&generate("qap9").unwrap().problem, &options).unwrap();
+            let mut current = u64::MAX;
+            call(b"cuCtxGetCurrent", (&raw mut current) as u64);
+            assert_eq!(current, own);
+        }
+    }
+}

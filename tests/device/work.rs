@@ -1,0 +1,87 @@
+//! How the work is spread over the devices, from the simulator's trace.
+
+use crate::support::Desk;
+use crate::{launches, simulated};
+
+fn trace(settings: &str, words: &str) -> (serde_json::Value, String) {
+    let (out, trace) = Desk::new()
+        .simulating(&format!("TRACE=1 {settings}"))
+        .ends(0, &format!("run {words} --json"));
+    (serde_json::from_str(&out).unwrap(), trace)
+}
+
+#[test]
+fn the_default_searches_fill_the_device_with_several_in_a_block() {
+    if simulated() {
+        let (result, trace) =
+            trace("MULTIPROCESSORS=5", "qap20 --alg ts-qap --backend cuda --time-limit 0.5");
+        let launch = &launches(&trace)[0];
+        // The simulator's registers hold 12 warps.
+        assert!(result["starts"] == 60 && (launch.blocks, launch.threads) == (15, 128), "{result}");
+    }
+}
+
+#[test]
+fn a_large_qap_gets_the_grid_and_only_tiny_ones_a_thread() {
+    if !simulated() {
+        return;
+    }
+    for (words, entry) in [
+        ("qap300 --alg sa-qap --time-limit 1", "qap_anneal_grid"),
+        ("qap30 --alg ts-qap --starts 256 --iterations 1", "qap_tabu_block"),
+        ("qap8 --alg ts-qap --starts 256 --iterations 1", "qap_tabu_thread"),
+    ] {
+        let (_, trace) = trace("MULTIPROCESSORS=1", &format!("{words} --backend cuda"));
+        assert!(launches(&trace)[0].entry.starts_with(entry), "{words}");
+    }
+}
+
+#[test]
+fn a_generation_takes_one_transfer_each_way_per_launch() {
+    if simulated() {
+        let (_, trace) = trace("", "qap8 --backend cuda --starts 6 --iterations 400 --seed 1");
+        let count = |event: &str| trace.matches(event).count();
+        let launches = launches(&trace).len();
+        // Besides the inputs, there is an upload for each generation of at most 48 moves.
+        assert!(
+            count("download of") == launches && (9..=launches + 1).contains(&count("upload of")),
+            "{trace}"
+        );
+    }
+}
+
+#[test]
+fn several_gpus_share_the_searches_and_give_the_same_answer() {
+    if !simulated() {
+        return;
+    }
+    for words in
+        ["qap9 --alg ts-qap --starts 7 --iterations 30", "qap7 --starts 130 --iterations 180"]
+    {
+        let (expected, _) = trace("", &format!("{words} --seed 1 --backend cpu"));
+        for (devices, used) in
+            [("all --backend cuda", &[0, 1, 2][..]), ("2,0 --backend hybrid", &[0, 2])]
+        {
+            let (result, trace) =
+                trace("DEVICES=3", &format!("{words} --seed 1 --device {devices}"));
+            let seen: std::collections::BTreeSet<_> =
+                launches(&trace).iter().map(|launch| launch.device).collect();
+            assert!(seen.iter().eq(used), "{devices}");
+            assert_eq!(
+                [&result["solution"], &result["iterations"]],
+                [&expected["solution"], &expected["iterations"]]
+            );
+        }
+    }
+    Desk::new().refuses("run qap9 --device 0,0", &["only once"]);
+}
+
+#[test]
+fn a_flow_shop_keeps_the_gpu_at_iterated_greedy_beside_the_beams() {
+    if simulated() {
+        let (out, log) =
+            Desk::new().simulating("TRACE=1").ends(0, "run ta051 --backend cuda --time-limit 2 -v");
+        let first_launch = log.find("flowshop_insertion").unwrap();
+        assert!(log[first_launch..].contains("beams") && out.contains("on cuda"), "{out}");
+    }
+}
