@@ -1,6 +1,7 @@
 """The open solvers in the race. Each gets one core, and its time excludes reading."""
 
 import itertools
+import os
 import re
 import shutil
 import subprocess
@@ -61,12 +62,65 @@ def faq(instance: Instance, seconds: float, seed: int) -> Finish | None:
     )
 
 
+def benlic(program: str, instance: Instance, seconds: float, seed: int) -> Finish | None:
+    """Breakout search or the ants, built to take their limit and seed from the environment."""
+    size, *numbers = instance.text().split()
+    with tempfile.NamedTemporaryFile("w") as file:
+        np.savetxt(file.name, np.reshape(numbers[-2 * int(size) ** 2 :], (-1, int(size))), "%s", header=f"{size}\n", comments="")
+        # Breakout search rounds its clock up, and so stops a second early.
+        limit = seconds + (program == "bls-qap")
+        settings = {**os.environ, "SEED": str(seed), "SECONDS_LIMIT": str(limit)}
+        log = subprocess.check_output([program, file.name, "-trials", "1"], text=True, env=settings)
+    return _best(instance, [(float(cost), float(at)) for cost, at in re.findall(r"Trial0,(\d+),\d+,([\d.]+)s", log)])
+
+
+def _logged(instance: Instance, command: list[str], text: str) -> Finish | None:
+    """For a program that takes a file first, and prints each new best with its seconds."""
+    with tempfile.NamedTemporaryFile("w") as file:
+        file.write(text)
+        file.flush()
+        log = subprocess.check_output([command[0], file.name, *command[1:]], text=True, env={**os.environ, "LOGB": "1"})
+    lines = re.findall(r"^(?:BEST )?(-?\d+) ([\d.]+)$", log, re.MULTILINE)
+    return _best(instance, [(int(value), float(at)) for value, at in lines])
+
+
+def isakov(anneals: int, instance: Instance, seconds: float, seed: int) -> Finish | None:
+    return _logged(instance, ["isakov-anneal", str(seconds), str(seed), str(anneals)], instance.text())
+
+
+def emili(instance: Instance, seconds: float, seed: int) -> Finish | None:
+    """The iterated greedy that Pagnozzi and Stützle's tuning found for the makespan."""
+    method = (
+        "PFSP_MS ils first csfrb5 msorlocmin 77 cstainsert true rsls 1 best random locmin "
+        "cstainsert pmetro 4.6512 0.9837 0.0234 321"
+    )
+    return _logged(instance, ["emili", *method.split(), "-it", str(seconds), "rnds", str(seed)], instance.text())
+
+
+def fontan(instance: Instance, seconds: float, seed: int) -> Finish | None:
+    """It gets a quarter more time, since a pass that is cut off gives nothing."""
+    times = [row for row in _times(instance) if row]
+    text = "\n".join(" ".join(map(str, row)) for row in [[len(times), len(times[0])], *times])
+    return _logged(instance, ["shopschedulingsolver-beam", str(1.25 * seconds)], text + "\n")
+
+
+def _to_maximise(instance: Instance) -> tuple[str, Callable[[float], float]]:
+    """Triples for the peers that only maximise, and the way back from their values."""
+    if instance.maximize:
+        return instance.text(), float
+    header, *lines = instance.text().splitlines()
+    negated = [f"{i} {j} {-float(q)}" for i, j, q in map(str.split, lines)]
+    offset = instance.offset()
+    return "\n".join([header, *negated]) + "\n", lambda value: offset - value
+
+
 def mqlib(method: str, instance: Instance, seconds: float, seed: int) -> Finish | None:
     kind = "-fM" if instance.problem == "maxcut" else "-fQ"
     command = ["MQLib", "-h", method, "-r", str(seconds), "-s", str(seed), kind]
-    history = _output(command, instance.text()).rsplit("[", 1)[1]
+    text, restore = _to_maximise(instance)
+    history = _output(command, text).rsplit("[", 1)[1]
     pairs = re.findall(r"([^:;]+):([^;\]]+)", history)
-    return _best(instance, [(float(value), float(at)) for value, at in pairs])
+    return _best(instance, [(restore(float(value)), float(at)) for value, at in pairs])
 
 
 def dwave(
@@ -76,7 +130,8 @@ def dwave(
     import dimod
     from dwave.samplers import SimulatedAnnealingSampler
 
-    numbers = np.array(instance.text().split(), dtype=float)
+    text, restore = _to_maximise(instance)
+    numbers = np.array(text.split(), dtype=float)
     size, (rows, columns, values) = int(numbers[0]), numbers[2:].reshape(-1, 3).T
     rows, columns, apart = rows.astype(int) - 1, columns.astype(int) - 1, rows != columns
     linear = np.zeros(size)
@@ -99,7 +154,7 @@ def dwave(
 
     per_sweep = anneal(2000).info["timing"]["sampling_ns"] / 2000e9
     sweeps = 1.05 * seconds / anneals / per_sweep
-    return _restarts(instance, seconds * 0.9, lambda: -anneal(sweeps).first.energy)
+    return _restarts(instance, seconds * 0.9, lambda: restore(-anneal(sweeps).first.energy))
 
 
 def _times(instance: Instance) -> list[list[int]]:
@@ -162,14 +217,18 @@ def available(problem: str) -> dict[str, Peer]:
         "qap": [
             ("Taillard's annealing", "sa-qap", partial(taillard, "sa-qap")),
             ("Taillard's tabu search", "rots-qap", partial(taillard, "rots-qap")),
+            ("Breakout search", "bls-qap", partial(benlic, "bls-qap")),
+            ("MAX-MIN ants", "mmas-qap", partial(benlic, "mmas-qap")),
             ("SciPy FAQ, restarted", "", faq),
         ],
         "qubo": [("MQLib GLOVER2010", "MQLib", partial(mqlib, "GLOVER2010")), *annealers],
-        "maxcut": [("MQLib BURER2002", "MQLib", partial(mqlib, "BURER2002")), *annealers],
+        "maxcut": [("MQLib BURER2002", "MQLib", partial(mqlib, "BURER2002")), ("Isakov, one anneal", "isakov-anneal", partial(isakov, 1)), ("Isakov, 10 anneals", "isakov-anneal", partial(isakov, 10)), *annealers],
         "flowshop": [
             ("dogs-pfsp walpha", "dogs-pfsp", partial(dogs, "walpha")),
             ("dogs-pfsp gap", "dogs-pfsp", partial(dogs, "gap")),
             ("dogs-pfsp combined", "dogs-pfsp", partial(dogs, "combined")),
+            ("EMILI iterated greedy", "emili", emili),
+            ("shopschedulingsolver beam", "shopschedulingsolver-beam", fontan),
             ("CP-SAT", "", cp_sat),
         ],
     }

@@ -1,12 +1,14 @@
 """How close the searches come to the best-known values. Each run ends early if it gets there."""
 
 import argparse
+import itertools
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from statistics import mean, median
 
-from instances import FIELD, Instance, load, named, under
+from instances import FIELD, Instance, hard, load, named, under
 
 
 def suite(
@@ -75,6 +77,24 @@ def relabelled() -> None:
             suite(title, group, "--time-limit 1", seeds=5)
 
 
+def shuffled(title: str, instances: list[Instance], seconds: float = 10) -> None:
+    """On relabelled copies."""
+    with tempfile.TemporaryDirectory() as folder:
+        copies = [each.relabelled(Path(folder) / each.name) for each in instances]
+        suite(title, copies, f"--time-limit {seconds}")
+
+
+def independent_sets() -> None:
+    """The targets are what ABS2 reaches on GPUs, as QOBLIB reports."""
+    sizes = {"C500-9": 57, "keller6": 59, "frb59-26-2": 56, "frb100-40": 93, "R_1000_005_1": 115, "sorrell7": 189}
+    shuffled("independent sets", [replace(hard(f"qoblib/{name}")[0], best=-size) for name, size in sizes.items()])
+
+
+def vrf() -> None:
+    for jobs, machines in itertools.product((100, 200, 300, 400), (40, 60)):
+        shuffled(f"VRF {jobs} × {machines}", hard(f"vrf/VFR{jobs}_{machines}_2$"))
+
+
 SUITES: dict[str, Callable[[], None]] = {
     "qaplib": lambda: suite("QAPLIB", under("qaplib"), "--time-limit 10"),
     "qap-extra": lambda: suite("dre and taiXXe", under("extra"), "--time-limit 10"),
@@ -86,6 +106,14 @@ SUITES: dict[str, Callable[[], None]] = {
     "p5000": lambda: suite("p5000 to p7000", palubeckis("5", "6", "7"), "--time-limit 30"),
     "taillard": taillard,
     "relabelled": relabelled,
+    "qplib": lambda: shuffled("QPLIB", hard("qplib/"), 1),
+    "independent-sets": independent_sets,
+    "portfolio": lambda: shuffled("portfolios", hard("qoblib/uqo")),
+    "market-split": lambda: shuffled("market split", hard("qoblib/ms_0[45]")),
+    "large-gset": lambda: shuffled("large G-set", hard("gset/")),
+    "planted": lambda: shuffled("planted QAP", hard("qap/(dre|Inst)")),
+    "vrf": vrf,
+    "setups": lambda: suite("set-ups", hard("setup/"), "--time-limit 10"),
     "paul": paul,
     "lewis": lewis,
     "shi": shi,

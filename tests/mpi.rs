@@ -5,8 +5,8 @@ mod support;
 use std::process::Command;
 use support::{Desk, simulated};
 
-/// The exit status, standard output and standard error. Each program is a number of ranks and its words.
-fn mpirun(desk: &Desk, programs: &[(u32, &str)]) -> (i32, String, String) {
+/// Each program is a number of ranks and its words.
+fn launcher(desk: &Desk, programs: &[(u32, &str)]) -> Command {
     let mut command = Command::new("mpirun");
     command.args("--oversubscribe --timeout 120 --mca pml ob1 --mca btl self,tcp --mca btl_tcp_if_include lo --mca oob_tcp_if_include lo".split(' '));
     command.envs([
@@ -21,7 +21,13 @@ fn mpirun(desk: &Desk, programs: &[(u32, &str)]) -> (i32, String, String) {
             .args(["-n", &ranks.to_string(), env!("CARGO_BIN_EXE_host")])
             .args(words.split(' '));
     }
-    let output = command.current_dir(desk.0.path()).output().unwrap();
+    command.current_dir(desk.0.path());
+    command
+}
+
+/// The exit status, standard output and standard error.
+fn mpirun(desk: &Desk, programs: &[(u32, &str)]) -> (i32, String, String) {
+    let output = launcher(desk, programs).output().unwrap();
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     (output.status.code().unwrap(), out, err)
 }
@@ -93,4 +99,65 @@ fn ranks_on_one_node_take_different_gpus() {
     let (status, _, err) =
         mpirun(&Desk::new(), &[(2, "run qap8 --alg ts-qap --iterations 3 --backend cuda")]);
     assert!(status == 0 && err.contains("device 0: qap") && err.contains("device 1: qap"), "{err}");
+}
+
+#[test]
+fn ranks_with_unequal_threads_share_the_searches_without_overlap() {
+    let words = |threads: u32| {
+        format!("run qap30 --alg ts-qap --time-limit 0.2 --backend cpu --json --threads {threads}")
+    };
+    let (_, out, err) = mpirun(&Desk::new(), &[(1, &words(1)), (1, &words(3))]);
+    assert_eq!(serde_json::from_str::<serde_json::Value>(&out).expect(&err)["starts"], 4);
+}
+
+#[test]
+fn every_rank_gets_standard_input_and_idle_cores_are_pointed_out() {
+    let desk = Desk::new().with("jobs", "job,a,b\nx,5,2\ny,1,4\nz,3,4\n");
+    let mut command = launcher(&desk, &[(2, "run - --backend cpu --json")]);
+    let output =
+        command.stdin(std::fs::File::open(desk.0.path().join("jobs")).unwrap()).output().unwrap();
+    assert_eq!(
+        serde_json::from_slice::<serde_json::Value>(&output.stdout).unwrap()["objective"],
+        11
+    );
+    if sysinfo::System::physical_core_count().is_some_and(|cores| cores > 1) {
+        let mut bound = launcher(&desk, &[(1, "run jobs --backend cpu")]);
+        let said = bound
+            .env("OMPI_MCA_hwloc_base_binding_policy", "hwthread")
+            .env("PRTE_MCA_hwloc_default_binding_policy", "hwthread")
+            .output()
+            .unwrap()
+            .stderr;
+        assert!(String::from_utf8(said).unwrap().contains("--bind-to none"));
+    }
+}
+
+#[test]
+fn the_output_file_holds_the_best_of_all_ranks_during_a_run() {
+    let desk = Desk::new();
+    let good = desk.json("run qap40 --iterations 20000 --seed 1 --backend cpu --output start.json")
+        ["objective"]
+        .as_i64()
+        .unwrap();
+    // So hot an anneal finds nothing, and only the second rank has the good start.
+    let words = "run qap40 --alg sa-qap --temperatures 1e9 1e9 --time-limit 100 --backend cpu --threads 1 --output best.json";
+    let with_start =
+        "run qap40 --time-limit 100 --backend cpu --threads 1 --output best.json --init start.json";
+    let mut ranks = launcher(&desk, &[(1, words), (1, with_start)]).spawn().unwrap();
+    let saved = || {
+        serde_json::from_str::<serde_json::Value>(
+            &std::fs::read_to_string(desk.0.path().join("best.json")).ok()?,
+        )
+        .ok()
+    };
+    let best = loop {
+        match saved().filter(|saved| saved["objective"].as_i64().unwrap() <= good) {
+            Some(saved) => break saved,
+            None => assert!(ranks.try_wait().unwrap().is_none()),
+        }
+        std::thread::sleep(std::time::Duration::from_millis(50));
+    };
+    Command::new("kill").arg(ranks.id().to_string()).status().unwrap();
+    ranks.wait().unwrap();
+    assert_eq!(best["stop_reason"], "interrupted");
 }

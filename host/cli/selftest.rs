@@ -4,8 +4,8 @@ use super::devices;
 use crate::generate::{random_numbers, random_terms};
 use crate::options::Overrides;
 use crate::{
-    Algorithm, Backend, Error, Evaluator, FlowShop, Kind, Memory, Objective, Options, Outcome,
-    Parallel, Problem, Qap, Qubo, Result, Tuning, solve,
+    Algorithm, Backend, Constrained, Constraint, Error, Evaluator, FlowShop, Kind, Memory,
+    Objective, Options, Outcome, Parallel, Problem, Qap, Qubo, Result, Tuning, Variable, solve,
 };
 
 /// A small instance, with each search that runs on it and its steps.
@@ -86,7 +86,48 @@ fn cases() -> Result<Vec<Case>> {
         (Algorithm::IgFsp, 2),
     ];
     let shop = |n: usize, m: usize, largest| FlowShop::new(m, random_numbers(n * m, 0, largest, 4));
+    let dated = shop(6, 4, 99)?
+        .with_due_dates(random_numbers(6, 0, 400, 5))?
+        .with_weights(random_numbers(6, 1, 9, 6))?
+        .with_release_dates(random_numbers(6, 0, 99, 7))?;
+    let constrained = |largest| {
+        let (n, at_most) = (41, f64::NEG_INFINITY);
+        let row = |from: u32, factors: Vec<f64>, lower, upper| {
+            Constraint::new("", (from..).zip(factors).collect(), lower, upper)
+        };
+        let rows = vec![
+            row(0, random_numbers(n, 1, 9, 8), at_most, 70.0),
+            row(0, vec![1.0; 5], 1.0, 1.0),
+            row(3, vec![1.0; 37], 9.0, 9.0),
+        ];
+        Constrained::new(
+            vec![Variable::binary(""); n],
+            random_numbers(n, -9, 9, 9),
+            random_terms(n, 60, largest, [1, 2, 3]),
+            0.0,
+            rows,
+        )
+    };
+    let mut placed = qap(7, 9)?.with_linear(random_numbers(49, 0, 99, 10))?;
+    placed.forbid(0, 0)?;
+    let case = |name, problem, searches| Case { name, problem, searches, launches: SMALL };
     Ok(vec![
+        case("constraints, 32-bit", constrained(40)?.into(), &[(Algorithm::SaQubo, 50)]),
+        case("constraints, 64-bit", constrained(1 << 34)?.into(), &[(Algorithm::SaQubo, 20)]),
+        case(
+            "set-ups",
+            shop(6, 3, 99)?.with_setups(random_numbers(108, 0, 50, 11))?.into(),
+            &[(Algorithm::TsFsp, 3), (Algorithm::IgFsp, 1)],
+        ),
+        case(
+            "dates and set-ups",
+            dated
+                .with_setups(random_numbers(144, 0, 50, 11))?
+                .with_objective(Objective::Tardiness)
+                .into(),
+            &[(Algorithm::SaFsp, 20), (Algorithm::IgFsp, 1)],
+        ),
+        case("linear costs", placed.into(), &[(Algorithm::TsQap, 6)]),
         Case {
             name: "makespan, 32-bit",
             problem: shop(7, 9, 99)?.into(),

@@ -173,6 +173,17 @@ impl Problem {
         }
     }
 
+    /// True if the numbers are so large that the searches lose more than decimal places.
+    pub(crate) fn rounds_whole_numbers(&self) -> bool {
+        let factor = match self {
+            Self::Qap(qap) => qap.flow_scale.factor.min(qap.distance_scale.factor),
+            Self::Qubo(qubo) => qubo.scale.factor,
+            Self::FlowShop(shop) => shop.scale.factor,
+            Self::Constrained(model) => model.scale.factor,
+        };
+        !self.is_exact() && factor < 1.0
+    }
+
     pub(crate) fn set_sense(&mut self, sense: Sense) -> Result<()> {
         match self {
             Self::Qap(qap) => qap.sense = sense,

@@ -64,8 +64,8 @@ pub(crate) fn solve_in(
     {
         return Err(error);
     }
-    if !problem.is_exact() {
-        outcome.notes.push("the search rounds these numbers to fit 64 bits; the objective is computed from them as given".into());
+    if problem.rounds_whole_numbers() {
+        outcome.notes.push("the search scales and rounds these large numbers to fit 64 bits; the objective is computed from them as given".into());
     }
     if let Some(keep) = options.keep {
         runners_up::complete(problem, keep, &mut outcome);

@@ -81,7 +81,7 @@ def test_options_reach_the_search():
     [
         (ValueError, "square", lambda: warpsearch.solve_qubo(np.ones((2, 3)))),
         (ValueError, "finite", lambda: warpsearch.solve_qubo([[np.nan]])),
-        (ValueError, "exact", lambda: warpsearch.solve_qubo([[2**53 + 1]])),
+        (ValueError, "at most", lambda: warpsearch.solve_qubo([[1e200]])),
         (TypeError, "real", lambda: warpsearch.solve_qubo([[1j]])),
         (TypeError, "timelimit", lambda: warpsearch.solve_qubo([[1]], timelimit=1)),
         (ValueError, "sa-qubo", lambda: warpsearch.solve_qubo([[1]], alg="sa-qap")),

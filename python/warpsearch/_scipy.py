@@ -39,10 +39,21 @@ _MOVES_PER_ROUND = 40
 
 
 def _seed(rng: Any) -> int:
-    """Like SciPy, it draws from NumPy's global generator if it is given none."""
+    """Like SciPy, it draws from NumPy's global generator if it is given none, and warns of the
+    kinds of `rng` that SciPy is giving up."""
+
+    def warn(start: str, kind: type[Warning]) -> None:
+        warnings.warn(f"{start}; pass a numpy.random.Generator as `rng`", kind, stacklevel=4)
+
     if rng is None:
+        # Seeding the global generator takes its seed sequence away.
+        if getattr(np.random.get_bit_generator(), "_seed_seq", True) is None:
+            warn("The NumPy global RNG was seeded by calling `np.random.seed`, which SciPy will cease to follow", FutureWarning)
         return int(np.random.randint(2**31))
+    if isinstance(rng, int | np.integer):
+        warn("The behavior when the rng option is an integer differs between SciPy's releases", FutureWarning)
     if isinstance(rng, np.random.RandomState):
+        warn("Use of `RandomState` is deprecated in SciPy", DeprecationWarning)
         return int(rng.randint(2**31))
     return int(np.random.default_rng(rng).integers(2**32))
 

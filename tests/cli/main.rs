@@ -1,6 +1,8 @@
 //! The command, as users run it.
 
+mod files;
 mod flowshop;
+mod models;
 mod qaplib;
 mod qubo;
 mod report;
@@ -8,3 +10,4 @@ mod run;
 mod spreadsheets;
 #[path = "../support/mod.rs"]
 mod support;
+mod tables;

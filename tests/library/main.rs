@@ -2,6 +2,7 @@
 
 mod benchmarks;
 mod flowshop;
+mod models;
 mod qap;
 mod qubo;
 mod stopping;

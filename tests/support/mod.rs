@@ -8,11 +8,16 @@ use warpsearch::{Algorithm, Backend, Evaluator, Options, Problem, Value};
 
 /// The public benchmark files, or `None` with a word on why the test is skipped.
 pub fn benchmarks() -> Option<PathBuf> {
-    let folder = std::env::var_os("WARPSEARCH_BENCHMARKS").map(PathBuf::from);
+    folder("WARPSEARCH_BENCHMARKS")
+}
+
+/// The same for the folder that another variable names.
+pub fn folder(variable: &str) -> Option<PathBuf> {
+    let folder = std::env::var_os(variable).map(PathBuf::from);
     if folder.is_none() {
         // Past the test harness's capture, so that it shows.
-        let note = b"skipped: set WARPSEARCH_BENCHMARKS to the benchmark folder\n";
-        std::io::Write::write_all(&mut std::io::stderr(), note).unwrap();
+        let note = format!("skipped: set {variable} to its folder of data\n");
+        std::io::Write::write_all(&mut std::io::stderr(), note.as_bytes()).unwrap();
     }
     folder
 }

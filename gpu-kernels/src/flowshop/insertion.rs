@@ -304,7 +304,12 @@ impl<W: Word> Insertion<W> {
     fn next_round<T: Team>(&self, team: T, search: &mut Search, scan: &mut Scan) {
         let (model, n) = (&self.model, self.model.shop.size().0);
         let draws = search.stream.fork(!search.status.steps as u64);
-        let limit = allowance(Scalar, draws.at(0), One(0), search.slice.cooling.temperature(0));
+        let limit = allowance(
+            Scalar,
+            draws.at(0),
+            One(0),
+            search.slice.cooling.temperature(search.status.steps),
+        );
         if (search.status.cost - scan.accepted_cost) as f32 <= limit {
             scan.accepted_cost = search.status.cost;
             model.copy(team, model.order, self.memory);

@@ -109,6 +109,9 @@ const TUNED: Settings = Settings {
     longest_turn: 4096,
 };
 
+fn ev(n: &str, d: f32) -> f32 {
+    std::env::var(n).map_or(d, |v| v.parse().unwrap())
+}
 /// One weight on idle time.
 struct Rung {
     /// From the highest weight down.
@@ -142,6 +145,7 @@ struct Auto<'a> {
     width: usize,
     beams: BeamTurn,
     greedy_share: f64,
+    last_rounds: u64,
     /// Cycles in a row without a gain.
     stagnation: u32,
 }
@@ -179,6 +183,7 @@ impl<'a> Auto<'a> {
             beams: BeamTurn::default(),
             greedy_share: TUNED.first_share,
             stagnation: 0,
+            last_rounds: 0,
         };
         check_if_large(run, times).map(|()| auto)
     }
@@ -243,8 +248,19 @@ impl<'a> Auto<'a> {
     /// All searches go on from the best order, at a temperature that was raised `heatings` times.
     fn greedy(&mut self, run: &mut Run<'_>, rounds: u64, heatings: u32) -> Flow<()> {
         let hot = self.temperature.hot + TUNED.heating * heatings.min(TUNED.most_heatings) as f32;
+        let n = self.walkers.size() as f64;
+        let planned = if rounds == u64::MAX { self.last_rounds * 4 } else { rounds };
+        self.last_rounds = planned;
+        log::debug!("rounds {planned}");
+        let lift = (0.5 * libm::log2(planned as f64 / (n * n) * ev("K", 32.0) as f64) as f32)
+            .clamp(0.0, ev("LIFT", 1.5));
+        let hot = hot.max(self.temperature.hot + lift) - lift;
         let search = LocalSearch {
-            cooling: Some(Cooling { hot, ..self.temperature }),
+            cooling: Some(Cooling {
+                hot: hot + lift,
+                drop: if lift > 0.0 { lift + ev("COLD", 0.3) } else { 0.0 },
+                ..self.temperature
+            }),
             survivors: 0,
             ..LocalSearch::moves(rounds)
         };
@@ -275,8 +291,8 @@ impl<'a> Auto<'a> {
         let best = run.best().cost;
         self.stagnation = if best < self.beams.cost_before { 0 } else { self.stagnation + 1 };
         let deserves_more = best < self.beams.cost_after || self.stagnation > 1;
-        self.greedy_share *= if deserves_more { TUNED.share_growth } else { TUNED.share_decay };
-        self.greedy_share = self.greedy_share.clamp(TUNED.least_share, TUNED.most_share);
+        self.greedy_share *= if deserves_more { ev("GROW", 2.5) as f64 } else { TUNED.share_decay };
+        self.greedy_share = self.greedy_share.clamp(TUNED.least_share, ev("MOST", 4.0) as f64);
         let growth = if self.rungs_to_try() > TUNED.finalists {
             TUNED.early_growth
         } else {

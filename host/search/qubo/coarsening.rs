@@ -1,10 +1,10 @@
-//! Flips of strongly tied clusters. The best solution is contracted along its strongest satisfied
+//! Flips of strongly tied clusters. A solution is contracted along its strongest satisfied
 //! couplings, and the small model that is left is annealed.
 
-use super::Energy;
+use super::contraction::{Partition, flip_clusters};
 use super::energy::Graph;
 use super::spins::Spins;
-use crate::Sampling;
+use super::{Energy, random_signs};
 use crate::search::breeder::Breeder;
 use crate::search::portfolio::Method;
 use crate::search::{Check, Flow, Run};
@@ -16,9 +16,8 @@ const TIES: usize = 4;
 const LEAST_FACTOR: f64 = 0.25;
 /// The number of clusters is drawn from this to half the variables, evenly on a logarithmic scale.
 const FEWEST_CLUSTERS: f64 = 8.0;
-/// The small model is annealed for this many sweeps, from the median cost of a flip down to this share of it.
-const SWEEPS: u64 = 24;
-const COLD_SHARE: f64 = 0.02;
+/// After this many contractions without a gain it starts again, from the best and at random in turn.
+const PATIENCE: usize = 24;
 const CONTRACTIONS_PER_TURN: usize = 4;
 
 pub struct Coarsening<'a> {
@@ -26,17 +25,12 @@ pub struct Coarsening<'a> {
     graph: Graph,
     ties: Vec<(usize, usize, i64)>,
     breeder: Breeder,
-    /// The last cost that it improved the run's best to.
+    current: Vec<i32>,
+    /// Contractions since the last gain.
+    idle: usize,
+    restarts: usize,
+    /// The least cost that it has improved a solution to.
     gained: i64,
-}
-
-/// The representative of a variable's cluster.
-fn root(parents: &mut [usize], mut variable: usize) -> usize {
-    while parents[variable] != variable {
-        parents[variable] = parents[parents[variable]];
-        variable = parents[variable];
-    }
-    variable
 }
 
 fn uniform(stream: Stream, index: usize) -> f64 {
@@ -59,7 +53,16 @@ impl<'a> Coarsening<'a> {
         }
         ties.sort_unstable();
         ties.dedup();
-        Ok(Self { linear: &energy.linear, graph, ties, breeder, gained: i64::MAX })
+        Ok(Self {
+            linear: &energy.linear,
+            graph,
+            ties,
+            breeder,
+            current: Vec::new(),
+            idle: 0,
+            restarts: 0,
+            gained: i64::MAX,
+        })
     }
 
     /// The members of each cluster.
@@ -79,89 +82,67 @@ impl<'a> Coarsening<'a> {
         let mut satisfied: Vec<_> =
             self.ties.iter().enumerate().map(strength).filter(|tie| tie.0 > 0.0).collect();
         satisfied.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let (mut parents, mut count) = (Vec::from_iter(0..n), n);
+        let mut partition = Partition::singletons(n);
         for (_, i, j) in satisfied {
-            let (a, b) = (root(&mut parents, i), root(&mut parents, j));
-            if a != b && count > wanted {
-                (parents[a], count) = (b, count - 1);
+            if partition.count > wanted {
+                partition.join(i, j);
             }
         }
-        let mut clusters = vec![Vec::new(); n];
-        (0..n).for_each(|variable| clusters[root(&mut parents, variable)].push(variable));
-        clusters.retain(|members| !members.is_empty());
-        clusters
+        partition.clusters(0..n)
     }
 
-    /// The model whose variables say which clusters are flipped.
-    fn contract(&self, spins: &Spins<'_>, clusters: &[Vec<usize>]) -> (Graph, Vec<i64>) {
-        let mut cluster_of = vec![0; spins.signs.len()];
-        (0..).zip(clusters).for_each(|(cluster, members)| {
-            members.iter().for_each(|&member| cluster_of[member] = cluster)
-        });
-        let (mut sums, mut touched) = (vec![0; clusters.len()], Vec::new());
-        let row = |(own, members): (usize, &Vec<usize>)| {
-            for &i in members {
-                for &(j, coupling) in &self.graph[i] {
-                    let other = cluster_of[j as usize];
-                    touched.extend((sums[other] == 0).then_some(other));
-                    sums[other] += coupling * i64::from(spins.signs[i] * spins.signs[j as usize]);
-                }
-            }
-            let rise = std::mem::take(&mut sums[own]) / 2
-                + members.iter().map(|&i| spins.rise(i)).sum::<i64>();
-            (
-                touched
-                    .drain(..)
-                    .map(|other| (other as u32, std::mem::take(&mut sums[other])))
-                    .filter(|entry| entry.1 != 0)
-                    .collect(),
-                rise,
-            )
+    /// Gives the run's best those tied parts of the current solution that pay.
+    fn merge_into_best(&mut self, run: &mut Run<'_>) {
+        let mut best = Spins::new(&self.graph, self.linear, &run.best().solution);
+        let differs = |variable: usize| {
+            self.current.get(variable).is_some_and(|&sign| sign != best.signs[variable])
         };
-        clusters.iter().enumerate().map(row).unzip()
-    }
-
-    /// Flips the clusters that an anneal of the small model flips, unless that costs more.
-    fn improve(&self, spins: &mut Spins<'_>, stream: Stream) {
-        let clusters = self.clusters(&spins.signs, stream.fork(0));
-        let (graph, rises) = self.contract(spins, &clusters);
-        let mut sizes: Vec<i64> = rises.iter().map(|rise| rise.abs()).collect();
-        let hot = (*sizes.select_nth_unstable(rises.len() / 2).1).max(1) as f64;
-        let mut small = Spins::new(&graph, &rises, &vec![1; rises.len()]);
-        for sweep in 1..=SWEEPS {
-            small.sweep(
-                &Sampling::default(),
-                hot * libm::pow(COLD_SHARE, sweep as f64 / SWEEPS as f64),
-                stream.fork(sweep),
-            );
+        let mut partition = Partition::singletons(best.signs.len());
+        self.ties
+            .iter()
+            .filter(|tie| differs(tie.0) && differs(tie.1))
+            .for_each(|tie| partition.join(tie.0, tie.1));
+        let (parts, before) = (
+            partition.clusters((0..best.signs.len()).filter(|&variable| differs(variable))),
+            best.cost,
+        );
+        if parts.len() > 1 {
+            flip_clusters(&mut best, &parts, self.breeder.stream());
+            best.descend();
         }
-        small.descend();
-        if small.cost <= 0 {
-            clusters
-                .iter()
-                .zip(&small.signs)
-                .filter(|(_, sign)| **sign < 0)
-                .flat_map(|(members, _)| members)
-                .for_each(|&i| spins.flip(i));
-            spins.descend();
+        if best.cost < before {
+            self.gained = best.cost;
+            run.offer(best.cost, u64::MAX, &best.signs);
         }
     }
 }
 
 impl Method for Coarsening<'_> {
     fn turn(&mut self, run: &mut Run<'_>) -> Flow<Option<i64>> {
-        self.breeder.steps_left(run)?;
-        let mut spins = Spins::new(&self.graph, self.linear, &run.best().solution);
+        if self.current.is_empty() || self.idle >= PATIENCE {
+            self.merge_into_best(run);
+            let is_fresh = self.restarts % 2 == 1;
+            self.current = if is_fresh {
+                random_signs(self.graph.len(), self.breeder.stream())
+            } else {
+                run.best().solution.clone()
+            };
+            (self.idle, self.restarts) = (0, self.restarts + 1);
+        }
+        let mut spins = Spins::new(&self.graph, self.linear, &self.current);
         for _ in 0..CONTRACTIONS_PER_TURN {
             let (stream, before) = (self.breeder.stream(), spins.cost);
-            self.improve(&mut spins, stream);
+            let clusters = self.clusters(&spins.signs, stream.fork(0));
+            flip_clusters(&mut spins, &clusters, stream);
+            spins.descend();
+            self.idle = if spins.cost < before { 0 } else { self.idle + 1 };
             if spins.cost < before {
-                self.gained = spins.cost;
+                self.gained = self.gained.min(spins.cost);
                 run.offer(spins.cost, u64::MAX, &spins.signs);
             }
-            run.count_steps(1);
-            run.check()?;
+            self.breeder.count(run, 1)?;
         }
+        self.current = spins.signs;
         Ok(Some(self.gained))
     }
 

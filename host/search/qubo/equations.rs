@@ -6,6 +6,7 @@
 //! over some variables go into a table, and the sums over the others are looked up in it.
 
 use super::energy::Energy;
+use crate::problem::Row;
 use crate::search::breeder::Breeder;
 use crate::search::portfolio::Method;
 use crate::search::{Check, Flow, Run};
@@ -20,6 +21,10 @@ const MOST_TABLE_BITS: usize = 22;
 /// Sums are looked up in blocks of 2 to this power, which count as one step.
 const BLOCK_BITS: usize = 12;
 const NO_ENTRY: u64 = u64::MAX;
+
+fn residue(value: i64) -> u64 {
+    value.rem_euclid(PRIME as i64) as u64
+}
 
 fn times(a: u64, b: u64) -> u64 {
     (u128::from(a) * u128::from(b) % u128::from(PRIME)) as u64
@@ -72,12 +77,27 @@ pub struct SubsetSum {
 }
 
 impl SubsetSum {
+    /// From equations over `size` variables.
+    pub fn of_equations(rows: &[Row], size: usize) -> Option<Self> {
+        if rows.len() > MOST_RANK || size > MOST_VARIABLES {
+            return None;
+        }
+        let mut sum = Self { weights: vec![0; size], target: 0 };
+        for (number, row) in (0..).zip(rows) {
+            let scaled = |value: i64| times(Stream::new(0, 0).at(number) % PRIME, residue(value));
+            row.terms.iter().for_each(|&(i, factor)| {
+                sum.weights[i as usize] = plus(sum.weights[i as usize], scaled(factor))
+            });
+            sum.target = plus(sum.target, scaled(row.bounds.lower));
+        }
+        Some(sum)
+    }
+
     pub fn find(energy: &Energy<'_>, check: Check<'_>) -> Flow<Option<Self>> {
         let n = energy.size();
         if n > MOST_VARIABLES || 4 * energy.pairs < n * n {
             return Ok(None);
         }
-        let residue = |value: i64| value.rem_euclid(PRIME as i64) as u64;
         let mut couplings = vec![vec![0; n]; n];
         for (row, entries) in couplings.iter_mut().zip(energy.graph(check)?) {
             entries.into_iter().for_each(|(j, coupling)| row[j as usize] = residue(coupling));

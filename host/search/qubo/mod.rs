@@ -5,6 +5,7 @@ mod auto;
 mod clusters;
 mod coarsening;
 mod constrained;
+mod contraction;
 mod energy;
 mod equations;
 mod landscape;

@@ -6,7 +6,7 @@ use warpsearch_kernels::Stream;
 
 /// One state, with each variable's field.
 pub struct Spins<'a> {
-    graph: &'a Graph,
+    pub graph: &'a Graph,
     pub signs: Vec<i32>,
     fields: Vec<i64>,
     pub cost: i64,

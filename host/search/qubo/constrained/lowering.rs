@@ -37,6 +37,10 @@ pub struct Lowered {
     pub units: Units,
     /// Over the digits. Rows that always hold are left out.
     pub rows: Vec<Row>,
+    /// The same as equations, with each slack at its cheapest. `None` unless every row gives one.
+    pub equations: Option<Vec<Row>>,
+    /// No feasible solution costs less.
+    pub floor: i64,
 }
 
 impl Digits {
@@ -136,6 +140,9 @@ impl Lowered {
         let scaled = |value: f64| model.sense.sign() * model.scale.apply(value);
         let (mut linear, mut offset) =
             (model.linear.iter().map(|&value| scaled(value)).collect::<Vec<_>>(), 0);
+        let ends: Vec<(u32, i64)> = (0..).zip(linear.iter().copied()).collect();
+        let linear_floor = model.quadratic.is_empty().then(|| reach(&ends, &model.variables).lower);
+        let mut equations = Vec::new();
         let mut uses = vec![0u32; linear.len()];
         model.rows.iter().flat_map(|row| &row.terms).for_each(|term| uses[term.0 as usize] += 1);
         model
@@ -148,6 +155,7 @@ impl Lowered {
             (Vec::new(), Vec::new(), vec![false; linear.len()]);
         for row in model.rows.iter() {
             let Some(slack) = slack_of(row, model, &linear, &uses) else {
+                equations.push((row.bounds.lower == row.bounds.upper).then(|| row.clone()));
                 rows.push(row.clone());
                 continue;
             };
@@ -166,6 +174,11 @@ impl Lowered {
                 terms: slack.rest.terms.clone(),
                 bounds: Bounds { lower: side - range.upper, upper: side - range.lower },
             });
+            let tight = side - if price > 0 { range.lower } else { range.upper };
+            equations.push((price != 0).then(|| Row {
+                terms: slack.rest.terms.clone(),
+                bounds: Bounds { lower: tight, upper: tight },
+            }));
             slacks.push(slack);
         }
         let mut digits =
@@ -205,7 +218,12 @@ impl Lowered {
             0.0,
         )?;
         let rows = rows.iter().filter_map(|row| over_digits(row, &digits)).collect();
+        let equations = equations.into_iter().map(|row| over_digits(&row?, &digits)).collect();
+        let floor: i64 = qubo.terms.iter().map(|term| term.2.min(0.0) as i64).sum();
         Ok(Self {
+            equations,
+            floor: linear_floor
+                .map_or(floor, |least| floor.max((i128::from(least) - offset) as i64)),
             digits,
             qubo,
             rows,

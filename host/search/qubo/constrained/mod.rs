@@ -1,11 +1,13 @@
 //! The search under linear constraints, which the user gave or which a QUBO's penalties hide.
 
+mod crossover;
 mod lowering;
 mod program;
 mod recovery;
 
 pub(super) use recovery::recover;
 
+use super::equations::{Meeting, SubsetSum};
 use super::{Energy, minimise, random_signs, signs_of};
 use crate::backend::Program;
 use crate::search::breeder::{Breeder, FIXED_WIDTH, LocalSearch};
@@ -15,6 +17,7 @@ use crate::search::run::{Group, Individual};
 use crate::search::stages::{Growth, Stage, run_once};
 use crate::search::{Flow, Run, cooling};
 use crate::{Algorithm, Constrained, StopReason};
+use crossover::Crossover;
 use lowering::{Digits, Lowered};
 use std::rc::Rc;
 use warpsearch_kernels::Cooling;
@@ -33,9 +36,7 @@ pub fn search<'a>(run: &mut Run<'a>, model: &'a Constrained) -> Flow<StopReason>
     if let Some(packing) = lowered.packing().filter(|_| is_auto) {
         return super::pack(run, packing);
     }
-    // Where the objective is constant, any feasible solution is optimal.
-    let floor = lowered.qubo.terms.iter().map(|term| term.2.min(0.0) as i64).sum();
-    run.bound_below(floor, false);
+    run.bound_below(lowered.floor, false);
     let given = run.options().temperatures.is_some();
     let program = program::program(
         run,
@@ -49,9 +50,18 @@ pub fn search<'a>(run: &mut Run<'a>, model: &'a Constrained) -> Flow<StopReason>
             random_signs(size, stream)
         });
     }
-    let breeder = Breeder::new(run, |run| run.natural_searches(&program, 1), FIXED_WIDTH)?;
-    let method = Repairs::new(run, breeder, program, given.then_some(schedule), None)?;
-    run_portfolio(run, vec![Box::new(method)])
+    let mut breeder = Breeder::new(run, |run| run.natural_searches(&program, 1), FIXED_WIDTH)?;
+    let sum = lowered.equations.as_ref().and_then(|rows| SubsetSum::of_equations(rows, size));
+    let energy =
+        sum.as_ref().map(|_| Energy::new(&lowered.qubo, &mut || run.check())).transpose()?;
+    let meeting = energy
+        .as_ref()
+        .zip(sum)
+        .map(|(energy, sum)| Meeting::new(energy, breeder.sibling(run, 1, 1), sum));
+    let mut methods: Vec<Box<dyn Method + '_>> =
+        vec![Box::new(Repairs::new(run, breeder, program, &lowered, given.then_some(schedule))?)];
+    methods.extend(meeting.map(|meeting| Box::new(meeting) as Box<dyn Method + '_>));
+    run_portfolio(run, methods)
 }
 
 /// The tuned numbers.
@@ -65,6 +75,8 @@ struct Settings {
     last_proposals: f64,
     last_sweeps: f64,
     quench: f32,
+    /// A generation gives this many results to be merged into the best.
+    most_merged: usize,
     first_sweeps: u64,
     growth: Growth,
 }
@@ -76,6 +88,7 @@ const TUNED: Settings = Settings {
     last_proposals: 1000.0,
     last_sweeps: 5.0,
     quench: 4.0,
+    most_merged: 16,
     first_sweeps: 16,
     growth: Growth::by(3, 2),
 };
@@ -98,6 +111,9 @@ pub(super) struct Repairs<'a> {
     /// The user's temperatures.
     given: Option<Cooling>,
     origin: Option<Origin<'a>>,
+    crossover: Option<Crossover>,
+    /// The last two solutions that were merged differed in several parts.
+    is_separable: bool,
     cycle: usize,
     sweeps: u64,
     /// In the kernel's terms, and its cost in the run's.
@@ -107,18 +123,20 @@ pub(super) struct Repairs<'a> {
 
 impl<'a> Repairs<'a> {
     fn new(
-        run: &Run<'_>,
+        run: &mut Run<'_>,
         breeder: Breeder,
         program: Program,
+        lowered: &Lowered,
         given: Option<Cooling>,
-        origin: Option<Origin<'a>>,
     ) -> Flow<Self> {
         let annealers = run.open(program, breeder.width() as u64, false)?;
         Ok(Self {
             breeder,
             annealers,
             given,
-            origin,
+            origin: None,
+            crossover: Crossover::new(lowered, &mut || run.check())?,
+            is_separable: false,
             cycle: 0,
             sweeps: TUNED.first_sweeps,
             best: Individual::default(),
@@ -139,8 +157,8 @@ impl<'a> Repairs<'a> {
         }
         let program = program::program(run, &lowered, Temperature::SelfTuned)?;
         let breeder = breeder.sibling(run, run.natural_searches(&program, 1)?, FIXED_WIDTH);
-        Self::new(run, breeder, program, None, Some(Origin { energy, digits: lowered.digits }))
-            .map(Some)
+        let repairs = Self::new(run, breeder, program, &lowered, None)?;
+        Ok(Some(Self { origin: Some(Origin { energy, digits: lowered.digits }), ..repairs }))
     }
 
     fn anneal(
@@ -153,27 +171,40 @@ impl<'a> Repairs<'a> {
         let n = self.annealers.size();
         let anneal =
             LocalSearch::sweeps(sweeps, n, self.given.unwrap_or_else(|| acceptance(n, rate)));
-        let search = LocalSearch { is_foreign: self.origin.is_some(), survivors: 1, ..anneal };
-        let Some(found) = self.breeder.improve(run, &mut self.annealers, starts, search)?.pop()
-        else {
-            return Ok(());
+        let search = LocalSearch {
+            is_foreign: self.origin.is_some(),
+            survivors: TUNED.most_merged,
+            ..anneal
         };
-        let mut cost = found.cost;
-        if let Some(Origin { energy, digits }) =
-            self.origin.as_ref().filter(|_| found.cost < INFEASIBLE)
-        {
-            let signs = signs_of(&digits.decode(&found.solution));
-            cost = energy.cost(&signs, &mut || Ok(()))?;
-            run.offer(cost, u64::MAX, &signs);
+        for mut found in self.breeder.improve(run, &mut self.annealers, starts, search)? {
+            if found.cost <= self.best.cost {
+                std::mem::swap(&mut found, &mut self.best);
+            }
+            if let Some(crossover) = self
+                .crossover
+                .as_ref()
+                .filter(|_| found.cost < INFEASIBLE && found.solution != self.best.solution)
+            {
+                self.is_separable =
+                    crossover.merge(&mut self.best, &found.solution, self.breeder.stream());
+            }
         }
-        self.best_cost = self.best_cost.min(cost);
-        if found.cost <= self.best.cost {
-            self.best = found;
+        match &self.origin {
+            Some(_) if self.best.cost >= INFEASIBLE => {}
+            Some(Origin { energy, digits }) => {
+                let signs = signs_of(&digits.decode(&self.best.solution));
+                self.best_cost = energy.cost(&signs, &mut || Ok(()))?;
+                run.offer(self.best_cost, u64::MAX, &signs);
+            }
+            None => {
+                self.best_cost = self.best.cost;
+                run.offer(self.best.cost, u64::MAX, &self.best.solution);
+            }
         }
         run.check()
     }
 
-    fn anneal_afresh(&mut self, run: &mut Run<'_>) -> Flow<()> {
+    fn anneal_from_scratch(&mut self, run: &mut Run<'_>, sweeps: u64) -> Flow<()> {
         let n = self.annealers.size();
         let starts = match self.origin {
             Some(_) => {
@@ -181,12 +212,21 @@ impl<'a> Repairs<'a> {
             }
             None => self.breeder.fresh(run, &|stream| random_signs(n, stream)),
         };
-        self.anneal(
-            run,
-            &starts,
-            self.sweeps,
-            TUNED.first_rates[self.cycle % TUNED.first_rates.len()],
-        )
+        self.anneal(run, &starts, sweeps, TUNED.first_rates[self.cycle % TUNED.first_rates.len()])
+    }
+
+    fn anneal_afresh(&mut self, run: &mut Run<'_>) -> Flow<()> {
+        self.anneal_from_scratch(run, self.sweeps)
+    }
+
+    /// Where a model falls into parts, each short anneal gets a few of them right.
+    fn merge_short_anneals(&mut self, run: &mut Run<'_>) -> Flow<()> {
+        for _ in 0..2 * self.sweeps / TUNED.first_sweeps {
+            if self.is_separable {
+                self.anneal_from_scratch(run, TUNED.first_sweeps)?;
+            }
+        }
+        Ok(())
     }
 
     fn reheat(&mut self, run: &mut Run<'_>) -> Flow<()> {
@@ -209,6 +249,7 @@ impl Method for Repairs<'_> {
         let cycle = [
             Stage("annealing with mending moves", Self::anneal_afresh),
             Stage("reheating with mending moves", Self::reheat),
+            Stage("merging short anneals", Self::merge_short_anneals),
             Stage("growth", Self::grow),
         ];
         run_once(self, run, &cycle).map(|()| Some(self.best_cost))

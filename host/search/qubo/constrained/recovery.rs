@@ -44,12 +44,16 @@ pub fn recover(
         }
     }
     // A group keeps its penalty, which the moves that keep its count never feel.
+    let has_squares = !constraints.is_empty();
     for group in groups(&graph, check)? {
         let counts = minima.iter().map(|minimum| {
             group.iter().filter(|&&i| minimum.solution[i as usize] < 0).count() as i64
         });
         let (fewest, most) = (counts.clone().min().unwrap_or(0), counts.max().unwrap_or(0).max(1));
-        constraints.push(row(group.into_iter().map(|i| (i, 1.0)).collect(), fewest, most));
+        // With the squares gone, a clique is the objective's own unless it rewards a fixed count.
+        if !has_squares || (fewest == most && group.iter().all(|&i| linear[i as usize] < 0)) {
+            constraints.push(row(group.into_iter().map(|i| (i, 1.0)).collect(), fewest, most));
+        }
     }
     if constraints.is_empty() {
         return Ok(None);
