@@ -27,7 +27,9 @@ def quadratic_knapsack(size: int) -> Any:
     rng = np.random.default_rng(size)
     values, weights = rng.integers(1, 50, (2, size))
     profits = np.triu(rng.integers(1, 50, (size, size)) * (rng.random((size, size)) < 50 / size), 1)
-    return dimod.generators.quadratic_knapsack(values, weights, profits + profits.T, int(weights.sum() // 3))
+    return dimod.generators.quadratic_knapsack(
+        values, weights, profits + profits.T, int(weights.sum() // 3)
+    )
 
 
 MODELS: dict[str, Callable[[], Any]] = {
@@ -40,11 +42,19 @@ MODELS: dict[str, Callable[[], Any]] = {
 }
 
 
-def add_rows(cqm: Any, variables: dict[Any, Any], add: Callable[[Any], object], total: Callable[..., Any]) -> None:
+def add_rows(
+    cqm: Any, variables: dict[Any, Any], add: Callable[[Any], object], total: Callable[..., Any]
+) -> None:
     for row in cqm.constraints.values():
         activity = total([int(bias) * variables[label] for label, bias in row.lhs.iter_linear()])
         bound = int(row.rhs - row.lhs.offset)
-        add(activity == bound if row.sense.value == "==" else activity <= bound if row.sense.value == "<=" else activity >= bound)
+        add(
+            activity == bound
+            if row.sense.value == "=="
+            else activity <= bound
+            if row.sense.value == "<="
+            else activity >= bound
+        )
 
 
 def cp_sat(cqm: Any) -> float | None:
@@ -82,7 +92,11 @@ def scip(name: str) -> float | None:
     model.hideOutput()
     model.setParam("limits/time", THEIR_SECONDS)
     model.optimize()
-    return float(cqm.objective.energy({label: round(model.getVal(x[label])) for label in x})) if model.getNSols() else None
+    return (
+        float(cqm.objective.energy({label: round(model.getVal(x[label])) for label in x}))
+        if model.getNSols()
+        else None
+    )
 
 
 def main() -> None:
@@ -93,7 +107,12 @@ def main() -> None:
         cqm = make()
         best = warpsearch.Sampler().sample_cqm(cqm, time_limit=OUR_SECONDS, threads=2, seed=1).first
         values = cp_sat(cqm), theirs, best.energy if best.is_feasible else None
-        print(f"| {name} | {len(cqm.variables)} |", " | ".join("–" if value is None else f"{value:.0f}" for value in values), "|", flush=True)
+        print(
+            f"| {name} | {len(cqm.variables)} |",
+            " | ".join("–" if value is None else f"{value:.0f}" for value in values),
+            "|",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

@@ -2,8 +2,8 @@
 
 import csv
 import gzip
-import lzma
 import json
+import lzma
 import os
 import random
 import re
@@ -84,7 +84,10 @@ def _as_triples(text: str) -> str:
     """From `.qs` or from qbsolv's format: indices from 1, and an entry off the diagonal counts twice."""
     header, *lines = [line.split() for line in text.splitlines() if line and line[0] not in "#c"]
     if header[0] == "p":
-        lines = [[str(int(i) + 1), str(int(j) + 1), repr(float(q) / (1 if i == j else 2))] for i, j, q in lines]
+        lines = [
+            [str(int(i) + 1), str(int(j) + 1), repr(float(q) / (1 if i == j else 2))]
+            for i, j, q in lines
+        ]
         header = [header[3], str(len(lines))]
     return "\n".join(map(" ".join, [header, *lines])) + "\n"
 
@@ -101,14 +104,25 @@ def listed(variable: str) -> list[Instance]:
         sys.exit(f"set {variable} to the folder described in docs/benchmarks.md")
     folder = Path(os.environ[variable])
     return [
-        Instance(row["name"], row["problem"], folder / row["file"] if row["file"] else None, int(row["index"]), row["sense"] == "max", int(row["value"]))
+        Instance(
+            row["name"],
+            row["problem"],
+            folder / row["file"] if row["file"] else None,
+            int(row["index"]),
+            row["sense"] == "max",
+            int(row["value"]),
+        )
         for row in csv.DictReader((folder / "best-known.csv").read_text().splitlines())
     ]
 
 
 def hard(pattern: str = "") -> list[Instance]:
     """The harder instances whose folder and name, as `vrf/VFR100_20_1`, start with the pattern."""
-    return [each for each in listed("WARPSEARCH_HARD") if re.match(pattern, f"{each.path.parent.name if each.path else each.problem}/{each.name}")]
+    return [
+        each
+        for each in listed("WARPSEARCH_HARD")
+        if re.match(pattern, f"{each.path.parent.name if each.path else each.problem}/{each.name}")
+    ]
 
 
 def load() -> list[Instance]:

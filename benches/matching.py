@@ -30,7 +30,9 @@ def graph(size: int, degree: float | None, rng: np.random.Generator) -> NDArray[
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sizes", nargs="*", type=int, default=[100, 300, 1000])
-    print("| Graphs | n | SciPy | Its seconds | Ours by default | Our seconds to its value |\n|---|--:|--:|--:|--:|--:|")
+    print(
+        "| Graphs | n | SciPy | Its seconds | Ours by default | Our seconds to its value |\n|---|--:|--:|--:|--:|--:|"
+    )
     for size in parser.parse_args().sizes:
         for name, (degree, noise, seeded) in KINDS.items():
             rng = np.random.default_rng(size)
@@ -38,16 +40,26 @@ def main() -> None:
             B = np.where(rng.random((size, size)) < noise, graph(size, degree, rng), A)
             A, B, back = A + A.T, B + B.T, np.argsort(match)
             planted, B = (A * B).sum(), B[back][:, back]
-            options = {"maximize": True, "partial_match": np.c_[range(size), match][: int(seeded * size)], "rng": rng}
+            options = {
+                "maximize": True,
+                "partial_match": np.c_[range(size), match][: int(seeded * size)],
+                "rng": rng,
+            }
             began = time.perf_counter()
             theirs = quadratic_assignment(A, B, options=options).fun
             seconds = time.perf_counter() - began
             ours = warpsearch.quadratic_assignment(A, B, options={**options, "threads": 1}).fun
             began = time.perf_counter()
             rules = {"threads": 1, "target": theirs * (1 - 1e-9), "time_limit": 1 + 5 * seconds}
-            reached = warpsearch.quadratic_assignment(A, B, options={**options, **rules}).fun >= rules["target"]
+            reached = (
+                warpsearch.quadratic_assignment(A, B, options={**options, **rules}).fun
+                >= rules["target"]
+            )
             to_value = f"{time.perf_counter() - began:.3f}" if reached else "not reached"
-            print(f"| {name} | {size} | {theirs / planted:.4f} | {seconds:.3f} | {ours / planted:.4f} | {to_value} |", flush=True)
+            print(
+                f"| {name} | {size} | {theirs / planted:.4f} | {seconds:.3f} | {ours / planted:.4f} | {to_value} |",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

@@ -66,12 +66,21 @@ def benlic(program: str, instance: Instance, seconds: float, seed: int) -> Finis
     """Breakout search or the ants, built to take their limit and seed from the environment."""
     size, *numbers = instance.text().split()
     with tempfile.NamedTemporaryFile("w") as file:
-        np.savetxt(file.name, np.reshape(numbers[-2 * int(size) ** 2 :], (-1, int(size))), "%s", header=f"{size}\n", comments="")
+        np.savetxt(
+            file.name,
+            np.reshape(numbers[-2 * int(size) ** 2 :], (-1, int(size))),
+            "%s",
+            header=f"{size}\n",
+            comments="",
+        )
         # Breakout search rounds its clock up, and so stops a second early.
         limit = seconds + (program == "bls-qap")
         settings = {**os.environ, "SEED": str(seed), "SECONDS_LIMIT": str(limit)}
         log = subprocess.check_output([program, file.name, "-trials", "1"], text=True, env=settings)
-    return _best(instance, [(float(cost), float(at)) for cost, at in re.findall(r"Trial0,(\d+),\d+,([\d.]+)s", log)])
+    return _best(
+        instance,
+        [(float(cost), float(at)) for cost, at in re.findall(r"Trial0,(\d+),\d+,([\d.]+)s", log)],
+    )
 
 
 def _logged(instance: Instance, command: list[str], text: str) -> Finish | None:
@@ -79,13 +88,17 @@ def _logged(instance: Instance, command: list[str], text: str) -> Finish | None:
     with tempfile.NamedTemporaryFile("w") as file:
         file.write(text)
         file.flush()
-        log = subprocess.check_output([command[0], file.name, *command[1:]], text=True, env={**os.environ, "LOGB": "1"})
+        log = subprocess.check_output(
+            [command[0], file.name, *command[1:]], text=True, env={**os.environ, "LOGB": "1"}
+        )
     lines = re.findall(r"^(?:BEST )?(-?\d+) ([\d.]+)$", log, re.MULTILINE)
     return _best(instance, [(int(value), float(at)) for value, at in lines])
 
 
 def isakov(anneals: int, instance: Instance, seconds: float, seed: int) -> Finish | None:
-    return _logged(instance, ["isakov-anneal", str(seconds), str(seed), str(anneals)], instance.text())
+    return _logged(
+        instance, ["isakov-anneal", str(seconds), str(seed), str(anneals)], instance.text()
+    )
 
 
 def emili(instance: Instance, seconds: float, seed: int) -> Finish | None:
@@ -94,7 +107,11 @@ def emili(instance: Instance, seconds: float, seed: int) -> Finish | None:
         "PFSP_MS ils first csfrb5 msorlocmin 77 cstainsert true rsls 1 best random locmin "
         "cstainsert pmetro 4.6512 0.9837 0.0234 321"
     )
-    return _logged(instance, ["emili", *method.split(), "-it", str(seconds), "rnds", str(seed)], instance.text())
+    return _logged(
+        instance,
+        ["emili", *method.split(), "-it", str(seconds), "rnds", str(seed)],
+        instance.text(),
+    )
 
 
 def fontan(instance: Instance, seconds: float, seed: int) -> Finish | None:
@@ -222,7 +239,12 @@ def available(problem: str) -> dict[str, Peer]:
             ("SciPy FAQ, restarted", "", faq),
         ],
         "qubo": [("MQLib GLOVER2010", "MQLib", partial(mqlib, "GLOVER2010")), *annealers],
-        "maxcut": [("MQLib BURER2002", "MQLib", partial(mqlib, "BURER2002")), ("Isakov, one anneal", "isakov-anneal", partial(isakov, 1)), ("Isakov, 10 anneals", "isakov-anneal", partial(isakov, 10)), *annealers],
+        "maxcut": [
+            ("MQLib BURER2002", "MQLib", partial(mqlib, "BURER2002")),
+            ("Isakov, one anneal", "isakov-anneal", partial(isakov, 1)),
+            ("Isakov, 10 anneals", "isakov-anneal", partial(isakov, 10)),
+            *annealers,
+        ],
         "flowshop": [
             ("dogs-pfsp walpha", "dogs-pfsp", partial(dogs, "walpha")),
             ("dogs-pfsp gap", "dogs-pfsp", partial(dogs, "gap")),

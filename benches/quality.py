@@ -86,13 +86,31 @@ def shuffled(title: str, instances: list[Instance], seconds: float = 10) -> None
 
 def independent_sets() -> None:
     """The targets are what ABS2 reaches on GPUs, as QOBLIB reports."""
-    sizes = {"C500-9": 57, "keller6": 59, "frb59-26-2": 56, "frb100-40": 93, "R_1000_005_1": 115, "sorrell7": 189}
-    shuffled("independent sets", [replace(hard(f"qoblib/{name}")[0], best=-size) for name, size in sizes.items()])
+    sizes = {
+        "C500-9": 57,
+        "keller6": 59,
+        "frb59-26-2": 56,
+        "frb100-40": 93,
+        "R_1000_005_1": 115,
+        "sorrell7": 189,
+    }
+    shuffled(
+        "independent sets",
+        [replace(hard(f"qoblib/{name}")[0], best=-size) for name, size in sizes.items()],
+    )
 
 
 def vrf() -> None:
     for jobs, machines in itertools.product((100, 200, 300, 400), (40, 60)):
         shuffled(f"VRF {jobs} × {machines}", hard(f"vrf/VFR{jobs}_{machines}_2$"))
+
+
+def widths() -> None:
+    """`auto` at equal steps per search, as a GPU would give them."""
+    steps = {"tai50a": 3000, "sko64": 2000, "bqp1000-1": 300, "G14": 300, "ta051": 100}
+    for instance, width in itertools.product(named(" ".join(steps)), (2, 64, 1024)):
+        options = f"--starts {width} --iterations {steps[instance.name]}"
+        suite(f"{instance.name}, width {width}", [instance], options, seeds=3)
 
 
 SUITES: dict[str, Callable[[], None]] = {
@@ -114,6 +132,7 @@ SUITES: dict[str, Callable[[], None]] = {
     "planted": lambda: shuffled("planted QAP", hard("qap/(dre|Inst)")),
     "vrf": vrf,
     "setups": lambda: suite("set-ups", hard("setup/"), "--time-limit 10"),
+    "widths": widths,
     "paul": paul,
     "lewis": lewis,
     "shi": shi,

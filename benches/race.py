@@ -34,7 +34,9 @@ def race(instance: Instance, seconds: float, seeds: int, finalists: int) -> tupl
         value = instance.cost(median_low(instance.cost(value) for value, _ in ends))
         return value, median(at for _, at in ends)
 
-    finals = {name: final(name) for name in sorted(heats, key=lambda name: rank(heats[name]))[:finalists]}
+    finals = {
+        name: final(name) for name in sorted(heats, key=lambda name: rank(heats[name]))[:finalists]
+    }
     name = min(finals, key=lambda name: rank(finals[name]))
     target, theirs = finals[name]
     options = f"--threads 1 --time-limit {seconds} --target {target}"
@@ -56,7 +58,10 @@ def main() -> None:
     print("| Instance | Best peer | Its gap | Its seconds | Our seconds | Ratio |")
     print("|---|---|--:|--:|--:|--:|")
     with ProcessPoolExecutor(arguments.jobs) as pool:
-        races = [pool.submit(race, each, arguments.seconds, arguments.seeds, arguments.finalists) for each in field]
+        races = [
+            pool.submit(race, each, arguments.seconds, arguments.seeds, arguments.finalists)
+            for each in field
+        ]
         for each in races:
             print(each.result()[0], flush=True)
     ratios = [each.result()[1] for each in races]

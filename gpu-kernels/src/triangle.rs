@@ -31,8 +31,10 @@ impl<W: Word> Triangle<W> {
     pub fn new(size: u32, stride: u32, a: Staged<W>, b: Staged<W>, layout: &mut Layout) -> Self {
         let side = (size as usize).div_ceil(TILE_SIDE);
         let tiles = side * (side + 1) / 2;
-        let entries =
-            layout.last_resident(size as usize * stride as usize, tiles * TILE_SIDE * TILE_SIDE);
+        let entries = layout.last_resident(
+            size as usize * stride as usize,
+            tiles.next_multiple_of(2) * TILE_SIDE * TILE_SIDE,
+        );
         Self { size, stride, tiles: tiles as u32, entries, a, b }
     }
 

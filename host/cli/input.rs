@@ -12,7 +12,9 @@ pub fn load(source: Option<&Path>, input: &Input, algorithm: Algorithm) -> Resul
     instance.reading.iter().for_each(|fact| log::info!("  {fact}"));
     instance.assumptions.iter().for_each(|assumption| log::warn!("note: {assumption}"));
     if !instance.problem.is_exact() && !instance.problem.rounds_whole_numbers() {
-        log::warn!("note: the search rounds these decimals to fit 64 bits; the objective is computed from them as given");
+        log::warn!(
+            "note: the search rounds these decimals to fit 64 bits; the objective is computed from them as given"
+        );
     }
     Ok(instance)
 }

@@ -128,6 +128,19 @@ fn by_header(text: &Text, family: Option<Kind>, hint: Option<Kind>) -> Option<Fo
     let tabular =
         text.has_extension("csv") || text.has_extension("tsv") || text.dialect.separator != b' ';
     let is = |width: Option<usize>, value: f64| width.is_some_and(|width| width as f64 == value);
+    let is_list = |n: f64, promised: f64| {
+        let in_range = |row: Row<'_>| {
+            (2..=3).contains(&row.tokens().count())
+                && row
+                    .tokens()
+                    .take(2)
+                    .all(|token| row.number(token).is_ok_and(|index| (0.0..=n).contains(&index)))
+        };
+        family != Some(Kind::FlowShop)
+            && body().count() as f64 == promised
+            && promised > 3.0
+            && body().all(in_range)
+    };
     match *header?.as_slice() {
         [_] if is_sized_table(text) => None,
         [_] if second == Some(2)
@@ -189,31 +202,20 @@ fn by_header(text: &Text, family: Option<Kind>, hint: Option<Kind>) -> Option<Fo
         {
             Some(Format::Shop)
         }
-        [n, ..]
-            if holds_two_matrices(n, 1)
-                || (second != Some(widths[0]) && holds_two_matrices(n, widths[0])) =>
+        [n, m, ..]
+            if (holds_two_matrices(n, 1)
+                || (second != Some(widths[0]) && holds_two_matrices(n, widths[0])))
+                && !is_list(n, m) =>
         {
             Some(Format::Qaplib)
         }
         [n, m, third, ..] if widths[0] <= 5 && !tabular && n >= 2.0 => {
             let count = body().count() as f64;
-            let in_range = |row: Row<'_>| {
-                (2..=3).contains(&row.tokens().count())
-                    && row.tokens().take(2).all(|token| {
-                        row.number(token).is_ok_and(|index| (0.0..=n).contains(&index))
-                    })
-            };
-            let is_list = |promised: f64| {
-                family != Some(Kind::FlowShop)
-                    && count == promised
-                    && count > 3.0
-                    && body().all(in_range)
-            };
             let is_timed =
                 second != Some(widths[0]) && (is(second, m) || is(second, 2.0 * m)) && count == n;
             [
-                (n == m && widths[0] == 3 && is_list(third), Format::MatrixMarket),
-                (is_list(m), Format::Triples),
+                (n == m && widths[0] == 3 && is_list(n, third), Format::MatrixMarket),
+                (is_list(n, m), Format::Triples),
                 (is_timed, Format::Shop),
             ]
             .into_iter()

@@ -218,11 +218,9 @@ fn located(text: &Text, metric: Option<Metric>) -> Result<Option<(Square, Vec<[f
         size,
         values,
         names: names.iter().flat_map(|&column| grid.column(column)).map(String::from).collect(),
-        reading: vec![format!(
-            "coordinates: {}; left out: {}",
-            grid.labels(axes.iter().copied()),
-            grid.labels(left_out)
-        )],
+        reading: std::iter::once(format!("coordinates: {}", grid.labels(axes.iter().copied())))
+            .chain(left_out.map(|column| format!("left out: {}", grid.label(column))))
+            .collect(),
         notes: Vec::from_iter(metric.is_none().then(|| {
             format!("the distances between the coordinates are {chosen} (change with --metric)")
         })),

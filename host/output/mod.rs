@@ -62,7 +62,8 @@ pub fn describe(instance: &Instance) -> String {
             format!("{} jobs on {} machines, {sense} {}", shop.jobs, shop.machines, shop.objective)
         }
         Problem::Constrained(model) => {
-            format!("size {}, {} constraints, {sense}", problem.size(), model.rows.len())
+            let plural = if model.rows.len() == 1 { "" } else { "s" };
+            format!("size {}, {} constraint{plural}, {sense}", problem.size(), model.rows.len())
         }
         _ => format!("size {}, {sense}", problem.size()),
     };

@@ -21,14 +21,24 @@ def test_labelled_models_give_labelled_answers():
     assert warpsearch.solve_ising({"s": 1}, {("s", "t"): 2}).labelled == {"s": -1, "t": 1}
     assert warpsearch.solve_maxcut(nx.petersen_graph()).objective == 12
     rooms = pd.DataFrame([[0, 1, 5], [1, 0, 2], [5, 2, 0]], index=list("xyz"), columns=list("xyz"))
-    result = warpsearch.solve_qap(nx.Graph([("k", "b")]), rooms, fixed={"k": "z"}, forbidden=[("b", "y")])
+    result = warpsearch.solve_qap(
+        nx.Graph([("k", "b")]), rooms, fixed={"k": "z"}, forbidden=[("b", "y")]
+    )
     assert (result.objective, result.labelled) == (10, {"k": "z", "b": "x"})
 
 
 def test_a_flow_shop_takes_its_dates_by_label():
     jobs = pd.DataFrame({"saw": [2, 4], "paint": [3, 1], "by": [6, 5]}, index=["a", "b"])
     setups = [[[0, 0], [1, 0]], [[0, 4], [0, 0]]]
-    result = warpsearch.solve_flowshop(jobs, objective="tardiness", due="by", weights=pd.Series({"b": 2, "a": 5}), release=[1, 0], setups=setups, keep=2)
+    result = warpsearch.solve_flowshop(
+        jobs,
+        objective="tardiness",
+        due="by",
+        weights=pd.Series({"b": 2, "a": 5}),
+        release=[1, 0],
+        setups=setups,
+        keep=2,
+    )
     assert (result.labelled, [value for value, _ in result.solutions]) == (["a", "b"], [12, 20])
     assert "b is late by 6" in result._repr_html_()
     assert pickle.loads(pickle.dumps(result)).labelled == ["a", "b"]
@@ -59,7 +69,15 @@ def test_a_cqm_agrees_with_the_exact_solver():
         warpsearch.Sampler().sample_cqm(cqm)
 
 
-@pytest.mark.parametrize("rules", [{}, {"randomize_order": True}, {"proposal_acceptance_criteria": "Gibbs"}, {"beta_schedule_type": "linear", "beta_range": (3, 0.4), "num_sweeps_per_beta": 50}])
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {},
+        {"randomize_order": True},
+        {"proposal_acceptance_criteria": "Gibbs"},
+        {"beta_schedule_type": "linear", "beta_range": (3, 0.4), "num_sweeps_per_beta": 50},
+    ],
+)
 def test_a_fixed_temperature_gives_boltzmann_samples(rules):
     energies = dimod.ExactSolver().sample(BQM).record.energy
     options = {"beta_range": (0.4, 0.4), "num_reads": 3000, "num_sweeps": 100, "seed": 1, **rules}
@@ -67,7 +85,15 @@ def test_a_fixed_temperature_gives_boltzmann_samples(rules):
     assert mean == pytest.approx(np.average(energies, weights=np.exp(-0.4 * energies)), abs=0.12)
 
 
-@pytest.mark.parametrize("options", [{"num_sweeps": 2}, {"alg": "auto", "num_sweeps": 50}, {"target": 0}, {"alg": "mms-qubo", "num_sweeps": 2}])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"num_sweeps": 2},
+        {"alg": "auto", "num_sweeps": 50},
+        {"target": 0},
+        {"alg": "mms-qubo", "num_sweeps": 2},
+    ],
+)
 def test_every_method_and_stop_rule_gives_all_reads(options):
     reads = warpsearch.Sampler().sample(BQM, num_reads=300, seed=1, **options)
     assert len(reads) == 300 and len(reads.aggregate()) > 1
@@ -75,7 +101,9 @@ def test_every_method_and_stop_rule_gives_all_reads(options):
 
 def test_default_reads_are_local_minima_and_can_be_interrupted():
     asked = itertools.count(1)
-    reads = warpsearch.Sampler().sample(BQM, None, 99, 1, interrupt_function=lambda: next(asked) == 11)
+    reads = warpsearch.Sampler().sample(
+        BQM, None, 99, 1, interrupt_function=lambda: next(asked) == 11
+    )
     assert len(reads) == 11 and reads.info["beta_range"][0] < reads.info["beta_range"][1]
     for sample, energy in reads.data(["sample", "energy"]):
         assert all(BQM.energy({**sample, v: -sample[v]}) >= energy - 1e-9 for v in sample)
@@ -92,11 +120,17 @@ def test_large_numbers_are_rounded_with_a_warning():
 
 def test_quadratic_assignment_keeps_scipys_contract():
     A, B = np.random.default_rng(2).integers(0, 50, (2, 40, 40))
-    good = warpsearch.quadratic_assignment(A, B, options={"rng": 1})
+    good = warpsearch.quadratic_assignment(A, B, options={"rng": np.random.default_rng(1)})
     assert isinstance(good, OptimizeResult)
-    assert good.fun == warpsearch.quadratic_assignment(A, B, options={"rng": 1}).fun
+    assert (
+        good.fun
+        == warpsearch.quadratic_assignment(A, B, options={"rng": np.random.default_rng(1)}).fun
+    )
     for start in {"P0": np.eye(40)[good.col_ind]}, {"partial_guess": np.c_[0:40, good.col_ind]}:
-        assert warpsearch.quadratic_assignment(A, B, options={"iterations": 1, **start}).fun <= good.fun
+        assert (
+            warpsearch.quadratic_assignment(A, B, options={"iterations": 1, **start}).fun
+            <= good.fun
+        )
     with pytest.warns(OptimizeWarning, match="disp"):
         warpsearch.quadratic_assignment(A, B, options={"disp": False, "maxiter": 1})
 
@@ -106,5 +140,7 @@ def test_a_file_is_read_and_a_callback_ends_its_run(tmp_path):
     instance = warpsearch.read(tmp_path / "jobs.csv")
     assert instance.solve().labelled == ["b", "a"] and "`qty`" in instance.notes[0]
     A, B = np.random.default_rng(2).integers(0, 50, (2, 40, 40))
-    result = warpsearch.solve_qap(A, B, time_limit=1e6, callback=lambda progress: progress.objective is not None)
+    result = warpsearch.solve_qap(
+        A, B, time_limit=1e6, callback=lambda progress: progress.objective is not None
+    )
     assert result.stop_reason == "interrupted"

@@ -44,7 +44,9 @@ def test_quadratic_assignment_has_scipys_objective_and_does_no_worse(maximize):
     A, B = np.random.default_rng(0).random((2, 12, 12))
     options = {"maximize": maximize, "partial_match": [[0, 3], [5, 1]]}
     theirs = scipy.optimize.quadratic_assignment(A, B, options=options)
-    ours = warpsearch.quadratic_assignment(A, B, options={**options, "rng": 1, "iterations": 9000})
+    ours = warpsearch.quadratic_assignment(
+        A, B, options={**options, "rng": np.random.default_rng(1), "iterations": 9000}
+    )
     everything = {"partial_match": list(enumerate(ours.col_ind))}
     assert ours.fun == pytest.approx(
         scipy.optimize.quadratic_assignment(A, B, options=everything).fun

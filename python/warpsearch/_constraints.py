@@ -8,7 +8,9 @@ from . import _arrays, _labels
 from ._native import Problem
 
 
-def from_linear_constraints(model: _labels.Sparse, offset: float, constraints: Any, maximize: bool) -> Problem:
+def from_linear_constraints(
+    model: _labels.Sparse, offset: float, constraints: Any, maximize: bool
+) -> Problem:
     """Binary variables. The rows are named `row 0`, `row 1` and so on, through all constraints."""
     parts, lower, upper, count = [], [], [], 0
     for constraint in [constraints] if hasattr(constraints, "lb") else constraints:
@@ -22,15 +24,27 @@ def from_linear_constraints(model: _labels.Sparse, offset: float, constraints: A
             rows, columns = np.nonzero(matrix)
             values = matrix[rows, columns]
         if matrix.shape[1] != model.size:
-            raise ValueError(f"a constraint has {matrix.shape[1]} columns for {model.size} variables")
+            raise ValueError(
+                f"a constraint has {matrix.shape[1]} columns for {model.size} variables"
+            )
         parts.append(np.c_[rows + count, columns, values])
         lower.append(np.broadcast_to(_arrays.floats(constraint.lb, "lb"), matrix.shape[0]))
         upper.append(np.broadcast_to(_arrays.floats(constraint.ub, "ub"), matrix.shape[0]))
         count += matrix.shape[0]
     entries = _arrays.terms(*np.concatenate([np.empty((0, 3)), *parts]).T)
-    bounds = [f"row {row}" for row in range(count)], np.concatenate([[], *lower]), np.concatenate([[], *upper])
-    variables = [str(label) for label in model.labels or range(model.size)], np.zeros(model.size), np.ones(model.size)
-    return Problem.constrained(variables, (np.zeros(model.size), model.terms, offset), bounds, entries, maximize)
+    bounds = (
+        [f"row {row}" for row in range(count)],
+        np.concatenate([[], *lower]),
+        np.concatenate([[], *upper]),
+    )
+    variables = (
+        [str(label) for label in model.labels or range(model.size)],
+        np.zeros(model.size),
+        np.ones(model.size),
+    )
+    return Problem.constrained(
+        variables, (np.zeros(model.size), model.terms, offset), bounds, entries, maximize
+    )
 
 
 def from_cqm(cqm: Any) -> Problem:
@@ -38,7 +52,9 @@ def from_cqm(cqm: Any) -> Problem:
     labels = list(cqm.variables)
     kinds = [cqm.vartype(label).name for label in labels]
     if "REAL" in kinds:
-        raise ValueError(f"variable {labels[kinds.index('REAL')]!r} is continuous, and only binary, spin and integer variables are supported")
+        raise ValueError(
+            f"variable {labels[kinds.index('REAL')]!r} is continuous, and only binary, spin and integer variables are supported"
+        )
     if "SPIN" in kinds:
         cqm = cqm.spin_to_binary(inplace=False)
     index = _labels.positions(labels)
@@ -46,9 +62,13 @@ def from_cqm(cqm: Any) -> Problem:
     for row, (label, constraint) in enumerate(cqm.constraints.items()):
         terms = constraint.lhs
         if not terms.is_linear() and any(bias for *_, bias in terms.iter_quadratic()):
-            raise ValueError(f"constraint {label!r} is quadratic, and only linear constraints are supported")
+            raise ValueError(
+                f"constraint {label!r} is quadratic, and only linear constraints are supported"
+            )
         if terms.is_soft():
-            raise ValueError(f"constraint {label!r} is soft, and only hard constraints are supported")
+            raise ValueError(
+                f"constraint {label!r} is soft, and only hard constraints are supported"
+            )
         for variable, bias in terms.iter_linear():
             rows.append(row)
             columns.append(index[variable])
@@ -59,12 +79,22 @@ def from_cqm(cqm: Any) -> Problem:
     linear = np.zeros(len(labels))
     for variable, bias in cqm.objective.iter_linear():
         linear[index[variable]] = bias
-    products = np.fromiter(((index[u], index[v], bias) for u, v, bias in cqm.objective.iter_quadratic()), dtype=(np.float64, 3)).reshape(-1, 3)
-    least, most = (np.array([bound(label) for label in labels], dtype=np.float64) for bound in (cqm.lower_bound, cqm.upper_bound))
+    products = np.fromiter(
+        ((index[u], index[v], bias) for u, v, bias in cqm.objective.iter_quadratic()),
+        dtype=(np.float64, 3),
+    ).reshape(-1, 3)
+    least, most = (
+        np.array([bound(label) for label in labels], dtype=np.float64)
+        for bound in (cqm.lower_bound, cqm.upper_bound)
+    )
     return Problem.constrained(
         ([str(label) for label in labels], least, most),
         (linear, _arrays.terms(*products.T), float(cqm.objective.offset)),
-        ([str(label) for label in cqm.constraints], np.array(lower, dtype=np.float64), np.array(upper, dtype=np.float64)),
+        (
+            [str(label) for label in cqm.constraints],
+            np.array(lower, dtype=np.float64),
+            np.array(upper, dtype=np.float64),
+        ),
         _arrays.terms(rows, columns, values),
         False,
     )

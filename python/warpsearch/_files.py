@@ -24,10 +24,18 @@ class Instance:
     _native: Problem = field(repr=False)
 
     def solve(self, **options: Unpack[Options]) -> Result:
-        return run(self._native, options, Naming(self.problem, [*self.item_names], [*self.place_names]))
+        return run(
+            self._native, options, Naming(self.problem, [*self.item_names], [*self.place_names])
+        )
 
 
-def read(path: str | PathLike[str], distance: str | PathLike[str] | None = None, *, maximize: bool | None = None, **options: Any) -> Instance:
+def read(
+    path: str | PathLike[str],
+    distance: str | PathLike[str] | None = None,
+    *,
+    maximize: bool | None = None,
+    **options: Any,
+) -> Instance:
     """Read any file that the command reads, or a QAP's flows and `distance`.
 
     The options are the command's options for input, such as `problem`, `sheet` or `columns`.

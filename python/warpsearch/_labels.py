@@ -40,7 +40,9 @@ def positions(labels: Iterable[Hashable]) -> dict[Hashable, int]:
     return {label: position for position, label in enumerate(dict.fromkeys(labels))}
 
 
-def from_pairs(pairs: Iterable[tuple[Hashable, Hashable, float]], first: Iterable[Hashable] = ()) -> Sparse:
+def from_pairs(
+    pairs: Iterable[tuple[Hashable, Hashable, float]], first: Iterable[Hashable] = ()
+) -> Sparse:
     """Labels are numbered as they appear, but 0 to n - 1 keep their own numbers."""
     listed = list(pairs)
     index = positions([*first, *(end for u, v, _ in listed for end in (u, v))])
@@ -56,7 +58,11 @@ def bqm_terms(bqm: Any) -> Sparse:
     labels = list(bqm.variables)
     linear, (rows, columns, biases), _ = bqm.to_numpy_vectors(labels)
     own = np.arange(len(labels))
-    return Sparse(len(labels), _arrays.terms(np.r_[own, rows], np.r_[own, columns], np.r_[linear, biases]), labels)
+    return Sparse(
+        len(labels),
+        _arrays.terms(np.r_[own, rows], np.r_[own, columns], np.r_[linear, biases]),
+        labels,
+    )
 
 
 def _in_order_of_rows(frame: Any, name: str) -> Any:
@@ -69,7 +75,9 @@ def _in_order_of_rows(frame: Any, name: str) -> Any:
         return frame.iloc[:, order]
     is_numbered = list(range(len(rows))) in (rows, columns)
     if not is_numbered and any(found not in (None, at) for at, found in enumerate(order)):
-        raise ValueError(f"the rows and the columns of {name} have different labels, in different orders")
+        raise ValueError(
+            f"the rows and the columns of {name} have different labels, in different orders"
+        )
     return frame
 
 
@@ -87,7 +95,12 @@ def sparse(matrix: Any, name: str, first: Iterable[Hashable] = ()) -> Sparse:
 
 
 def _row_labels(frame: Any) -> Labels:
-    return list(frame.columns if list(frame.index) == list(range(len(frame))) and not all(str(column).isdigit() for column in frame.columns) else frame.index)
+    return list(
+        frame.columns
+        if list(frame.index) == list(range(len(frame)))
+        and not all(str(column).isdigit() for column in frame.columns)
+        else frame.index
+    )
 
 
 def square(matrix: Any, name: str) -> tuple[NDArray[np.float64], Labels]:
@@ -104,7 +117,9 @@ def square(matrix: Any, name: str) -> tuple[NDArray[np.float64], Labels]:
     return dense, labels
 
 
-def vector(values: Any, labels: Labels, size: int, name: str, missing: float | None = None) -> NDArray[np.float64]:
+def vector(
+    values: Any, labels: Labels, size: int, name: str, missing: float | None = None
+) -> NDArray[np.float64]:
     """A dict or a Series is taken by its labels, and anything else by position."""
     if _is_keyed(values) or (hasattr(values, "loc") and labels is not None):
         wanted = positions(range(size) if labels is None else labels)
@@ -119,11 +134,15 @@ def vector(values: Any, labels: Labels, size: int, name: str, missing: float | N
     return array
 
 
-def table(values: Any, rows: Labels, columns: Labels, shape: tuple[int, int], name: str) -> NDArray[np.float64]:
+def table(
+    values: Any, rows: Labels, columns: Labels, shape: tuple[int, int], name: str
+) -> NDArray[np.float64]:
     """A DataFrame is taken by its labels where the model has them."""
     if is_frame(values):
         try:
-            values = values.loc[slice(None) if rows is None else rows, slice(None) if columns is None else columns]
+            values = values.loc[
+                slice(None) if rows is None else rows, slice(None) if columns is None else columns
+            ]
         except KeyError as error:
             raise ValueError(f"{name} lacks labels of the model: {error}") from None
     array = _arrays.floats(values, name)

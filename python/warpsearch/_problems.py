@@ -12,27 +12,58 @@ from ._result import Naming, Result
 from ._run import Options, run
 
 
-def solve_qap(flow: Any, distance: Any, *, maximize: bool = False, fixed: Any = None, linear: Any = None, forbidden: Any = None, **options: Unpack[Options]) -> Result:
+def solve_qap(
+    flow: Any,
+    distance: Any,
+    *,
+    maximize: bool = False,
+    fixed: Any = None,
+    linear: Any = None,
+    forbidden: Any = None,
+    **options: Unpack[Options],
+) -> Result:
     """Find the p with the least sum of flow[i, j] * distance[p[i], p[j]], plus linear[i, p[i]].
 
     There may be fewer facilities than locations. `fixed` pins facilities: a mapping from
     facility to location, or a list of such pairs. `forbidden` lists pairs that must not occur,
     and an infinite entry of `linear` does the same.
     """
-    (flows, facilities), (distances, locations) = _labels.square(flow, "flow"), _labels.square(distance, "distance")
+    (flows, facilities), (distances, locations) = (
+        _labels.square(flow, "flow"),
+        _labels.square(distance, "distance"),
+    )
     shape = len(flows), len(distances)
-    costs = None if linear is None else _labels.table(linear, facilities, locations, shape, "linear").copy()
+    costs = (
+        None
+        if linear is None
+        else _labels.table(linear, facilities, locations, shape, "linear").copy()
+    )
     for facility, location in _labels.pairs(forbidden, facilities, locations, "forbidden"):
         if facility >= shape[0] or location >= shape[1]:
-            raise ValueError(f"forbidden names a place outside the {shape[0]} facilities and {shape[1]} locations")
+            raise ValueError(
+                f"forbidden names a place outside the {shape[0]} facilities and {shape[1]} locations"
+            )
         costs = np.zeros(shape) if costs is None else costs
         costs[facility, location] = np.inf
     pinned = _labels.pairs(fixed, facilities, locations, "fixed")
-    problem = Problem.qap(flows.ravel(), distances.ravel(), bool(maximize), pinned, None if costs is None else costs.ravel())
+    problem = Problem.qap(
+        flows.ravel(),
+        distances.ravel(),
+        bool(maximize),
+        pinned,
+        None if costs is None else costs.ravel(),
+    )
     return run(problem, options, Naming("qap", facilities, locations))
 
 
-def solve_qubo(Q: Any, *, maximize: bool = False, offset: float = 0.0, constraints: Any = None, **options: Unpack[Options]) -> Result:
+def solve_qubo(
+    Q: Any,
+    *,
+    maximize: bool = False,
+    offset: float = 0.0,
+    constraints: Any = None,
+    **options: Unpack[Options],
+) -> Result:
     """Find the x of zeros and ones with the least x @ Q @ x + offset.
 
     Q may also be a BQM. `constraints` is SciPy's `LinearConstraint`, or a list of them.
@@ -49,7 +80,14 @@ def solve_qubo(Q: Any, *, maximize: bool = False, offset: float = 0.0, constrain
     return run(problem, options, Naming("qubo", model.labels))
 
 
-def solve_ising(h: Any, J: Any = None, *, maximize: bool = False, offset: float = 0.0, **options: Unpack[Options]) -> Result:
+def solve_ising(
+    h: Any,
+    J: Any = None,
+    *,
+    maximize: bool = False,
+    offset: float = 0.0,
+    **options: Unpack[Options],
+) -> Result:
     """Find the spins s of -1 and 1 with the least h @ s + s @ J @ s + offset.
 
     A BQM may stand for both h and J.
@@ -59,11 +97,23 @@ def solve_ising(h: Any, J: Any = None, *, maximize: bool = False, offset: float 
         (size, terms, labels), offset = _labels.bqm_terms(spin), offset + float(spin.offset)
     else:
         has_keys = isinstance(h, Mapping) or hasattr(h, "loc")
-        size, (rows, columns, values), labels = _labels.sparse({} if J is None else J, "J", h.keys() if has_keys else range(np.size(h)))
-        fields, apart, spins = _labels.vector(h, labels, size, "h", missing=0.0), rows != columns, np.arange(size)
-        terms = _arrays.terms(np.r_[spins, rows[apart]], np.r_[spins, columns[apart]], np.r_[fields, values[apart]])
+        size, (rows, columns, values), labels = _labels.sparse(
+            {} if J is None else J, "J", h.keys() if has_keys else range(np.size(h))
+        )
+        fields, apart, spins = (
+            _labels.vector(h, labels, size, "h", missing=0.0),
+            rows != columns,
+            np.arange(size),
+        )
+        terms = _arrays.terms(
+            np.r_[spins, rows[apart]], np.r_[spins, columns[apart]], np.r_[fields, values[apart]]
+        )
         offset += float(values[~apart].sum())
-    return run(Problem.quadratic("ising", size, terms, offset, bool(maximize)), options, Naming("ising", labels))
+    return run(
+        Problem.quadratic("ising", size, terms, offset, bool(maximize)),
+        options,
+        Naming("ising", labels),
+    )
 
 
 def solve_maxcut(adjacency: Any, **options: Unpack[Options]) -> Result:
@@ -75,7 +125,9 @@ def solve_maxcut(adjacency: Any, **options: Unpack[Options]) -> Result:
     if not _labels.is_graph(adjacency):
         is_list = isinstance(adjacency, Mapping) and labels is not None
         terms = _arrays.edges(terms, "adjacency", may_be_a_list=is_list)
-    return run(Problem.quadratic("maxcut", size, terms, 0.0, True), options, Naming("maxcut", labels))
+    return run(
+        Problem.quadratic("maxcut", size, terms, 0.0, True), options, Naming("maxcut", labels)
+    )
 
 
 def solve_flowshop(
@@ -105,9 +157,14 @@ def solve_flowshop(
     if table.ndim != 2 or (table.shape[0] > 0 and table.shape[1] == 0):
         raise ValueError(f"times must be a table of jobs by machines, not of shape {table.shape}")
     n, m = table.shape
-    extras = [None if given is None else _labels.vector(given, jobs, n, name) for name, given in lists.items()]
+    extras = [
+        None if given is None else _labels.vector(given, jobs, n, name)
+        for name, given in lists.items()
+    ]
     matrices = None if setups is None else _arrays.floats(setups, "setups")
     if matrices is not None and matrices.shape != (m, n, n):
         raise ValueError(f"setups must have the shape {(m, n, n)}, but has {matrices.shape}")
-    problem = Problem.flowshop(m, table.ravel(), objective, [*extras, None if matrices is None else matrices.ravel()])
+    problem = Problem.flowshop(
+        m, table.ravel(), objective, [*extras, None if matrices is None else matrices.ravel()]
+    )
     return run(problem, options, Naming("flowshop", jobs, machines))

@@ -23,7 +23,11 @@ class Naming(NamedTuple):
         items: list[Hashable] = self.items or list(range(len(solution)))
         if self.kind == "flowshop":
             return [items[job] for job in solution]
-        values = [self.places[place] for place in solution] if self.kind == "qap" and self.places else solution
+        values = (
+            [self.places[place] for place in solution]
+            if self.kind == "qap" and self.places
+            else solution
+        )
         return dict(zip(items, values, strict=True))
 
 
@@ -67,7 +71,9 @@ class Result:
         if "_source" not in vars(self):
             return None
         problem, outcome, naming = vars(self)["_source"]
-        page = problem.report(outcome, *([str(label) for label in labels or ()] for labels in naming[1:]))
+        page = problem.report(
+            outcome, *([str(label) for label in labels or ()] for labels in naming[1:])
+        )
         return f'<iframe sandbox srcdoc="{html.escape(page)}" style="width:100%;height:48rem;border:0"></iframe>'
 
 
@@ -80,7 +86,10 @@ def parse(problem: Problem, outcome: str, naming: Naming) -> tuple[Result, list[
         "labelled": naming.apply(known["solution"]),
         "solution": np.array(known["solution"], dtype=np.int64),
         "history": [(best["seconds"], best["objective"]) for best in known["history"]],
-        "solutions": [(found["objective"], np.array(found["solution"], dtype=np.int64)) for found in known.get("solutions", [])],
+        "solutions": [
+            (found["objective"], np.array(found["solution"], dtype=np.int64))
+            for found in known.get("solutions", [])
+        ],
     }
     result = Result(**{"lower_bound": None, "statistics": record, **known})
     vars(result)["_source"] = problem, outcome, naming

@@ -75,11 +75,15 @@ def _plain(value: Any) -> Any:
     return value
 
 
-def run_with_samples(problem: _native.Problem, options: Mapping[str, Any], naming: Naming, extra: Mapping[str, Any]) -> Sampled:
+def run_with_samples(
+    problem: _native.Problem, options: Mapping[str, Any], naming: Naming, extra: Mapping[str, Any]
+) -> Sampled:
     """`extra` holds the native settings that are not among the `Options`."""
     for name in options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unknown option {name!r}")
-    settings = {name: _plain(value) for name, value in options.items() if name not in ("init", "callback")}
+    settings = {
+        name: _plain(value) for name, value in options.items() if name not in ("init", "callback")
+    }
     for name, value in settings.items():
         if isinstance(value, float) and not np.isfinite(value):
             raise ValueError(f"{name} must be a finite number")
@@ -90,7 +94,9 @@ def run_with_samples(problem: _native.Problem, options: Mapping[str, Any], namin
         initial = np.atleast_2d(_arrays.whole_numbers(options["init"], "init")).tolist()
     callback = options.get("callback")
     observer = None if callback is None else lambda *state: callback(Progress(*state))
-    outcome, samples, temperatures = problem.solve(json.dumps({**settings, **extra}), initial, observer)
+    outcome, samples, temperatures = problem.solve(
+        json.dumps({**settings, **extra}), initial, observer
+    )
     result, notes = parse(problem, outcome, naming)
     for note in notes:
         warnings.warn(note, RuntimeWarning, stacklevel=4)

@@ -41,7 +41,9 @@ class _Reads:
     def _run(self, options: dict[str, Any], sampling: dict[str, Any] | None) -> NDArray[np.int32]:
         alg = options["alg"]
         extra = {"keep_samples": alg not in _WITHOUT_SAMPLES, "sampling": sampling}
-        result, samples, temperatures = run_with_samples(self.problem, options, Naming("qubo"), extra)
+        result, samples, temperatures = run_with_samples(
+            self.problem, options, Naming("qubo"), extra
+        )
         self.seconds += result.seconds
         if temperatures is not None:
             self.beta_range = [1 / temperature for temperature in temperatures]
@@ -51,7 +53,10 @@ class _Reads:
         return np.array(found, dtype=np.int32)
 
     def default_range(self) -> list[float]:
-        self._run({"alg": "sa-qubo", "iterations": 0, "starts": 1, "backend": "cpu"}, {**self.sampling, "betas": None, "gibbs": True})
+        self._run(
+            {"alg": "sa-qubo", "iterations": 0, "starts": 1, "backend": "cpu"},
+            {**self.sampling, "betas": None, "gibbs": True},
+        )
         return self.beta_range or [1.0, 1.0]
 
     def make(self, count: int, seed: int, states: NDArray[np.int8] | None) -> NDArray[np.int32]:
@@ -61,18 +66,31 @@ class _Reads:
         reads = self._run(options, self.sampling if alg == "sa-qubo" else None)[:count]
         if len(reads) < count:
             filling = {name: value for name, value in self.options.items() if name in _HARDWARE}
-            filling |= {"alg": "sa-qubo", "starts": count - len(reads), "seed": seed + 1, "iterations": _FILLING_SWEEPS * self.size}
+            filling |= {
+                "alg": "sa-qubo",
+                "starts": count - len(reads),
+                "seed": seed + 1,
+                "iterations": _FILLING_SWEEPS * self.size,
+            }
             more = self._run(filling, {**self.sampling, "betas": None})
             reads = np.concatenate([reads, np.resize(more, (count - len(reads), self.size))])
         return reads
 
-    def until(self, interrupted: Callable[[], object], count: int, seed: int, states: NDArray[np.int8] | None) -> NDArray[np.int32]:
+    def until(
+        self,
+        interrupted: Callable[[], object],
+        count: int,
+        seed: int,
+        states: NDArray[np.int8] | None,
+    ) -> NDArray[np.int32]:
         """The reads up to the one after which `interrupted` returns true, or raises."""
         reads: list[NDArray[np.int32]] = []
         for batch in itertools.count():
             done = len(reads)
             size = min(max(done, 1), _LARGEST_BATCH, count - done)
-            for read in self.make(size, seed + (batch << 33), None if states is None else states[done : done + size]):
+            for read in self.make(
+                size, seed + (batch << 33), None if states is None else states[done : done + size]
+            ):
                 reads.append(read)
                 try:
                     stop = interrupted()
@@ -129,11 +147,19 @@ class Sampler(dimod.Sampler, dimod.Initialized):  # type: ignore[misc]
         labels, states = list(bqm.variables), None
         num_reads = None if num_reads is None else _schedules.count(num_reads, "num_reads", 1)
         if initial_states is not None or initial_states_generator != "random":
-            parsed = self.parse_initial_states(bqm, initial_states, initial_states_generator, num_reads, seed % 2**32)
+            parsed = self.parse_initial_states(
+                bqm, initial_states, initial_states_generator, num_reads, seed % 2**32
+            )
             given, num_reads = parsed.initial_states, parsed.num_reads
             states = given.record.sample[:, [given.variables.index(label) for label in labels]]
-        reads = _Reads(bqm, options, {"betas": None, "gibbs": rule == "gibbs", "random_order": bool(randomize_order)})
-        beta_range = _plan(reads, beta_schedule_type, beta_range, beta_schedule, num_sweeps, num_sweeps_per_beta)
+        reads = _Reads(
+            bqm,
+            options,
+            {"betas": None, "gibbs": rule == "gibbs", "random_order": bool(randomize_order)},
+        )
+        beta_range = _plan(
+            reads, beta_schedule_type, beta_range, beta_schedule, num_sweeps, num_sweeps_per_beta
+        )
 
         prepared = perf_counter_ns()
         if interrupt_function is None:
@@ -142,26 +168,47 @@ class Sampler(dimod.Sampler, dimod.Initialized):  # type: ignore[misc]
             array = reads.until(interrupt_function, num_reads or 1, seed % 2**32, states)
         sampled = perf_counter_ns()
         info = {"seed": seed, "seconds": reads.seconds, "beta_schedule_type": beta_schedule_type}
-        info["beta_range"] = beta_range if beta_range is not None else reads.beta_range or reads.default_range()
+        info["beta_range"] = (
+            beta_range if beta_range is not None else reads.beta_range or reads.default_range()
+        )
         samples = dimod.SampleSet.from_samples_bqm((array.astype(np.int8), labels), bqm, info=info)
-        samples.info["timing"] = {"preprocessing_ns": prepared - began, "sampling_ns": sampled - prepared, "postprocessing_ns": perf_counter_ns() - sampled}
+        samples.info["timing"] = {
+            "preprocessing_ns": prepared - began,
+            "sampling_ns": sampled - prepared,
+            "postprocessing_ns": perf_counter_ns() - sampled,
+        }
         return samples
 
-    def sample_cqm(self, cqm: dimod.ConstrainedQuadraticModel, time_limit: float | None = None, *, label: str | None = None, **options: Any) -> dimod.SampleSet:
+    def sample_cqm(
+        self,
+        cqm: dimod.ConstrainedQuadraticModel,
+        time_limit: float | None = None,
+        *,
+        label: str | None = None,
+        **options: Any,
+    ) -> dimod.SampleSet:
         """Search for the best feasible sample. With `keep=K` there are up to K rows.
 
         The sample set has `is_feasible` and `is_satisfied`. `label` only goes into its `info`.
         """
-        result = run(_constraints.from_cqm(cqm), {**options, "time_limit": time_limit}, Naming("constrained"))
+        result = run(
+            _constraints.from_cqm(cqm), {**options, "time_limit": time_limit}, Naming("constrained")
+        )
         labels = list(cqm.variables)
         array = np.array([solution for _, solution in result.solutions] or [result.solution])
         spins = np.array([cqm.vartype(variable) is dimod.SPIN for variable in labels], dtype=bool)
-        samples = dimod.SampleSet.from_samples_cqm((np.where(spins, 2 * array - 1, array), labels), cqm)
-        samples.info.update(seed=result.seed, run_time=int(1e6 * result.seconds), problem_label=label)
+        samples = dimod.SampleSet.from_samples_cqm(
+            (np.where(spins, 2 * array - 1, array), labels), cqm
+        )
+        samples.info.update(
+            seed=result.seed, run_time=int(1e6 * result.seconds), problem_label=label
+        )
         return samples
 
 
-def _plan(reads: _Reads, kind: str, beta_range: Any, schedule: Any, sweeps: Any, repeats: Any) -> Any:
+def _plan(
+    reads: _Reads, kind: str, beta_range: Any, schedule: Any, sweeps: Any, repeats: Any
+) -> Any:
     """Sets the schedule and the effort of the reads. Returns the range of β, unless it is the default."""
     repeats = _schedules.count(repeats, "num_sweeps_per_beta", 1)
     sweeps = None if sweeps is None else _schedules.count(sweeps, "num_sweeps", 0)
@@ -194,5 +241,8 @@ def _plan(reads: _Reads, kind: str, beta_range: Any, schedule: Any, sweeps: Any,
     return beta_range
 
 
-Sampler.parameters = {name: [] for name in [*list(inspect.signature(Sampler.sample).parameters)[2:-1], *sorted(_PASSED_ON)]}
+Sampler.parameters = {
+    name: []
+    for name in [*list(inspect.signature(Sampler.sample).parameters)[2:-1], *sorted(_PASSED_ON)]
+}
 Sampler.parameters["beta_schedule_type"] = ["beta_schedule_options"]

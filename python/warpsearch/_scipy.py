@@ -31,7 +31,16 @@ except ModuleNotFoundError:
 # Results that an earlier release pickled name this class.
 AssignmentResult = OptimizeResult
 
-_OF_SCIPY = {"maximize", "partial_match", "rng", "P0", "shuffle_input", "maxiter", "tol", "partial_guess"}
+_OF_SCIPY = {
+    "maximize",
+    "partial_match",
+    "rng",
+    "P0",
+    "shuffle_input",
+    "maxiter",
+    "tol",
+    "partial_guess",
+}
 # SciPy's default for `maxiter`. Here a round is a number of moves, and the rounds take about as
 # long as SciPy's do.
 _USUAL_ROUNDS = 30
@@ -47,11 +56,15 @@ def _seed(rng: Any) -> int:
 
     if rng is None:
         # Seeding the global generator takes its seed sequence away.
-        if getattr(np.random.get_bit_generator(), "_seed_seq", True) is None:
-            warn("The NumPy global RNG was seeded by calling `np.random.seed`, which SciPy will cease to follow", FutureWarning)
+        source = np.random.get_bit_generator()  # type: ignore[attr-defined,unused-ignore]
+        if getattr(source, "_seed_seq", True) is None:
+            warn("The NumPy global RNG was seeded by calling `np.random.seed`", FutureWarning)
         return int(np.random.randint(2**31))
     if isinstance(rng, int | np.integer):
-        warn("The behavior when the rng option is an integer differs between SciPy's releases", FutureWarning)
+        warn(
+            "The behavior when the rng option is an integer differs between SciPy's releases",
+            FutureWarning,
+        )
     if isinstance(rng, np.random.RandomState):
         warn("Use of `RandomState` is deprecated in SciPy", DeprecationWarning)
         return int(rng.randint(2**31))
@@ -71,14 +84,21 @@ def _matrices(A: Any, B: Any) -> list[NDArray[np.float64]]:
 
 
 def _pairs(given: Any, size: int, name: str, rows: str) -> NDArray[np.int64]:
-    pairs = np.empty((0, 2), np.int64) if given is None or np.size(given) == 0 else np.atleast_2d(given).astype(np.int64)
+    pairs = (
+        np.empty((0, 2), np.int64)
+        if given is None or np.size(given) == 0
+        else np.atleast_2d(given).astype(np.int64)
+    )
     faults = [
         (lambda: len(pairs) > size, f"can have only as many {rows} as there are nodes"),
         (lambda: pairs.shape[1] != 2, "must have two columns"),
         (lambda: pairs.ndim != 2, "must have exactly two dimensions"),
         (lambda: (pairs < 0).any(), "must contain only positive indices"),
         (lambda: (pairs >= size).any(), "entries must be less than number of nodes"),
-        (lambda: any(len(set(column)) < len(pairs) for column in pairs.T), "column entries must be unique"),
+        (
+            lambda: any(len(set(column)) < len(pairs) for column in pairs.T),
+            "column entries must be unique",
+        ),
     ]
     for is_faulty, fault in faults:
         if is_faulty():  # type: ignore[no-untyped-call]
@@ -99,7 +119,7 @@ def _rounded(P0: Any, fixed: NDArray[np.int64], size: int) -> NDArray[np.int64]:
         raise ValueError("`P0` matrix must be doubly stochastic")
     rows, columns = (np.setdiff1d(np.arange(size), taken) for taken in fixed.T)
     order = np.argsort(-weights.max(1, initial=0), kind="stable")
-    return np.c_[rows[order], columns[weights.argmax(1)[order] if free else []]]
+    return np.column_stack([rows[order], columns[weights.argmax(1)[order] if free else []]])
 
 
 def _completed(pairs: NDArray[np.int64], size: int, seed: int) -> NDArray[np.int64]:
@@ -112,7 +132,9 @@ def _completed(pairs: NDArray[np.int64], size: int, seed: int) -> NDArray[np.int
     return start
 
 
-def quadratic_assignment(A: Any, B: Any, method: str = "faq", options: Mapping[str, Any] | None = None) -> Any:
+def quadratic_assignment(
+    A: Any, B: Any, method: str = "faq", options: Mapping[str, Any] | None = None
+) -> Any:
     """Minimise trace(A.T @ P @ B @ P.T) over permutation matrices P, and return an OptimizeResult.
 
     `options` takes SciPy's, and all of `Options`, such as `time_limit`. Either of SciPy's methods
@@ -123,7 +145,9 @@ def quadratic_assignment(A: Any, B: Any, method: str = "faq", options: Mapping[s
     given = dict(options or {})
     ours = {name: value for name, value in given.items() if name in Options.__annotations__}
     if unknown := sorted(given.keys() - ours.keys() - _OF_SCIPY):
-        warnings.warn(f"Unknown solver options: {', '.join(unknown)}", OptimizeWarning, stacklevel=2)
+        warnings.warn(
+            f"Unknown solver options: {', '.join(unknown)}", OptimizeWarning, stacklevel=2
+        )
     flow, distance = _matrices(A, B)
     size, rounds = len(flow), operator.index(given.get("maxiter", _USUAL_ROUNDS))
     if rounds <= 0:
@@ -131,7 +155,10 @@ def quadratic_assignment(A: Any, B: Any, method: str = "faq", options: Mapping[s
     if given.get("tol", 1) <= 0:
         raise ValueError("'tol' must be a positive float")
     fixed = _pairs(given.get("partial_match"), size, "partial_match", "seeds")
-    guessed = np.r_[_pairs(given.get("partial_guess"), size, "partial_guess", "entries"), _rounded(given.get("P0", "barycenter"), fixed, size)]
+    guessed = np.r_[
+        _pairs(given.get("partial_guess"), size, "partial_guess", "entries"),
+        _rounded(given.get("P0", "barycenter"), fixed, size),
+    ]
     if ours.get("seed") is None:
         ours["seed"] = _seed(given.get("rng"))
     if len(guessed):
@@ -140,5 +167,7 @@ def quadratic_assignment(A: Any, B: Any, method: str = "faq", options: Mapping[s
     if in_rounds:
         ours["iterations"] = rounds * _MOVES_PER_ROUND
     result = solve_qap(flow, distance, maximize=given.get("maximize", False), fixed=fixed, **ours)
-    done = min(rounds, -(-result.iterations // _MOVES_PER_ROUND)) if in_rounds else result.iterations
+    done = (
+        min(rounds, -(-result.iterations // _MOVES_PER_ROUND)) if in_rounds else result.iterations
+    )
     return OptimizeResult(col_ind=result.solution, fun=result.objective, nit=done)

@@ -29,7 +29,7 @@ fn each_kind_of_report_has_its_picture_and_shows_names_as_text() {
         .with("matrix.csv", format!(",{HOSTILE},b\n{HOSTILE},0,1\nb,-2,0\n"));
     for (source, picture) in [
         ("jobs.csv", "class=\"critical\""),
-        ("--flow matrix.csv --distance matrix.csv", "Each facility's location"),
+        ("--flow matrix.csv --distance matrix.csv", "The flows, ordered by location"),
         ("matrix.csv", "2 of 2 variables"),
     ] {
         desk.ends(0, &format!("run {source} --iterations 50 --backend cpu --report page.html"));

@@ -96,7 +96,8 @@ fn joined(rows: &[Vec<String>], separator: &str) -> String {
 
 fn config() -> ProptestConfig {
     ProptestConfig {
-        cases: 300,
+        cases: std::env::var("WARPSEARCH_FUZZ_ROUNDS")
+            .map_or(300, |rounds| rounds.parse().unwrap()),
         rng_seed: proptest::test_runner::RngSeed::Fixed(1),
         failure_persistence: None,
         ..ProptestConfig::default()
@@ -330,6 +331,8 @@ fn a_layout_takes_lists_coordinates_costs_and_forbidden_places() {
         .with("flow.csv", "from,to,trips\n<b>,Bar,3\n")
         .with("rooms.csv", "room,x,y\nA,0,0\nB,3,4\nC,9,4\n")
         .with("half.txt", "3\n0\n5 0\n13 6 0\n")
+        .with("lower.txt", "0\n5 0\n13 6 0\n")
+        .with("upper.txt", "4\n5 13 9\n6 8\n7\n")
         .with("rent.csv", ",C,B,A\nBar,0,0,100\n<b>,0,0,x\n");
     let run = "run --flow flow.csv --distance";
     for (flags, cost) in [
@@ -337,14 +340,36 @@ fn a_layout_takes_lists_coordinates_costs_and_forbidden_places() {
         ("rooms.csv --metric manhattan", 18),
         ("rooms.csv --metric chebyshev", 12),
         ("half.txt", 15),
+        ("lower.txt", 15),
+        ("upper.txt", 15),
         ("rooms.csv --linear rent.csv", 18),
         ("rooms.csv --forbid Bar=A --forbid <b>=A", 18),
     ] {
-        assert_eq!(desk.json(&format!("{run} {flags}"))["objective"], cost, "{flags}");
+        assert_eq!(
+            desk.json(&format!("{run} {flags}"))["objective"].as_f64(),
+            Some(cost.into()),
+            "{flags}"
+        );
     }
     desk.ends(0, &format!("{run} rooms.csv --report plan.html"));
     assert!(
         desk.read("plan.html").contains("&lt;b&gt; and Bar: 3")
             && !desk.read("plan.html").contains("<b>")
     );
+}
+
+#[test]
+fn a_list_of_pairs_is_the_same_with_units_remarks_totals_and_floats() {
+    let cost = |text: &str| read("q.csv", text).unwrap().evaluate(&[1, 1, 0]).unwrap();
+    for text in [
+        "i,j,weight\n0,0,-3\n1,1,-5\n2,2,-1\n0,1,2\n1,2,4\n",
+        "i,j,weight\n-,-,(kJ)\n0,0,-3\n1,1,-5\n2,2,-1\n0,1,2\n1,2,4\n",
+        "Pair,,Value\ni,j,weight\n0,0,-3\n1,1,-5\n2,2,-1\n0,1,2\n1,2,4\n",
+        "i,j,weight\n0E+00,0,-3\n1E+00,1,-5\n2.00,2,-1\n0.0,1,2\n1,2,4\nTotal,,-3\n",
+        "i,j,weight,Remarks,Tries\n0,0,-3,ok,7\n1,1,-5,ok,2\n2,2,-1,ok,9\n0,1,2,ok,1\n1,2,4,ok,1\n",
+    ] {
+        assert!(cost(text).to_string() == "-6", "{text}");
+    }
+    let refusal = read("q.csv", "job,machine,duration\n").unwrap_err().to_string();
+    assert!(refusal.contains("no rows"), "{refusal}");
 }

@@ -70,7 +70,7 @@ fn impossible_models_are_refused() {
     assert!(Qap::new(vec![0.0; 3], vec![0.0; 4]).is_err());
     assert!(Qap::new(vec![0.0; 9], vec![0.0; 4]).is_err());
     assert!(Qap::new(vec![f64::NAN; 4], vec![0.0; 4]).is_err());
-    assert!(Qap::new(vec![1e12; 4], vec![1e12; 4]).is_err());
+    assert!(Qap::new(vec![1e200; 4], vec![1e200; 4]).is_err());
     let problem = Problem::from(Qap::new(vec![1.0; 4], vec![1.0; 4]).unwrap());
     for invalid in [&[0][..], &[1, 1], &[0, 2], &[-1, 0]] {
         assert!(problem.evaluate(invalid).is_err());

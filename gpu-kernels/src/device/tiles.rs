@@ -23,12 +23,18 @@ fn tile_rows<W: Word>(triangle: &Triangle<W>) -> Index {
     (triangle.size() + SIDE - 1) >> SIDE.ilog2()
 }
 
+/// The room of a plane in tiles. It is even, so that each plane starts on a 32-byte sector.
+#[inline(always)]
+fn plane<W: Word>(triangle: &Triangle<W>) -> Index {
+    (triangle.tiles as Index + 1) & !1
+}
+
 #[inline(always)]
 pub fn row_start<W: Word>(triangle: &Triangle<W>, j: Index) -> Index {
     let (rows, row) = (tile_rows(triangle), j / SIDE);
     let partner = rows - 1 - row;
     let first = if row <= partner { row * (rows + 1) } else { partner * (rows + 2) + 1 };
-    (j % SIDE * triangle.tiles as Index + first) * SIDE
+    (j % SIDE * plane(triangle) + first) * SIDE
 }
 
 /// Updates this thread's tiles, and shows each to `visit` while it is in registers.
@@ -47,7 +53,7 @@ pub fn update<T: Team, W: Word>(
             true => Corner { i: column * SIDE, j: fold * SIDE },
             false => Corner { i: (column - fold - 1) * SIDE, j: (rows - 1 - fold) * SIDE },
         };
-        let at = four!(|row| (row as Index * tiles + tile) * SIDE);
+        let at = four!(|row| (row as Index * plane(triangle) + tile) * SIDE);
         let mut entries = four!(|row| team.read_four(triangle.entries, at[row]));
         for term in 0..terms {
             let (i, j) = (term * triangle.stride() + corner.i, term * triangle.stride() + corner.j);

@@ -318,7 +318,7 @@ pub fn read(text: &Text) -> Result<Instance> {
     objective.linear.iter().for_each(|&(variable, value)| linear[variable as usize] += value);
     let binary = columns.iter().filter(|column| (column.lower, column.upper) == (0.0, 1.0)).count();
     let reading = vec![format!(
-        "{binary} binary and {} integer variables, {} constraints, {} quadratic terms",
+        "binary variables: {binary}; integer variables: {}; constraints: {}; quadratic terms: {}",
         names.len() - binary,
         constraints.len(),
         objective.quadratic.len()

@@ -52,6 +52,20 @@ impl<'a> Line<'a> {
         )
     }
 
+    /// False for a title that only white space has split.
+    fn is_separated(&self) -> bool {
+        self.row.text.as_bytes().contains(&self.row.dialect().separator)
+    }
+
+    /// As below a header: `-`, `(min)` or `[kg]` in every cell.
+    fn holds_units(&self) -> bool {
+        let is_bracketed = |cell: &str| cell.starts_with(['(', '[']) && cell.ends_with([')', ']']);
+        self.cells
+            .iter()
+            .zip(self.kinds())
+            .all(|(cell, kind)| kind == Cell::Blank || is_bracketed(cell))
+    }
+
     /// Most of its cells are words.
     fn is_wordy(&self) -> bool {
         let words = self
@@ -115,6 +129,21 @@ fn split(text: &Text) -> Result<Vec<Line<'_>>> {
     text.lines().map(|row| row.all_cells().map(|cells| Line { row, cells })).collect()
 }
 
+/// Where half a matrix starts, if the lines end in one: numbers alone, in rows that each have one
+/// more or each one fewer, from or to a single number.
+fn triangle_start(lines: &[Line<'_>]) -> Option<usize> {
+    let last = lines.last()?.cells.len();
+    let length = |up: usize| if last == 1 { up + 1 } else { last.saturating_sub(up) };
+    let fits = |(up, line): &(usize, &Line<'_>)| {
+        line.cells.len() == length(*up) && line.amounts() == line.cells.len()
+    };
+    let height = lines.iter().rev().enumerate().take_while(fits).count();
+    let start = lines.len() - height;
+    let is_above = |line: &Line<'_>| line.row.is_comment() || line.cells.len() == 1;
+    (height > 2 && (last == 1 || height == last) && lines[..start].iter().all(is_above))
+        .then_some(start)
+}
+
 /// True if the line names the two ends of an edge.
 pub fn heads_pairs(cells: &[Cow<'_, str>]) -> Option<[usize; 2]> {
     let cells = &cells[..cells.len().min(SAMPLE)];
@@ -130,6 +159,14 @@ impl<'a> Lines<'a> {
     /// `header` overrides what is detected. A `square` table's shape gives away a header of numbers.
     pub fn of(text: &'a Text, header: Option<bool>, square: bool) -> Result<Self> {
         let (mut all, spaced) = (split(text)?, text.dialect.separator == b' ');
+        if let Some(start) = triangle_start(&all) {
+            let data = all.split_off(start);
+            let mut table = Self { width: data.len(), data, ..Self::default() };
+            all.into_iter()
+                .filter(|line| !line.row.is_comment())
+                .for_each(|line| table.put_above(line));
+            return Ok(table);
+        }
         if spaced {
             all.iter_mut().take(SAMPLE).for_each(Line::join_numbered_headings);
         }
@@ -209,7 +246,10 @@ impl<'a> Lines<'a> {
         let amounts_fit = numeric_columns
             .iter()
             .all(|&column| column == 0 || kinds.get(column).is_some_and(|cell| cell.is_amount()));
-        let fits = line.cells.len() == self.width
+        // Empty cells at the end make rows of several lengths.
+        let may_differ = line.row.dialect().separator != b' '
+            && numeric_columns.iter().any(|&column| column > 0);
+        let fits = (line.cells.len() == self.width || may_differ)
             && self.width > 1
             && amounts_fit
             && heads_pairs(&line.cells).is_none();
@@ -257,9 +297,11 @@ impl<'a> Lines<'a> {
             Some(above) => {
                 amounts > 0
                     || !(is_unnamed
+                        || line.holds_units()
+                        || heads_pairs(&line.cells).is_some()
                         || (line.is_wordy()
                             && count + 1 >= self.width
-                            && (spaced || above.cells.len() < self.width)))
+                            && (spaced || above.cells.len() < self.width || !above.is_separated())))
             }
             None if count == 1 && self.width > 1 => false,
             None if spaced && (count + 1 < self.width || shift > 0) && line.is_wordy() => false,
@@ -276,7 +318,7 @@ impl<'a> Lines<'a> {
         let is_full = self.header.as_ref().is_some_and(|header| {
             !spaced
                 && header.cells.len() >= self.width
-                && (line.cells[0].is_empty() || count < self.width)
+                && (line.cells[0].is_empty() || count < self.width || line.holds_units())
         });
         let fits = count + usize::from(self.width > 2) >= self.width
             && (!spaced || count <= self.width + 1);

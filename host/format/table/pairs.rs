@@ -38,9 +38,14 @@ pub struct Pairs {
 pub fn headed_ends(grid: &Grid<'_>) -> Option<[usize; 2]> {
     let ends = heads_pairs(&grid.headings.iter().map(Cow::from).collect::<Vec<_>>())?;
     // `Start` and `End` also head times in a table of jobs, and `V1` and `V2` the columns of a matrix.
-    let others = (0..grid.width)
-        .filter(|&column| !ends.contains(&column) && grid.role(column) != Role::Name);
+    let others = (0..grid.width).filter(|&column| {
+        !ends.contains(&column) && grid.role(column) != Role::Name && grid.is_numeric(column)
+    });
+    let names_value = |heading: &String| {
+        heading.len() > 1 && VALUE_HEADINGS.contains(&heading.to_lowercase().as_str())
+    };
     (grid.role(ends[0]) == Role::From
+        || (grid.role(ends[0]) != Role::Detail && grid.headings.iter().any(names_value))
         || (others.count() <= 1
             && !grid.headings.iter().any(|heading| heading.eq_ignore_ascii_case("v3"))))
     .then_some(ends)
@@ -125,6 +130,17 @@ fn attribute_weight(grid: &Grid<'_>, row: usize, column: usize) -> Result<f64> {
     grid.row(row, column).number(value.rsplit('(').next().unwrap_or_default())
 }
 
+/// `1`, `1.0` and `1E+00` are one vertex, since pandas and NumPy turn indices into floats.
+fn vertex<'a>(grid: &'a Grid<'_>, row: usize, column: usize) -> Cow<'a, str> {
+    let cell = grid.cell(row, column);
+    match grid.kind(row, column) {
+        Cell::Number(index) if index.fract() == 0.0 && cell.contains(['.', '+']) => {
+            index.to_string().into()
+        }
+        _ => cell.into(),
+    }
+}
+
 impl Pairs {
     /// With `by_index`, names that are all whole numbers are sorted.
     pub fn read(grid: &mut Grid<'_>, options: &ReadOptions, by_index: bool) -> Result<Self> {
@@ -132,6 +148,13 @@ impl Pairs {
         let ends = chosen.first_chunk().copied().unwrap_or(likely_ends(grid));
         if grid.width < 2 {
             return Err(grid.text.error_at_end("expected two vertices on each line"));
+        }
+        if let Some(last) = grid.height.checked_sub(1)
+            && grid.cell(last, ends[1]).is_empty()
+            && Role::of(grid.cell(last, 0)) == Role::Total
+        {
+            grid.reading.push(format!("line {}: a total, and left out", grid.row(last, 0).line));
+            grid.remove(last);
         }
         let rest: Vec<usize> = (0..grid.width)
             .filter(|column| !ends.contains(column) && !dropped.contains(column))
@@ -178,13 +201,6 @@ impl Pairs {
                 .push(format!("left out: {} (change with --columns)", grid.labels(left_out)));
         }
         let (mut names, mut terms) = (Names::default(), Vec::with_capacity(grid.height));
-        // `1` and `1.0` are one vertex, since pandas turns a column of indices into floats.
-        let plain = |row: usize, end: usize| {
-            grid.cell(row, end)
-                .strip_suffix(".0")
-                .filter(|whole| whole.bytes().all(|byte| byte.is_ascii_digit()))
-                .unwrap_or(grid.cell(row, end))
-        };
         let has_attributes =
             value.is_some_and(|column| grid.height > 0 && grid.cell(0, column).starts_with('{'));
         for row in 0..grid.height {
@@ -198,7 +214,7 @@ impl Pairs {
                     grid.number(row, column)
                 }
             })?;
-            let [from, to] = ends.map(|end| names.number(plain(row, end)) as u32);
+            let [from, to] = ends.map(|end| names.number(&vertex(grid, row, end)) as u32);
             terms.push((from, to, weight));
         }
         if has_attributes
@@ -264,6 +280,14 @@ pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Instance> {
         || options.format.is_some()
         || likeness(&grid) == Likeness::Certain
         || options.kind == Some(Kind::MaxCut);
+    if grid.height == 1
+        && grid.width > 2
+        && grid.headings.is_empty()
+        && (0..grid.width).all(|column| grid.kind(0, column) == Cell::Text)
+        && !is_graph_file
+    {
+        return Err(grid.error(0, 0, "this is a header with no rows below it"));
+    }
     let by_index = !names_vertices || grid.size.is_some();
     let Pairs { names, terms, are_indices } = Pairs::read(&mut grid, options, by_index)?;
     let loops = terms.iter().filter(|term| term.0 == term.1).count();

@@ -60,6 +60,12 @@ struct Settings {
     /// Each cycle without a gain adds this to log₂ of the temperature, up to `most_heatings` times.
     heating: f32,
     most_heatings: u32,
+    /// A turn of more rounds per n² than this has the time to anneal. Each fourfold length then
+    /// adds 1 to log₂ of its first temperature, up to `most_lift`, and it ends `undershoot` below
+    /// the usual one.
+    annealed_from: f64,
+    most_lift: f32,
+    undershoot: f32,
     /// On its own, iterated greedy restarts from the best after turns that double up to this many rounds.
     longest_turn: u64,
 }
@@ -101,17 +107,17 @@ const TUNED: Settings = Settings {
     most_narrowing: 8,
     first_share: 0.25,
     least_share: 0.1,
-    most_share: 1.0,
-    share_growth: 1.5,
+    most_share: 16.0,
+    share_growth: 3.0,
     share_decay: 0.7,
     heating: 0.5,
     most_heatings: 3,
+    annealed_from: 1.0 / 128.0,
+    most_lift: 2.0,
+    undershoot: 0.3,
     longest_turn: 4096,
 };
 
-fn ev(n: &str, d: f32) -> f32 {
-    std::env::var(n).map_or(d, |v| v.parse().unwrap())
-}
 /// One weight on idle time.
 struct Rung {
     /// From the highest weight down.
@@ -145,7 +151,7 @@ struct Auto<'a> {
     width: usize,
     beams: BeamTurn,
     greedy_share: f64,
-    last_rounds: u64,
+    planned_rounds: u64,
     /// Cycles in a row without a gain.
     stagnation: u32,
 }
@@ -183,7 +189,7 @@ impl<'a> Auto<'a> {
             beams: BeamTurn::default(),
             greedy_share: TUNED.first_share,
             stagnation: 0,
-            last_rounds: 0,
+            planned_rounds: 0,
         };
         check_if_large(run, times).map(|()| auto)
     }
@@ -247,18 +253,17 @@ impl<'a> Auto<'a> {
 
     /// All searches go on from the best order, at a temperature that was raised `heatings` times.
     fn greedy(&mut self, run: &mut Run<'_>, rounds: u64, heatings: u32) -> Flow<()> {
-        let hot = self.temperature.hot + TUNED.heating * heatings.min(TUNED.most_heatings) as f32;
-        let n = self.walkers.size() as f64;
-        let planned = if rounds == u64::MAX { self.last_rounds * 4 } else { rounds };
-        self.last_rounds = planned;
-        log::debug!("rounds {planned}");
-        let lift = (0.5 * libm::log2(planned as f64 / (n * n) * ev("K", 32.0) as f64) as f32)
-            .clamp(0.0, ev("LIFT", 1.5));
-        let hot = hot.max(self.temperature.hot + lift) - lift;
+        let heating = TUNED.heating * heatings.min(TUNED.most_heatings) as f32;
+        // A turn without an end is the last, and follows the growth of those before it.
+        self.planned_rounds =
+            if rounds == u64::MAX { self.planned_rounds.saturating_mul(4) } else { rounds };
+        let pairs = (self.walkers.size() as f64).powi(2);
+        let length = self.planned_rounds as f64 / pairs / TUNED.annealed_from;
+        let lift = (0.5 * libm::log2(length) as f32).clamp(0.0, TUNED.most_lift);
         let search = LocalSearch {
             cooling: Some(Cooling {
-                hot: hot + lift,
-                drop: if lift > 0.0 { lift + ev("COLD", 0.3) } else { 0.0 },
+                hot: self.temperature.hot + heating.max(lift),
+                drop: if lift > 0.0 { lift + TUNED.undershoot } else { 0.0 },
                 ..self.temperature
             }),
             survivors: 0,
@@ -291,8 +296,8 @@ impl<'a> Auto<'a> {
         let best = run.best().cost;
         self.stagnation = if best < self.beams.cost_before { 0 } else { self.stagnation + 1 };
         let deserves_more = best < self.beams.cost_after || self.stagnation > 1;
-        self.greedy_share *= if deserves_more { ev("GROW", 2.5) as f64 } else { TUNED.share_decay };
-        self.greedy_share = self.greedy_share.clamp(TUNED.least_share, ev("MOST", 4.0) as f64);
+        self.greedy_share *= if deserves_more { TUNED.share_growth } else { TUNED.share_decay };
+        self.greedy_share = self.greedy_share.clamp(TUNED.least_share, TUNED.most_share);
         let growth = if self.rungs_to_try() > TUNED.finalists {
             TUNED.early_growth
         } else {
