@@ -23,6 +23,6 @@ pub fn show(
             alike.iter().flat_map(|table| table.rows.iter().cloned()),
         )
     });
-    csv.map_or(Ok(()), |to| to.write(&spreadsheet::join(parts)))?;
-    page.map_or(Ok(()), |to| to.write(&report::of_tables(command, &tables)))
+    csv.map_or(Ok(()), |to| to.write(spreadsheet::join(parts)))?;
+    page.map_or(Ok(()), |to| to.write(report::of_tables(command, &tables)))
 }

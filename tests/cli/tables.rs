@@ -119,7 +119,10 @@ proptest! {
             4 => format!("job,machine,duration\n{}", joined(&long.collect::<Vec<_>>(), ",")),
             _ => format!("{n}\n{m}\n{}", joined(&times.iter().map(|job| job.iter().map(i64::to_string).collect()).collect::<Vec<_>>(), " ")),
         };
-        let problem = read("jobs.csv", format!("{title}{content}")).map_err(|error| TestCaseError::fail(format!("{error}\n{content}")))?;
+        let reading = read("jobs.csv", format!("{title}{content}"));
+        // A table that happens to be square needs --problem.
+        prop_assume!(!reading.as_ref().is_err_and(|error| error.to_string().contains("this square table")));
+        let problem = reading.map_err(|error| TestCaseError::fail(format!("{error}\n{content}")))?;
         prop_assert_eq!(problem.evaluate(&Vec::from_iter(0..n as i32)).ok().map(|value| value.as_f64()), Some(makespan(&times)), "{}", content);
     }
 

@@ -50,7 +50,7 @@ fn constrained_models() {
             Constraint::new(
                 format!("r{k}"),
                 (0..).zip(factors).collect(),
-                if (seed + k) % 2 == 0 { side } else { f64::NEG_INFINITY },
+                if (seed + k).is_multiple_of(2) { side } else { f64::NEG_INFINITY },
                 side,
             )
         };

@@ -177,7 +177,8 @@ fn remove_totals(grid: &mut Grid<'_>) {
         };
         let is_last = row + 1 == grid.height;
         let sums = if is_last && row > 1 { numeric.iter().filter(adds_up).count() } else { 0 };
-        let is_sum = sums + row > TELLING_ROWS && sums > 1 && 3 * sums >= 2 * numeric.len();
+        let filled = numeric.iter().filter(|&&column| grid.kind(row, column).is_amount()).count();
+        let is_sum = sums + row > TELLING_ROWS && sums > 1 && 3 * sums >= 2 * filled;
         if is_sum
             || (is_last && is_summary(name))
             || ["total", "subtotal"].contains(&name.to_lowercase().as_str())
