@@ -35,8 +35,8 @@ def test_each_read_starts_from_its_initial_state():
 
 
 def test_a_parameter_that_is_not_honoured_gives_a_warning():
-    with pytest.warns(UserWarning, match="beta_schedule_type"):
-        warpsearch.Sampler().sample_qubo({(0, 1): 1}, beta_schedule_type="linear")
+    with pytest.warns(UserWarning, match="chain_strength"):
+        warpsearch.Sampler().sample_qubo({(0, 1): 1}, chain_strength=2)
 
 
 @pytest.mark.parametrize("maximize", [False, True])

@@ -41,10 +41,13 @@ _OF_SCIPY = {
     "tol",
     "partial_guess",
 }
-# SciPy's default for `maxiter`. Here a round is a number of moves, and the rounds take about as
-# long as SciPy's do.
+# SciPy's default for `maxiter`.
 _USUAL_ROUNDS = 30
-_MOVES_PER_ROUND = 40
+
+
+def _steps_per_round(size: int) -> int:
+    """A round takes about as long as one of SciPy's. Three steps each let a relaxation finish."""
+    return max(3, min(40, 4000 // max(size, 1)))
 
 
 def _seed(rng: Any) -> int:
@@ -165,9 +168,9 @@ def quadratic_assignment(
         ours.setdefault("init", _completed(np.r_[fixed, guessed], size, ours["seed"]))
     in_rounds = all(ours.get(rule) is None for rule in ("time_limit", "iterations", "target"))
     if in_rounds:
-        ours["iterations"] = rounds * _MOVES_PER_ROUND
+        ours["iterations"] = rounds * _steps_per_round(size)
     result = solve_qap(flow, distance, maximize=given.get("maximize", False), fixed=fixed, **ours)
     done = (
-        min(rounds, -(-result.iterations // _MOVES_PER_ROUND)) if in_rounds else result.iterations
+        min(rounds, -(-result.iterations // _steps_per_round(size))) if in_rounds else result.iterations
     )
     return OptimizeResult(col_ind=result.solution, fun=result.objective, nit=done)

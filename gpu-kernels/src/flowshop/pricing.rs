@@ -16,10 +16,7 @@ impl<W: Word> Model<W> {
         let (times, zero) = (self.shop.times, team.zero::<W>());
         for lane in team.vectors::<W>(count) {
             let mut front = Front::new(team, self, lane, count - lane);
-            front.sweep::<FORWARD>(
-                team,
-                inlined!(|_, heads: &mut Strip<T, W>, _: &_| *heads = four!(zero)),
-            );
+            front.start(team, inlined!(|_| four!(zero)));
             let from = self.from.load_as::<T, W>(team, lane);
             let (to, mut cost) = (self.to.load_as::<T, W>(team, lane), zero);
             let moved_dates = self.moved_dates(team, lane, count);

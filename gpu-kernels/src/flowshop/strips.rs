@@ -116,6 +116,25 @@ impl<T: Team, W: Word> Front<T, W> {
         Self { machines, front: moved, moved, other_front: LaneTable(model.heads), other_moved }
     }
 
+    /// Sets the front, from the strip at each first machine.
+    #[inline(always)]
+    pub fn start(&mut self, team: T, strip: impl Fn(Index) -> Strip<T, W>) {
+        self.sweep_registers::<FORWARD>(&mut inlined!(
+            |machine, front: &mut Strip<T, W>, _: &_| {
+                *front = strip(machine);
+            }
+        ));
+        for index in 0..self.other_strips() {
+            let machine = Self::IN_REGISTERS + index * T::POLICY.strip;
+            self.other_front.store(team, machine, &strip(machine));
+        }
+    }
+
+    #[inline(always)]
+    fn other_strips(&self) -> Index {
+        self.machines.saturating_sub(Self::IN_REGISTERS).div_ceil(T::POLICY.strip)
+    }
+
     /// Visits each strip with its first machine, its front and the moved job's times.
     #[inline(always)]
     pub fn sweep<const DIRECTION: bool>(
@@ -126,7 +145,7 @@ impl<T: Team, W: Word> Front<T, W> {
         if DIRECTION == FORWARD {
             self.sweep_registers::<DIRECTION>(&mut visit);
         }
-        let strips = self.machines.saturating_sub(Self::IN_REGISTERS).div_ceil(T::POLICY.strip);
+        let strips = self.other_strips();
         for index in 0..strips {
             let index = if DIRECTION == BACKWARD { strips - 1 - index } else { index };
             let machine = Self::IN_REGISTERS + index * T::POLICY.strip;

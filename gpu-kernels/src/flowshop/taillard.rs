@@ -211,10 +211,7 @@ impl<T: Team, W: Word> Pricer<'_, T, W> {
     #[inline(always)]
     fn start_from(&mut self, row: Index) {
         let (team, common) = (self.team, self.tables.common);
-        let set = inlined!(|r: Index, front: &mut Strip<T, W>, _: &Strip<T, W>| {
-            *front = broadcast(team, common, row + r);
-        });
-        self.front.sweep::<FORWARD>(team, set);
+        self.front.start(team, inlined!(|r: Index| broadcast(team, common, row + r)));
     }
 
     /// Without its job, a lane has at place k the job of place k, or else that of k + 1.

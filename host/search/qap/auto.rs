@@ -14,6 +14,7 @@ use crate::search::stages::{Growth, Stage, run_stages};
 use crate::search::{Flow, Run, random_permutation};
 use crate::{Qap, StopReason};
 use bytemuck::Pod;
+use std::ops::RangeInclusive;
 use warpsearch_kernels::qap::TabuSettings;
 use warpsearch_kernels::{Cooling, Word};
 
@@ -85,6 +86,8 @@ struct Settings {
     /// Relaxations are for sizes within these. Their matrices take 64 n² bytes.
     fewest_relaxed: usize,
     most_relaxed: usize,
+    /// At these sizes a relaxation gets further than annealing does in the same time, on any instance.
+    relaxed_first: RangeInclusive<usize>,
     /// The most steps of one. SciPy's default is 30.
     relaxation_steps: usize,
     /// Later relaxations start this share of the way to a random permutation or the best one, in turn.
@@ -121,6 +124,7 @@ const TUNED: Settings = Settings {
     patience: 12,
     fewest_relaxed: 16,
     most_relaxed: 5000,
+    relaxed_first: 300..=2000,
     relaxation_steps: 50,
     restart_shares: [0.5, 0.1, 0.1, 0.5],
     first_relaxations: 2,
@@ -253,7 +257,8 @@ impl<'a> Auto<'a> {
     /// Local search cannot find a planted match, and the relaxation finds it at once. Where the user
     /// gives a start, that comes first.
     fn relax_first(&mut self, run: &mut Run<'_>) -> Flow<()> {
-        if !self.is_matching || self.size() < TUNED.fewest_relaxed {
+        let pays = self.is_matching || TUNED.relaxed_first.contains(&self.size());
+        if !pays || self.size() < TUNED.fewest_relaxed {
             return Ok(());
         }
         for start in run.initial().to_vec() {
