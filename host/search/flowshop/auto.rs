@@ -1,7 +1,7 @@
 //! `auto` for flow shop: beam search and iterated greedy take turns, with doubling budgets.
 //!
 //! The best weight on idle time varies a hundredfold between instances. So narrow beams try a
-//! ladder of weights, and the wider ones go on with those that did best.
+//! ladder of weights, and the wider ones go on around the one that did best.
 
 use super::beam::{Beam, Ranking};
 use super::{Programs, Times, check_if_large};
@@ -20,6 +20,7 @@ pub(super) fn search<W: Word + Pod>(
     programs: &Programs<W>,
 ) -> Flow<StopReason> {
     let cycle = [
+        Stage("planning", Auto::plan_last_pass),
         Stage("beams", Auto::race_beams),
         Stage("iterated greedy", Auto::greedy_turn),
         Stage("growth", Auto::grow),
@@ -43,11 +44,13 @@ struct Settings {
     /// The width grows by the first factor until the finalists are known, and then by the second.
     early_growth: usize,
     late_growth: usize,
-    /// While rungs are compared, a pass may end one part in this many above the best. That lets
+    /// While rungs are compared, a pass may end one part in this many above the best pass. That lets
     /// it finish, and so tell how good its weight is.
     ceiling_parts: i64,
     /// The beams end by this share of the time limit.
     beam_time: f64,
+    /// A wide pass is slower than its width suggests, so the last is planned for this share of that.
+    last_pass_share: f64,
     /// A pass that must be this many times narrower than planned is not worth its time.
     most_narrowing: usize,
     /// Iterated greedy's steps, as a share of the beams': at first, at least and at most.
@@ -57,6 +60,9 @@ struct Settings {
     /// The share grows after a turn that gained or when all stalls, and else shrinks.
     share_growth: f64,
     share_decay: f64,
+    /// The next beams are expected to gain this share of what the last did. If that would give them
+    /// the lead, the share stays small.
+    expected_gain: f64,
     /// Each cycle without a gain adds this to log₂ of the temperature, up to `most_heatings` times.
     heating: f32,
     most_heatings: u32,
@@ -82,7 +88,7 @@ const TUNED: Settings = Settings {
     makespan: ForObjective {
         method: Method::GreedyPartial,
         removals: 2,
-        highest_weight: 0.3,
+        highest_weight: 0.75,
         rung_factor: 0.4,
     },
     flowtime: ForObjective {
@@ -97,19 +103,21 @@ const TUNED: Settings = Settings {
         highest_weight: 0.0,
         rung_factor: 0.0,
     },
-    rungs: &[8, 8, 6, 4, 3],
+    rungs: &[9, 9, 5, 3, 3],
     finalists: 2,
     jittered_from: 3,
     early_growth: 5,
     late_growth: 2,
     ceiling_parts: 100,
     beam_time: 0.95,
+    last_pass_share: 0.85,
     most_narrowing: 8,
     first_share: 0.25,
     least_share: 0.1,
     most_share: 16.0,
     share_growth: 3.0,
     share_decay: 0.7,
+    expected_gain: 0.7,
     heating: 0.5,
     most_heatings: 3,
     annealed_from: 1.0 / 128.0,
@@ -132,6 +140,8 @@ struct BeamTurn {
     /// The best cost before them and after them.
     cost_before: i64,
     cost_after: i64,
+    /// By how much they beat the earlier passes.
+    gain: i64,
     steps: u64,
     /// The budget cut them short, so this is the last cycle.
     hurried: bool,
@@ -150,6 +160,8 @@ struct Auto<'a> {
     cycle: usize,
     width: usize,
     beams: BeamTurn,
+    /// The least cost of any pass, or that of the first order.
+    best_pass: i64,
     greedy_share: f64,
     planned_rounds: u64,
     /// Cycles in a row without a gain.
@@ -187,6 +199,7 @@ impl<'a> Auto<'a> {
             cycle: 0,
             width: 1,
             beams: BeamTurn::default(),
+            best_pass: times.cost(&times.insertion_order()),
             greedy_share: TUNED.first_share,
             stagnation: 0,
             planned_rounds: 0,
@@ -198,30 +211,48 @@ impl<'a> Auto<'a> {
         TUNED.rungs.get(self.cycle).copied().unwrap_or(TUNED.finalists)
     }
 
+    fn growth(&self) -> usize {
+        if self.rungs_to_try() > TUNED.finalists { TUNED.early_growth } else { TUNED.late_growth }
+    }
+
+    /// The widest pass that the time limit allows.
+    fn width_by_time(&self, run: &Run<'_>) -> usize {
+        let deadline = run.deadline().filter(|_| run.options().iterations.is_none());
+        deadline.map_or(usize::MAX, |end| {
+            ((TUNED.beam_time * end - run.seconds()) / self.beam.pace) as usize
+        })
+    }
+
     /// The planned width, or less if the budget ends sooner.
     fn affordable_width(&self, run: &Run<'_>) -> Flow<usize> {
         let per_step = (self.breeder.width() * self.width_per_round) as u64;
         let by_steps = self.breeder.steps_left(run)?.saturating_mul(per_step) as usize;
-        let deadline = run.deadline().filter(|_| run.options().iterations.is_none());
-        let by_time = deadline.map_or(usize::MAX, |end| {
-            ((TUNED.beam_time * end - run.seconds()) / self.beam.pace) as usize
-        });
-        Ok(self.width.min(by_steps).min(by_time).max(1))
+        Ok(self.width.min(by_steps).min(self.width_by_time(run)).max(1))
+    }
+
+    /// Where the beams lead and no further cycle fits, one pass takes the time that is left.
+    fn plan_last_pass(&mut self, run: &mut Run<'_>) -> Flow<()> {
+        let room = (self.width_by_time(run) as f64 * TUNED.last_pass_share) as usize;
+        let planned = self.width * (self.rungs_to_try() + self.growth());
+        if self.cycle > 0 && self.greedy_share <= TUNED.first_share && room < planned {
+            self.width = self.width.max(room).min(self.beam.widest);
+        }
+        Ok(())
     }
 
     /// A pass for each of the most promising weights.
     fn race_beams(&mut self, run: &mut Run<'_>) -> Flow<()> {
         let (tried, steps_before, cost_before) =
             (self.rungs_to_try(), run.steps(), run.best().cost);
-        let mut hurried = false;
+        let (mut hurried, earlier_pass) = (false, self.best_pass);
         for place in 0..tried {
             let (width, best) = (self.affordable_width(run)?, run.best().cost);
             hurried |= width < self.width;
             if width < self.width / TUNED.most_narrowing {
                 break;
             }
-            let ceiling =
-                if tried > TUNED.finalists { best + best / TUNED.ceiling_parts + 1 } else { best };
+            let lenient = self.best_pass.saturating_add(self.best_pass / TUNED.ceiling_parts + 1);
+            let ceiling = if tried > TUNED.finalists { lenient } else { best };
             let jitter = self.breeder.stream().below(0, 1000) as f32 / 1000.0 - 0.5;
             let rung = self.ladder[place].number as f32
                 + if self.cycle >= TUNED.jittered_from { jitter } else { 0.0 };
@@ -236,15 +267,21 @@ impl<'a> Auto<'a> {
                 return Err(Halt::Stop(StopReason::Converged));
             }
             self.ladder[place].cost = pass.cost.unwrap_or(ceiling);
+            self.best_pass = self.best_pass.min(pass.cost.unwrap_or(i64::MAX));
         }
         self.ladder[..tried].sort_by_key(|rung| rung.cost);
-        if tried == TUNED.finalists && self.ladder[0].cost == self.ladder[1].cost {
+        if tried > TUNED.finalists {
+            // Narrow passes are noisy, so the best weight's neighbours go on with it.
+            let leader = self.ladder[0].number;
+            self.ladder.sort_by_key(|rung| rung.number.abs_diff(leader));
+        } else if self.ladder[0].cost == self.ladder[1].cost {
             // Neither got below the best, so the third in line gets its turn.
             self.ladder.swap(1, 2);
         }
         self.beams = BeamTurn {
             cost_before,
             cost_after: run.best().cost,
+            gain: earlier_pass - self.best_pass,
             steps: run.steps() - steps_before,
             hurried,
         };
@@ -275,7 +312,7 @@ impl<'a> Auto<'a> {
 
     /// Its share of the beams' work, or all that is left after the last beam.
     fn greedy_turn(&mut self, run: &mut Run<'_>) -> Flow<()> {
-        let BeamTurn { cost_before, cost_after, steps, hurried } = self.beams;
+        let BeamTurn { cost_before, cost_after, steps, hurried, .. } = self.beams;
         let rounds = (steps as f64 * self.greedy_share) as u64 / self.breeder.width() as u64;
         if rounds == 0 && !hurried {
             return Ok(());
@@ -297,13 +334,11 @@ impl<'a> Auto<'a> {
         self.stagnation = if best < self.beams.cost_before { 0 } else { self.stagnation + 1 };
         let deserves_more = best < self.beams.cost_after || self.stagnation > 1;
         self.greedy_share *= if deserves_more { TUNED.share_growth } else { TUNED.share_decay };
-        self.greedy_share = self.greedy_share.clamp(TUNED.least_share, TUNED.most_share);
-        let growth = if self.rungs_to_try() > TUNED.finalists {
-            TUNED.early_growth
-        } else {
-            TUNED.late_growth
-        };
-        self.width = (self.width * growth).min(self.beam.widest);
+        let beams_lead = self.beams.cost_after < self.beams.cost_before
+            || ((self.best_pass - best) as f64) < TUNED.expected_gain * self.beams.gain as f64;
+        let most = if beams_lead { TUNED.first_share } else { TUNED.most_share };
+        self.greedy_share = self.greedy_share.clamp(TUNED.least_share, most);
+        self.width = (self.width * self.growth()).min(self.beam.widest);
         self.cycle += 1;
         Ok(())
     }

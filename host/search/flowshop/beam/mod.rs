@@ -11,16 +11,49 @@ use crate::backend::Vectorized;
 use crate::search::{Flow, Run};
 use crate::{StopReason, limits};
 use shortlist::Shortlist;
-use table::{LANES, Table};
+use std::borrow::Cow;
+use table::{LANES, Step, Table};
 
 /// Vector operations between two looks at the clock: some milliseconds.
 const STRETCH: usize = 1 << 21;
+
+/// The depths between two tries to narrow the table.
+const NARROWING_PERIOD: usize = 8;
 
 /// The nodes of one depth.
 #[derive(Default)]
 struct Level {
     floats: Vec<f32>,
     open: Vec<u16>,
+}
+
+impl Level {
+    /// Drops the columns that no parent of these `steps` has open, if that saves a group. The nodes of
+    /// a beam share most of their jobs, so this nearly halves the work of a pass.
+    fn narrow(&mut self, table: &Table, steps: &mut [Step]) -> Option<Table> {
+        let words = table.node_words();
+        let mut open = vec![0; words];
+        for step in &*steps {
+            let own = &self.open[step.parent as usize * words..];
+            open.iter_mut().zip(own).for_each(|(any, own)| *any |= own);
+        }
+        let has = |open: &[u16], column: usize| open[column / LANES] >> (column % LANES) & 1;
+        let kept: Vec<usize> =
+            (0..words * LANES).filter(|&column| has(&open, column) == 1).collect();
+        if kept.len().div_ceil(LANES) == words {
+            return None;
+        }
+        let repack = |node: &[u16], group: &[usize]| {
+            group.iter().rev().fold(0, |word, &column| word << 1 | has(node, column))
+        };
+        let nodes = self.open.chunks(words);
+        self.open =
+            nodes.flat_map(|node| kept.chunks(LANES).map(|group| repack(node, group))).collect();
+        for step in steps {
+            step.column = kept.partition_point(|&column| column < step.column as usize) as u32;
+        }
+        Some(table.narrowed(&kept))
+    }
 }
 
 /// How a pass ranks its nodes.
@@ -66,6 +99,7 @@ impl<'a> Beam<'a> {
         let bytes = 8 * table.node_floats()
             + 4 * table.node_words()
             + 4 * times.jobs
+            + size_of::<Step>()
             + 40 * run.machine().cpu.threads();
         let allowed = (run.options().tuning.beam_memory.unwrap_or(1024) as usize) << 20;
         let widest = (allowed / bytes).clamp(1, (1 << 31) / times.jobs);
@@ -87,7 +121,7 @@ impl<'a> Beam<'a> {
         ranking: Ranking,
         ceiling: i64,
     ) -> Flow<Pass> {
-        let (table, n, began) = (&self.table, self.table.jobs, run.seconds());
+        let (mut table, n, began) = (Cow::Borrowed(&self.table), self.table.jobs, run.seconds());
         let (floats, words) = (table.node_floats(), table.node_words());
         let ceiling = (ceiling as f64 / table.divisor) as f32;
         let root_open =
@@ -96,10 +130,18 @@ impl<'a> Beam<'a> {
             (Level { floats: vec![0.0; floats], open: root_open }, Level::default());
         // Each depth's nodes, as (parent · n + job) · 2 + side. The root has none.
         let (mut trail, mut complete) = (Vec::<Vec<u32>>::new(), table.divisor == 1.0);
+        let mut steps = Vec::new();
         for depth in 0..n {
+            if depth > 0
+                && depth % NARROWING_PERIOD == 0
+                && let Some(narrower) = parents.narrow(&table, &mut steps)
+            {
+                table = Cow::Owned(narrower);
+            }
+            let (table, words) = (&*table, table.node_words());
             let guide = if table.flowtime { flowtime::guide } else { makespan::guide };
             let guide = guide(table, ranking, depth + 1);
-            let (ids, count) = (trail.last(), trail.last().map_or(1, Vec::len));
+            let count = steps.len().max(1);
             let work = words * table.machines + 20;
             let threads = if count * work > 20_000 { run.machine().cpu.threads() } else { 1 };
             let mut lists: Vec<_> = (0..threads)
@@ -118,7 +160,7 @@ impl<'a> Beam<'a> {
                     |(((floats, open), list), first)| Task {
                         table,
                         parents: &parents,
-                        ids,
+                        steps: &steps,
                         first,
                         floats,
                         open,
@@ -147,12 +189,16 @@ impl<'a> Beam<'a> {
             if ids.is_empty() {
                 break;
             }
+            steps = ids.iter().map(|&id| table.step(id)).collect();
+            for (id, step) in ids.iter_mut().zip(&steps) {
+                *id += 2 * (table.columns[step.column as usize] as u32 - step.column);
+            }
             trail.push(ids);
             std::mem::swap(&mut parents, &mut level);
         }
-        // A pass that died early says how long a whole one would take only in proportion.
-        self.pace = (run.seconds() - began) / width as f64
-            * (n as f64 / (trail.len() + 1) as f64).clamp(1.0, 2.0);
+        // A pass that died early has left out the cheap depths, where few jobs are open.
+        let left = 1.0 - (trail.len() + 1).min(n) as f64 / n as f64;
+        self.pace = (run.seconds() - began) / width as f64 / (1.0 - left * left).max(0.5);
         let cost = (trail.len() == n).then(|| {
             let order = retrace(&trail);
             let cost = self.times.cost(&order);
@@ -179,7 +225,8 @@ fn retrace(trail: &[Vec<u32>]) -> Vec<i32> {
 struct Task<'a> {
     table: &'a Table,
     parents: &'a Level,
-    ids: Option<&'a Vec<u32>>,
+    /// Empty for the root.
+    steps: &'a [Step],
     first: usize,
     floats: &'a mut [f32],
     open: &'a mut [u16],
@@ -196,12 +243,12 @@ impl Vectorized for Task<'_> {
             .chunks_mut(table.node_floats())
             .zip(self.open.chunks_mut(table.node_words()));
         for (node, (floats, open)) in (self.first..).zip(nodes) {
-            let id = self.ids.map(|ids| ids[node]);
-            let parent = id.map_or(0, |id| id / 2 / table.jobs as u32) as usize;
+            let step = self.steps.get(node).copied();
+            let parent = step.map_or(0, |step| step.parent as usize);
             floats.copy_from_slice(&self.parents.floats[parent * floats.len()..][..floats.len()]);
             open.copy_from_slice(&self.parents.open[parent * open.len()..][..open.len()]);
-            if let Some(id) = id {
-                table.append(floats, open, id as usize % 2, id as usize / 2 - parent * table.jobs);
+            if let Some(step) = step {
+                table.append(floats, open, step);
             }
             if table.flowtime {
                 table.expand_prefix(simd, node, (floats, open), self.rules, self.list);

@@ -8,11 +8,22 @@ use super::Times;
 
 pub const LANES: usize = 16;
 
+/// How a node comes from its parent: by one more job on one side.
+#[derive(Clone, Copy)]
+pub struct Step {
+    pub parent: u32,
+    pub column: u32,
+    pub side: u8,
+}
+
 /// The times, laid out for the expansion.
+#[derive(Clone)]
 pub struct Table {
     pub jobs: usize,
+    /// The job in each column. Those that every node has placed are left out as a pass goes on.
+    pub columns: Vec<usize>,
     pub machines: usize,
-    /// For each side: by group of jobs, then machine in that side's order.
+    /// For each side: by group of columns, then machine in that side's order.
     pub groups: [Vec<[f32; LANES]>; 2],
     pub flowtime: bool,
     pub loads: Vec<f32>,
@@ -42,7 +53,30 @@ impl Table {
         });
         let loads =
             (0..machines).map(|machine| (0..jobs).map(|job| time(job, machine)).sum()).collect();
-        Self { jobs, machines, groups, flowtime, loads, divisor }
+        Self { jobs, columns: (0..jobs).collect(), machines, groups, flowtime, loads, divisor }
+    }
+
+    /// The same with only the `kept` columns.
+    pub fn narrowed(&self, kept: &[usize]) -> Self {
+        let m = self.machines;
+        let groups = self.groups.each_ref().map(|old| {
+            let cell = |cell: usize| {
+                std::array::from_fn(|lane| {
+                    let column = kept.get(cell / m * LANES + lane);
+                    column.map_or(0.0, |column| old[column / LANES * m + cell % m][column % LANES])
+                })
+            };
+            (0..kept.len().div_ceil(LANES) * m).map(cell).collect()
+        });
+        let columns = kept.iter().map(|&column| self.columns[column]).collect();
+        Self { columns, groups, loads: self.loads.clone(), ..*self }
+    }
+
+    /// The step that a shortlist's id stands for.
+    #[inline(always)]
+    pub fn step(&self, id: u32) -> Step {
+        let (pair, jobs) = (id / 2, self.jobs as u32);
+        Step { parent: pair / jobs, column: pair % jobs, side: (id % 2) as u8 }
     }
 
     /// A node's floats: for each side, when each machine is free, and then its work so far.
@@ -53,13 +87,13 @@ impl Table {
 
     /// A node's words of unscheduled jobs.
     pub fn node_words(&self) -> usize {
-        self.jobs.div_ceil(LANES)
+        self.columns.len().div_ceil(LANES)
     }
 
-    /// Adds a job to one side of a node.
+    /// Makes a step from a copy of its parent.
     #[inline(always)]
-    pub fn append(&self, floats: &mut [f32], open: &mut [u16], side: usize, job: usize) {
-        let m = self.machines;
+    pub fn append(&self, floats: &mut [f32], open: &mut [u16], step: Step) {
+        let (m, side, job) = (self.machines, usize::from(step.side), step.column as usize);
         let (fronts, works) = floats[2 * m * side..][..2 * m].split_at_mut(m);
         let mut ready = 0.0;
         for ((front, work), times) in

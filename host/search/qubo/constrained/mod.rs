@@ -219,6 +219,17 @@ impl<'a> Repairs<'a> {
         self.anneal_from_scratch(run, self.sweeps)
     }
 
+    /// Where choosing little or nothing is best, an anneal from random choices rarely gets there.
+    fn anneal_from_nothing(&mut self, run: &mut Run<'_>) -> Flow<()> {
+        let starts = vec![vec![1; self.annealers.size()]; self.breeder.width()];
+        let coldest = TUNED.reheating_rates[TUNED.reheating_rates.len() - 1];
+        if self.cycle == 0 {
+            self.anneal(run, &starts, TUNED.first_sweeps, coldest)
+        } else {
+            Ok(())
+        }
+    }
+
     /// Where a model falls into parts, each short anneal gets a few of them right.
     fn merge_short_anneals(&mut self, run: &mut Run<'_>) -> Flow<()> {
         for _ in 0..2 * self.sweeps / TUNED.first_sweeps {
@@ -248,6 +259,7 @@ impl Method for Repairs<'_> {
     fn turn(&mut self, run: &mut Run<'_>) -> Flow<Option<i64>> {
         let cycle = [
             Stage("annealing with mending moves", Self::anneal_afresh),
+            Stage("annealing from nothing", Self::anneal_from_nothing),
             Stage("reheating with mending moves", Self::reheat),
             Stage("merging short anneals", Self::merge_short_anneals),
             Stage("growth", Self::grow),
