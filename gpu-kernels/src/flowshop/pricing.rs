@@ -49,6 +49,8 @@ impl<W: Word> Model<W> {
                 front.sweep::<FORWARD>(team, append);
                 cost = if self.shop.sums == 0 {
                     done
+                } else if !self.shop.dates.exists() {
+                    cost + done
                 } else {
                     cost + (done - dates.due).max(zero) * dates.weight
                 };

@@ -152,7 +152,7 @@ impl<W: Word> Replicas<W> {
         let lowest = draw(from).min(draw(end - 1));
         self.draw_limits(team, rule, lowest, end - from + PACK as Index);
         let zero = team.zero::<W>();
-        for lane in team.vectors::<W>(PACK as Index) {
+        let propose_in = inlined!(|lane: Index| {
             let mut changes = zero;
             for i in from..end {
                 let (limits, ones) = ((draw(i) - lowest).index() + lane, self.values.get(team, i));
@@ -169,6 +169,15 @@ impl<W: Word> Replicas<W> {
                 changes = changes + Lanes::select(refused, zero, rise);
             }
             self.add_to_costs(team, lane, changes);
+        });
+        // Two vectors are written out, so that each reads its half of the values with no shift.
+        if 2 * Vector::<T, W>::COUNT == PACK as Index {
+            propose_in(0);
+            propose_in(Vector::<T, W>::COUNT);
+        } else {
+            for lane in team.vectors::<W>(PACK as Index) {
+                propose_in(lane);
+            }
         }
     }
 
