@@ -50,7 +50,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", default=FIELD.split())
     parser.add_argument("--seconds", type=float, default=10)
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--finalists", type=int, default=2, help="peers that run on all seeds")
     parser.add_argument("--jobs", type=int, default=2, help="instances raced at once")
     arguments = parser.parse_args()

@@ -222,8 +222,10 @@ pub struct Options {
     pub temperatures: Option<(f64, f64)>,
     /// The parameters of single methods.
     pub tuning: Tuning,
+    #[cfg_attr(not(feature = "cuda"), allow(dead_code))]
     pub(crate) overrides: Overrides,
     /// This process's number among those on its node, which take the GPUs in turn.
+    #[cfg_attr(not(feature = "cuda"), allow(dead_code))]
     pub(crate) rank_on_node: usize,
 }
 
