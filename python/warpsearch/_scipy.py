@@ -171,6 +171,8 @@ def quadratic_assignment(
         ours["iterations"] = rounds * _steps_per_round(size)
     result = solve_qap(flow, distance, maximize=given.get("maximize", False), fixed=fixed, **ours)
     done = (
-        min(rounds, -(-result.iterations // _steps_per_round(size))) if in_rounds else result.iterations
+        min(rounds, -(-result.iterations // _steps_per_round(size)))
+        if in_rounds
+        else result.iterations
     )
     return OptimizeResult(col_ind=result.solution, fun=result.objective, nit=done)
