@@ -1,7 +1,7 @@
 //! A node's children for the makespan: their bounds on both sides, and their guides.
 
 use super::shortlist::Shortlist;
-use super::table::{LANES, Table};
+use super::table::{LANES, Table, total};
 use super::{Guide, Ranking};
 use fearless_simd::{f32x16, mask32x16, prelude::*};
 
@@ -11,8 +11,8 @@ pub fn guide(table: &Table, ranking: Ranking, placed: usize) -> Guide {
     match ranking {
         // At full depth the bound is the makespan.
         _ if placed == table.jobs => Guide { base: 1.0, idle: 0.0 },
-        Ranking::ByDepth => Guide { base: share, idle: 1.0 - share },
         Ranking::Fixed(idle) => Guide { base: 1.0, idle },
+        _ => Guide { base: share, idle: 1.0 - share },
     }
 }
 
@@ -121,12 +121,4 @@ impl Table {
             list.offer(guides, *alive, (parent * self.jobs + group * LANES) * 2 + side);
         }
     }
-}
-
-/// A sum in one fixed order, so that it rounds alike with every instruction set.
-#[inline(always)]
-fn total(lanes: [f32; LANES]) -> f32 {
-    let quarter: [f32; 4] =
-        std::array::from_fn(|k| (lanes[k] + lanes[k + 8]) + (lanes[k + 4] + lanes[k + 12]));
-    (quarter[0] + quarter[2]) + (quarter[1] + quarter[3])
 }

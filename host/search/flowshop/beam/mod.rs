@@ -3,6 +3,7 @@
 
 mod flowtime;
 mod makespan;
+mod paths;
 mod shortlist;
 mod table;
 
@@ -10,6 +11,7 @@ use super::Times;
 use crate::backend::Vectorized;
 use crate::search::{Flow, Run};
 use crate::{StopReason, limits};
+use paths::{PathGuide, PathWeights};
 use shortlist::Shortlist;
 use std::borrow::Cow;
 use table::{LANES, Step, Table};
@@ -28,6 +30,17 @@ struct Level {
 }
 
 impl Level {
+    /// Writes the child that a step makes of one of these nodes. With no step, it is the root.
+    #[inline(always)]
+    fn build(&self, table: &Table, step: Option<Step>, floats: &mut [f32], open: &mut [u16]) {
+        let parent = step.map_or(0, |step| step.parent as usize);
+        floats.copy_from_slice(&self.floats[parent * floats.len()..][..floats.len()]);
+        open.copy_from_slice(&self.open[parent * open.len()..][..open.len()]);
+        if let Some(step) = step {
+            table.append(floats, open, step);
+        }
+    }
+
     /// Drops the columns that no parent of these `steps` has open, if that saves a group. The nodes of
     /// a beam share most of their jobs, so this nearly halves the work of a pass.
     fn narrow(&mut self, table: &Table, steps: &mut [Step]) -> Option<Table> {
@@ -57,12 +70,22 @@ impl Level {
 }
 
 /// How a pass ranks its nodes.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub enum Ranking {
     /// By idle time at first, and less and less so.
     ByDepth,
     /// With this weight on idle time.
     Fixed(f32),
+    /// By the longest paths, with this much added to their climb. It is for the makespan, and uses
+    /// the ceiling only at the end.
+    Paths(f32),
+}
+
+/// How the children of one depth are ranked.
+enum Rules {
+    Flowtime(Guide),
+    Bounds(Guide),
+    Paths(PathGuide),
 }
 
 /// The weights by which the children of one depth are ranked.
@@ -130,7 +153,7 @@ impl<'a> Beam<'a> {
             (Level { floats: vec![0.0; floats], open: root_open }, Level::default());
         // Each depth's nodes, as (parent · n + job) · 2 + side. The root has none.
         let (mut trail, mut complete) = (Vec::<Vec<u32>>::new(), table.divisor == 1.0);
-        let mut steps = Vec::new();
+        let (mut steps, mut leader) = (Vec::new(), 0);
         for depth in 0..n {
             if depth > 0
                 && depth % NARROWING_PERIOD == 0
@@ -139,8 +162,15 @@ impl<'a> Beam<'a> {
                 table = Cow::Owned(narrower);
             }
             let (table, words) = (&*table, table.node_words());
-            let guide = if table.flowtime { flowtime::guide } else { makespan::guide };
-            let guide = guide(table, ranking, depth + 1);
+            let rules = match ranking {
+                _ if table.flowtime => Rules::Flowtime(flowtime::guide(table, ranking, depth + 1)),
+                Ranking::Paths(tilt) if depth + 1 < n => {
+                    let (mut node, mut open) = (vec![0.0; floats], vec![0; words]);
+                    parents.build(table, steps.get(leader).copied(), &mut node, &mut open);
+                    Rules::Paths(PathGuide::new(table, &node, depth + 1, tilt))
+                }
+                _ => Rules::Bounds(makespan::guide(table, ranking, depth + 1)),
+            };
             let count = steps.len().max(1);
             let work = words * table.machines + 20;
             let threads = if count * work > 20_000 { run.machine().cpu.threads() } else { 1 };
@@ -164,7 +194,8 @@ impl<'a> Beam<'a> {
                         first,
                         floats,
                         open,
-                        rules: (ceiling, guide),
+                        rules: &rules,
+                        ceiling,
                         list,
                     },
                 );
@@ -186,9 +217,8 @@ impl<'a> Beam<'a> {
             complete &= !list.overflowed || depth + 1 == n;
             let mut ids: Vec<u32> = list.keys.iter().map(|&key| key as u32).collect();
             ids.sort_unstable();
-            if ids.is_empty() {
-                break;
-            }
+            let Some(&best) = list.keys.iter().min() else { break };
+            leader = ids.partition_point(|&id| id < best as u32);
             steps = ids.iter().map(|&id| table.step(id)).collect();
             for (id, step) in ids.iter_mut().zip(&steps) {
                 *id += 2 * (table.columns[step.column as usize] as u32 - step.column);
@@ -230,7 +260,8 @@ struct Task<'a> {
     first: usize,
     floats: &'a mut [f32],
     open: &'a mut [u16],
-    rules: (f32, Guide),
+    rules: &'a Rules,
+    ceiling: f32,
     list: &'a mut Shortlist,
 }
 
@@ -238,22 +269,22 @@ impl Vectorized for Task<'_> {
     #[inline(always)]
     fn run<S: fearless_simd::Simd>(self, simd: S) {
         let (table, mut space) = (self.table, self.table.workspace());
+        let mut weights = PathWeights::new(table.machines);
         let nodes = self
             .floats
             .chunks_mut(table.node_floats())
             .zip(self.open.chunks_mut(table.node_words()));
         for (node, (floats, open)) in (self.first..).zip(nodes) {
-            let step = self.steps.get(node).copied();
-            let parent = step.map_or(0, |step| step.parent as usize);
-            floats.copy_from_slice(&self.parents.floats[parent * floats.len()..][..floats.len()]);
-            open.copy_from_slice(&self.parents.open[parent * open.len()..][..open.len()]);
-            if let Some(step) = step {
-                table.append(floats, open, step);
-            }
-            if table.flowtime {
-                table.expand_prefix(simd, node, (floats, open), self.rules, self.list);
-            } else {
-                table.expand(simd, node, (floats, open), self.rules, &mut space, self.list);
+            self.parents.build(table, self.steps.get(node).copied(), floats, open);
+            let (built, list) = ((&*floats, &*open), &mut *self.list);
+            match self.rules {
+                Rules::Flowtime(guide) => {
+                    table.expand_prefix(simd, node, built, (self.ceiling, *guide), list)
+                }
+                Rules::Bounds(guide) => {
+                    table.expand(simd, node, built, (self.ceiling, *guide), &mut space, list)
+                }
+                Rules::Paths(guide) => guide.expand(simd, table, node, built, &mut weights, list),
             }
             if self.list.keys.len() >= 2 * self.list.width {
                 self.list.trim();

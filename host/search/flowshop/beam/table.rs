@@ -27,6 +27,8 @@ pub struct Table {
     pub groups: [Vec<[f32; LANES]>; 2],
     pub flowtime: bool,
     pub loads: Vec<f32>,
+    /// The standard deviation of the times about their machines' means, or 1 if that is more.
+    pub deviation: f32,
     /// Times are divided by this. Bounds are exact only if it is 1.
     pub divisor: f64,
 }
@@ -51,9 +53,16 @@ impl Table {
             };
             (0..jobs.div_ceil(LANES) * machines).map(cell).collect()
         });
-        let loads =
+        let loads: Vec<f32> =
             (0..machines).map(|machine| (0..jobs).map(|job| time(job, machine)).sum()).collect();
-        Self { jobs, columns: (0..jobs).collect(), machines, groups, flowtime, loads, divisor }
+        let square = |cell: usize| {
+            let (job, machine) = (cell / machines, cell % machines);
+            let excess = f64::from(time(job, machine) - loads[machine] / jobs as f32);
+            excess * excess
+        };
+        let variance = (0..jobs * machines).map(square).sum::<f64>() / (jobs * machines) as f64;
+        let (columns, deviation) = ((0..jobs).collect(), variance.sqrt().max(1.0) as f32);
+        Self { jobs, columns, machines, groups, flowtime, loads, deviation, divisor }
     }
 
     /// The same with only the `kept` columns.
@@ -107,4 +116,12 @@ impl Table {
         }
         open[job / LANES] &= !(1 << (job % LANES));
     }
+}
+
+/// A sum in one fixed order, so that it rounds alike with every instruction set.
+#[inline(always)]
+pub fn total(lanes: [f32; LANES]) -> f32 {
+    let quarter: [f32; 4] =
+        std::array::from_fn(|k| (lanes[k] + lanes[k + 8]) + (lanes[k + 4] + lanes[k + 12]));
+    (quarter[0] + quarter[2]) + (quarter[1] + quarter[3])
 }

@@ -1,16 +1,15 @@
-//! `auto` for flow shop: beam search and iterated greedy take turns, with doubling budgets.
-//!
-//! The best weight on idle time varies a hundredfold between instances. So narrow beams try a
-//! ladder of weights, and the wider ones go on around the one that did best.
+//! `auto` for flow shop: beam search and iterated greedy take turns, with growing budgets.
 
-use super::beam::{Beam, Ranking};
+mod contest;
+
 use super::{Programs, Times, check_if_large};
 use crate::StopReason;
 use crate::search::breeder::{Breeder, FIXED_WIDTH, LocalSearch};
-use crate::search::run::{Group, Halt};
+use crate::search::run::Group;
 use crate::search::stages::{Stage, run_stages};
 use crate::search::{Flow, Run};
 use bytemuck::Pod;
+use contest::Contest;
 use warpsearch_kernels::flowshop::Method;
 use warpsearch_kernels::{Cooling, Word};
 
@@ -36,23 +35,6 @@ struct Settings {
     makespan: ForObjective,
     flowtime: ForObjective,
     with_setups: ForObjective,
-    /// The rungs of the ladder that the first cycles try. The later ones try the `finalists`.
-    rungs: &'static [usize],
-    finalists: usize,
-    /// From this cycle on, a weight is drawn from around its rung.
-    jittered_from: usize,
-    /// The width grows by the first factor until the finalists are known, and then by the second.
-    early_growth: usize,
-    late_growth: usize,
-    /// While rungs are compared, a pass may end one part in this many above the best pass. That lets
-    /// it finish, and so tell how good its weight is.
-    ceiling_parts: i64,
-    /// The beams end by this share of the time limit.
-    beam_time: f64,
-    /// A wide pass is slower than its width suggests, so the last is planned for this share of that.
-    last_pass_share: f64,
-    /// A pass that must be this many times narrower than planned is not worth its time.
-    most_narrowing: usize,
     /// Iterated greedy's steps, as a share of the beams': at first, at least and at most.
     first_share: f64,
     least_share: f64,
@@ -79,39 +61,12 @@ struct Settings {
 struct ForObjective {
     method: Method,
     removals: u32,
-    /// The ladder's highest weight, and the factor from each rung to the next.
-    highest_weight: f32,
-    rung_factor: f32,
 }
 
 const TUNED: Settings = Settings {
-    makespan: ForObjective {
-        method: Method::GreedyPartial,
-        removals: 2,
-        highest_weight: 0.75,
-        rung_factor: 0.4,
-    },
-    flowtime: ForObjective {
-        method: Method::Greedy,
-        removals: 6,
-        highest_weight: 2.0,
-        rung_factor: 0.75,
-    },
-    with_setups: ForObjective {
-        method: Method::Greedy,
-        removals: 6,
-        highest_weight: 0.0,
-        rung_factor: 0.0,
-    },
-    rungs: &[9, 9, 5, 3, 3],
-    finalists: 2,
-    jittered_from: 3,
-    early_growth: 5,
-    late_growth: 2,
-    ceiling_parts: 100,
-    beam_time: 0.95,
-    last_pass_share: 0.85,
-    most_narrowing: 8,
+    makespan: ForObjective { method: Method::GreedyPartial, removals: 2 },
+    flowtime: ForObjective { method: Method::Greedy, removals: 6 },
+    with_setups: ForObjective { method: Method::Greedy, removals: 6 },
     first_share: 0.25,
     least_share: 0.1,
     most_share: 16.0,
@@ -125,14 +80,6 @@ const TUNED: Settings = Settings {
     undershoot: 0.3,
     longest_turn: 4096,
 };
-
-/// One weight on idle time.
-struct Rung {
-    /// From the highest weight down.
-    number: usize,
-    /// The cost of its last pass.
-    cost: i64,
-}
 
 /// What the beams of a cycle did.
 #[derive(Default)]
@@ -148,20 +95,15 @@ struct BeamTurn {
 }
 
 struct Auto<'a> {
-    tuned: &'static ForObjective,
     breeder: Breeder,
     walkers: Group,
     temperature: Cooling,
-    beam: Beam<'a>,
+    contest: Contest<'a>,
     /// A greedy round costs about as much as this many units of a beam's width.
     width_per_round: usize,
-    /// The most promising first.
-    ladder: Vec<Rung>,
-    cycle: usize,
-    width: usize,
+    /// The turns that iterated greedy has had on its own.
+    turns: usize,
     beams: BeamTurn,
-    /// The least cost of any pass, or that of the first order.
-    best_pass: i64,
     greedy_share: f64,
     planned_rounds: u64,
     /// Cycles in a row without a gain.
@@ -189,17 +131,13 @@ impl<'a> Auto<'a> {
         // A greedy round costs about as much as this many nodes.
         let nodes = if times.flowtime { n * n } else { 3 * n / 2 };
         let auto = Self {
-            tuned,
             walkers: run.open(greedy, breeder.width() as u64, false)?,
             breeder,
             temperature: run.cooling_or(|| times.greedy_temperature()),
-            beam: Beam::new(run, times, nodes as u64 + 64)?,
+            contest: Contest::new(run, times, nodes as u64 + 64)?,
             width_per_round: nodes / n,
-            ladder: (0..TUNED.rungs[0]).map(|number| Rung { number, cost: 0 }).collect(),
-            cycle: 0,
-            width: 1,
+            turns: 0,
             beams: BeamTurn::default(),
-            best_pass: times.cost(&times.insertion_order()),
             greedy_share: TUNED.first_share,
             stagnation: 0,
             planned_rounds: 0,
@@ -207,81 +145,25 @@ impl<'a> Auto<'a> {
         check_if_large(run, times).map(|()| auto)
     }
 
-    fn rungs_to_try(&self) -> usize {
-        TUNED.rungs.get(self.cycle).copied().unwrap_or(TUNED.finalists)
-    }
-
-    fn growth(&self) -> usize {
-        if self.rungs_to_try() > TUNED.finalists { TUNED.early_growth } else { TUNED.late_growth }
-    }
-
-    /// The widest pass that the time limit allows.
-    fn width_by_time(&self, run: &Run<'_>) -> usize {
-        let deadline = run.deadline().filter(|_| run.options().iterations.is_none());
-        deadline.map_or(usize::MAX, |end| {
-            ((TUNED.beam_time * end - run.seconds()) / self.beam.pace) as usize
-        })
-    }
-
-    /// The planned width, or less if the budget ends sooner.
-    fn affordable_width(&self, run: &Run<'_>) -> Flow<usize> {
-        let per_step = (self.breeder.width() * self.width_per_round) as u64;
-        let by_steps = self.breeder.steps_left(run)?.saturating_mul(per_step) as usize;
-        Ok(self.width.min(by_steps).min(self.width_by_time(run)).max(1))
-    }
-
-    /// Where the beams lead and no further cycle fits, one pass takes the time that is left.
+    /// The last pass may take all the time only where the beams lead.
     fn plan_last_pass(&mut self, run: &mut Run<'_>) -> Flow<()> {
-        let room = (self.width_by_time(run) as f64 * TUNED.last_pass_share) as usize;
-        let planned = self.width * (self.rungs_to_try() + self.growth());
-        if self.cycle > 0 && self.greedy_share <= TUNED.first_share && room < planned {
-            self.width = self.width.max(room).min(self.beam.widest);
+        if self.greedy_share <= TUNED.first_share {
+            self.contest.plan_last_pass(run);
         }
         Ok(())
     }
 
-    /// A pass for each of the most promising weights.
     fn race_beams(&mut self, run: &mut Run<'_>) -> Flow<()> {
-        let (tried, steps_before, cost_before) =
-            (self.rungs_to_try(), run.steps(), run.best().cost);
-        let (mut hurried, earlier_pass) = (false, self.best_pass);
-        for place in 0..tried {
-            let (width, best) = (self.affordable_width(run)?, run.best().cost);
-            hurried |= width < self.width;
-            if width < self.width / TUNED.most_narrowing {
-                break;
-            }
-            let lenient = self.best_pass.saturating_add(self.best_pass / TUNED.ceiling_parts + 1);
-            let ceiling = if tried > TUNED.finalists { lenient } else { best };
-            let jitter = self.breeder.stream().below(0, 1000) as f32 / 1000.0 - 0.5;
-            let rung = self.ladder[place].number as f32
-                + if self.cycle >= TUNED.jittered_from { jitter } else { 0.0 };
-            let weight = self.tuned.highest_weight * libm::powf(self.tuned.rung_factor, rung);
-            let pass = self.beam.pass(run, width, Ranking::Fixed(weight), ceiling)?;
-            log::debug!(
-                "{:.3} s: width {width}, weight {weight:.4}: {:?}",
-                run.seconds(),
-                pass.cost
-            );
-            if pass.complete {
-                return Err(Halt::Stop(StopReason::Converged));
-            }
-            self.ladder[place].cost = pass.cost.unwrap_or(ceiling);
-            self.best_pass = self.best_pass.min(pass.cost.unwrap_or(i64::MAX));
-        }
-        self.ladder[..tried].sort_by_key(|rung| rung.cost);
-        if tried > TUNED.finalists {
-            // Narrow passes are noisy, so the best weight's neighbours go on with it.
-            let leader = self.ladder[0].number;
-            self.ladder.sort_by_key(|rung| rung.number.abs_diff(leader));
-        } else if self.ladder[0].cost == self.ladder[1].cost {
-            // Neither got below the best, so the third in line gets its turn.
-            self.ladder.swap(1, 2);
-        }
+        let (steps_before, cost_before) = (run.steps(), run.best().cost);
+        let (earlier_pass, stream) = (self.contest.best(), self.breeder.stream());
+        let per_step = (self.breeder.width() * self.width_per_round) as u64;
+        let hurried = self.contest.race(run, stream, |run| {
+            Ok(self.breeder.steps_left(run)?.saturating_mul(per_step) as usize)
+        })?;
         self.beams = BeamTurn {
             cost_before,
             cost_after: run.best().cost,
-            gain: earlier_pass - self.best_pass,
+            gain: earlier_pass - self.contest.best(),
             steps: run.steps() - steps_before,
             hurried,
         };
@@ -323,9 +205,9 @@ impl<'a> Auto<'a> {
 
     fn greedy_only(&mut self, run: &mut Run<'_>) -> Flow<()> {
         let before = run.best().cost;
-        self.greedy(run, (1 << self.cycle.min(32)).min(TUNED.longest_turn), self.stagnation)?;
+        self.greedy(run, (1 << self.turns.min(32)).min(TUNED.longest_turn), self.stagnation)?;
         self.stagnation = if run.best().cost < before { 0 } else { self.stagnation + 1 };
-        self.cycle += 1;
+        self.turns += 1;
         Ok(())
     }
 
@@ -335,11 +217,10 @@ impl<'a> Auto<'a> {
         let deserves_more = best < self.beams.cost_after || self.stagnation > 1;
         self.greedy_share *= if deserves_more { TUNED.share_growth } else { TUNED.share_decay };
         let beams_lead = self.beams.cost_after < self.beams.cost_before
-            || ((self.best_pass - best) as f64) < TUNED.expected_gain * self.beams.gain as f64;
+            || ((self.contest.best() - best) as f64) < TUNED.expected_gain * self.beams.gain as f64;
         let most = if beams_lead { TUNED.first_share } else { TUNED.most_share };
         self.greedy_share = self.greedy_share.clamp(TUNED.least_share, most);
-        self.width = (self.width * self.growth()).min(self.beam.widest);
-        self.cycle += 1;
+        self.contest.next_cycle(self.stagnation > 1);
         Ok(())
     }
 }
@@ -358,7 +239,8 @@ mod tests {
         for stage in [Auto::race_beams, Auto::greedy_only] {
             with_run(&problem, 2, 100_000, |run| {
                 let mut auto = Auto::new(run, &times, &Programs::<i32>::new(&times))?;
-                (auto.width, auto.cycle) = (50, 4);
+                auto.turns = 4;
+                (0..3).for_each(|_| auto.contest.next_cycle(false));
                 assert!(run.best().cost > 1900);
                 stage(&mut auto, run)?;
                 assert!(
