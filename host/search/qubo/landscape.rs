@@ -32,7 +32,9 @@ pub fn is_glassy(energy: &Energy<'_>) -> bool {
     };
     let scales = || energy.row_scales().map(|(scale, _)| scale);
     let bias = median(energy.row_scales().map(|(scale, sum)| sum.abs() / scale).collect());
-    scales().fold(0.0, f64::max) <= MIXED_VARIABLES * median(scales().collect())
+    // A hub of an unweighted graph has many couplings, and no strong one.
+    let is_unweighted = energy.is_symmetric() && energy.largest == energy.smallest;
+    (is_unweighted || scales().fold(0.0, f64::max) <= MIXED_VARIABLES * median(scales().collect()))
         && energy.largest as f64 <= MIXED_COUPLINGS * (energy.squares / energy.pairs as f64).sqrt()
         && bias <= if energy.is_symmetric() { BIAS_OF_A_CUT } else { BIAS }
 }
