@@ -1,6 +1,7 @@
 //! Anneals of growing length. Their results are merged, and the best is reheated.
 
 use super::clusters::Clusters;
+use super::selection::Selection;
 use super::{Energy, Programs, random_signs};
 use crate::search::breeder::{Breeder, LocalSearch};
 use crate::search::portfolio::Method;
@@ -80,6 +81,8 @@ pub struct Annealing<'a, W> {
     /// The best of this cycle, and of those before it.
     best: Individual,
     champion: Option<Individual>,
+    /// No other method waits for a turn.
+    pub is_alone: bool,
 }
 
 impl<'a, W: Word + Pod> Annealing<'a, W> {
@@ -100,6 +103,7 @@ impl<'a, W: Word + Pod> Annealing<'a, W> {
             sweeps: TUNED.first_sweeps,
             best: Individual::default(),
             champion: None,
+            is_alone: false,
         })
     }
 
@@ -131,6 +135,9 @@ impl<'a, W: Word + Pod> Annealing<'a, W> {
     fn anneal_afresh(&mut self, run: &mut Run<'_>, sweeps: u64) -> Flow<Vec<Individual>> {
         let (n, anneal) = (self.size, self.anneals(sweeps, self.cooling));
         let starts = self.breeder.fresh(run, &|stream| random_signs(n, stream));
+        if let Some(selection) = Selection::plan(anneal, starts.len(), self.is_alone) {
+            return selection.run(run, &mut self.breeder, &mut self.annealers, starts);
+        }
         let mut annealed = self.breeder.improve(run, &mut self.annealers, &starts, anneal)?;
         annealed.sort_by_key(|result| result.cost);
         Ok(annealed)

@@ -109,6 +109,7 @@ fn search_in<W: Word + Pod>(
             }
         }
     }
+    annealing.is_alone = methods.is_empty();
     methods.insert(0, Box::new(annealing));
     run_portfolio(run, methods)
 }

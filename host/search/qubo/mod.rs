@@ -17,6 +17,7 @@ mod pebts;
 mod programs;
 mod reduce;
 mod sampling;
+mod selection;
 mod settings;
 mod spins;
 mod surface;

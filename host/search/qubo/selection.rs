@@ -1,0 +1,135 @@
+//! Population annealing: the schedule is cut into legs, and after each leg copies of the best
+//! searches take the places of the worst.
+
+use crate::search::breeder::{Breeder, LocalSearch, solutions};
+use crate::search::run::{Group, Individual};
+use crate::search::{Flow, Run};
+use warpsearch_kernels::Cooling;
+
+/// The tuned numbers.
+struct Settings {
+    /// Selection needs this many searches, and room for this many legs.
+    fewest_searches: usize,
+    fewest_legs: u64,
+    usual_legs: u64,
+    /// The host copies every solution between two legs, on one thread. So a leg has at least this
+    /// many sweeps, and this many for each search.
+    shortest_leg: u64,
+    sweeps_per_search: u64,
+    /// The share of the searches that are replaced after a leg.
+    culled_share: f64,
+    /// The anneal ends by this share of the time limit, which leaves time to reheat.
+    time_share: f64,
+    /// It is the last one, and may fill the time, if less than this many of its length would be left.
+    next_length: f64,
+}
+
+const TUNED: Settings = Settings {
+    fewest_searches: 8,
+    fewest_legs: 8,
+    usual_legs: 50,
+    shortest_leg: 128,
+    sweeps_per_search: 2,
+    culled_share: 0.3,
+    time_share: 0.92,
+    next_length: 3.0,
+};
+
+pub struct Selection {
+    /// The whole anneal.
+    anneal: LocalSearch,
+    leg_sweeps: u64,
+    may_fill_the_time: bool,
+}
+
+impl Selection {
+    /// `None` if the searches are too few or the anneal is too short.
+    pub fn plan(anneal: LocalSearch, searches: usize, may_fill_the_time: bool) -> Option<Self> {
+        let shortest = TUNED.shortest_leg.max(TUNED.sweeps_per_search * searches as u64);
+        let leg_sweeps = shortest.max(anneal.steps / TUNED.usual_legs);
+        (searches >= TUNED.fewest_searches && anneal.steps >= TUNED.fewest_legs * shortest)
+            .then_some(Self { anneal, leg_sweeps, may_fill_the_time })
+    }
+
+    /// Returns the results, the best first.
+    pub fn run(
+        &self,
+        run: &mut Run<'_>,
+        breeder: &mut Breeder,
+        annealers: &mut Group,
+        mut starts: Vec<Vec<i32>>,
+    ) -> Flow<Vec<Individual>> {
+        let (whole, width) = (self.anneal.cooling.unwrap_or_default(), starts.len());
+        let (began, planned) = (run.seconds(), self.anneal.steps as f64 / self.leg_sweeps as f64);
+        let (mut done, mut legs) = (0.0, 0);
+        while done < 1.0 {
+            let (wanted, room) = (planned * (1.0 - done), self.room(run, breeder, began, legs)?);
+            let is_last = self.may_fill_the_time && room < wanted + TUNED.next_length * planned;
+            let legs_left = if is_last { room } else { wanted.min(room) };
+            let end = if legs_left < 1.5 { 1.0 } else { done + (1.0 - done) / legs_left };
+            let cooling = Cooling {
+                hot: whole.hot - whole.drop * done as f32,
+                drop: whole.drop * (end - done) as f32,
+                quench: 0.0,
+                ..whole
+            };
+            let survivors = width - (TUNED.culled_share * width as f64) as usize;
+            let leg = LocalSearch { survivors, ..self.leg(cooling) };
+            starts = solutions(best_first(breeder.improve(run, annealers, &starts, leg)?));
+            starts.extend_from_within(..width - survivors);
+            (done, legs) = (end, legs + 1);
+        }
+        let quench =
+            Cooling { hot: whole.hot - whole.drop, drop: whole.quench, quench: 0.0, ..whole };
+        breeder.improve(run, annealers, &starts, self.leg(quench)).map(best_first)
+    }
+
+    fn leg(&self, cooling: Cooling) -> LocalSearch {
+        LocalSearch { steps: self.leg_sweeps, cooling: Some(cooling), ..self.anneal }
+    }
+
+    /// How many more legs the budget has room for before the quench, after `legs` since `began`.
+    fn room(&self, run: &Run<'_>, breeder: &Breeder, began: f64, legs: u32) -> Flow<f64> {
+        let room = match run.deadline() {
+            Some(end) if run.options().iterations.is_none() && legs > 0 => {
+                let now = run.seconds();
+                (TUNED.time_share * end - now) / (now - began) * f64::from(legs)
+            }
+            _ => (breeder.steps_left(run)? / self.leg_sweeps) as f64,
+        };
+        Ok(room - 1.0)
+    }
+}
+
+fn best_first(mut results: Vec<Individual>) -> Vec<Individual> {
+    results.sort_by_key(|result| result.cost);
+    results
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::generate::random_terms;
+    use crate::search::qubo::{Energy, Programs, random_signs, schedule};
+    use crate::search::stages::with_run;
+
+    #[test]
+    fn selection_lowers_the_mean_cost_and_keeps_to_its_steps() {
+        let qubo = crate::Qubo::new(600, random_terms(600, 4000, 50, [1, 2, 3]), 0.0).unwrap();
+        with_run(&qubo.clone().into(), 32, 100_000, |run| {
+            let energy = Energy::new(&qubo, &mut || Ok(()))?;
+            let programs = Programs::<i32>::new(&energy, None, &mut || Ok(()))?;
+            let anneal = LocalSearch::sweeps(1024, 600, schedule(&energy, &mut || Ok(()))?);
+            let mut breeder = Breeder::new(run, |_| Ok(1), 1)?;
+            let mut annealers = programs.open_annealers(run, 32)?;
+            let starts = breeder.fresh(run, &|stream| random_signs(600, stream));
+            let plain = breeder.improve(run, &mut annealers, &starts, anneal)?;
+            let selection = Selection::plan(anneal, 32, false).unwrap();
+            let selected = selection.run(run, &mut breeder, &mut annealers, starts)?;
+            let total = |results: &[Individual]| results.iter().map(|one| one.cost).sum::<i64>();
+            assert!(selected.len() == 32 && total(&selected) < total(&plain));
+            assert_eq!(run.steps(), 32 * (2 * 1024 + TUNED.shortest_leg));
+            Ok(())
+        });
+    }
+}
