@@ -6,6 +6,7 @@
 
 use super::genetics::Assignments;
 use super::relaxation::{Point, Relaxation};
+use super::sparse::SparseAnneals;
 use super::{Programs, Terms, Twins, schedule};
 use crate::search::breeder::{Breeder, FIXED_WIDTH, LocalSearch, solutions};
 use crate::search::population::{Nursery, Population};
@@ -24,6 +25,7 @@ pub(super) fn search<W: Word + Pod>(
     is_matching: bool,
 ) -> Flow<StopReason> {
     let opening = [
+        Stage("quick sparse anneals", Auto::anneal_sparsely_first),
         Stage("first relaxation", Auto::relax_first),
         Stage("quick anneals", Auto::anneal_quickly),
     ];
@@ -31,6 +33,7 @@ pub(super) fn search<W: Word + Pod>(
         Stage("founding", Auto::found_population),
         Stage("relaxations", Auto::relax_again),
         Stage("evolution", Auto::evolve),
+        Stage("sparse anneals", Auto::anneal_sparsely),
         Stage("growth", Auto::grow),
     ];
     run_stages(&mut Auto::new::<W>(run, terms, is_matching)?, run, &opening, &cycle)
@@ -98,6 +101,10 @@ struct Settings {
     relaxations_growth: Growth,
     /// The walk after a relaxation has this many moves per facility.
     polishing_moves: f64,
+    /// In one epoch, for as long as each beats the population.
+    most_sparse_anneals: usize,
+    /// From this size on an epoch is so long that they run before the first.
+    sparse_first: usize,
 }
 
 const TUNED: Settings = Settings {
@@ -130,6 +137,8 @@ const TUNED: Settings = Settings {
     first_relaxations: 2,
     relaxations_growth: Growth::by(4, 1).up_to(256),
     polishing_moves: 0.5,
+    most_sparse_anneals: 4,
+    sparse_first: 200,
 };
 
 struct Auto<'a> {
@@ -144,6 +153,7 @@ struct Auto<'a> {
     /// It is made when it is first needed.
     relaxation: Option<Relaxation>,
     relaxations: u64,
+    sparse: Option<SparseAnneals>,
     /// Epochs so far, and the sizes of this one.
     epoch: usize,
     sweeps: u64,
@@ -179,6 +189,7 @@ impl<'a> Auto<'a> {
             is_matching,
             relaxation: None,
             relaxations: TUNED.first_relaxations,
+            sparse: None,
             epoch: 0,
             sweeps: TUNED.first_sweeps,
             moves: TUNED.first_moves * n as u64,
@@ -329,6 +340,35 @@ impl<'a> Auto<'a> {
         let nursery =
             Nursery { search: self.walk(), genetics: &self.assignments, group: &mut self.walkers };
         self.population.evolve(run, &mut self.breeder, nursery, TUNED.patience)
+    }
+
+    fn anneal_sparsely_first(&mut self, run: &mut Run<'_>) -> Flow<()> {
+        let terms = self.assignments.terms;
+        if !self.is_matching {
+            self.sparse = SparseAnneals::new(run, terms, self.cooling)?;
+        }
+        match &mut self.sparse {
+            // Where the user gives a start, that comes first.
+            Some(sparse) if terms.size >= TUNED.sparse_first && run.initial().is_empty() => {
+                sparse.anneal_quickly(run, &mut self.breeder)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// On a sparse instance, these get more time while they beat the populations.
+    fn anneal_sparsely(&mut self, run: &mut Run<'_>) -> Flow<()> {
+        for _ in 0..TUNED.most_sparse_anneals {
+            let Some(sparse) = &mut self.sparse else { break };
+            let ends = sparse.anneal(run, &mut self.breeder)?;
+            let leads = ends.iter().any(|end| end.cost < self.population.best_cost());
+            sparse.grow(leads);
+            self.polish(run, &solutions(ends))?;
+            if !leads {
+                break;
+            }
+        }
+        Ok(())
     }
 
     fn grow(&mut self, _: &mut Run<'_>) -> Flow<()> {

@@ -6,6 +6,7 @@ mod genetics;
 mod placing;
 mod programs;
 mod relaxation;
+mod sparse;
 mod temperature;
 mod terms;
 #[cfg(test)]
