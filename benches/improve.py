@@ -13,9 +13,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=60)
     arguments = parser.parse_args()
     for instance in (each for pattern in arguments.patterns for each in hard(pattern)):
-        options = (
-            f"--seed 1 --threads 2 --time-limit {arguments.seconds:g} --target {instance.best - 1}"
-        )
+        options = f"--seed 1 --threads 2 --time-limit {arguments.seconds:g}"
         result = instance.solve(options)
         if result["objective"] < instance.best:
             source = "/".join(instance.path.parts[-2:]) if instance.path else instance.name

@@ -79,6 +79,7 @@ fn the_improved_orders_have_the_values_that_they_claim() {
         .lines()
         .skip(1)
         .map(|line| line.split(',').collect::<Vec<_>>());
+    assert!(rows.clone().count() >= 30);
     let hard = crate::support::folder("WARPSEARCH_HARD");
     for row in rows {
         let [source, objective, listed, value, _, _, order] = row[..] else { panic!("{row:?}") };

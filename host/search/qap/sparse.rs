@@ -59,7 +59,7 @@ impl SparseAnneals {
             drop += PILOT_DROP;
             run.check()?;
         }
-        let cooling = Cooling { drop: cooling.drop.max(drop), ..cooling };
+        let cooling = run.cooling_or(|| Cooling { drop: cooling.drop.max(drop), ..cooling });
         Ok(Some(Self { flows, cooling, proposals: FIRST_PROPOSALS }))
     }
 
@@ -255,7 +255,7 @@ mod tests {
         let sparse: Vec<f64> =
             (0..n * n).map(|at| ring(at) * (1 + (at / n + at % n) % 5) as f64).collect();
         for (flow, distance) in [(&sparse, &dense), (&dense, &sparse)] {
-            let qap = Qap::new(n, flow.clone(), distance.clone()).unwrap();
+            let qap = Qap::new(flow.clone(), distance.clone()).unwrap();
             let Ok(terms) = Terms::new(&qap, &mut || Ok(())) else { panic!() };
             let Ok(Some(flows)) = SparseFlows::find(&terms, &mut || Ok(())) else { panic!() };
             let mut walk = flows.start(Stream::new(1, 1));
