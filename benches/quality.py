@@ -107,7 +107,7 @@ def vrf() -> None:
 
 def widths() -> None:
     """`auto` at equal steps per search, as a GPU would give them."""
-    steps = {"tai50a": 3000, "sko64": 2000, "bqp1000-1": 300, "G14": 300, "ta051": 100}
+    steps = {"tai50a": 3000, "sko64": 2000, "bqp1000-1": 3000, "G14": 300, "ta051": 100}
     for instance, width in itertools.product(named(" ".join(steps)), (2, 64, 1024)):
         options = f"--starts {width} --iterations {steps[instance.name]}"
         suite(f"{instance.name}, width {width}", [instance], options, seeds=3)

@@ -17,6 +17,7 @@ impl<W: Word + Pod> Method for Annealing<'_, W> {
             Stage("annealing", Self::anneal),
             Stage("reheating", Self::reheat),
             Stage("merging with the last cycle", Self::merge_with_champion),
+            Stage("short anneals", Self::repeat_what_gained),
             Stage("growth", Self::grow),
         ];
         run_once(self, run, &cycle).map(|()| self.champion.as_ref().map(|champion| champion.cost))
@@ -51,6 +52,12 @@ struct Settings {
     /// The reheatings end after this many, or after `patience` in a row that gain nothing.
     most_reheats: usize,
     patience: usize,
+    /// If the last anneals that gained were at least this many times shorter, they are repeated, and
+    /// so are ones `repeat_shortening` times shorter still. Each get one part in `repeated_parts` of
+    /// the cycle's sweeps.
+    repeated_from: u64,
+    repeat_shortening: u64,
+    repeated_parts: u64,
 }
 
 const TUNED: Settings = Settings {
@@ -67,6 +74,9 @@ const TUNED: Settings = Settings {
     wide_shares: [0.3, 0.55, 0.8],
     most_reheats: 90,
     patience: 6,
+    repeated_from: 16,
+    repeat_shortening: 8,
+    repeated_parts: 3,
 };
 
 pub struct Annealing<'a, W> {
@@ -78,6 +88,8 @@ pub struct Annealing<'a, W> {
     annealers: Group,
     cooling: Cooling,
     sweeps: u64,
+    /// The length of the last anneals that beat the champion.
+    gaining_sweeps: u64,
     /// The best of this cycle, and of those before it.
     best: Individual,
     champion: Option<Individual>,
@@ -101,6 +113,7 @@ impl<'a, W: Word + Pod> Annealing<'a, W> {
             breeder,
             cooling,
             sweeps: TUNED.first_sweeps,
+            gaining_sweeps: TUNED.first_sweeps,
             best: Individual::default(),
             champion: None,
             is_alone: false,
@@ -156,7 +169,11 @@ impl<'a, W: Word + Pod> Annealing<'a, W> {
     }
 
     fn anneal(&mut self, run: &mut Run<'_>) -> Flow<()> {
-        let mut annealed = self.anneal_afresh(run, self.sweeps)?;
+        self.anneal_and_merge(run, self.sweeps)
+    }
+
+    fn anneal_and_merge(&mut self, run: &mut Run<'_>, sweeps: u64) -> Flow<()> {
+        let mut annealed = self.anneal_afresh(run, sweeps)?;
         self.best = annealed.remove(0);
         for few in annealed.chunks(TUNED.merged_together) {
             if !self.absorb(run, few)? {
@@ -192,10 +209,35 @@ impl<'a, W: Word + Pod> Annealing<'a, W> {
         Ok(())
     }
 
-    fn merge_with_champion(&mut self, run: &mut Run<'_>) -> Flow<()> {
+    /// True if the champion gained.
+    fn crown(&mut self, run: &mut Run<'_>) -> Flow<bool> {
         let champion = self.champion.take();
         self.absorb(run, champion.as_slice())?;
+        let gained = champion.is_none_or(|champion| self.best.cost < champion.cost);
         self.champion = Some(std::mem::take(&mut self.best));
+        Ok(gained)
+    }
+
+    fn merge_with_champion(&mut self, run: &mut Run<'_>) -> Flow<()> {
+        if self.crown(run)? {
+            self.gaining_sweeps = self.sweeps;
+        }
+        Ok(())
+    }
+
+    /// Long anneals all end in the widest valley. Where that is not the deepest, only short ones,
+    /// which scatter, can gain.
+    fn repeat_what_gained(&mut self, run: &mut Run<'_>) -> Flow<()> {
+        if self.sweeps < TUNED.repeated_from * self.gaining_sweeps || self.clusters.is_none() {
+            return Ok(());
+        }
+        let shorter = (self.gaining_sweeps / TUNED.repeat_shortening).max(TUNED.first_sweeps);
+        for sweeps in [shorter, self.gaining_sweeps] {
+            for _ in 0..self.sweeps / sweeps / TUNED.repeated_parts {
+                self.anneal_and_merge(run, sweeps)?;
+                self.crown(run)?;
+            }
+        }
         Ok(())
     }
 
