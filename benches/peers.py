@@ -88,9 +88,7 @@ def _logged(instance: Instance, command: list[str], text: str) -> Finish | None:
     with tempfile.NamedTemporaryFile("w") as file:
         file.write(text)
         file.flush()
-        log = subprocess.check_output(
-            [command[0], file.name, *command[1:]], text=True
-        )
+        log = subprocess.check_output([command[0], file.name, *command[1:]], text=True)
     lines = re.findall(r"^(?:BEST )?(-?\d+) ([\d.]+)$", log, re.MULTILINE)
     return _best(instance, [(int(value), float(at)) for value, at in lines])
 

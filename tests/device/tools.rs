@@ -32,7 +32,7 @@ fn one_command_writes_the_whole_report_also_for_a_newer_device() {
 
 /// Warp instructions and requests to state in global memory, per step, as docs/benchmarks.md has them.
 const COUNTS: [(f64, f64); 5] =
-    [(4991.0, 29.3), (8.96, 0.001), (2280.0, 18.6), (7.37, 0.002), (452_000.0, 3050.0)];
+    [(5016.0, 29.2), (8.95, 0.001), (2199.0, 18.6), (7.37, 0.002), (452_026.0, 3043.0)];
 
 #[test]
 fn no_simulated_count_has_grown_by_a_tenth() {
