@@ -1,7 +1,7 @@
 //! Anneals of growing length. Their results are merged, and the best is reheated.
 
 use super::clusters::Clusters;
-use super::selection::Selection;
+use super::selection::{Selection, is_same_floor};
 use super::{Energy, Programs, random_signs};
 use crate::search::breeder::{Breeder, LocalSearch};
 use crate::search::portfolio::Method;
@@ -36,6 +36,9 @@ struct Settings {
     first_sweeps: u64,
     /// The anneals grow by the first factor whose limit they are below.
     growth: [(u64, Growth); 3],
+    /// Once anneals of this length reach the floor of a valley, more tries help more than longer ones.
+    long_enough: u64,
+    exhausted_growth: Growth,
     /// Results are merged in groups of this size, until one gains nothing. On a graph that is
     /// closely knit, unrelated solutions have little to give each other.
     merged_together: usize,
@@ -65,6 +68,8 @@ const TUNED: Settings = Settings {
     sampling_sweeps: 64,
     first_sweeps: 16,
     growth: [(128, Growth::by(8, 1)), (4096, Growth::by(4, 1)), (u64::MAX, Growth::by(2, 1))],
+    long_enough: 2048,
+    exhausted_growth: Growth::by(9, 8),
     merged_together: 4,
     most_merged: 256,
     reheated_from: 256,
@@ -93,6 +98,8 @@ pub struct Annealing<'a, W> {
     /// The best of this cycle, and of those before it.
     best: Individual,
     champion: Option<Individual>,
+    /// A fresh cycle has ended where the champion lies, so that valley has no more to give.
+    is_exhausted: bool,
     /// No other method waits for a turn.
     pub is_alone: bool,
 }
@@ -116,6 +123,7 @@ impl<'a, W: Word + Pod> Annealing<'a, W> {
             gaining_sweeps: TUNED.first_sweeps,
             best: Individual::default(),
             champion: None,
+            is_exhausted: false,
             is_alone: false,
         })
     }
@@ -148,8 +156,11 @@ impl<'a, W: Word + Pod> Annealing<'a, W> {
     fn anneal_afresh(&mut self, run: &mut Run<'_>, sweeps: u64) -> Flow<Vec<Individual>> {
         let (n, anneal) = (self.size, self.anneals(sweeps, self.cooling));
         let starts = self.breeder.fresh(run, &|stream| random_signs(n, stream));
-        if let Some(selection) = Selection::plan(anneal, starts.len(), self.is_alone) {
-            return selection.run(run, &mut self.breeder, &mut self.annealers, starts);
+        let exhausted = self.champion.as_ref().filter(|_| self.is_exhausted);
+        let exhausted = exhausted.map(|champion| &champion.solution[..]);
+        let may_fill_the_time = self.is_alone && !self.is_exhausted;
+        if let Some(selection) = Selection::plan(anneal, starts.len(), may_fill_the_time) {
+            return selection.run(run, &mut self.breeder, &mut self.annealers, starts, exhausted);
         }
         let mut annealed = self.breeder.improve(run, &mut self.annealers, &starts, anneal)?;
         annealed.sort_by_key(|result| result.cost);
@@ -215,10 +226,13 @@ impl<'a, W: Word + Pod> Annealing<'a, W> {
         self.absorb(run, champion.as_slice())?;
         let gained = champion.is_none_or(|champion| self.best.cost < champion.cost);
         self.champion = Some(std::mem::take(&mut self.best));
+        self.is_exhausted &= !gained;
         Ok(gained)
     }
 
     fn merge_with_champion(&mut self, run: &mut Run<'_>) -> Flow<()> {
+        self.is_exhausted |=
+            self.champion.as_ref().is_some_and(|old| is_same_floor(old, &self.best));
         if self.crown(run)? {
             self.gaining_sweeps = self.sweeps;
         }
@@ -242,7 +256,11 @@ impl<'a, W: Word + Pod> Annealing<'a, W> {
     }
 
     fn grow(&mut self, _: &mut Run<'_>) -> Flow<()> {
-        if let Some((_, growth)) = TUNED.growth.iter().find(|(limit, _)| self.sweeps < *limit) {
+        if self.is_exhausted && self.sweeps >= TUNED.long_enough {
+            TUNED.exhausted_growth.apply(&mut self.sweeps);
+        } else if let Some((_, growth)) =
+            TUNED.growth.iter().find(|(limit, _)| self.sweeps < *limit)
+        {
             growth.apply(&mut self.sweeps);
         }
         Ok(())

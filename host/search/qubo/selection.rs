@@ -1,9 +1,13 @@
 //! Population annealing: the schedule is cut into legs, and after each leg copies of the best
 //! searches take the places of the worst.
+//!
+//! That leads all into the widest valley. Once it is exhausted, the searches that are nearest to it
+//! are replaced too, so that the population ends in another.
 
 use crate::search::breeder::{Breeder, LocalSearch, solutions};
 use crate::search::run::{Group, Individual};
 use crate::search::{Flow, Run};
+use std::cmp::Reverse;
 use warpsearch_kernels::Cooling;
 
 /// The tuned numbers.
@@ -18,6 +22,10 @@ struct Settings {
     sweeps_per_search: u64,
     /// The share of the searches that are replaced after a leg.
     culled_share: f64,
+    /// The share that is replaced besides, for being nearest to an exhausted valley.
+    shunning_share: f64,
+    /// Two solutions lie in one valley from this overlap on.
+    valley_overlap: f64,
     /// The anneal ends by this share of the time limit, which leaves time to reheat.
     time_share: f64,
     /// It is the last one, and may fill the time, if less than this many of its length would be left.
@@ -31,6 +39,8 @@ const TUNED: Settings = Settings {
     shortest_leg: 128,
     sweeps_per_search: 2,
     culled_share: 0.3,
+    shunning_share: 0.15,
+    valley_overlap: 0.75,
     time_share: 0.92,
     next_length: 3.0,
 };
@@ -51,13 +61,14 @@ impl Selection {
             .then_some(Self { anneal, leg_sweeps, may_fill_the_time })
     }
 
-    /// Returns the results, the best first.
+    /// Returns the results, the best first. `exhausted` lies in a valley to keep out of.
     pub fn run(
         &self,
         run: &mut Run<'_>,
         breeder: &mut Breeder,
         annealers: &mut Group,
         mut starts: Vec<Vec<i32>>,
+        exhausted: Option<&[i32]>,
     ) -> Flow<Vec<Individual>> {
         let (whole, width) = (self.anneal.cooling.unwrap_or_default(), starts.len());
         let (began, planned) = (run.seconds(), self.anneal.steps as f64 / self.leg_sweeps as f64);
@@ -76,7 +87,14 @@ impl Selection {
             let survivors = width - (TUNED.culled_share * width as f64) as usize;
             let leg = LocalSearch { survivors, ..self.leg(cooling) };
             starts = solutions(best_first(breeder.improve(run, annealers, &starts, leg)?));
-            starts.extend_from_within(..width - survivors);
+            if let Some(exhausted) = exhausted {
+                drop_nearest(
+                    &mut starts,
+                    exhausted,
+                    (TUNED.shunning_share * width as f64) as usize,
+                );
+            }
+            starts.extend_from_within(..width - starts.len());
             (done, legs) = (end, legs + 1);
         }
         let quench =
@@ -101,6 +119,25 @@ impl Selection {
     }
 }
 
+/// Agreements less disagreements, with the other or its mirror image.
+fn overlap(signs: &[i32], other: &[i32]) -> u32 {
+    signs.iter().zip(other).map(|(a, b)| a * b).sum::<i32>().unsigned_abs()
+}
+
+/// True if two results cost the same and lie in one valley.
+pub fn is_same_floor(one: &Individual, other: &Individual) -> bool {
+    let least = TUNED.valley_overlap * one.solution.len() as f64;
+    one.cost == other.cost && f64::from(overlap(&one.solution, &other.solution)) >= least
+}
+
+/// Drops the `count` solutions that overlap most with `other`, and keeps the order of the rest.
+fn drop_nearest(solutions: &mut Vec<Vec<i32>>, other: &[i32], count: usize) {
+    let mut places: Vec<usize> = (0..solutions.len()).collect();
+    places.sort_by_cached_key(|&place| Reverse(overlap(&solutions[place], other)));
+    places[..count].iter().for_each(|&place| solutions[place].clear());
+    solutions.retain(|signs| !signs.is_empty());
+}
+
 fn best_first(mut results: Vec<Individual>) -> Vec<Individual> {
     results.sort_by_key(|result| result.cost);
     results
@@ -114,10 +151,12 @@ mod tests {
     use crate::search::stages::with_run;
 
     #[test]
-    fn selection_lowers_the_mean_cost_and_keeps_to_its_steps() {
-        let qubo = crate::Qubo::new(600, random_terms(600, 4000, 50, [1, 2, 3]), 0.0).unwrap();
-        with_run(&qubo.clone().into(), 32, 100_000, |run| {
-            let energy = Energy::new(&qubo, &mut || Ok(()))?;
+    fn selection_lowers_the_mean_cost_keeps_to_its_steps_and_shuns_an_exhausted_valley() {
+        let mut edges = random_terms(600, 4000, 50, [1, 2, 3]);
+        edges.retain(|edge| edge.0 != edge.1);
+        let glass = crate::Qubo::max_cut(600, edges).unwrap();
+        with_run(&glass.clone().into(), 32, 100_000, |run| {
+            let energy = Energy::new(&glass, &mut || Ok(()))?;
             let programs = Programs::<i32>::new(&energy, None, &mut || Ok(()))?;
             let anneal = LocalSearch::sweeps(1024, 600, schedule(&energy, &mut || Ok(()))?);
             let mut breeder = Breeder::new(run, |_| Ok(1), 1)?;
@@ -125,11 +164,28 @@ mod tests {
             let starts = breeder.fresh(run, &|stream| random_signs(600, stream));
             let plain = breeder.improve(run, &mut annealers, &starts, anneal)?;
             let selection = Selection::plan(anneal, 32, false).unwrap();
-            let selected = selection.run(run, &mut breeder, &mut annealers, starts)?;
+            let mut select = |run: &mut Run<'_>, exhausted: Option<&[i32]>| {
+                selection.run(run, &mut breeder, &mut annealers, starts.clone(), exhausted)
+            };
+            let selected = select(run, None)?;
             let total = |results: &[Individual]| results.iter().map(|one| one.cost).sum::<i64>();
             assert!(selected.len() == 32 && total(&selected) < total(&plain));
             assert_eq!(run.steps(), 32 * (2 * 1024 + TUNED.shortest_leg));
+
+            let floor = &selected[0].solution;
+            let nearness = |results: Vec<Individual>| {
+                results.iter().map(|one| overlap(&one.solution, floor)).sum::<u32>()
+            };
+            assert!(nearness(select(run, Some(floor))?) < nearness(select(run, None)?));
             Ok(())
         });
+    }
+
+    #[test]
+    fn a_mirror_image_is_as_near_as_the_solution_itself() {
+        let (far, farther) = (vec![1, 1, 1, -1], vec![1, 1, -1, -1]);
+        let mut solutions = vec![far.clone(), vec![-1; 4], farther.clone(), vec![1; 4]];
+        drop_nearest(&mut solutions, &[1; 4], 2);
+        assert_eq!(solutions, [far, farther]);
     }
 }
