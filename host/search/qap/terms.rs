@@ -307,6 +307,20 @@ impl<'a> Terms<'a> {
     }
 }
 
+/// The flows between a fixed facility and each free one.
+struct Tie {
+    location: usize,
+    to: Vec<i64>,
+    /// `None` if they are the same both ways.
+    from: Option<Vec<i64>>,
+}
+
+fn add_multiple(sum: &mut [i64], factor: i64, row: &[i64]) {
+    if factor != 0 {
+        sum.iter_mut().zip(row).for_each(|(sum, entry)| *sum += factor * entry);
+    }
+}
+
 /// What each free facility costs at each free location through the diagonals and fixed facilities.
 fn linear_term(
     flow: &Side<'_>,
@@ -321,17 +335,30 @@ fn linear_term(
     if fixed.is_empty() && placing.is_free() && !(has_diagonal(flow) && has_diagonal(distance)) {
         return Ok(Vec::new());
     }
+    let gather = |entry: &dyn Fn(usize) -> i64| -> Vec<i64> {
+        flow.free.iter().map(|&i| entry(i)).collect()
+    };
+    let ties: Vec<Tie> = fixed
+        .iter()
+        .map(|&(j, location)| {
+            let (to, from) = (gather(&|i| flow.original(i, j)), gather(&|i| flow.original(j, i)));
+            Tie { location, from: (from != to).then_some(from), to }
+        })
+        .collect();
     let mut linear = vec![0; n * n];
     for (row, &l) in linear.chunks_mut(n.max(1)).zip(&distance.free) {
+        for Tie { location: k, to, from } in &ties {
+            let (there, back) = (distance.original(l, *k), distance.original(*k, l));
+            match from {
+                Some(from) => [(there, to), (back, from)]
+                    .into_iter()
+                    .for_each(|(length, flows)| add_multiple(row, length, flows)),
+                None => add_multiple(row, there + back, to),
+            }
+        }
         for (entry, &i) in row.iter_mut().zip(&flow.free) {
-            let with_fixed = fixed.iter().map(|&(j, k)| {
-                flow.original(i, j) * distance.original(l, k)
-                    + flow.original(j, i) * distance.original(k, l)
-            });
-            *entry = factor
-                * (flow.original(i, i) * distance.original(l, l)
-                    + with_fixed.sum::<i64>()
-                    + placing.cost(i, l));
+            let own = flow.original(i, i) * distance.original(l, l) + placing.cost(i, l);
+            *entry = factor * (*entry + own);
         }
         if n > 256 {
             check()?;
