@@ -159,6 +159,37 @@ impl Breeder {
         }
     }
 
+    fn phase(&self, run: &Run<'_>, search: LocalSearch) -> Flow<Phase> {
+        let steps = search.steps.min(self.steps_left(run)?);
+        Ok(Phase {
+            kernel_steps: search.kernel_steps,
+            cooling: search.cooling,
+            hurry_below: if run.options().iterations.is_some() { Phase::HOPELESS } else { 1.0 },
+            last_only: search.last_only,
+            is_foreign: search.is_foreign,
+            ..Phase::steps(steps.saturating_mul(search.kernel_steps))
+        })
+    }
+
+    /// How far a search from each start ends above its own best, on average.
+    pub fn mean_excess(
+        &mut self,
+        run: &mut Run<'_>,
+        group: &mut Group,
+        starts: &[Vec<i32>],
+        search: LocalSearch,
+    ) -> Flow<f64> {
+        let (phase, mut total) = (self.phase(run, search)?, 0);
+        for wave in starts.chunks(group.capacity()) {
+            group.restart(self.next_search, wave)?;
+            self.next_search += wave.len() as u64;
+            let statuses = run.advance(group, phase)?;
+            total +=
+                statuses.iter().map(|status| i128::from(status.cost - status.best)).sum::<i128>();
+        }
+        Ok(total as f64 / starts.len() as f64)
+    }
+
     /// Runs a search from each start.
     pub fn improve(
         &mut self,
@@ -179,15 +210,7 @@ impl Breeder {
         search: LocalSearch,
         meanwhile: &mut dyn FnMut(),
     ) -> Flow<Vec<Individual>> {
-        let steps = search.steps.min(self.steps_left(run)?);
-        let phase = Phase {
-            kernel_steps: search.kernel_steps,
-            cooling: search.cooling,
-            hurry_below: if run.options().iterations.is_some() { Phase::HOPELESS } else { 1.0 },
-            last_only: search.last_only,
-            is_foreign: search.is_foreign,
-            ..Phase::steps(steps.saturating_mul(search.kernel_steps))
-        };
+        let phase = self.phase(run, search)?;
         let (mut results, mut meanwhile) = (Vec::<Individual>::new(), Some(meanwhile));
         for wave in starts.chunks(group.capacity()) {
             run.check()?;

@@ -7,6 +7,7 @@
 use super::genetics::Assignments;
 use super::relaxation::{Point, Relaxation};
 use super::sparse::SparseAnneals;
+use super::temperature::{last_temperature, lowered};
 use super::{Programs, Terms, Twins, schedule};
 use crate::search::breeder::{Breeder, FIXED_WIDTH, LocalSearch, solutions};
 use crate::search::population::{Nursery, Population};
@@ -69,6 +70,8 @@ struct Settings {
     first_sweeps: u64,
     quick_growth: u64,
     quick_sweeps: u64,
+    /// After each, this many sweeps at the last temperature show whether it is cold enough.
+    holding_sweeps: u64,
     /// The first epoch's walks, in moves per facility, and its population.
     first_moves: u64,
     first_room: u64,
@@ -118,6 +121,7 @@ const TUNED: Settings = Settings {
     first_sweeps: 16,
     quick_growth: 4,
     quick_sweeps: 2,
+    holding_sweeps: 4,
     first_moves: 6,
     first_room: 12,
     sweeps_growth: Growth::by(3, 2),
@@ -309,10 +313,22 @@ impl<'a> Auto<'a> {
     /// A first answer at once. On a large instance one of these anneals takes all the time there is.
     fn anneal_quickly(&mut self, run: &mut Run<'_>) -> Flow<()> {
         while self.annealing_pays && self.sweeps < TUNED.quick_sweeps * self.size() as u64 {
-            self.annealed_starts(run)?;
+            let minima = self.annealed_starts(run)?;
+            self.lower_schedule(run, &minima)?;
             self.sweeps *= TUNED.quick_growth;
         }
         self.breeder.reuse_given();
+        Ok(())
+    }
+
+    /// Among clusters, the small swaps are not meant to freeze before the quench.
+    fn lower_schedule(&mut self, run: &mut Run<'_>, minima: &[Vec<i32>]) -> Flow<()> {
+        if !self.is_clustered && run.options().temperatures.is_none() {
+            let (n, last) = (self.size(), last_temperature(self.cooling));
+            let hold = LocalSearch::sweeps(TUNED.holding_sweeps, n * (n - 1) / 2, last);
+            let excess = self.breeder.mean_excess(run, &mut self.annealers, minima, hold)?;
+            self.cooling = lowered(self.cooling, n, excess);
+        }
         Ok(())
     }
 
@@ -402,5 +418,25 @@ mod tests {
             assert_eq!(terms.units.objective(auto.population.best_cost()).as_f64(), 224416.0);
             Ok(())
         });
+    }
+
+    #[test]
+    fn quick_anneals_lower_the_schedule_on_a_grid_and_keep_it_on_uniform_distances() {
+        let uniform = generate("tai100a").unwrap().problem;
+        let Problem::Qap(qap) = &uniform else { unreachable!() };
+        let apart =
+            |k: usize, l: usize| ((k % 10).abs_diff(l % 10) + (k / 10).abs_diff(l / 10)) as f64;
+        let grid = (0..100 * 100).map(|entry| apart(entry / 100, entry % 100)).collect();
+        let layout = Qap::new(qap.flow.clone(), grid).unwrap().into();
+        for (problem, is_lowered) in [(&uniform, false), (&layout, true)] {
+            let Problem::Qap(qap) = problem else { unreachable!() };
+            with_run(problem, 4, 100_000, |run| {
+                let terms = Terms::new(qap, &mut || Ok(()))?;
+                let mut auto = Auto::new::<i32>(run, &terms, false)?;
+                auto.anneal_quickly(run)?;
+                assert_eq!(auto.cooling.hot < schedule(&terms).hot, is_lowered);
+                Ok(())
+            });
+        }
     }
 }
