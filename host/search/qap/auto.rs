@@ -339,6 +339,7 @@ impl<'a> Auto<'a> {
         };
         self.population =
             Population::new(room as usize, (near * self.size() as f64) as usize, &self.breeder);
+        let annealed_cost = run.best().cost;
         for _ in 0..self.population.founding_generations(&self.breeder) {
             let starts = if self.founds_by_annealing() {
                 self.annealed_starts(run)?
@@ -348,6 +349,10 @@ impl<'a> Auto<'a> {
             let walk = self.walk();
             let founders = self.breeder.improve(run, &mut self.walkers, &starts, walk)?;
             self.population.admit(&self.assignments, founders);
+        }
+        // Where short walks beat the quick anneals, annealing misplaces the clusters.
+        if self.epoch == 0 && self.is_clustered && self.population.best_cost() < annealed_cost {
+            self.annealing_pays = false;
         }
         Ok(())
     }
