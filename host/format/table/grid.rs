@@ -226,8 +226,9 @@ impl<'a> Grid<'a> {
                 row,
                 column,
                 format!(
-                    "{} is not written in the unit of the other times",
-                    quoted(self.cell(row, column))
+                    "{} is not written in the unit of the other times; write all of {} alike",
+                    quoted(self.cell(row, column)),
+                    self.labels(columns.iter().copied())
                 ),
             )),
             _ => self.number(row, column),
