@@ -5,6 +5,7 @@
 //! they are also large and far apart, with short walks: the clusters are placed by crossover.
 
 use super::genetics::Assignments;
+use super::refinement::match_copies;
 use super::relaxation::{Point, Relaxation};
 use super::sparse::SparseAnneals;
 use super::temperature::{last_temperature, lowered};
@@ -26,6 +27,7 @@ pub(super) fn search<W: Word + Pod>(
     is_matching: bool,
 ) -> Flow<StopReason> {
     let opening = [
+        Stage("colour refinement", Auto::match_copies),
         Stage("quick sparse anneals", Auto::anneal_sparsely_first),
         Stage("first relaxation", Auto::relax_first),
         Stage("quick anneals", Auto::anneal_quickly),
@@ -267,6 +269,21 @@ impl<'a> Auto<'a> {
     fn polish(&mut self, run: &mut Run<'_>, starts: &[Vec<i32>]) -> Flow<Vec<Individual>> {
         let walk = LocalSearch::moves((TUNED.polishing_moves * self.size() as f64) as u64);
         self.breeder.improve(run, &mut self.walkers, starts, walk)
+    }
+
+    /// Vertices that the colours cannot tell apart may be paired wrongly, which the walk mends.
+    fn match_copies(&mut self, run: &mut Run<'_>) -> Flow<()> {
+        let terms = self.assignments.terms;
+        if self.is_matching
+            && terms.size >= TUNED.fewest_relaxed
+            && run.initial().is_empty()
+            && let Some(place) = match_copies(terms, &mut || run.check())?
+        {
+            run.offer(terms.cost(&place), u64::MAX, &place);
+            run.check()?;
+            self.polish(run, &[place])?;
+        }
+        Ok(())
     }
 
     /// Local search cannot find a planted match, and the relaxation finds it at once. Where the user

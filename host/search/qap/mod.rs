@@ -5,6 +5,7 @@ mod bound;
 mod genetics;
 mod placing;
 mod programs;
+mod refinement;
 mod relaxation;
 mod sparse;
 mod temperature;
