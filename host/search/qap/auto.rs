@@ -456,7 +456,7 @@ mod tests {
                 let terms = Terms::new(qap, &mut || Ok(()))?;
                 let mut auto = Auto::new::<i32>(run, &terms, false)?;
                 auto.anneal_quickly(run)?;
-                assert_eq!(auto.cooling.hot < schedule(&terms).hot, is_lowered);
+                assert_eq!(auto.cooling.drop > schedule(&terms).drop, is_lowered);
                 Ok(())
             });
         }

@@ -37,8 +37,6 @@ const FROZEN_EXCESS: f64 = 0.12;
 const CHANCE_EXCESS: f64 = 4.0;
 /// The temperature that gives an excess goes with about this power of it.
 const EXCESS_POWER: f64 = 0.8;
-/// The first temperature falls by this share of the halvings that the last one does.
-const HOT_SHARE: f32 = 0.6;
 
 /// The last temperature of a schedule before its quench, held constant.
 pub fn last_temperature(schedule: Cooling) -> Cooling {
@@ -46,15 +44,11 @@ pub fn last_temperature(schedule: Cooling) -> Cooling {
 }
 
 /// Where places lie in a plane, good solutions differ by far less than random ones do, and the
-/// default schedule ends too hot. This lowers it, given the `excess` of a search over its best at
-/// the last temperature.
+/// default schedule ends too hot. This lowers its end, given the `excess` of a search over its best
+/// at the last temperature. Its start stays, since the coarse layout may be settled there.
 pub fn lowered(schedule: Cooling, size: usize, excess: f64) -> Cooling {
     let last = libm::exp2(last_temperature(schedule).hot.into());
     let frozen = last * (FROZEN_EXCESS * size as f64 + CHANCE_EXCESS);
     let halvings = (EXCESS_POWER * libm::log2((excess / frozen).max(1.0))) as f32;
-    Cooling {
-        hot: schedule.hot - HOT_SHARE * halvings,
-        drop: schedule.drop + (1.0 - HOT_SHARE) * halvings,
-        ..schedule
-    }
+    Cooling { drop: schedule.drop + halvings, ..schedule }
 }
