@@ -157,7 +157,7 @@ fn the_output_file_holds_the_best_of_all_ranks_during_a_run() {
         }
         std::thread::sleep(std::time::Duration::from_millis(50));
     };
-    Command::new("kill").arg(ranks.id().to_string()).status().unwrap();
+    support::signal(&ranks, "TERM");
     ranks.wait().unwrap();
     assert_eq!(best["stop_reason"], "interrupted");
 }

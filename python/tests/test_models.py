@@ -61,7 +61,7 @@ def test_a_cqm_agrees_with_the_exact_solver():
     cqm.set_objective(n * n - 7 * n + 3 * x * s - 2 * s * n + 1)
     cqm.add_constraint(n + 2 * s + x <= 4, label="room")
     exact = dimod.ExactCQMSolver().sample_cqm(cqm).filter(lambda row: row.is_feasible)
-    ours = warpsearch.Sampler().sample_cqm(cqm, time_limit=0.05, keep=3)
+    ours = warpsearch.Sampler().sample_cqm(cqm, time_limit=600, iterations=200, seed=1, keep=3)
     assert list(ours.record.energy) == sorted(exact.record.energy)[:3]
     assert ours.record.is_feasible.all()
     cqm.add_constraint(x * n <= 1, label="product")

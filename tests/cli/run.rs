@@ -1,5 +1,5 @@
 use crate::support::Desk;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
 #[test]
 fn json_has_the_documented_fields() {
@@ -60,7 +60,7 @@ fn bad_usage_is_refused_before_the_search() {
 #[cfg(unix)]
 #[test]
 fn a_signal_prints_and_saves_the_best_so_far() {
-    for signal in ["-INT", "-TERM"] {
+    for name in ["INT", "TERM"] {
         let desk = Desk::new();
         let mut command = desk.command(
             "run qap40 --alg ts-qap --time-limit 600 --backend cpu --json --output best.sln",
@@ -71,7 +71,7 @@ fn a_signal_prints_and_saves_the_best_so_far() {
             std::thread::sleep(std::time::Duration::from_millis(20));
             desk.0.path().join("best.sln").exists()
         });
-        Command::new("sh").args(["-c", &format!("kill {signal} {}", child.id())]).status().unwrap();
+        crate::support::signal(&child, name);
         let output = child.wait_with_output().unwrap();
         let result: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
         assert!(

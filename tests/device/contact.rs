@@ -1,7 +1,7 @@
 //! First contact: no driver, a slow one, and a caller with a context of its own.
 
 use crate::support::Desk;
-use crate::{launches, on_gpu, simulated};
+use crate::{LAUNCH, on_gpu, simulated};
 use warpsearch::{Algorithm, Memory, Parallel, generate, solve};
 
 #[test]
@@ -28,8 +28,13 @@ fn small_problems_and_few_searches_never_open_the_gpu() {
 
 #[test]
 fn the_cpu_searches_while_a_gpu_starts_and_never_waits_for_it() {
-    // Waiting would take an hour.
-    let result = Desk::new().simulating("START_MS=3600000").json("run tai50a --time-limit 1.5");
+    if !simulated() {
+        return;
+    }
+    // Waiting would take an hour. Each stage of the search logs its seconds when it ends.
+    let (result, _) = Desk::new()
+        .simulating("START_MS=3600000 TRACE=1")
+        .runs_until("run tai50a -v", &["a new context", " s: ", " s: "]);
     assert!(result["objective"].as_f64().unwrap() < 1.04 * 4_938_796.0, "{result}");
 }
 
@@ -53,8 +58,9 @@ fn a_gpu_joins_a_long_run_and_leaves_a_fixed_one_its_answer() {
         return;
     }
     let desk = Desk::new().simulating("START_MS=130 COMPILE_MS=200 TRACE=1");
-    let (out, trace) = desk.ends(0, "run tai50a --alg ts-qap --time-limit 5 --threads 1");
-    assert!(out.contains("on hybrid") && !launches(&trace).is_empty(), "{out}");
+    // At the least fuel, the searches take their first step in the ninth launch.
+    let (result, _) = desk.runs_until("run qap30 --alg ts-qap --threads 1", &[LAUNCH; 20]);
+    assert_eq!(result["backend"], "hybrid");
     let fixed = "run tai100a --alg ts-qap --iterations 2e4 --starts 24 --threads 1 --seed 1";
     assert_eq!(
         desk.json(fixed)["solution"],

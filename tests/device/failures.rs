@@ -45,12 +45,11 @@ fn an_unusable_gpu_is_an_error_with_its_remedy_or_a_reason_to_use_the_cpu() {
         assert!(status == 1 && result.is_none() && message.contains(cause), "{setting}: {message}");
     }
     for (setting, value, cause) in faults.into_iter().step_by(4) {
-        let (status, result, message) =
-            run_with(setting, value, "run tai50a --time-limit 2.5 --json");
-        assert!(
-            status == 0 && result.unwrap()["backend"] == "cpu" && message.contains(cause),
-            "{setting}: {message}"
-        );
+        // A stage that ends after the message shows that the search goes on.
+        let (result, _) = Desk::new()
+            .simulating(&format!("{setting}={value}"))
+            .runs_until("run tai50a -v", &[cause, " s: "]);
+        assert_eq!(result["backend"], "cpu", "{setting}");
     }
 }
 

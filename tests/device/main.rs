@@ -38,6 +38,9 @@ fn on_gpu(
     options
 }
 
+/// Marks a launch in the simulator's trace.
+const LAUNCH: &str = "blocks: ";
+
 /// One line of the simulator's trace.
 struct Launch {
     device: u64,
@@ -53,7 +56,7 @@ fn launches(trace: &str) -> Vec<Launch> {
         Some(Launch {
             device: number("device ")?,
             entry: line.split(' ').nth(3)?.into(),
-            blocks: number("blocks: ")?,
+            blocks: number(LAUNCH)?,
             threads: number("threads: ")?,
             shared: number("shared: ")?,
         })

@@ -1,7 +1,7 @@
 //! How the work is spread over the devices, from the simulator's trace.
 
 use crate::support::Desk;
-use crate::{launches, simulated};
+use crate::{LAUNCH, launches, simulated};
 
 fn trace(settings: &str, words: &str) -> (serde_json::Value, String) {
     let (out, trace) = Desk::new()
@@ -13,8 +13,9 @@ fn trace(settings: &str, words: &str) -> (serde_json::Value, String) {
 #[test]
 fn the_default_searches_fill_the_device_with_several_in_a_block() {
     if simulated() {
-        let (result, trace) =
-            trace("MULTIPROCESSORS=5", "qap20 --alg ts-qap --backend cuda --time-limit 0.5");
+        let (result, trace) = Desk::new()
+            .simulating("TRACE=1 MULTIPROCESSORS=5")
+            .runs_until("run qap20 --alg ts-qap --backend cuda", &[LAUNCH]);
         let launch = &launches(&trace)[0];
         // The simulator's registers hold 12 warps.
         assert!(result["starts"] == 60 && (launch.blocks, launch.threads) == (15, 128), "{result}");
@@ -26,8 +27,11 @@ fn a_large_qap_gets_the_grid_and_only_tiny_ones_a_thread() {
     if !simulated() {
         return;
     }
+    let (_, large) = Desk::new()
+        .simulating("TRACE=1 MULTIPROCESSORS=1")
+        .runs_until("run qap300 --alg sa-qap --backend cuda", &[LAUNCH]);
+    assert!(launches(&large)[0].entry.starts_with("qap_anneal_grid"), "{large}");
     for (words, entry) in [
-        ("qap300 --alg sa-qap --time-limit 1", "qap_anneal_grid"),
         ("qap30 --alg ts-qap --starts 256 --iterations 1", "qap_tabu_block"),
         ("qap8 --alg ts-qap --starts 256 --iterations 1", "qap_tabu_thread"),
     ] {
@@ -79,9 +83,10 @@ fn several_gpus_share_the_searches_and_give_the_same_answer() {
 #[test]
 fn a_flow_shop_keeps_the_gpu_at_iterated_greedy_beside_the_beams() {
     if simulated() {
-        let (out, log) =
-            Desk::new().simulating("TRACE=1").ends(0, "run ta051 --backend cuda --time-limit 2 -v");
-        let first_launch = log.find("flowshop_insertion").unwrap();
-        assert!(log[first_launch..].contains("beams") && out.contains("on cuda"), "{out}");
+        let (result, _) = Desk::new().simulating("TRACE=1").runs_until(
+            "run ta051 --backend cuda -v",
+            &["flowshop_insertion", "beams", "flowshop_insertion"],
+        );
+        assert_eq!(result["backend"], "cuda");
     }
 }

@@ -2,9 +2,13 @@
 #![allow(dead_code)] // Each test program uses its own part.
 
 use rand::{RngExt, SeedableRng, rngs::StdRng};
+use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
-use std::process::{Command, Output};
+use std::process::{Child, Command, Output, Stdio};
 use warpsearch::{Algorithm, Backend, Evaluator, Options, Problem, Value};
+
+/// The time limit of a run that a test ends itself. Only a failing test reaches it.
+const PATIENCE_SECONDS: u32 = 300;
 
 /// The public benchmark files, or `None` with a word on why the test is skipped.
 pub fn benchmarks() -> Option<PathBuf> {
@@ -80,6 +84,11 @@ pub fn arrangements(length: usize, range: i32) -> Vec<Vec<i32>> {
     })
 }
 
+/// Sends a signal, such as `INT`.
+pub fn signal(child: &Child, name: &str) {
+    Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]).status().unwrap();
+}
+
 /// A folder to run the command in.
 pub struct Desk(pub tempfile::TempDir, Vec<(String, String)>);
 
@@ -134,6 +143,23 @@ impl Desk {
 
     pub fn json(&self, words: &str) -> serde_json::Value {
         serde_json::from_str(&self.ends(0, &format!("{words} --json")).0).unwrap()
+    }
+
+    /// The result and the log of a run that is interrupted once it has logged `events` in order.
+    /// Unlike a short time limit, this asks the same of a busy machine as of an idle one.
+    pub fn runs_until(&self, words: &str, events: &[&str]) -> (serde_json::Value, String) {
+        let mut command = self.command(&format!("{words} --time-limit {PATIENCE_SECONDS} --json"));
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let (mut awaited, mut log) = (events.iter().peekable(), String::new());
+        for line in BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap) {
+            if awaited.next_if(|event| line.contains(**event)).is_some() && awaited.len() == 0 {
+                signal(&child, "INT");
+            }
+            log += &(line + "\n");
+        }
+        let output = child.wait_with_output().unwrap();
+        assert_eq!((awaited.next(), output.status.code()), (None, Some(130)), "{words}: {log}");
+        (serde_json::from_slice(&output.stdout).unwrap(), log)
     }
 
     /// The command is refused as bad input, with all these words.

@@ -30,7 +30,9 @@ pub fn setting(name: &str, default: u64) -> u64 {
 
 pub fn trace(event: std::fmt::Arguments<'_>) {
     if setting("TRACE", 0) != 0 {
-        eprintln!("simulator: {event}");
+        // One write, so that the program's own log cannot split the line.
+        let line = format!("simulator: {event}\n");
+        eprint!("{line}");
     }
 }
 
