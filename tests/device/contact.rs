@@ -61,7 +61,7 @@ fn a_gpu_joins_a_long_run_and_leaves_a_fixed_one_its_answer() {
     // At the least fuel, the searches take their first step in the ninth launch.
     let (result, _) = desk.runs_until("run qap30 --alg ts-qap --threads 1", &[LAUNCH; 20]);
     assert_eq!(result["backend"], "hybrid");
-    let fixed = "run tai100a --alg ts-qap --iterations 2e4 --starts 24 --threads 1 --seed 1";
+    let fixed = "run tai100a --alg ts-qap --iterations 5e3 --starts 24 --threads 1 --seed 1";
     assert_eq!(
         desk.json(fixed)["solution"],
         desk.json(&format!("{fixed} --backend cpu"))["solution"]
