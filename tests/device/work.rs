@@ -83,10 +83,11 @@ fn several_gpus_share_the_searches_and_give_the_same_answer() {
 #[test]
 fn a_flow_shop_keeps_the_gpu_at_iterated_greedy_beside_the_beams() {
     if simulated() {
-        let (result, _) = Desk::new().simulating("TRACE=1").runs_until(
-            "run ta051 --backend cuda -v",
+        let (result, _) = Desk::new().simulating("TRACE=1 MULTIPROCESSORS=1").runs_until(
+            "run ta051 --backend cuda --threads 1 -v",
             &["flowshop_insertion", "beams", "flowshop_insertion"],
         );
-        assert_eq!(result["backend"], "cuda");
+        // Besides the GPU's 12 searches, the core has its own, so the two do not take turns.
+        assert!(result["backend"] == "cuda" && result["starts"] == 13, "{result}");
     }
 }
