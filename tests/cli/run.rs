@@ -1,4 +1,4 @@
-use crate::support::Desk;
+use crate::support::{Desk, signal};
 use std::process::Stdio;
 
 #[test]
@@ -71,7 +71,7 @@ fn a_signal_prints_and_saves_the_best_so_far() {
             std::thread::sleep(std::time::Duration::from_millis(20));
             desk.0.path().join("best.sln").exists()
         });
-        crate::support::signal(&child, name);
+        signal(&child, name);
         let output = child.wait_with_output().unwrap();
         let result: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
         assert!(

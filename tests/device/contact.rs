@@ -1,7 +1,7 @@
 //! First contact: no driver, a slow one, and a caller with a context of its own.
 
 use crate::support::Desk;
-use crate::{LAUNCH, on_gpu, simulated};
+use crate::{LAUNCH, STAGE, on_gpu, simulated};
 use warpsearch::{Algorithm, Memory, Parallel, generate, solve};
 
 #[test]
@@ -31,10 +31,10 @@ fn the_cpu_searches_while_a_gpu_starts_and_never_waits_for_it() {
     if !simulated() {
         return;
     }
-    // Waiting would take an hour. Each stage of the search logs its seconds when it ends.
+    // Waiting would take an hour.
     let (result, _) = Desk::new()
         .simulating("START_MS=3600000 TRACE=1")
-        .runs_until("run tai50a -v", &["a new context", " s: ", " s: "]);
+        .runs_until("run tai50a -v", &["a new context", STAGE, STAGE]);
     assert!(result["objective"].as_f64().unwrap() < 1.04 * 4_938_796.0, "{result}");
 }
 
@@ -58,7 +58,7 @@ fn a_gpu_joins_a_long_run_and_leaves_a_fixed_one_its_answer() {
         return;
     }
     let desk = Desk::new().simulating("START_MS=130 COMPILE_MS=200 TRACE=1");
-    // At the least fuel, the searches take their first step in the ninth launch.
+    // Only a GPU that took a step counts. At the least fuel, setting up takes half these launches.
     let (result, _) = desk.runs_until("run qap30 --alg ts-qap --threads 1", &[LAUNCH; 20]);
     assert_eq!(result["backend"], "hybrid");
     let fixed = "run tai100a --alg ts-qap --iterations 5e3 --starts 24 --threads 1 --seed 1";

@@ -1,15 +1,11 @@
-use crate::simulated;
 use crate::support::Desk;
+use crate::{STAGE, simulated};
 
 const RUN: &str = "run qap12 --alg ts-qap --iterations 200 --starts 9 --seed 1 --json";
 
 /// The exit status, the result if there is one, and the messages.
 fn run_with(setting: &str, value: &str, words: &str) -> (i32, Option<serde_json::Value>, String) {
-    let output = Desk::new()
-        .command(words)
-        .env(format!("WARPSEARCH_SIM_{setting}"), value)
-        .output()
-        .unwrap();
+    let output = Desk::new().simulating(&format!("{setting}={value}")).output(words);
     (
         output.status.code().unwrap(),
         serde_json::from_slice(&output.stdout).ok(),
@@ -45,11 +41,12 @@ fn an_unusable_gpu_is_an_error_with_its_remedy_or_a_reason_to_use_the_cpu() {
         assert!(status == 1 && result.is_none() && message.contains(cause), "{setting}: {message}");
     }
     for (setting, value, cause) in faults.into_iter().step_by(4) {
+        let desk = Desk::new().simulating(&format!("{setting}={value}"));
         // A stage that ends after the message shows that the search goes on.
-        let (result, _) = Desk::new()
-            .simulating(&format!("{setting}={value}"))
-            .runs_until("run tai50a -v", &[cause, " s: "]);
+        let (result, _) = desk.runs_until("run tai50a -v", &[cause, STAGE]);
         assert_eq!(result["backend"], "cpu", "{setting}");
+        // Left to end by itself, such a run is a success.
+        assert_eq!(desk.json("run tai50a --time-limit 2.5")["backend"], "cpu", "{setting}");
     }
 }
 
