@@ -63,8 +63,12 @@ fn exp2(x: f32) -> f32 {
     f32::from_bits(exponent << 23) * (1.0 + fraction * (0.6565 + 0.3435 * fraction))
 }
 
-/// The largest rise in cost that each proposal may cause: −T ln u, with u drawn from
-/// `key` and the proposal's index. Accepting Δ ≤ −T ln u is the same as e^(−Δ/T) ≥ u.
+/// The largest rise in cost that each proposal may cause, with u drawn from `key` and the
+/// proposal's index. It is −T ln u, so a rise Δ is accepted with the probability e^(−Δ/T).
+///
+/// A sweep that accepts every tie moves all the defects of a ring in step, and they never meet. So
+/// the sixteenth of the allowances that lie below θ = T ln(16/15) are lowered by θ. A change Δ
+/// within ±θ is then accepted with the probability 15/16 · min(1, e^(−Δ/T)), which keeps detailed balance.
 #[inline(always)]
 pub fn allowance<I: Isa>(
     isa: I,
@@ -72,19 +76,58 @@ pub fn allowance<I: Isa>(
     indices: I::I32,
     temperature: f32,
 ) -> <I::I32 as Lanes32>::Reals {
-    const MANTISSA: u32 = (1 << 23) - 1;
-    const UNIT: f32 = (1 << 23) as f32;
+    /// 15/16 of 2³¹.
+    const RELUCTANT_FROM: u32 = 15 << 27;
+    /// log₂(16/15), in units of a float's last bit.
+    const LOWERING: u32 = 781_060;
+    let u = uniform(isa, key, indices);
+    let is_usual = u.below(int(isa, RELUCTANT_FROM));
+    let origin = Lanes::select(is_usual, int(isa, ORIGIN), int(isa, ORIGIN - LOWERING));
+    negated_logarithm(isa, u, origin, temperature)
+}
+
+/// Exponential variates with this mean, drawn from `key` and their indices.
+#[inline(always)]
+pub fn exponential<I: Isa>(
+    isa: I,
+    key: u64,
+    indices: I::I32,
+    mean: f32,
+) -> <I::I32 as Lanes32>::Reals {
+    negated_logarithm(isa, uniform(isa, key, indices), int(isa, ORIGIN), mean)
+}
+
+/// The bits of the float 2³¹, which stands for u = 1.
+const ORIGIN: u32 = 158 << 23;
+
+/// From 1 to below 2³¹.
+#[inline(always)]
+fn uniform<I: Isa>(isa: I, key: u64, indices: I::I32) -> I::I32 {
     // Two multiply and xor-shift rounds mix every bit of the index into the high bits.
     let x = (indices + int(isa, key as u32)) * int(isa, 0x7FEB_352D);
     let x = x.xor(x.shift_right(15)).xor(int(isa, (key >> 32) as u32)) * int(isa, 0x846C_A68B);
     let x = x.xor(x.shift_right(16)) * int(isa, 0x7FEB_352D);
+    x.shift_right(1).max(int(isa, 1))
+}
+
+/// `factor` · −ln(u / the float whose bits are `origin`).
+#[inline(always)]
+fn negated_logarithm<I: Isa>(
+    isa: I,
+    u: I::I32,
+    origin: I::I32,
+    factor: f32,
+) -> <I::I32 as Lanes32>::Reals {
+    const MANTISSA: u32 = (1 << 23) - 1;
+    const UNIT: f32 = (1 << 23) as f32;
+
     // A float's bits are log₂ with the mantissa m standing for log₂(1 + m). The parabola
-    // 0.3466 m (1 − m) mends that to within 0.008. 158 is the biased exponent of 2³¹.
-    let bits = x.shift_right(1).max(int(isa, 1)).reals().bit_patterns();
-    let linear = (int(isa, 158 << 23) - bits).reals();
+    // 0.3466 m (1 − m) mends that to within 0.008.
+    let bits = u.reals().bit_patterns();
+    let linear = (origin - bits).reals();
     let m = bits.and(int(isa, MANTISSA)).reals();
     let bulge = m * (real(isa, 0.3466) - m * real(isa, 0.3466 / UNIT));
-    (linear - bulge) * real(isa, temperature * (core::f32::consts::LN_2 / UNIT))
+    (linear - bulge) * real(isa, factor * (core::f32::consts::LN_2 / UNIT))
 }
 
 #[inline(always)]
@@ -111,15 +154,24 @@ mod tests {
         }
     }
 
+    fn acceptance(change: f32) -> f32 {
+        let accepted = (0..4000)
+            .flat_map(|row| (0..250).map(move |i| (Stream::new(1, 2).at(row), i)))
+            .filter(|&(key, i)| change <= allowance(Scalar, key, One(i), 4.0));
+        accepted.count() as f32 / 1e6
+    }
+
     #[test]
-    fn rises_are_accepted_with_the_boltzmann_probability() {
-        for rise in [0.0f32, 0.5, 3.0, 10.0, 20.0] {
-            let accepted = (0..4000)
-                .flat_map(|row| (0..250).map(move |i| (Stream::new(1, 2).at(row), i)))
-                .filter(|&(key, i)| rise <= allowance(Scalar, key, One(i), 4.0))
-                .count();
-            let ratio = accepted as f32 / 1e6 / (-rise / 4.0).exp();
-            assert!((ratio - 1.0).abs() < 0.03, "rise {rise}: {ratio}");
+    fn each_change_and_its_reverse_keep_detailed_balance() {
+        for rise in [0.05f32, 0.2, 0.5, 3.0, 10.0, 20.0] {
+            let ratio = acceptance(rise) / acceptance(-rise) / (-rise / 4.0).exp();
+            assert!((ratio - 1.0).abs() < if rise < 1.0 { 0.01 } else { 0.03 }, "{rise}: {ratio}");
         }
+    }
+
+    #[test]
+    fn one_tie_in_sixteen_is_refused_and_no_real_gain() {
+        assert!((acceptance(0.0) - 15.0 / 16.0).abs() < 0.002);
+        assert_eq!(acceptance(-0.3), 1.0);
     }
 }

@@ -41,7 +41,7 @@ mod triangle;
 mod word;
 
 pub use array::{Array, Input, LINE, Resident, Space, Staged, State};
-pub use cooling::{Cooling, Metropolis, allowance};
+pub use cooling::{Cooling, Metropolis, allowance, exponential};
 pub use lanes::{Floats, Isa, Lanes, Lanes32, Mask, Reals, Vector};
 pub use launch::{CONSTANT_BYTES, Launch, MOST_THREADS, REDUCTION_BYTES, WARP, grid_scratch_bytes};
 pub use layout::Layout;

@@ -5,7 +5,7 @@ use crate::Qubo;
 use crate::search::host_stream;
 use crate::search::qubo::random_signs;
 use warpsearch_kernels::qubo::TabuSettings;
-use warpsearch_kernels::{One, Scalar, Stream, allowance};
+use warpsearch_kernels::{One, Scalar, Stream, exponential};
 
 pub struct Textbook {
     /// The cost's coefficients: linear ones on the diagonal, and each coupling in both triangles.
@@ -212,7 +212,7 @@ impl Process<'_> {
         let mut ranked: Vec<usize> = (0..n).collect();
         ranked.sort_by_cached_key(|&i| -score(i));
         let draw = |rank: usize| {
-            allowance(Scalar, stream.at(1), One(rank as i32), self.weights[rank]).to_bits()
+            exponential(Scalar, stream.at(1), One(rank as i32), self.weights[rank]).to_bits()
         };
         let mut drawn: Vec<_> =
             ranked.into_iter().enumerate().map(|(rank, i)| (draw(rank), i)).collect();

@@ -1,7 +1,7 @@
 //! Between two rounds of tabu search: the elite pool, and the perturbation by scores.
 
 use super::tabu::{Round, Tabu};
-use crate::{Element, Index, One, Scalar, Search, Stream, Team, Word, allowance};
+use crate::{Element, Index, One, Scalar, Search, Stream, Team, Word, exponential};
 
 /// The two sorts cost about this many element operations per variable.
 const PERTURBATION_COST: Index = 400;
@@ -58,7 +58,7 @@ impl<W: Word> Tabu<W> {
                     -self.score(team, search, round, j, most_flips) << 32 | j as i64
                 } else {
                     let weight = f32::from_bits(self.rank_weights.get(team, j) as u32);
-                    let draw = allowance(Scalar, stream.at(1), One(i32::of(j)), weight);
+                    let draw = exponential(Scalar, stream.at(1), One(i32::of(j)), weight);
                     i64::from(draw.to_bits()) << 32 | self.keys.get(team, j).index() as i64
                 };
                 self.keys.set(team, j, key);

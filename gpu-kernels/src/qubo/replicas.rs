@@ -203,11 +203,16 @@ impl<W: Word> Replicas<W> {
     }
 }
 
-/// The largest word whose nearest float is at most `limit`, which is not negative.
+/// The largest word whose nearest float is at most `limit`.
 #[inline(always)]
 fn largest_within<W: Word>(limit: f32) -> W {
-    if W::BYTES == 2 || limit < (1 << 24) as f32 {
-        return W::saturate(limit as i64);
+    const EXACT: f32 = (1 << 24) as f32;
+    if W::BYTES == 2 || limit.abs() < EXACT {
+        let whole = limit as i32;
+        return W::saturate(i64::from(whole) - i64::from(whole as f32 > limit));
+    }
+    if limit <= i64::MIN as f32 {
+        return W::saturate(i64::MIN);
     }
     // Halfway to the next float, a number rounds to the even one of the two.
     let half_step = ((limit.next_up() - limit) / 2.0) as i64;
@@ -222,6 +227,7 @@ mod tests {
     fn a_limit_in_words_accepts_what_the_float_does() {
         for draw in 0..100_000 {
             let limit = (Stream::new(1, 2).at(draw) >> (4 + draw % 56)) as f32 / 3.0;
+            let limit = if draw % 3 == 0 { -limit } else { limit };
             let largest: i64 = super::largest_within(limit);
             assert!(largest as f32 <= limit && (largest + 1) as f32 > limit, "{limit}");
         }
