@@ -9,13 +9,14 @@ use std::ffi::c_void;
 use std::sync::{LazyLock, OnceLock};
 
 #[cfg(windows)]
-const NAMES: &[&str] = &["nvcuda.dll"];
+const NAME: &str = "nvcuda.dll";
+/// Every driver installs this name. A bare `libcuda.so` may be a stub or a stand-in.
 #[cfg(not(windows))]
-const NAMES: &[&str] = &["libcuda.so.1", "libcuda.so"];
+const NAME: &str = "libcuda.so.1";
 
 static DRIVER: LazyLock<Option<Library>> = LazyLock::new(|| {
     // SAFETY: the driver's initialisers are meant to run in any process.
-    NAMES.iter().find_map(|name| unsafe { Library::new(*name) }.ok())
+    unsafe { Library::new(NAME) }.ok()
 });
 
 /// True if the driver's library is there. That does not start it.

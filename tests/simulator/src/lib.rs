@@ -1,4 +1,4 @@
-//! A GPU simulator that builds as `libcuda.so`. It interprets PTX, and treats as an error
+//! A GPU simulator that `scripts/simulated` offers as `libcuda.so.1`. It interprets PTX, and treats as an error
 //! whatever a real device might get away with. See docs/simulator.md.
 
 mod access;

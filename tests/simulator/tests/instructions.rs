@@ -30,7 +30,7 @@ fn a_ballot_has_a_bit_per_lane() {
 fn redux_compares_as_signed_and_needs_sm_80() {
     assert_eq!(lanes("sub.s32 %y, 20, %t; redux.sync.min.s32 %x, %y, -1;"), [-11; 32]);
     let module = ".target sm_70\n.visible .entry test() { .reg .b32 %x; redux.sync.min.s32 %x, 1, -1; ret; }";
-    assert!(cuda::Module::parse(module).err().unwrap().contains("sm_80"));
+    assert!(warpsearch_simulator::Module::parse(module).err().unwrap().contains("sm_80"));
 }
 
 #[test]

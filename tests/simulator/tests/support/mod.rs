@@ -1,6 +1,6 @@
 //! Runs a few lines of PTX.
 
-use cuda::{Counts, Device, Module, Shape};
+use warpsearch_simulator::{Counts, Device, Module, Shape};
 
 const WORDS: usize = 256;
 
