@@ -13,8 +13,11 @@ const NO_BOUND: f64 = 1e20;
 pub fn is_lp(text: &Text) -> bool {
     let mut sections =
         tokens::lines(text).map(|(_, line)| tokens::section(line).map(|(section, _)| section));
-    matches!(sections.next(), Some(Some(Section::Minimize | Section::Maximize)))
-        && (text.has_extension("lp") || sections.any(|section| section.is_some()))
+    let is_sense = |section| matches!(section, Some(Section::Minimize | Section::Maximize));
+    if text.has_extension("lp") {
+        return sections.any(is_sense);
+    }
+    sections.next().is_some_and(is_sense) && sections.any(|section| section.is_some())
 }
 
 #[derive(Default)]
@@ -191,6 +194,9 @@ impl<'a> Parser<'a> {
             None => self.position = start,
         }
         let sum = self.expression(false)?;
+        if let Some((_, first)) = before {
+            self.check_range(start, first, what)?;
+        }
         match self.relation() {
             Some(relation) => limit(relation, self.bound()?),
             None if before.is_some() => {}
@@ -199,10 +205,36 @@ impl<'a> Parser<'a> {
         Ok((sum, limits))
     }
 
+    /// For terms that have the relation `first` before them, and may have a second one next.
+    fn check_range(&self, start: usize, first: char, what: &str) -> Result<()> {
+        let Some(Token::Relation(second)) = self.peek(0) else { return Ok(()) };
+        let (line, is_named) = (self.tokens[start].0, self.tokens[start - 1].1 == Token::Mark(':'));
+        if self.line() > line && (!is_named || first != second) {
+            return Err(self.error(format!(
+                "this could be a new constraint, or the rest of a range that begins on line {line}; give each constraint a name"
+            )));
+        }
+        if first != second || first == '=' {
+            return Err(self.error(format!("{what} needs <= on both sides, or >= on both")));
+        }
+        Ok(())
+    }
+
     fn constraint(&mut self, number: usize) -> Result<Constraint> {
         let (line, name) = (self.line(), self.label().unwrap_or_else(|| format!("c{number}")));
         let what = format!("constraint {}", quoted(&name));
         let (sum, [lower, upper]) = self.limited(&what)?;
+        // In `x <= 2 y`, the `y` must not pass for the start of the next line's constraint.
+        let rest = self.tokens[self.position..]
+            .iter()
+            .take_while(|token| token.0 == self.tokens[self.position - 1].0)
+            .map(|token| token.1);
+        let mut marks = rest.clone().skip_while(|token| {
+            !matches!(token, Token::Relation(_) | Token::Mark(':' | '→') | Token::Section(_))
+        });
+        if rest.take(1).count() > 0 && marks.next().is_none() {
+            return Err(self.error(format!("{what} must have a single number on its right side")));
+        }
         let refusal = if !sum.quadratic.is_empty() {
             "is quadratic"
         } else if self.take_if(Token::Mark('→')) {

@@ -61,17 +61,10 @@ pub fn section(line: &str) -> Option<(Section, &str)> {
     })
 }
 
-/// The lines with their numbers, without comments.
+/// The lines with their numbers, without comments. Every comment ends with its line, `\*` too.
 pub fn lines(text: &Text) -> impl Iterator<Item = (usize, &str)> {
-    let mut in_block = false;
     text.raw_lines()
-        .map(move |(number, mut line)| {
-            if in_block || line.trim_start().starts_with("\\*") {
-                (in_block, line) =
-                    line.split_once("*\\").map_or((true, ""), |(_, rest)| (false, rest));
-            }
-            (number, line.split('\\').next().unwrap_or_default().trim())
-        })
+        .map(|(number, line)| (number, line.split('\\').next().unwrap_or_default().trim()))
         .filter(|(_, line)| !line.is_empty())
 }
 
