@@ -22,31 +22,42 @@
 mod backend;
 #[doc(hidden)]
 pub mod cli;
+mod decimal;
+mod defaults;
 mod devices;
+mod engine;
 mod error;
+mod evaluator;
 mod format;
 mod generate;
 mod limits;
+mod merit;
+mod methods;
 mod number;
 mod options;
 mod outcome;
 mod output;
+#[doc(hidden)]
+pub mod panics;
 mod problem;
-mod search;
+mod runners_up;
+mod solve;
 mod textbook;
 mod transport;
 mod tuning;
 
 pub use devices::Devices;
 pub use error::{Error, ErrorKind, Result};
+pub use evaluator::Evaluator;
 pub use format::{Format, Metric, ReadOptions, Rows, read, read_qap};
 pub use generate::generate;
+pub use merit::Sense;
 pub use number::Value;
 pub use options::{Algorithm, Backend, Memory, Options, Parallel, Sampling, Simd};
-pub use outcome::{Improvement, Outcome, Progress, Solution, StopReason};
+pub use outcome::{Improvement, MethodAccount, Outcome, Progress, Solution, StopReason};
 pub use problem::{
     Constrained, Constraint, FlowShop, Instance, Kind, Objective, Operation, Problem, Qap, Qubo,
-    Sense, Term, Variable,
+    Term, Variable,
 };
-pub use search::{Evaluator, solve, solve_with};
+pub use solve::{solve, solve_with};
 pub use tuning::Tuning;

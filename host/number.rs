@@ -1,7 +1,9 @@
 //! Objective values, and the scaling of decimals to integers.
 
 use crate::Result;
+use crate::decimal::{exact_sum, nearest_float};
 use crate::error::refuse;
+use bigdecimal::ToPrimitive;
 use std::fmt;
 
 /// An objective value.
@@ -152,17 +154,33 @@ pub struct Scale {
 
 impl Scale {
     pub const ONE: Self = Self { factor: 1.0, exact: true };
+    /// For numbers that are only ever added as floats.
+    pub const NONE: Self = Self { factor: 1.0, exact: false };
 
-    /// The sum of numbers, each a whole number of times.
-    pub fn sum(self, counted: impl Iterator<Item = (f64, i64)>) -> Value {
-        if self.exact {
-            Value::unscale(
-                counted.map(|(value, times)| self.apply(value) * times).sum::<i64>().into(),
-                self.factor,
-            )
+    /// A `constant` plus numbers of this scale, each a whole number of times.
+    pub fn sum(self, constant: f64, counted: impl Iterator<Item = (f64, i64)> + Clone) -> Value {
+        /// Floats that cancel by more than this factor keep fewer than twelve digits.
+        const MOST_CANCELLATION: f64 = 4096.0;
+        let (sum, magnitude) = if self.exact {
+            let product =
+                |(value, times): (f64, i64)| i128::from(self.apply(value)) * i128::from(times);
+            let scaled = counted.clone().map(product).try_fold(0, i128::checked_add);
+            (scaled.map(|scaled| Value::unscale(scaled, self.factor).plus(constant)), 0.0)
         } else {
-            Value::Real(counted.map(|(value, times)| value * times as f64).sum())
-        }
+            let products = counted.clone().map(|(value, times)| value * times as f64);
+            let (sum, magnitude) =
+                products.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
+            (Some(Value::Real(sum + constant)), magnitude)
+        };
+        let is_accurate = |sum: &Value| match sum {
+            Value::Real(sum) => magnitude + constant.abs() <= MOST_CANCELLATION * sum.abs(),
+            Value::Integer(_) => constant.abs() < LARGEST_EXACT,
+        };
+        sum.filter(is_accurate).unwrap_or_else(|| {
+            let sum = exact_sum(counted.chain([(constant, 1)]));
+            let whole = sum.to_i64().filter(|_| self.exact && sum.is_integer());
+            whole.map_or_else(|| Value::Real(nearest_float(&sum)), Value::Integer)
+        })
     }
 
     #[inline]
@@ -176,6 +194,16 @@ fn nearest(value: f64) -> i64 {
     let whole = value as i64;
     let rest = value - whole as f64;
     whole.saturating_add(i64::from(rest >= 0.5) - i64::from(rest <= -0.5))
+}
+
+/// Sorts by key, adds up the values of each, and drops those that come to 0.
+pub fn merge_repeats<K: Ord + Copy>(terms: &mut Vec<(K, i64)>) {
+    terms.sort_unstable_by_key(|term| term.0);
+    terms.dedup_by(|repeat, first| {
+        first.1 += if repeat.0 == first.0 { repeat.1 } else { 0 };
+        repeat.0 == first.0
+    });
+    terms.retain(|term| term.1 != 0);
 }
 
 #[cfg(test)]

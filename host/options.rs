@@ -185,6 +185,8 @@ impl Sampling {
 pub struct Options {
     /// The method.
     pub algorithm: Algorithm,
+    /// The methods of `auto` to leave out, by their names in [`crate::Outcome::methods`].
+    pub without: Vec<String>,
     /// Seconds, set-up included.
     pub time_limit: Option<f64>,
     /// Steps per search: proposals in annealing, moves in tabu search.
@@ -247,6 +249,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             algorithm: Algorithm::Auto,
+            without: Vec::new(),
             time_limit: None,
             iterations: None,
             target: None,
@@ -272,6 +275,10 @@ impl Default for Options {
 }
 
 impl Options {
+    pub(crate) fn leaves_out(&self, method: &str) -> bool {
+        self.without.iter().any(|name| name == method)
+    }
+
     pub(crate) fn check(&self, kind: Kind) -> Result<()> {
         if !self.algorithm.fits(kind) {
             let all = <Algorithm as clap::ValueEnum>::value_variants().iter();
@@ -319,4 +326,9 @@ impl Options {
         self.devices.check()?;
         self.tuning.check()
     }
+}
+
+/// Small enough to survive a JSON reader that knows only floats.
+pub(crate) fn draw_seed() -> u64 {
+    rand::random::<u32>().into()
 }

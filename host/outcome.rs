@@ -1,8 +1,8 @@
 //! What a run returns, and what it tells on the way.
 
 use crate::backend::Usage;
+use crate::merit::Merit;
 use crate::options::choices;
-use crate::problem::Merit;
 use crate::{Algorithm, Backend, Sense, Value};
 
 choices! {
@@ -14,7 +14,7 @@ choices! {
         Iterations = "iterations",
         /// The target was reached
         Target = "target",
-        /// The method has nothing left to try, or the result is provably optimal
+        /// The method has nothing left to try, or the result is proved: see [`Outcome::optimal`]
         Converged = "converged",
         /// The caller, or a failure, stopped it
         Interrupted = "interrupted",
@@ -29,6 +29,43 @@ pub struct Improvement {
     pub seconds: f64,
     /// The new best.
     pub objective: Value,
+}
+
+/// What one method took and gave.
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct MethodAccount {
+    /// As [`crate::Options::without`] takes it.
+    pub name: String,
+    /// The time of its turns. A CPU's and a GPU's add up, as those of several processes do.
+    pub seconds: f64,
+    /// How often it found a new best.
+    pub improvements: u64,
+}
+
+/// Adds another run's accounts, method by method.
+pub(crate) fn add_accounts(accounts: &mut Vec<MethodAccount>, others: Vec<MethodAccount>) {
+    for other in others {
+        match accounts.iter_mut().find(|own| own.name == other.name) {
+            Some(own) => {
+                own.seconds += other.seconds;
+                own.improvements += other.improvements;
+            }
+            None => accounts.push(other),
+        }
+    }
+}
+
+/// Adds those of another run's notes that are new.
+pub(crate) fn add_notes(notes: &mut Vec<String>, mut others: Vec<String>) {
+    others.retain(|note| !notes.contains(note));
+    notes.extend(others);
+}
+
+/// Makes one history out of several that were joined.
+pub(crate) fn keep_improving(history: &mut Vec<Improvement>, sense: Sense) {
+    history.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    history.dedup_by(|later, kept| !sense.prefers(later.objective, kept.objective));
 }
 
 /// One of several answers.
@@ -49,6 +86,9 @@ pub struct Outcome {
     pub algorithm: Algorithm,
     /// Where it ran. Never `Auto`.
     pub backend: Backend,
+    /// True if the GPU was the tests' simulator, whose times mean nothing.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub simulated: bool,
     /// The seed, given or drawn.
     pub seed: u64,
     /// The number of searches.
@@ -60,6 +100,12 @@ pub struct Outcome {
     /// False if no solution within all constraints was found. The result then breaks them least.
     #[serde(default = "yes")]
     pub feasible: bool,
+    /// True if it is proved, on the numbers as they were given, that no solution is better.
+    #[serde(default)]
+    pub optimal: bool,
+    /// True if it is proved that no solution is within all constraints.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub proved_infeasible: bool,
     /// The names of the constraints that it breaks.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub violated: Vec<String>,
@@ -76,6 +122,9 @@ pub struct Outcome {
     pub stop_reason: StopReason,
     /// Each improvement that was seen between two slices of work.
     pub history: Vec<Improvement>,
+    /// The methods that ran, in the order in which they began.
+    #[serde(default)]
+    pub methods: Vec<MethodAccount>,
     /// For the makespan: no order does better.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lower_bound: Option<Value>,
@@ -108,6 +157,7 @@ impl Outcome {
     }
 
     /// The result of two runs with different searches. This one wins a tie.
+    #[cfg(feature = "mpi")]
     pub(crate) fn joined(self, other: Self, sense: Sense) -> Self {
         let is_beaten = sense.ranks(other.merit(), self.merit()).is_lt();
         let (mut best, other) = if is_beaten { (other, self) } else { (self, other) };
@@ -115,7 +165,14 @@ impl Outcome {
         // A run that another has stopped says "interrupted".
         let order =
             [StopReason::Target, StopReason::Interrupted, StopReason::Time, StopReason::Iterations];
-        if best.lower_bound != Some(best.objective) {
+        best.optimal |= other.optimal;
+        best.proved_infeasible |= other.proved_infeasible;
+        best.simulated |= other.simulated;
+        add_accounts(&mut best.methods, other.methods);
+        add_notes(&mut best.notes, other.notes);
+        if best.optimal && [best.stop_reason, other.stop_reason].contains(&StopReason::Converged) {
+            best.stop_reason = StopReason::Converged;
+        } else {
             best.stop_reason = order
                 .into_iter()
                 .find(|reason| [best.stop_reason, other.stop_reason].contains(reason))
@@ -130,8 +187,7 @@ impl Outcome {
             .for_each(|(name, count)| *best.statistics.entry(name).or_default() += count);
         best.solutions.extend(other.solutions);
         best.history.extend(other.history.into_iter().filter(|_| other.feasible));
-        best.history.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-        best.history.dedup_by(|later, kept| !sense.prefers(later.objective, kept.objective));
+        keep_improving(&mut best.history, sense);
         best.seconds_to_best = best.history.last().map_or(0.0, |last| last.seconds);
         best
     }
@@ -146,8 +202,6 @@ pub struct Progress<'a> {
     pub fraction: f64,
     /// The best objective so far.
     pub objective: Option<Value>,
-    /// The searches that share the budget, or 0 during set-up.
-    pub(crate) searches: u64,
     pub(crate) snapshot: &'a dyn Fn() -> Outcome,
 }
 

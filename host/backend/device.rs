@@ -33,6 +33,8 @@ pub struct Usage {
     pub copies: f64,
     /// The warps of the last kernel that a multiprocessor holds at once.
     pub resident_warps: usize,
+    /// A GPU is the simulator.
+    pub is_simulated: bool,
 }
 
 /// Warp-wide requests to one kind of memory, and the 32-byte sectors that they touched.

@@ -25,8 +25,12 @@ pub struct Machine {
 impl Machine {
     /// `Backend::Auto` is the CPU here: a GPU joins such a run as a partner, with a machine of its
     /// own. If there is a flag to `give_up` by, waiting for the driver ends when it is set.
-    pub fn new(options: &Options, give_up: Option<Arc<AtomicBool>>) -> Result<Self> {
-        let backend = if options.backend == Backend::Auto { Backend::Cpu } else { options.backend };
+    pub fn new(
+        options: &Options,
+        backend: Backend,
+        give_up: Option<Arc<AtomicBool>>,
+    ) -> Result<Self> {
+        let backend = if backend == Backend::Auto { Backend::Cpu } else { backend };
         let (cpu, usage) = (Cpu::new(options)?, Rc::default());
         let gpus = match backend {
             Backend::Cpu => Vec::new(),

@@ -8,7 +8,7 @@ mod machine;
 mod program;
 mod split;
 
-pub use cpu::{Vectorized, cores, simd_levels};
+pub use cpu::{Cpu, Vectorized, cores, simd_levels};
 pub use cuda::{devices, has_driver, simulator_counts};
 pub use device::{Counts, DeviceInfo, Usage};
 pub use machine::Machine;

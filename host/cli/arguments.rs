@@ -93,6 +93,9 @@ pub struct Input {
     /// The instance of this name, of a file that holds several
     #[arg(long, alias = "instance", id = "name")]
     pub name: Option<String>,
+    /// Model: by how much a constraint or a bound may be passed [default: 1e-6]
+    #[arg(long, value_name = "AMOUNT", allow_negative_numbers = true)]
+    pub tolerance: Option<f64>,
     /// Flow shop: what to minimise [default: makespan]
     #[arg(long)]
     pub objective: Option<Objective>,
@@ -173,6 +176,9 @@ pub struct Run {
     /// The method
     #[arg(long, default_value = "auto")]
     pub alg: Algorithm,
+    /// Leave a method out of auto, by the name that --verbose shows. May be repeated
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    pub without: Vec<String>,
     /// Stop after this long [default with no stop rule: at most 10]
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     pub time_limit: Option<f64>,

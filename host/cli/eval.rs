@@ -3,6 +3,7 @@
 use super::{arguments, input, print};
 use crate::error::refuse;
 use crate::format::solution::{self, Reading, Solutions};
+use crate::merit::Judge;
 use crate::{Algorithm, Evaluator, Result};
 
 pub fn eval(arguments: &arguments::Eval) -> Result<()> {

@@ -43,6 +43,7 @@ pub fn read(source: Option<&Path>, input: &Input, algorithm: Algorithm) -> Resul
         due: input.due.clone(),
         release: input.release.clone(),
         weights: input.weights.clone(),
+        tolerance: input.tolerance,
         hint: algorithm.family().or(input.setups.as_ref().map(|_| Kind::FlowShop)),
     };
     let adjusted = |mut instance: Instance| options.adjust(&mut instance).map(|()| instance);

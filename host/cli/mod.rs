@@ -4,6 +4,7 @@ mod ablate;
 mod arguments;
 mod bench;
 mod check;
+mod checkpoint;
 mod devices;
 mod eval;
 mod gpu_report;
@@ -40,7 +41,8 @@ pub fn main() -> ExitCode {
             writeln!(out, "{}", crate::output::printable(&record.args().to_string()))
         })
         .init();
-    match dispatch(arguments.command) {
+    crate::panics::silence();
+    match crate::panics::caught(|| dispatch(arguments.command)).flatten() {
         Ok(status) => ExitCode::from(status),
         Err(error) => {
             _ = writeln!(std::io::stderr(), "error: {error}");

@@ -1,16 +1,18 @@
 //! `run`: solves, shows progress, keeps the output file current, and prints.
 
+use super::checkpoint::Checkpoint;
 use super::{INFEASIBLE, INTERRUPTED, arguments, input, print};
 use crate::Sense;
 use crate::format::solution;
-use crate::output::{self, Destination};
-use crate::search::{select_solutions, solve_in};
+use crate::output::{self, Destination, Table};
+use crate::runners_up;
+use crate::solve::solve_in;
 use crate::transport::{self, Transport};
 use crate::{Error, Instance, Options, Outcome, Progress, Result, StopReason, Value};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 /// When the first signal came.
@@ -18,15 +20,17 @@ static STOP: OnceLock<Instant> = OnceLock::new();
 
 /// The instance, and where its result goes.
 struct Job {
-    instance: Instance,
-    output: Option<Destination>,
+    instance: Arc<Instance>,
+    output: Option<Arc<Destination>>,
     report: Option<Destination>,
 }
 
 pub fn run(arguments: &arguments::Run) -> Result<u8> {
     let transport = transport::join(arguments.hardware.threads)?;
-    if sources(arguments).contains(&Path::new("-")) {
-        transport.share_standard_input();
+    if sources(arguments).contains(&Path::new("-"))
+        && let Some(bytes) = transport.share_standard_input()
+    {
+        _ = crate::format::STANDARD_INPUT.set(bytes);
     }
     let (job, result) = match prepare(arguments, transport.rank().index == 0) {
         Ok(job) => {
@@ -38,14 +42,18 @@ pub fn run(arguments: &arguments::Run) -> Result<u8> {
     let sense = job.as_ref().map_or(Sense::Minimize, |job| job.instance.problem.sense());
     let Some(mut result) = transport.conclude(result, sense) else { return Ok(0) };
     if let (Some(job), Ok(outcome), Some(keep)) = (&job, &mut result, arguments.keep) {
-        outcome.solutions = select_solutions(&job.instance.problem, keep, &outcome.solutions);
+        outcome.solutions = runners_up::select(&job.instance.problem, keep, &outcome.solutions);
     }
     let best = result.as_ref().map_or_else(Error::best_so_far, Some);
     if let Some((job, outcome)) = job.zip(best) {
         let Job { instance, output, report } = &job;
         outcome.notes.iter().for_each(|note| log::warn!("note: {note}"));
+        let (header, methods) = output::methods(outcome);
+        let rows = [vec![header.map(String::from).to_vec()], methods].concat();
+        Table::aligned("", &rows).trim().lines().for_each(|line| log::debug!("{line}"));
         // Saved first, and printed even if saving fails: the result must reach the user somehow.
-        let saved = output.iter().try_for_each(|to| output::save(to, instance, outcome));
+        let saved =
+            output.iter().try_for_each(|to| to.write(output::render(to, instance, outcome)?));
         let is_piped = [&arguments.output, &arguments.report]
             .into_iter()
             .flatten()
@@ -85,7 +93,8 @@ fn prepare(arguments: &arguments::Run, writes: bool) -> Result<Job> {
     // With --json, standard output already gets the whole result.
     let output =
         output.filter(|_| !arguments.json || arguments.output.as_deref() != Some(Path::new("-")));
-    Ok(Job { instance, output, report })
+    output.iter().try_for_each(|to| output::check_room(to, &instance))?;
+    Ok(Job { instance: instance.into(), output: output.map(Arc::new), report })
 }
 
 fn solve(arguments: &arguments::Run, job: &Job, transport: &dyn Transport) -> Result<Outcome> {
@@ -120,6 +129,7 @@ fn options(arguments: &arguments::Run, instance: &Instance) -> Result<Options> {
     }
     Ok(Options {
         algorithm: arguments.alg,
+        without: arguments.without.clone(),
         time_limit: arguments.time_limit,
         iterations: arguments.iterations,
         target: arguments.target,
@@ -136,7 +146,7 @@ fn options(arguments: &arguments::Run, instance: &Instance) -> Result<Options> {
 /// Follows a run.
 struct Watcher<'a> {
     instance: &'a Instance,
-    destination: Option<&'a Destination>,
+    checkpoint: Option<Checkpoint>,
     transport: &'a dyn Transport,
     /// This process tells the first one of its best, since that one keeps the file.
     announces: bool,
@@ -164,7 +174,8 @@ impl<'a> Watcher<'a> {
         let destination = job.output.as_ref().filter(|destination| destination.is_replaceable());
         Self {
             instance: &job.instance,
-            destination,
+            checkpoint: destination
+                .map(|to| Checkpoint::new(Arc::clone(&job.instance), Arc::clone(to))),
             transport,
             announces,
             best: None,
@@ -184,10 +195,12 @@ impl<'a> Watcher<'a> {
                 progress.objective.map_or("setting up".into(), |best| format!("best {best}")),
             );
         }
-        if progress.seconds >= self.next_save && (self.announces || self.destination.is_some()) {
+        if progress.seconds >= self.next_save
+            && self.checkpoint.as_ref().map_or(self.announces, |file| !file.is_busy())
+        {
             let clock = Instant::now();
             if self.save(progress) {
-                // Saving a huge solution must not eat the search's time.
+                // Evaluating a huge solution must not eat the search's time.
                 self.next_save =
                     progress.seconds + (20.0 * clock.elapsed().as_secs_f64()).clamp(1.0, 5.0);
             }
@@ -198,7 +211,7 @@ impl<'a> Watcher<'a> {
     fn save(&mut self, progress: &Progress<'_>) -> bool {
         let own = (std::mem::replace(&mut self.seen, progress.objective) != progress.objective)
             .then(|| progress.outcome());
-        let Some(destination) = self.destination else {
+        let Some(checkpoint) = &mut self.checkpoint else {
             return own.map(|own| self.transport.announce(own)).is_some();
         };
         for found in own.into_iter().chain(self.transport.announced()) {
@@ -208,11 +221,11 @@ impl<'a> Watcher<'a> {
                 (self.best, self.is_unsaved) = (Some(found), true);
             }
         }
-        let Some(best) = self.best.as_ref().filter(|_| self.is_unsaved) else { return false };
-        match output::save(destination, self.instance, best) {
-            Ok(()) => self.is_unsaved = false,
-            Err(error) => self.bar.suspend(|| log::warn!("warning: {error}")),
+        if let Err(error) = checkpoint.last_write() {
+            self.bar.suspend(|| log::warn!("warning: {error}"));
+            self.is_unsaved = true;
         }
-        true
+        let unsaved = self.best.as_ref().filter(|_| std::mem::take(&mut self.is_unsaved));
+        unsaved.map(|best| checkpoint.save(best.clone())).is_some()
     }
 }

@@ -1,8 +1,9 @@
 //! Tells a file's format from its content. A damaged file should still reach the reader of its
 //! format, which can say what is wrong with it.
 
+use super::options::{Format, ReadOptions};
 use super::text::{Row, Text};
-use super::{Format, ReadOptions, dimacs, flowshop, foreign, lp, matrix_market, qbsolv, setups};
+use super::{dimacs, flowshop, foreign, lp, matrix_market, qbsolv, setups};
 use crate::{Kind, Result};
 
 pub fn format(text: &Text, options: &ReadOptions) -> Result<Format> {

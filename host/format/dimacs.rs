@@ -1,7 +1,8 @@
 //! DIMACS graphs: `p edge n m`, then lines `e i j` from 1, each perhaps with a weight.
 
+use super::options::ReadOptions;
+use super::terms;
 use super::text::{Row, Text};
-use super::{ReadOptions, terms};
 use crate::{Instance, Kind, Result, Sense};
 
 pub fn is_program_line(row: Row<'_>) -> bool {

@@ -1,7 +1,7 @@
 //! Flow shops that start with `n m`: Taillard's, OR-Library's and VRF's layouts, alone or several to a file.
 
+use super::options::{ReadOptions, Rows};
 use super::text::{Row, Text};
-use super::{ReadOptions, Rows};
 use crate::{FlowShop, Instance, Result, generate, limits};
 
 /// The name in OR-Library's line `instance NAME`.

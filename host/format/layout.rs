@@ -1,9 +1,10 @@
 //! A QAP from separate files: flows, distances or coordinates, linear costs, and fixed or forbidden places.
 
+use super::options::{Metric, ReadOptions};
 use super::table::pairs::{self, Likeness, Pairs};
 use super::table::{Cell, Grid, Square, words};
 use super::text::{Text, quoted};
-use super::{Metric, ReadOptions, matrix_market, triples};
+use super::{matrix_market, triples};
 use crate::{Error, Instance, Problem, Qap, Result, Term, limits};
 use std::path::Path;
 

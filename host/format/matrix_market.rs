@@ -1,7 +1,8 @@
 //! Matrix Market, as coordinates or as an array. The objective is xᵀQx of the whole matrix.
 
+use super::options::ReadOptions;
+use super::terms;
 use super::text::Text;
-use super::{ReadOptions, terms};
 use crate::{Instance, Result, Term};
 
 pub struct Matrix {

@@ -1,6 +1,6 @@
 //! qbsolv's `.qubo` and dimod's COO: lines `i j value` from 0, each counted once.
 
-use super::ReadOptions;
+use super::options::ReadOptions;
 use super::terms::{self, Repeats};
 use super::text::Text;
 use crate::{Instance, Kind, Qubo, Result, Sense, limits};

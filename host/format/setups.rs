@@ -1,6 +1,6 @@
 //! Set-up times: below a flow shop's times, or in a file of their own.
 
-use super::ReadOptions;
+use super::options::ReadOptions;
 use super::table::{Grid, Role};
 use super::text::{Row, Text};
 use crate::{FlowShop, Instance, Problem, Result, limits};

@@ -4,6 +4,7 @@
 use super::dialect::Dialect;
 use super::spreadsheet;
 use super::text::{Row, Text};
+use crate::merit::Judge;
 use crate::{Instance, Problem, Result, Value};
 use std::collections::{HashMap, VecDeque};
 use std::path::Path;

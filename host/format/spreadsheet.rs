@@ -1,5 +1,7 @@
 //! CSV and workbooks that a spreadsheet opens without running anything.
 
+pub const SHEET_ROWS: usize = 1 << 20;
+
 /// A leading apostrophe keeps a spreadsheet from reading text as a formula.
 fn inert(cell: String) -> String {
     let formula = cell.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r']);
@@ -35,7 +37,9 @@ pub fn xlsx(
     names: usize,
 ) -> Result<Vec<u8>, rust_xlsxwriter::XlsxError> {
     let mut book = rust_xlsxwriter::Workbook::new();
+    // The default level takes most of the time of a large sheet, and saves little.
     let sheet = book
+        .set_zip_compression_level(1)
         .add_worksheet()
         .set_name("solution")?
         .write_row(0, 0, header.iter().copied())?

@@ -1,6 +1,6 @@
 //! What the readers of QUBO, Max-Cut and Ising share: lines of terms, and the rules for repeats.
 
-use super::ReadOptions;
+use super::options::ReadOptions;
 use super::text::{Row, Text};
 use crate::{Instance, Kind, Qubo, Result, Sense, Term, limits};
 

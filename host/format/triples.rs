@@ -1,7 +1,7 @@
 //! `n count`, then lines `i j value` from 1: OR-Library, Biq Mac and G-set.
 //! An OR-Library file starts with its number of instances.
 
-use super::ReadOptions;
+use super::options::ReadOptions;
 use super::terms::{self, Repeats};
 use super::text::{Row, Rows, Text};
 use crate::{Instance, Kind, Qubo, Result, Sense, Term};

@@ -88,6 +88,10 @@ impl Destination {
         Ok(destination)
     }
 
+    pub fn given(&self) -> &Path {
+        &self.given
+    }
+
     /// In lower case.
     pub fn extension(&self) -> String {
         self.given.extension().unwrap_or_default().to_string_lossy().to_lowercase()

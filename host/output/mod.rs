@@ -8,9 +8,12 @@ mod table;
 pub use destination::Destination;
 pub use table::Table;
 
+use crate::error::refuse;
 use crate::format::solution::{self, FORMAT_VERSION};
 use crate::format::spreadsheet;
-use crate::{Error, Instance, Kind, Objective, Outcome, Problem, Result, Sense};
+use crate::{
+    Error, Instance, Kind, MethodAccount, Objective, Outcome, Problem, Result, Sense, StopReason,
+};
 use std::fmt::Write;
 
 pub fn json(instance: &Instance, outcome: &Outcome) -> String {
@@ -62,8 +65,12 @@ pub fn describe(instance: &Instance) -> String {
             format!("{} jobs on {} machines, {sense} {}", shop.jobs, shop.machines, shop.objective)
         }
         Problem::Constrained(model) => {
-            let plural = if model.rows.len() == 1 { "" } else { "s" };
-            format!("size {}, {} constraint{plural}, {sense}", problem.size(), model.rows.len())
+            let plural = if model.constraints.len() == 1 { "" } else { "s" };
+            format!(
+                "size {}, {} constraint{plural}, {sense}",
+                problem.size(),
+                model.constraints.len()
+            )
         }
         _ => format!("size {}, {sense}", problem.size()),
     };
@@ -81,11 +88,18 @@ pub fn facts<'a>(instance: &Instance, outcome: &'a Outcome) -> Vec<(&'a str, Str
             .len()
             .checked_sub(SHOWN + 1)
             .map_or(String::new(), |more| format!(", and {} more", more + 1));
-        facts.push(("feasible", "no: no solution within all constraints was found".into()));
+        let verdict = match outcome.proved_infeasible {
+            true => "no: the problem is infeasible; no solution is within all constraints",
+            false => "no: no solution within all constraints was found",
+        };
+        facts.push(("feasible", verdict.into()));
         facts.push((
             "violated",
             outcome.violated.iter().take(SHOWN).cloned().collect::<Vec<_>>().join(", ") + &more,
         ));
+    }
+    if outcome.feasible {
+        facts.push(("optimal", if outcome.optimal { "yes, proved" } else { "not proved" }.into()));
     }
     if let Some(best) = instance.best_known {
         let gap = instance.problem.sense().gap(*objective, best);
@@ -97,19 +111,36 @@ pub fn facts<'a>(instance: &Instance, outcome: &'a Outcome) -> Vec<(&'a str, Str
             format!("{bound} (gap {:.3}%)", Sense::Minimize.gap(*objective, bound.as_f64())),
         ));
     }
+    let simulated = if outcome.simulated { " (simulated)" } else { "" };
+    let stopped_by = match outcome.stop_reason {
+        StopReason::Converged if outcome.optimal => "converged: proved optimal".into(),
+        StopReason::Converged if outcome.proved_infeasible => "converged: proved infeasible".into(),
+        StopReason::Converged => "converged: the method has nothing left to try".into(),
+        other => other.to_string(),
+    };
     facts.extend([
-        ("algorithm", format!("{algorithm} on {backend}, starts {starts}, seed {seed}")),
+        ("algorithm", format!("{algorithm} on {backend}{simulated}, starts {starts}, seed {seed}")),
         ("iterations", outcome.iterations.to_string()),
         ("seconds", format!("{:.3} (best at {:.3})", outcome.seconds, outcome.seconds_to_best)),
-        ("stopped by", outcome.stop_reason.to_string()),
+        ("stopped by", stopped_by),
     ]);
     facts.extend(
-        outcome.startup_seconds.map(|seconds| ("start-up", format!("{seconds:.3} s for the GPU"))),
+        outcome
+            .startup_seconds
+            .map(|seconds| ("start-up", format!("{seconds:.3} s for the GPU{simulated}"))),
     );
     facts.extend(
         outcome.statistics.iter().map(|(label, count)| (label.as_str(), count.to_string())),
     );
     facts
+}
+
+/// The header and the rows of the table of methods.
+pub fn methods(outcome: &Outcome) -> ([&'static str; 3], Vec<Vec<String>>) {
+    let row = |method: &MethodAccount| {
+        vec![method.name.clone(), format!("{:.3}", method.seconds), method.improvements.to_string()]
+    };
+    (["method", "seconds", "improvements"], outcome.methods.iter().map(row).collect())
 }
 
 pub fn text(instance: &Instance, outcome: &Outcome) -> String {
@@ -146,27 +177,41 @@ pub fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
-/// Writes the result in the format that the destination's extension names.
-pub fn save(destination: &Destination, instance: &Instance, outcome: &Outcome) -> Result<()> {
+/// Refuses a destination that could not take the result.
+pub fn check_room(destination: &Destination, instance: &Instance) -> Result<()> {
+    let rows = match &instance.problem {
+        Problem::FlowShop(shop) => shop.times.len(),
+        other => other.size(),
+    };
+    if destination.extension() == "xlsx" && rows >= spreadsheet::SHEET_ROWS {
+        refuse!(
+            "cannot write {}: the result has {rows} rows, and a sheet holds {} below its header; write a .csv",
+            destination.given().display(),
+            spreadsheet::SHEET_ROWS - 1
+        );
+    }
+    Ok(())
+}
+
+/// The result in the format that the destination's extension names.
+pub fn render(
+    destination: &Destination,
+    instance: &Instance,
+    outcome: &Outcome,
+) -> Result<Vec<u8>> {
     let table = || solution_table::table(instance, &outcome.solution);
-    match destination.extension().as_str() {
-        "json" => destination.write(json(instance, outcome)),
+    Ok(match destination.extension().as_str() {
+        "json" => json(instance, outcome).into(),
         "csv" => {
             let (header, rows) = table();
-            destination.write(spreadsheet::csv(&header, rows))
+            spreadsheet::csv(&header, rows).into()
         }
         "xlsx" => {
             let ((header, rows), names) =
                 (table(), if instance.problem.kind().is_permutation() { 2 } else { 1 });
-            destination.write(
-                spreadsheet::xlsx(&header, &rows, names)
-                    .map_err(|error| Error::system(error).at("cannot write the workbook"))?,
-            )
+            spreadsheet::xlsx(&header, &rows, names)
+                .map_err(|error| Error::system(error).at("cannot write the workbook"))?
         }
-        _ => destination.write(solution::write(
-            &instance.problem,
-            &outcome.solution,
-            outcome.objective,
-        )),
-    }
+        _ => solution::write(&instance.problem, &outcome.solution, outcome.objective).into(),
+    })
 }

@@ -1,64 +1,25 @@
 //! The problems, as their users state them. They know no file format and no search.
 
+mod bounds;
 mod constrained;
 mod flowshop;
 mod qap;
 mod qubo;
+mod rows;
 
-pub(crate) use constrained::{Bounds, Row, merge_repeats};
-pub use constrained::{Constrained, Constraint, Variable};
+pub(crate) use bounds::Bounds;
+pub use constrained::Constrained;
+pub(crate) use constrained::{TOLERANCE, check_tolerance};
 pub use flowshop::{FlowShop, Objective, Operation};
 pub use qap::Qap;
+pub(crate) use qubo::Expansion;
 pub use qubo::{Qubo, Term};
+pub use rows::{Constraint, Variable};
 
 use crate::error::refuse;
+use crate::merit::Judge;
 use crate::options::choices;
-use crate::{Result, Value};
-use std::cmp::Ordering;
-
-/// What solutions are compared by.
-#[derive(Clone, Copy)]
-pub(crate) struct Merit {
-    pub violations: usize,
-    pub objective: Value,
-}
-
-choices! {
-    /// Which way is better.
-    Sense {
-        /// Lower is better
-        Minimize = "min",
-        /// Higher is better
-        Maximize = "max",
-    }
-}
-
-impl Sense {
-    /// The factor that turns an objective into a cost.
-    pub(crate) fn sign(self) -> i64 {
-        if self == Self::Minimize { 1 } else { -1 }
-    }
-
-    pub(crate) fn prefers(self, this: Value, that: Value) -> bool {
-        if self == Self::Minimize { this < that } else { this > that }
-    }
-
-    /// Fewer violations come before a better objective.
-    pub(crate) fn ranks(self, this: Merit, that: Merit) -> Ordering {
-        let by_objective = this.objective.partial_cmp(&that.objective).unwrap_or(Ordering::Equal);
-        this.violations.cmp(&that.violations).then(if self == Self::Minimize {
-            by_objective
-        } else {
-            by_objective.reverse()
-        })
-    }
-
-    /// How far `value` falls short of `reference`, in percent.
-    pub(crate) fn gap(self, value: Value, reference: f64) -> f64 {
-        let shortfall = (value.as_f64() - reference) * self.sign() as f64;
-        if shortfall == 0.0 { 0.0 } else { 100.0 * shortfall / reference.abs() }
-    }
-}
+use crate::{Result, Sense, Value};
 
 choices! {
     /// A kind of problem.
@@ -169,7 +130,8 @@ impl Problem {
             Self::Qap(qap) => qap.scale().exact,
             Self::Qubo(qubo) => qubo.scale.exact,
             Self::FlowShop(shop) => shop.is_exact(),
-            Self::Constrained(model) => model.scale.exact,
+            // Its search refines what it has to round.
+            Self::Constrained(_) => true,
         }
     }
 
@@ -179,7 +141,7 @@ impl Problem {
             Self::Qap(qap) => qap.flow_scale.factor.min(qap.distance_scale.factor),
             Self::Qubo(qubo) => qubo.scale.factor,
             Self::FlowShop(shop) => shop.scale.factor,
-            Self::Constrained(model) => model.scale.factor,
+            Self::Constrained(_) => 1.0,
         };
         !self.is_exact() && factor < 1.0
     }
@@ -206,8 +168,14 @@ impl Problem {
     pub fn violations(&self, solution: &[i32]) -> Result<Vec<String>> {
         self.check(solution).map(|()| self.violated(solution))
     }
+}
 
-    pub(crate) fn violated(&self, solution: &[i32]) -> Vec<String> {
+impl Judge for Problem {
+    fn sense(&self) -> Sense {
+        self.sense()
+    }
+
+    fn violated(&self, solution: &[i32]) -> Vec<String> {
         match self {
             Self::Qap(qap) => qap.violated(solution),
             Self::Constrained(model) => model.violated(solution),
@@ -215,12 +183,7 @@ impl Problem {
         }
     }
 
-    /// How good a valid solution is.
-    pub(crate) fn merit(&self, solution: &[i32]) -> Merit {
-        Merit { violations: self.violated(solution).len(), objective: self.objective(solution) }
-    }
-
-    pub(crate) fn check(&self, solution: &[i32]) -> Result<()> {
+    fn check(&self, solution: &[i32]) -> Result<()> {
         if solution.len() != self.size() {
             refuse!(
                 "the solution has {} entries, but the problem's size is {}",
@@ -237,8 +200,7 @@ impl Problem {
         Ok(())
     }
 
-    /// The objective of a valid solution.
-    pub(crate) fn objective(&self, solution: &[i32]) -> Value {
+    fn objective(&self, solution: &[i32]) -> Value {
         match self {
             Self::Qap(qap) => qap.objective(solution),
             Self::Qubo(qubo) => qubo.objective(solution),
@@ -247,8 +209,7 @@ impl Problem {
         }
     }
 
-    /// A valid solution that takes no search.
-    pub(crate) fn any_solution(&self) -> Vec<i32> {
+    fn any_solution(&self) -> Vec<i32> {
         match self {
             Self::Qubo(qubo) => vec![qubo.low(); qubo.size],
             Self::Constrained(model) => model
@@ -258,7 +219,7 @@ impl Problem {
                 .collect(),
             Self::FlowShop(shop) => (0..shop.jobs as i32).collect(),
             Self::Qap(qap) => {
-                qap.complete(&(0..qap.free_locations().len() as i32).collect::<Vec<_>>())
+                qap.completion()(&(0..qap.free_locations().len() as i32).collect::<Vec<_>>())
             }
         }
     }

@@ -173,14 +173,17 @@ impl Qap {
         (0..self.locations).filter(|&location| free[location]).collect()
     }
 
-    /// A whole solution from a permutation of the free locations.
-    pub(crate) fn complete(&self, permutation: &[i32]) -> Vec<i32> {
-        let (free, mut next) = (self.free_locations(), permutation.iter());
-        let mut take = || free[*next.next().expect("one per free location") as usize];
-        self.fixed.iter().map(|fixed| fixed.unwrap_or_else(&mut take) as i32).collect()
+    /// Makes a whole solution from a permutation of the free locations.
+    pub(crate) fn completion(&self) -> impl Fn(&[i32]) -> Vec<i32> + use<> {
+        let (free, fixed) = (self.free_locations(), self.fixed.clone());
+        move |permutation| {
+            let mut next = permutation.iter();
+            let mut take = || free[*next.next().expect("one per free location") as usize];
+            fixed.iter().map(|fixed| fixed.unwrap_or_else(&mut take) as i32).collect()
+        }
     }
 
-    /// The inverse of `complete`. Empty locations go last.
+    /// The inverse of `completion`. Empty locations go last.
     pub(crate) fn free_part(&self, solution: &[i32]) -> Vec<i32> {
         let free = self.free_locations();
         let rank = |facility: usize| free.partition_point(|&l| l < solution[facility] as usize);

@@ -8,6 +8,14 @@ use std::sync::Arc;
 /// Two variables, counted from 0, and their coefficient.
 pub type Term = (u32, u32, f64);
 
+/// A term (i, j, 1) over x in {0, 1}: `alone` · (xᵢ + xⱼ) + `together` · xᵢ · xⱼ + `constant`.
+#[derive(Clone, Copy)]
+pub struct Expansion {
+    pub alone: i64,
+    pub together: i64,
+    pub constant: i64,
+}
+
 /// A QUBO, Max-Cut or Ising problem. Each term counts once, and repeated terms add up.
 #[derive(Clone, Debug)]
 pub struct Qubo {
@@ -61,6 +69,19 @@ impl Qubo {
         if self.kind == Kind::Ising { -1 } else { 0 }
     }
 
+    /// A cut edge is xᵢ + xⱼ − 2xᵢxⱼ, and a spin is 2x − 1.
+    #[inline]
+    pub(crate) fn expansion(&self, is_diagonal: bool) -> Expansion {
+        let (alone, together, constant) = match self.kind {
+            Kind::MaxCut if is_diagonal => (0, 0, 0),
+            Kind::MaxCut => (1, -2, 0),
+            Kind::Ising if is_diagonal => (0, 2, -1),
+            Kind::Ising => (-2, 4, 1),
+            _ => (0, 1, 0),
+        };
+        Expansion { alone, together, constant }
+    }
+
     pub(crate) fn check(&self, solution: &[i32]) -> Result<()> {
         if let Some(position) = solution.iter().position(|&value| value != 1 && value != self.low())
         {
@@ -87,6 +108,6 @@ impl Qubo {
             };
             (value, times.into())
         });
-        self.scale.sum(counted).plus(self.offset)
+        self.scale.sum(self.offset, counted)
     }
 }

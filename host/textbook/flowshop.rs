@@ -1,6 +1,6 @@
 //! Textbook flow-shop searches, with Taillard's tables for the makespan.
 
-use crate::search::flowshop::Times;
+use crate::methods::flowshop::times::Times;
 use warpsearch_kernels::{Cooling, One, Scalar, Stream, allowance};
 
 pub struct Textbook<'a> {

@@ -2,8 +2,10 @@
 
 use super::Best;
 use crate::Qap;
-use crate::search::qap::{Terms, schedule, tabu_settings};
-use crate::search::{host_stream, random_permutation, unchecked};
+use crate::engine::{host_stream, random_permutation, unchecked};
+use crate::methods::qap::search::tabu_settings;
+use crate::methods::qap::temperature::schedule;
+use crate::methods::qap::terms::Terms;
 use warpsearch_kernels::qap::TabuSettings;
 use warpsearch_kernels::{Cooling, One, Scalar, Stream, allowance};
 

@@ -2,8 +2,8 @@
 
 use super::Best;
 use crate::Qubo;
-use crate::search::host_stream;
-use crate::search::qubo::random_signs;
+use crate::engine::host_stream;
+use crate::methods::qubo::signs::random_signs;
 use warpsearch_kernels::qubo::TabuSettings;
 use warpsearch_kernels::{One, Scalar, Stream, exponential};
 
@@ -92,7 +92,9 @@ impl Textbook {
             let (key, temperature) =
                 (Stream::new(seed, search / 32).at(sweep), cooling.temperature(sweep as i64));
             let draw = (search % 32) as i32 + if key >> 63 == 0 { k as i32 } else { -1 - k as i32 };
-            if walker.gains[k as usize] as f32 <= allowance(Scalar, key, One(draw), temperature) {
+            if walker.gains[k as usize] as f32
+                <= warpsearch_kernels::allowance(Scalar, key, One(draw), temperature)
+            {
                 walker.flip(k as usize);
             }
             if k + 1 == n || step + 1 == proposals {

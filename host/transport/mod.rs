@@ -30,8 +30,10 @@ pub trait Transport {
         None
     }
 
-    /// Gives every process what the first one finds on its standard input.
-    fn share_standard_input(&self) {}
+    /// Where there are several processes: what the first one finds on its standard input.
+    fn share_standard_input(&self) -> Option<Vec<u8>> {
+        None
+    }
 
     /// Tells the first process of a better result so far.
     fn announce(&self, _best: Outcome) {}

@@ -2,7 +2,7 @@
 //! it reads until it has all theirs. So no message is left behind, and no rank waits for ever.
 
 use super::{Migrant, Rank, Transport};
-use crate::search::draw_seed;
+use crate::options::draw_seed;
 use crate::{Error, ErrorKind, Options, Outcome, Result, Sense, StopReason};
 use mpi::request::{Request, StaticScope};
 use mpi::topology::SimpleCommunicator;
@@ -45,12 +45,6 @@ impl Mpi {
     pub fn join(given: Option<usize>) -> Result<Self> {
         let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
             .ok_or_else(|| Error::system("MPI did not start"))?;
-        // Unwinding would wait in MPI's finalisation, while a death makes mpirun end all ranks.
-        let report_panic = std::panic::take_hook();
-        std::panic::set_hook(Box::new(move |panic| {
-            report_panic(panic);
-            std::process::exit(1);
-        }));
         let (communicator, mut seed) = (universe.world(), draw_seed());
         communicator.process_at_rank(0).broadcast_into(&mut seed);
         let node = communicator.split_shared(0);
@@ -120,6 +114,15 @@ impl Mpi {
     }
 }
 
+impl Drop for Mpi {
+    /// Unwinding would wait in MPI's finalisation, while a death makes mpirun end all ranks.
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.communicator.abort(1);
+        }
+    }
+}
+
 impl Transport for Mpi {
     fn rank(&self) -> Rank {
         Rank { index: self.communicator.rank() as u64, count: self.communicator.size() as u64 }
@@ -129,7 +132,7 @@ impl Transport for Mpi {
         Some(&self.threads)
     }
 
-    fn share_standard_input(&self) {
+    fn share_standard_input(&self) -> Option<Vec<u8>> {
         /// MPI counts in 32 bits.
         const PIECE: usize = 1 << 30;
         let (first, mut bytes) = (self.communicator.process_at_rank(0), Vec::new());
@@ -143,7 +146,7 @@ impl Transport for Mpi {
         first.broadcast_into(&mut length);
         bytes.resize(length as usize, 0);
         bytes.chunks_mut(PIECE).for_each(|piece| first.broadcast_into(piece));
-        _ = crate::format::STANDARD_INPUT.set(bytes);
+        Some(bytes)
     }
 
     fn announce(&self, best: Outcome) {
@@ -177,7 +180,7 @@ impl Transport for Mpi {
         let (rank, size) = (self.communicator.rank(), self.communicator.size());
         let decisive = |outcome: &Outcome| {
             matches!(outcome.stop_reason, StopReason::Target | StopReason::Interrupted)
-                || outcome.lower_bound == Some(outcome.objective)
+                || outcome.optimal
         };
         let urgent = result.as_ref().map_or(true, decisive);
         let failure = result

@@ -30,6 +30,14 @@ fn exception(error: warpsearch::Error) -> PyErr {
     }
 }
 
+/// Does work without the interpreter's lock. A panic becomes a `RuntimeError`.
+fn detached<T: Send>(
+    py: Python<'_>,
+    work: impl FnOnce() -> warpsearch::Result<T> + Send,
+) -> PyResult<T> {
+    py.detach(|| warpsearch::panics::caught(work).flatten()).map_err(exception)
+}
+
 fn listed(terms: &Terms<'_>) -> PyResult<Vec<Term>> {
     let ends = terms.0.as_slice()?.iter().zip(terms.1.as_slice()?);
     Ok(ends.zip(terms.2.as_slice()?).map(|((&i, &j), &value)| (i, j, value)).collect())
@@ -60,7 +68,7 @@ impl Problem {
         py: Python<'_>,
         build: impl FnOnce() -> warpsearch::Result<P> + Send,
     ) -> PyResult<Self> {
-        Ok(Self(Instance::new("model", py.detach(build).map_err(exception)?)))
+        Ok(Self(Instance::new("model", detached(py, build)?)))
     }
 }
 
@@ -181,7 +189,7 @@ impl Problem {
                 |distance| warpsearch::read_qap(&path, distance, &options),
             )
         };
-        py.detach(read).map(Self).map_err(exception)
+        detached(py, read).map(Self)
     }
 
     /// What is known about it, as JSON.
@@ -202,7 +210,7 @@ impl Problem {
             .map_err(|error| PyValueError::new_err(error.to_string()))?;
         let mut instance = self.0.clone();
         (instance.item_names, instance.place_names) = (item_names, place_names);
-        Ok(instance.report(&outcome))
+        warpsearch::panics::caught(|| instance.report(&outcome)).map_err(exception)
     }
 
     /// Other threads run meanwhile, and signals are answered. A callback that returns true ends the run.
@@ -216,35 +224,46 @@ impl Problem {
         let (options, mut stop, mut next_look) =
             (settings::for_solving(settings, initial)?, Ok(false), PATIENCE);
         let mut has_told = callback.is_none();
-        let outcome = py.detach(|| {
-            warpsearch::solve_with(&self.0.problem, &options, |progress| {
-                if matches!(stop, Ok(false))
-                    && (progress.seconds >= next_look
-                        || (!has_told && progress.objective.is_some()))
-                {
-                    let state = (
-                        progress.seconds,
-                        progress.fraction,
-                        progress.objective.map(|best| best.as_f64()),
-                    );
-                    (next_look, has_told) =
-                        (progress.seconds + PATIENCE, has_told || progress.objective.is_some());
-                    stop = Python::attach(|py| {
-                        py.check_signals()?;
-                        callback
-                            .as_ref()
-                            .map_or(Ok(false), |callback| callback.call1(py, state)?.is_truthy(py))
-                    });
+        let tolerance = settings::tolerance(settings)?;
+        let outcome = detached(py, || {
+            let tolerant = match (&self.0.problem, tolerance) {
+                (warpsearch::Problem::Constrained(model), Some(tolerance)) => {
+                    Some(model.clone().with_tolerance(tolerance)?.into())
                 }
-                if matches!(stop, Ok(false)) {
-                    ControlFlow::Continue(())
-                } else {
-                    ControlFlow::Break(())
-                }
-            })
+                _ => None,
+            };
+            warpsearch::solve_with(
+                tolerant.as_ref().unwrap_or(&self.0.problem),
+                &options,
+                |progress| {
+                    if matches!(stop, Ok(false))
+                        && (progress.seconds >= next_look
+                            || (!has_told && progress.objective.is_some()))
+                    {
+                        let state = (
+                            progress.seconds,
+                            progress.fraction,
+                            progress.objective.map(|best| best.as_f64()),
+                        );
+                        (next_look, has_told) =
+                            (progress.seconds + PATIENCE, has_told || progress.objective.is_some());
+                        stop = Python::attach(|py| {
+                            py.check_signals()?;
+                            callback.as_ref().map_or(Ok(false), |callback| {
+                                callback.call1(py, state)?.is_truthy(py)
+                            })
+                        });
+                    }
+                    if matches!(stop, Ok(false)) {
+                        ControlFlow::Continue(())
+                    } else {
+                        ControlFlow::Break(())
+                    }
+                },
+            )
         });
         stop?;
-        let outcome = outcome.map_err(exception)?;
+        let outcome = outcome?;
         Ok((
             serde_json::to_string(&outcome).expect("an outcome is plain data"),
             outcome.samples.concat().into_pyarray(py),
@@ -255,6 +274,7 @@ impl Problem {
 
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    warpsearch::panics::silence();
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<Problem>()
 }

@@ -28,6 +28,8 @@ macro_rules! take {
 #[derive(serde::Deserialize)]
 struct Settings {
     alg: Option<Algorithm>,
+    without: Option<Vec<String>>,
+    tolerance: Option<f64>,
     time_limit: Option<f64>,
     iterations: Option<u64>,
     target: Option<f64>,
@@ -49,12 +51,17 @@ struct Settings {
 
 pub fn for_solving(json: &str, initial: Vec<Vec<i32>>) -> PyResult<Options> {
     let (given, mut options) = (parse::<Settings>(json)?, Options::default());
-    take!(given => options: time_limit iterations target starts seed keep threads temperatures sampling tuning; backend simd parallel memory keep_samples);
+    take!(given => options: time_limit iterations target starts seed keep threads temperatures sampling tuning; without backend simd parallel memory keep_samples);
     if let Some(devices) = given.device {
         options.devices = devices.parse().map_err(exception)?;
     }
     (options.algorithm, options.initial) = (given.alg.unwrap_or(options.algorithm), initial);
     Ok(options)
+}
+
+/// The one option for solving that belongs to the model.
+pub fn tolerance(json: &str) -> PyResult<Option<f64>> {
+    Ok(parse::<Settings>(json)?.tolerance)
 }
 
 #[derive(serde::Deserialize)]

@@ -31,6 +31,14 @@ class Naming(NamedTuple):
         return dict(zip(items, values, strict=True))
 
 
+class MethodAccount(NamedTuple):
+    """The time that one method took, and how often it found a new best."""
+
+    name: str
+    seconds: float
+    improvements: int
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Result:
     """What the command's JSON holds. `history` has the seconds and objective of each improvement.
@@ -54,6 +62,10 @@ class Result:
     statistics: dict[str, int]
     startup_seconds: float | None = None
     feasible: bool = True
+    optimal: bool = False
+    proved_infeasible: bool = False
+    simulated: bool = False
+    methods: list[MethodAccount] = field(default_factory=list, repr=False)
     violated: list[str] = field(default_factory=list)
     solutions: list[tuple[int | float, NDArray[np.int64]]] = field(default_factory=list, repr=False)
     labelled: dict[Hashable, Any] | list[Hashable] | None = field(default=None, repr=False)
@@ -64,7 +76,7 @@ class Result:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Results that an earlier release pickled lack the later fields."""
-        vars(self).update({"violated": [], "solutions": [], **state})
+        vars(self).update({"violated": [], "solutions": [], "methods": [], **state})
 
     def _repr_html_(self) -> str | None:
         """The command's report, for a notebook."""
@@ -86,6 +98,7 @@ def parse(problem: Problem, outcome: str, naming: Naming) -> tuple[Result, list[
         "labelled": naming.apply(known["solution"]),
         "solution": np.array(known["solution"], dtype=np.int64),
         "history": [(best["seconds"], best["objective"]) for best in known["history"]],
+        "methods": [MethodAccount(**method) for method in known["methods"]],
         "solutions": [
             (found["objective"], np.array(found["solution"], dtype=np.int64))
             for found in known.get("solutions", [])

@@ -28,6 +28,8 @@ class Options(TypedDict, total=False):
     """
 
     alg: str
+    without: str | Sequence[str]
+    tolerance: float | None
     time_limit: float | None
     iterations: int | None
     target: float | None
@@ -89,6 +91,8 @@ def run_with_samples(
             raise ValueError(f"{name} must be a finite number")
     if settings.get("device") is not None:
         settings["device"] = ",".join(map(str, np.atleast_1d(settings["device"])))
+    if isinstance(settings.get("without"), str):
+        settings["without"] = settings["without"].split(",")
     initial = []
     if options.get("init") is not None:
         initial = np.atleast_2d(_arrays.whole_numbers(options["init"], "init")).tolist()

@@ -51,10 +51,16 @@ fn what_would_exhaust_the_memory_is_refused() {
 
 #[test]
 fn results_of_format_version_1_open() {
-    let fixtures = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-1");
-    for (instance, name) in
-        [("qap12", "qap"), ("graph.csv", "cut"), ("spins.coo", "ising"), ("jobs.csv", "shop")]
-    {
+    let (first, second) = (["json", "csv", "sln"], ["json", "csv", "sln", "xlsx"]);
+    for (release, forms, instance, name) in [
+        ("version-1", &first[..], "qap12", "qap"),
+        ("version-1", &first, "graph.csv", "cut"),
+        ("version-1", &first, "spins.coo", "ising"),
+        ("version-1", &first, "jobs.csv", "shop"),
+        ("release-9eefd02", &second, "picnic.lp", "model"),
+        ("release-9eefd02", &second, "orders.csv --objective tardiness", "late"),
+    ] {
+        let fixtures = &format!("{}/tests/fixtures/{release}", env!("CARGO_MANIFEST_DIR"));
         let stored: serde_json::Value = serde_json::from_str(
             &std::fs::read_to_string(format!("{fixtures}/{name}.json")).unwrap(),
         )
@@ -74,8 +80,8 @@ fn results_of_format_version_1_open() {
                 .collect(),
         ))
         .unwrap();
-        assert!(outcome.feasible);
-        for form in ["json", "csv", "sln"] {
+        assert!(outcome.feasible && !outcome.optimal && outcome.methods.is_empty());
+        for form in forms {
             let output = Desk::new()
                 .command(&format!("eval {instance} {name}.{form} --json"))
                 .current_dir(fixtures)

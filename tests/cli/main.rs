@@ -1,5 +1,6 @@
 //! The command, as users run it.
 
+mod answers;
 mod files;
 mod flowshop;
 mod models;

@@ -230,11 +230,14 @@ fn damaged_files_are_read_or_refused_and_never_panic() {
 #[test]
 fn the_published_cases_pass() {
     let Some(cases) = crate::support::folder("WARPSEARCH_CASES") else { return };
-    let output = std::process::Command::new(cases.join("check"))
-        .arg(env!("CARGO_BIN_EXE_host"))
-        .output()
-        .unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stdout));
+    for folder in ["", "answers"] {
+        let output = std::process::Command::new(cases.join("check"))
+            .arg(env!("CARGO_BIN_EXE_host"))
+            .arg(cases.join(folder))
+            .output()
+            .unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stdout));
+    }
 }
 
 #[test]

@@ -1,8 +1,12 @@
 //! First contact: no driver, a slow one, and a caller with a context of its own.
 
-use crate::support::Desk;
+use crate::support::{Desk, random_terms};
 use crate::{LAUNCH, STAGE, on_gpu, simulated};
-use warpsearch::{Algorithm, Memory, Parallel, generate, solve};
+use std::ops::ControlFlow;
+use std::time::Duration;
+use warpsearch::{
+    Algorithm, Backend, Memory, Options, Parallel, Qubo, generate, solve, solve_with,
+};
 
 #[test]
 fn without_a_driver_it_starts_and_runs_on_the_cpu() {
@@ -101,5 +105,35 @@ fn the_callers_context_stays_current() {
             call(b"cuCtxGetCurrent", (&raw mut current) as u64);
             assert_eq!(current, own);
         }
+    }
+}
+
+/// The observer holds one side back in its set-up, so that the other would have a solution first.
+#[test]
+fn a_side_that_is_ahead_never_hands_over_a_solution_of_another_form() {
+    let ring = (0..400).map(|i| (i, (i + 1) % 400, f64::from(i % 7) - 3.5));
+    let edges = ring.chain(random_terms(40, 300, 9, 1)).chain(random_terms(9000, 6000, 9, 2));
+    let problem = Qubo::max_cut(9000, edges.collect()).unwrap().into();
+    let mut options = Options::default();
+    (options.backend, options.time_limit) = (Backend::Hybrid, Some(300.0));
+    let outcome = solve_with(&problem, &options, |progress| {
+        std::thread::sleep(Duration::from_millis(300));
+        let snapshot = progress.outcome();
+        assert_eq!(problem.evaluate(&snapshot.solution).unwrap(), snapshot.objective);
+        progress.objective.map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
+    });
+    assert_eq!(outcome.unwrap().solution.len(), 9000);
+}
+
+#[test]
+fn the_simulator_is_used_only_on_request_and_a_result_from_it_says_so() {
+    let built = std::path::Path::new(env!("CARGO_BIN_EXE_host")).parent().unwrap();
+    let as_cargo_runs_it = format!("{0}:{0}/deps", built.display());
+    assert!(!Desk::new().setting("LD_LIBRARY_PATH", &as_cargo_runs_it).ends(0, "devices").0.contains("Simulated"));
+    if simulated() {
+        let run = "run qap9 --alg ts-qap --iterations 3 --backend";
+        assert_eq!(Desk::new().json(&format!("{run} cuda"))["simulated"], true);
+        assert!(Desk::new().ends(0, &format!("{run} cuda")).0.contains("on cuda (simulated)"));
+        assert!(Desk::new().json(&format!("{run} cpu"))["simulated"].is_null());
     }
 }

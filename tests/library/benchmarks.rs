@@ -1,11 +1,12 @@
 //! The public QUBO, Max-Cut and flow-shop files, against their published values.
 
 use crate::support::{benchmarks, options};
+use std::path::Path;
 use warpsearch::{Algorithm, Instance, ReadOptions, Sense, generate, read, solve};
 
-/// Each instance whose file passes `wanted`, with its name and best-known value.
-fn instances(wanted: impl Fn(&str) -> bool) -> Vec<(String, Instance, f64)> {
-    let Some(folder) = benchmarks() else { return Vec::new() };
+/// Each instance whose file passes `wanted`, with its name and best-known value. There must be
+/// at least the `fewest`.
+fn instances(folder: &Path, fewest: usize, wanted: impl Fn(&str) -> bool) -> Vec<(String, Instance, f64)> {
     let table = std::fs::read_to_string(folder.join("best-known.csv")).unwrap();
     let rows = table
         .lines()
@@ -21,7 +22,7 @@ fn instances(wanted: impl Fn(&str) -> bool) -> Vec<(String, Instance, f64)> {
         (row[3].to_owned(), instance, row[5].parse().unwrap())
     };
     let found: Vec<_> = rows.map(instance).collect();
-    assert!(!found.is_empty());
+    assert!(found.len() >= fewest, "{} has {} of these instances", folder.display(), found.len());
     found
 }
 
@@ -40,7 +41,8 @@ fn auto_reaches_exactly_the_best_known_value_in_every_format() {
         "VFR10_",
         "tai20_5.",
     ];
-    for (name, instance, best) in instances(|file| {
+    let Some(folder) = benchmarks() else { return };
+    for (name, instance, best) in instances(&folder, 50, |file| {
         files.iter().any(|part| file.contains(part))
             && !file.contains("00.txt.gz")
             && (file.contains("2500-4") || !file.contains("2500"))
@@ -53,7 +55,8 @@ fn auto_reaches_exactly_the_best_known_value_in_every_format() {
 
 #[test]
 fn the_generator_gives_taillards_flow_shops() {
-    for (name, instance, best) in instances(|file| file.contains("taillard/")) {
+    let Some(folder) = benchmarks() else { return };
+    for (name, instance, best) in instances(&folder, 120, |file| file.contains("taillard/")) {
         let generated = generate(&name).unwrap();
         assert!(format!("{:?}", instance.problem) == format!("{:?}", generated.problem), "{name}");
         assert_eq!((instance.name, generated.best_known), (name, Some(best)));
@@ -62,7 +65,8 @@ fn the_generator_gives_taillards_flow_shops() {
 
 #[test]
 fn neh_and_the_lower_bound_lie_on_either_side_of_each_best_known_makespan() {
-    for (name, instance, best) in instances(|file| {
+    let Some(folder) = benchmarks() else { return };
+    for (name, instance, best) in instances(&folder, 25, |file| {
         file.contains("flowshop1") || (file.contains("vrf/") && !file.contains("00_"))
     }) {
         let outcome = solve(&instance.problem, &options(Algorithm::NehFsp, 1, 1)).unwrap();

@@ -1,10 +1,13 @@
 //! The library, through its public API.
 
 mod benchmarks;
+mod exact;
 mod flowshop;
+mod known_optima;
 mod models;
 mod qap;
 mod qubo;
 mod stopping;
 #[path = "../support/mod.rs"]
 mod support;
+mod tiny_models;

@@ -65,11 +65,12 @@ pub fn assert_evaluates(
     assert_eq!(values, expected, "size {}, {options:?}", problem.size());
 }
 
-/// Reproducible options on the CPU.
+/// Reproducible options on the CPU. The exact method is left out, so that the heuristics are tested.
 pub fn options(algorithm: Algorithm, iterations: u64, starts: u64) -> Options {
     let mut options = Options::default();
     (options.algorithm, options.backend) = (algorithm, Backend::Cpu);
     (options.iterations, options.starts, options.seed) = (Some(iterations), Some(starts), Some(1));
+    options.without = vec!["exact".into()];
     options
 }
 

@@ -102,6 +102,7 @@ pub fn open_all(
             .map(Context::of)
             .collect()
     })?;
+    ledger.book(|usage| usage.is_simulated = contexts.iter().any(|one| one.info.is_simulated()));
     let wishes =
         Wishes { parallel: options.parallel, memory: options.memory, overrides: options.overrides };
     let open =

@@ -1,7 +1,8 @@
 //! The flow-shop benchmarks.
 
 use super::{Baseline, Comparison, Workload, same_result, timed};
-use crate::search::flowshop::Times;
+use crate::merit::Judge;
+use crate::methods::flowshop::times::Times;
 use crate::textbook::flowshop::Textbook;
 use crate::{Algorithm, Backend, Evaluator, Problem, Result, backend, generate, solve};
 use warpsearch_kernels::Stream;

@@ -2,7 +2,8 @@
 
 use super::{Baseline, Comparison, Workload, rate, same_result, timed};
 use crate::generate::random_numbers;
-use crate::search::qubo::{rank_weights, tabu_settings};
+use crate::merit::Judge;
+use crate::methods::qubo::settings::{rank_weights, tabu_settings};
 use crate::textbook::qubo::{Textbook, values_of};
 use crate::{Algorithm, Evaluator, Options, Problem, Qubo, Result, generate, solve};
 

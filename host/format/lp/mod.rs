@@ -4,6 +4,7 @@ mod tokens;
 
 use super::table::Names;
 use super::text::{Text, quoted};
+use crate::problem::TOLERANCE;
 use crate::{Constrained, Constraint, Error, Instance, Result, Sense, Term, Variable};
 use tokens::{Section, Token};
 
@@ -282,7 +283,7 @@ impl<'a> Parser<'a> {
     }
 }
 
-pub fn read(text: &Text) -> Result<Instance> {
+pub fn read(text: &Text, tolerance: Option<f64>) -> Result<Instance> {
     let mut parser = Parser {
         text,
         tokens: tokens::split(text)?,
@@ -360,9 +361,15 @@ pub fn read(text: &Text) -> Result<Instance> {
         .zip(&columns)
         .map(|(name, column)| Variable::integer(name, column.lower, column.upper))
         .collect();
-    let model =
-        Constrained::new(variables, linear, objective.quadratic, objective.constant, constraints)
-            .map_err(|error| text.error(error))?;
+    let model = Constrained::within(
+        tolerance.unwrap_or(TOLERANCE),
+        variables,
+        linear,
+        objective.quadratic,
+        objective.constant,
+        constraints,
+    )
+    .map_err(|error| text.error(error))?;
     Ok(Instance {
         item_names: names,
         reading,

@@ -3,7 +3,7 @@
 use super::cell::Cell;
 use super::headings::Role;
 use super::lines::{Line, Lines};
-use crate::format::ReadOptions;
+use crate::format::options::ReadOptions;
 use crate::format::text::{Row, Text, quoted};
 use crate::{Error, Result};
 use std::borrow::Cow;
@@ -186,7 +186,7 @@ impl<'a> Grid<'a> {
     }
 
     pub fn labels(&self, columns: impl IntoIterator<Item = usize>) -> String {
-        super::listed(columns.into_iter().map(|column| self.label(column)).collect())
+        super::names::listed(columns.into_iter().map(|column| self.label(column)).collect())
     }
 
     /// Takes a row out.

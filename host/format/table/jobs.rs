@@ -1,10 +1,11 @@
 //! A flow shop from a table with a row per job, or per machine. Each row and column gets a role.
 
 use super::cell::Cell;
+use super::grid::Grid;
 use super::headings::{self, Role};
-use super::{Grid, is_running_number};
+use super::numbering::is_running_number;
+use crate::format::options::{ReadOptions, Rows};
 use crate::format::text::quoted;
-use crate::format::{ReadOptions, Rows};
 use crate::{FlowShop, Instance, Objective, Result};
 use std::collections::HashSet;
 

@@ -1,8 +1,8 @@
 //! Gives each line of a table its role: title, comment, header or data.
 
 use super::cell::Cell;
-use super::counts_up;
 use super::headings::{self, Role};
+use super::numbering::counts_up;
 use crate::format::text::{Row, Text, quoted};
 use crate::{Result, limits};
 use std::borrow::Cow;

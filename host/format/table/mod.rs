@@ -5,6 +5,8 @@ mod grid;
 mod headings;
 mod jobs;
 mod lines;
+mod names;
+mod numbering;
 mod operations;
 pub mod pairs;
 mod square;
@@ -12,57 +14,15 @@ mod square;
 pub use cell::Cell;
 pub use grid::Grid;
 pub use headings::{Role, words};
+pub use names::Names;
+pub use numbering::counts_up;
 pub use square::Square;
 
+use super::options::ReadOptions;
+use super::terms;
 use super::text::Text;
-use super::{ReadOptions, terms};
 use crate::{Instance, Kind, Problem, Qap, Result};
 use pairs::Likeness;
-use std::collections::HashMap;
-use unicode_normalization::UnicodeNormalization;
-
-/// True for 0, 1, 2… and for 1, 2, 3…
-pub fn counts_up(values: impl Iterator<Item = f64> + Clone) -> bool {
-    [0, 1]
-        .into_iter()
-        .any(|first| values.clone().zip(first..).all(|(value, count)| value == f64::from(count)))
-}
-
-fn is_running_number(values: &[f64]) -> bool {
-    values.len() > 1
-        && values[0].fract() == 0.0
-        && values.windows(2).all(|pair| pair[1] == pair[0] + 1.0)
-}
-
-/// A list that is short enough for a message.
-pub fn listed(mut items: Vec<String>) -> String {
-    const SHOWN: usize = 12;
-    let count = items.len();
-    if count > SHOWN {
-        items.splice(SHOWN - 2..count - 1, [format!("{} more", count - SHOWN + 1)]);
-    }
-    if items.is_empty() { "no column".into() } else { items.join(", ") }
-}
-
-/// Names, numbered in the order in which they first appear.
-#[derive(Default)]
-pub struct Names {
-    pub names: Vec<String>,
-    numbers: HashMap<String, usize>,
-}
-
-impl Names {
-    pub fn number(&mut self, name: &str) -> usize {
-        if let Some(&number) = self.numbers.get(name) {
-            return number;
-        }
-        // An accent may be stored apart from its letter, and it is still the same name.
-        *self.numbers.entry(name.nfc().collect()).or_insert_with(|| {
-            self.names.push(name.into());
-            self.names.len() - 1
-        })
-    }
-}
 
 fn instance(grid: Grid<'_>, problem: impl Into<Problem>) -> Instance {
     Instance {

@@ -1,9 +1,10 @@
 //! A flow shop from a long table, with a row per operation: job, machine and duration.
 
+use super::grid::Grid;
 use super::headings::Role;
 use super::jobs::Dates;
-use super::{Grid, Names};
-use crate::format::ReadOptions;
+use super::names::Names;
+use crate::format::options::ReadOptions;
 use crate::format::text::quoted;
 use crate::{Instance, Kind, Result};
 use std::collections::HashSet;
@@ -120,7 +121,7 @@ pub fn read(mut grid: Grid<'_>, columns: Columns, options: &ReadOptions) -> Resu
     ));
     grid.reading.push(format!(
         "machines, in this order: {}",
-        super::listed(place_names.iter().map(|name| quoted(name)).collect())
+        super::names::listed(place_names.iter().map(|name| quoted(name)).collect())
     ));
     let left_out: Vec<usize> = (0..grid.width)
         .filter(|&column| {

@@ -1,10 +1,13 @@
 //! Lists of pairs: edges, couplings or flows. Each row has two names or indices, and perhaps a value.
 
 use super::cell::Cell;
+use super::grid::Grid;
 use super::headings::{self, Role};
 use super::lines::heads_pairs;
-use super::{Grid, Names, is_running_number};
-use crate::format::{ReadOptions, terms};
+use super::names::Names;
+use super::numbering::is_running_number;
+use crate::format::options::ReadOptions;
+use crate::format::terms;
 use crate::{Instance, Kind, Result, Sense, Term};
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};

@@ -1,10 +1,11 @@
 //! A square matrix from a table: with or without names, whole or half.
 
 use super::cell::Cell;
+use super::grid::Grid;
 use super::headings::Role;
-use super::{Grid, is_running_number};
+use super::numbering::is_running_number;
 use crate::Result;
-use crate::format::ReadOptions;
+use crate::format::options::ReadOptions;
 use crate::format::text::{Text, quoted};
 use std::collections::{HashMap, HashSet};
 
@@ -196,7 +197,8 @@ impl Square {
             headings.iter().zip(columns.iter().copied()).collect();
         let order: Vec<Option<usize>> =
             square.names.iter().map(|name| places.get(name).copied()).collect();
-        let numbered = super::counts_up(headings.iter().map(|name| name.parse().unwrap_or(-1.0)));
+        let numbered =
+            super::numbering::counts_up(headings.iter().map(|name| name.parse().unwrap_or(-1.0)));
         if let Some(order) =
             order.iter().copied().collect::<Option<Vec<usize>>>().filter(|order| !order.is_empty())
         {

@@ -1,11 +1,14 @@
 //! Cutting a line into cells and numbers, with errors that name its place.
 
-use super::rows::{is_comment, is_marked};
-use super::{MOST_CELLS, Text, quoted};
+use super::file::{Text, quoted};
+use super::marks::{is_comment, is_marked};
 use crate::format::dialect::Dialect;
 use crate::{Error, Result};
 use std::borrow::Cow;
 use std::fmt::Display;
+
+/// No table is this wide, so a longer line is not cut into cells.
+pub const MOST_CELLS: usize = 1 << 21;
 
 /// One line of data.
 #[derive(Clone, Copy)]

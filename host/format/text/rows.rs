@@ -1,6 +1,10 @@
 //! Cutting a text into lines, and telling data from comments.
 
-use super::{Row, Text};
+use super::file::Text;
+use super::marks::is_comment;
+use super::row::Row;
+use crate::Error;
+use std::fmt::Display;
 
 impl Text {
     /// The lines that are neither blank nor comments.
@@ -19,6 +23,13 @@ impl Text {
         std::iter::from_fn(move || {
             (rows.bytes_left() > 0).then(|| (rows.line + 1, rows.take_line()))
         })
+    }
+
+    /// An error at the last line that holds anything.
+    pub fn error_at_end(&self, cause: impl Display) -> Error {
+        self.rows()
+            .last()
+            .map_or_else(|| self.error("line 1: the file holds no data"), |row| row.error(cause))
     }
 
     /// The rows from the first that starts with a number: titles are passed over.
@@ -107,21 +118,6 @@ impl<'a> Iterator for Rows<'a> {
         }
         None
     }
-}
-
-pub(super) fn is_marked(line: &str) -> bool {
-    ["#", "%", "//"].iter().any(|mark| line.starts_with(mark))
-}
-
-pub(super) fn is_comment(line: &str) -> bool {
-    // `#7,3,4` is a row about job #7, and a comment would have a space after its mark.
-    let cells = || line.rsplit([',', ';', '\t']);
-    let amounts = || cells().filter(|cell| cell.starts_with(|c: char| c.is_ascii_digit())).count();
-    let named_row = !line.as_bytes().get(1).is_some_and(|second| b" #%".contains(second))
-        && cells().nth(1).is_some()
-        && (cells().next().is_some_and(|last| last.trim().parse::<f64>().is_ok())
-            || (amounts() > 1 && 2 * amounts() + 2 >= cells().count()));
-    is_marked(line) && !named_row
 }
 
 fn opens_quote(line: &str) -> bool {

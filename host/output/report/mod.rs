@@ -72,9 +72,10 @@ fn of_run(instance: &Instance, outcome: &Outcome) -> String {
             ]
         })
         .collect();
+    let (method_header, methods) = super::methods(outcome);
     let body = html! {
         table { @for (label, fact) in facts(instance, outcome) { tr { th { (label) } td { (fact) } } } }
-        @for assumption in &instance.assumptions { p { "Note: " (assumption) "." } }
+        @for assumption in instance.assumptions.iter().chain(&outcome.notes) { p { "Note: " (assumption) "." } }
         @if !instance.reading.is_empty() { details { summary { "How the input was read" } @for fact in &instance.reading { p { (fact) } } } }
         @if !outcome.history.is_empty() {
             h2 { "Objective over time" }
@@ -83,6 +84,10 @@ fn of_run(instance: &Instance, outcome: &Outcome) -> String {
         h2 { "Solution" }
         (picture)
         details open[rows.len() <= 60] { summary { "As a table" } (table(&header, &rows)) }
+        @if !methods.is_empty() {
+            h2 { "Methods" }
+            (table(&method_header, &methods))
+        }
         @if !outcome.solutions.is_empty() {
             h2 { "The best distinct solutions" }
             (table(&["objective", "solution"], &others))

@@ -1,0 +1,147 @@
+"""What each method of `auto` is worth: the gap with it and without it, where it applies.
+
+Each run has one core. The gap is from the best value that any run found, or the best known if that is better.
+"""
+
+import argparse
+import itertools
+import random
+import tempfile
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+from statistics import mean
+
+from instances import Instance, hard, named
+
+Edge = tuple[int, int, int]
+Source = Callable[[Path], Instance]
+
+
+def written(name: str, problem: str, lines: Callable[[random.Random], list[str]]) -> Source:
+    def write(folder: Path) -> Instance:
+        (folder / name).write_text("\n".join(lines(random.Random(1))) + "\n")
+        maximize = problem == "maxcut"
+        return Instance(name, problem, folder / name, 1, maximize, -(2**62) if maximize else 2**62)
+
+    return write
+
+
+def graph(name: str, size: int, edges: Callable[[random.Random], Iterable[Edge]]) -> Source:
+    def lines(rng: random.Random) -> list[str]:
+        listed = [f"{i + 1} {j + 1} {weight}" for i, j, weight in edges(rng)]
+        return [f"{size} {len(listed)}", *listed]
+
+    return written(name, "maxcut", lines)
+
+
+def torus(name: str, steps: list[tuple[int, int]], kept: float, side: int = 100) -> Source:
+    """A spin glass that has this share of a lattice's edges."""
+
+    def edges(rng: random.Random) -> Iterable[Edge]:
+        for row, column, (down, right) in itertools.product(range(side), range(side), steps):
+            if rng.random() < kept:
+                other = (row + down) % side * side + (column + right) % side
+                yield row * side + column, other, rng.choice([-1, 1])
+
+    return graph(name, side * side, edges)
+
+
+def heavy_tails(rng: random.Random) -> Iterable[Edge]:
+    pairs = {tuple(sorted(rng.sample(range(3000), 2))) for _ in range(12000)}
+    return [(i, j, int(rng.choice([-10, 10]) * rng.paretovariate(1.2))) for i, j in sorted(pairs)]
+
+
+def matched_graphs(name: str, size: int, density: float, noise: float) -> Source:
+    """A graph against minus a shuffled copy, of whose pairs this share is drawn again."""
+
+    def lines(rng: random.Random) -> list[str]:
+        one, other = [[[0] * size for _ in range(size)] for _ in range(2)]
+        place = rng.sample(range(size), size)
+        for i, j in itertools.combinations(range(size), 2):
+            one[i][j] = one[j][i] = int(rng.random() < density)
+            edge = int(rng.random() < density) if rng.random() < noise else one[i][j]
+            other[place[i]][place[j]] = other[place[j]][place[i]] = -edge
+        return [str(size), *(" ".join(map(str, row)) for row in one + other)]
+
+    return written(name, "qap", lines)
+
+
+def public(names: str) -> list[Source]:
+    return [lambda _, name=name: named(name)[0] for name in names.split()]  # type: ignore[misc]
+
+
+def matching(pattern: str) -> Source:
+    return lambda _: hard(pattern)[0]
+
+
+def flowtime(name: str) -> Source:
+    return lambda _: replace(hard(f"flowtime/{name}")[0], name=name)
+
+
+SQUARE, TRIANGULAR = [(0, 1), (1, 0)], [(0, 1), (1, 0), (1, 1)]
+# Each group of instances, and the methods that apply to it.
+GROUPS: dict[str, tuple[list[Source], str]] = {
+    "QAP, dense": (public("tai60a sko100a tai100b tai125e01"), "annealing memetic relaxation"),
+    "QAP, sparse": (public("dre56 dre90 dre110"), "sparse-annealing"),
+    "Graph matching, noisy": ([matched_graphs("noisy", 300, 0.3, 0.03)], "relaxation"),
+    "Graph matching, a sparse copy": ([matched_graphs("copy", 1000, 0.005, 0)], "colour-refinement"),
+    "QUBO, dense": (public("bqp2500-2 p3000.3 p4000.5"), "annealing memetic"),
+    "Max-Cut, sparse": (public("G22 G35 G55"), "annealing memetic"),
+    "Lattices: whole, with holes, triangular": (
+        [*public("G67"), torus("holes", SQUARE, 0.97), torus("triangular", TRIANGULAR, 1)],
+        "matching",
+    ),
+    "Mixed scales": ([graph("tails", 3000, heavy_tails), *public("QPLIB_5721 QPLIB_5725")], "coarsening"),
+    "Portfolios as QUBOs": ([matching("qoblib/uqo.*l0.001"), matching("qoblib/uqo.*l0.00005")], "repair"),
+    "Market split": ([matching("qoblib/ms_05_050_001"), matching("qoblib/ms_05_100")], "half-sums"),
+    "Flow shop": (
+        [*public("ta051 ta081 ta101 VFR200_40_2"), flowtime("ta071")],
+        "beam iterated-greedy",
+    ),
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("groups", nargs="*", default=[""], help="the starts of their names")
+    parser.add_argument("--seconds", type=float, default=1)
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--jobs", type=int, default=2, help="runs at once")
+    arguments = parser.parse_args()
+    print("| Instances | Method | Its share of the time | Gap with it | Without it |")
+    print("|---|---|--:|--:|--:|")
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(arguments.jobs) as pool:
+        for title, (sources, methods) in GROUPS.items():
+            if not title.startswith(tuple(arguments.groups)):
+                continue
+            instances = [source(Path(folder)) for source in sources]
+            limits = f"--threads 1 --time-limit {arguments.seconds}"
+            runs = {
+                (left_out, each): [
+                    pool.submit(each.solve, f"{limits} --seed {seed} --without {left_out}")
+                    for seed in range(arguments.seeds)
+                ]
+                # No instance here is small enough for the exact method.
+                for left_out in ["exact", *methods.split()]
+                for each in instances
+            }
+            results = {key: [run.result() for run in listed] for key, listed in runs.items()}
+            gaps: dict[str, list[float]] = {}
+            for (left_out, each), listed in results.items():
+                values = [run["objective"] for key in results if key[1] == each for run in results[key]]
+                best = replace(each, best=min([each.best, *values], key=each.cost))
+                gaps.setdefault(left_out, []).extend(best.gap(run["objective"]) for run in listed)
+            whole = [run for each in instances for run in results["exact", each]]
+            for method in methods.split():
+                share = mean(
+                    sum(one["seconds"] for one in run["methods"] if one["name"] == method) / run["seconds"]
+                    for run in whole
+                )
+                cells = f"{share:.0%} | {mean(gaps['exact']):.3f}% | {mean(gaps[method]):.3f}%"
+                print(f"| {title} | `{method}` | {cells} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,49 @@
+//! A run within a run.
+
+use super::halt::Flow;
+use super::run::Run;
+use crate::merit::Judge;
+use crate::outcome::add_notes;
+use crate::transport::Isolated;
+use crate::{Options, Progress, Result, StopReason};
+use std::ops::ControlFlow;
+use std::rc::Rc;
+use std::time::Duration;
+
+impl Run<'_> {
+    /// Solves another problem on this run's hardware and within its stop rules, in so many steps.
+    /// Returns its best solution, even if this run must end. The caller checks that next.
+    pub fn nested(
+        &mut self,
+        problem: &dyn Judge,
+        start: Option<Vec<i32>>,
+        steps: u64,
+        search: impl FnOnce(&mut Run<'_>) -> Flow<StopReason>,
+    ) -> Result<Vec<i32>> {
+        let options = Options {
+            seed: Some(self.new_stream_key()),
+            iterations: Some(steps),
+            time_limit: self.budget.deadline().map(|end| (end - self.seconds()).max(0.0)),
+            initial: start.into_iter().collect(),
+            backend: self.machine.backend(),
+            target: None,
+            keep: None,
+            keep_samples: false,
+            ..self.options.clone()
+        };
+        let machine = Rc::clone(&self.machine);
+        let outcome = {
+            let mut observer = |_: &Progress<'_>| match self.check() {
+                Ok(()) => ControlFlow::Continue(()),
+                Err(_) => ControlFlow::Break(()),
+            };
+            let mut run =
+                Run::on(|| Ok(machine), &Isolated::ALONE, problem, &options, &mut observer)?;
+            run.began -= Duration::from_secs_f64(run.machine.usage().startup);
+            let ending = search(&mut run);
+            run.finish(ending)?
+        };
+        add_notes(&mut self.tally.notes, outcome.notes);
+        Ok(outcome.solution)
+    }
+}

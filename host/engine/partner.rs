@@ -1,0 +1,209 @@
+//! A run on the CPU and a run on the GPU, side by side on two threads, after the one presolve.
+//!
+//! With only a time limit or a target, they *cooperate*: each has its own searches, and they share
+//! the best solution. With a fixed number of searches they *race*: both run the same ones, and the
+//! first to finish gives the answer, which is the same on either. So a GPU that is slow to start,
+//! slow to run or broken never holds the CPU back.
+
+use super::archive::Archive;
+use super::budget::Budget;
+use super::halt::{Flow, Halt, guarded};
+use super::incumbent::Incumbent;
+use super::link::{Headway, Link, Site};
+use super::run::{Run, may_cooperate};
+use super::tally::Tally;
+use super::units::Units;
+use crate::merit::Judge;
+use crate::outcome::{add_accounts, add_notes};
+use crate::transport::{Isolated, Rank};
+use crate::{Algorithm, Backend, Error, Options, Progress, StopReason, backend};
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+/// Many runs end within this time, and the others have shown their pace by then.
+const PROBATION_SECONDS: f64 = 0.1;
+/// A driver takes about half a second to make a context and compile a kernel. The GPU is opened
+/// only if twice that is left.
+const WORTHWHILE_SECONDS: f64 = 1.0;
+/// A GPU is slower than a core on any one search, so it needs more than this many per thread.
+const SEARCHES_PER_THREAD: u64 = 2;
+/// Keeps a cooperating partner's searches apart from ours.
+const PARTNER_SEED: u64 = 1 << 39;
+/// How often a side that waits looks at the other.
+const PATIENCE: Duration = Duration::from_millis(10);
+
+type Search<'a> = &'a (dyn Fn(&mut Run<'_>) -> Flow<StopReason> + Sync);
+
+/// What a partner starts from. It shares the main run's form of the problem.
+struct Brief<'a> {
+    problem: &'a dyn Judge,
+    options: Options,
+    rank: Rank,
+    units: Units,
+    initial: Vec<Vec<i32>>,
+    budget: Budget,
+    only_site: Option<Site>,
+    link: Arc<Link>,
+}
+
+/// What a partner ends with.
+struct Findings {
+    /// `None` after a failure.
+    reason: Option<StopReason>,
+    incumbent: Incumbent,
+    archive: Archive,
+    budget: Budget,
+    tally: Tally,
+}
+
+/// Runs `search`, and runs it on a partner too if the options allow one and it pays.
+pub fn with_partner(run: &mut Run<'_>, search: Search<'_>) -> Flow<StopReason> {
+    let (options, cooperates) = (run.options, may_cooperate(run.options));
+    let (backend, only_site) = match options.backend {
+        Backend::Auto if cfg!(feature = "cuda") => (Backend::Cuda, Some(Site::Kernel)),
+        Backend::Hybrid if cooperates => (Backend::Cpu, None),
+        Backend::Cuda if cooperates && options.algorithm == Algorithm::Auto => {
+            (Backend::Cpu, Some(Site::Host))
+        }
+        _ => return search(run),
+    };
+    let link = Arc::new(Link::new(cooperates));
+    let seed = options.seed.map(|seed| if cooperates { seed ^ PARTNER_SEED } else { seed });
+    let brief = Brief {
+        problem: run.translation.problem,
+        options: Options { backend, seed, initial: Vec::new(), ..options.clone() },
+        rank: run.transport.rank(),
+        units: run.units(),
+        initial: run.initial().to_vec(),
+        budget: run.budget.clone(),
+        only_site: only_site.filter(|_| cooperates),
+        link: Arc::clone(&link),
+    };
+    link.report(Headway { seconds: run.seconds(), ..Headway::default() });
+    (run.link, run.only_site) =
+        (Some(Arc::clone(&link)), run.machine.has_gpu().then_some(Site::Kernel));
+    let (own, findings) = std::thread::scope(|scope| {
+        let partner = std::thread::Builder::new().spawn_scoped(scope, || brief.carry_out(search));
+        let Ok(partner) = partner else { return (search(run), None) };
+        let own = guarded(|| {
+            let reason = search(run)?;
+            // The GPU's methods may have been left out, and the CPU's are still at work.
+            while backend == Backend::Cpu && !partner.is_finished() {
+                run.check()?;
+                std::thread::sleep(PATIENCE);
+            }
+            Ok(reason)
+        });
+        link.end();
+        partner.thread().unpark();
+        (own, partner.join().ok().flatten())
+    });
+    run.link = None;
+    match (own, findings) {
+        (Ok(own) | Err(Halt::Stop(own)), Some(findings)) if cooperates => {
+            run.exchange(&link);
+            findings.add_to(run);
+            Ok(own)
+        }
+        (Ok(own) | Err(Halt::Stop(own)), Some(findings)) => Ok(findings.race(run, own)),
+        (own, _) => own,
+    }
+}
+
+/// True if the other run has nothing more to add.
+fn is_decisive(reason: StopReason) -> bool {
+    !matches!(reason, StopReason::Time | StopReason::Interrupted)
+}
+
+impl Brief<'_> {
+    /// Whether it pays to start a GPU now.
+    fn pays(&self) -> bool {
+        let (options, Headway { seconds, fraction, searches }) =
+            (&self.options, self.link.headway());
+        // A run with only a target may be expected to go on for as long again.
+        let left = match (options.time_limit, options.iterations) {
+            (None, None) => seconds,
+            _ => seconds * (1.0 - fraction) / fraction,
+        };
+        let threads = || options.threads.unwrap_or_else(backend::cores) as u64;
+        seconds >= PROBATION_SECONDS
+            && left >= WORTHWHILE_SECONDS
+            && (self.link.cooperates || searches > SEARCHES_PER_THREAD * threads())
+    }
+
+    fn carry_out(self, search: Search<'_>) -> Option<Findings> {
+        let (link, is_gpu) = (Arc::clone(&self.link), self.options.backend == Backend::Cuda);
+        while is_gpu && !link.has_ended() && !self.pays() {
+            std::thread::park_timeout(
+                PATIENCE.max(Duration::from_secs_f64(link.headway().seconds.max(0.0) / 8.0)),
+            );
+        }
+        if link.has_ended() || (is_gpu && !backend::has_driver()) {
+            return None;
+        }
+        let began = Instant::now() - Duration::from_secs_f64(link.headway().seconds.max(0.0));
+        let excuse = |error: &Error| {
+            log::info!(
+                "running on the CPU: {}",
+                error.to_string().replace(", or use --backend cpu", "")
+            );
+        };
+        let (transport, options) = (Isolated(self.rank), &self.options);
+        let machine =
+            || Run::open_machine(options, options.backend, Some(Arc::clone(&link.is_over)));
+        let mut observer = |_: &Progress<'_>| ControlFlow::Continue(());
+        let mut run = Run::on(machine, &transport, self.problem, options, &mut observer)
+            .inspect_err(excuse)
+            .ok()?;
+        (run.translation.units, run.translation.initial) = (self.units, self.initial);
+        (run.budget, run.only_site) = (self.budget, self.only_site);
+        (run.began, run.is_partner, run.link) = (began, true, Some(Arc::clone(&link)));
+        let reason = match guarded(|| run.as_its_algorithm(search)) {
+            Ok(reason) | Err(Halt::Stop(reason)) => Some(reason),
+            Err(Halt::Fail(error)) => {
+                excuse(&error);
+                None
+            }
+        };
+        if link.cooperates {
+            run.exchange(&link);
+        } else if reason.is_some_and(is_decisive) {
+            link.end();
+        }
+        // Only a GPU that took a step counts.
+        run.tally.partner_usage = (is_gpu && run.steps() > 0).then(|| run.machine.usage());
+        let Run { incumbent, archive, budget, tally, .. } = run;
+        (!is_gpu || budget.steps() > 0).then_some(Findings {
+            reason,
+            incumbent,
+            archive,
+            budget,
+            tally,
+        })
+    }
+}
+
+impl Findings {
+    fn add_to(self, run: &mut Run<'_>) {
+        run.count_steps(self.budget.steps());
+        run.archive.absorb(self.archive);
+        let Tally { starts, statistics, methods, notes, partner_usage, .. } = self.tally;
+        statistics.into_iter().for_each(|(name, count)| run.count(name, count));
+        add_accounts(&mut run.tally.methods, methods);
+        add_notes(&mut run.tally.notes, notes);
+        (run.tally.starts, run.tally.partner_usage) = (run.tally.starts + starts, partner_usage);
+    }
+
+    /// Takes the main run's place if it finished first, or got further when neither finished.
+    fn race(self, run: &mut Run<'_>, own: StopReason) -> StopReason {
+        let decision = self.reason.filter(|&reason| is_decisive(reason));
+        if is_decisive(own) || (decision.is_none() && run.best().cost <= self.incumbent.best().cost)
+        {
+            return own;
+        }
+        (run.incumbent, run.archive) = (self.incumbent, self.archive);
+        (run.budget, run.tally) = (self.budget, self.tally);
+        decision.unwrap_or(own)
+    }
+}

@@ -1,0 +1,34 @@
+//! The names in a table.
+
+use std::collections::HashMap;
+use unicode_normalization::UnicodeNormalization;
+
+/// A list that is short enough for a message.
+pub fn listed(mut items: Vec<String>) -> String {
+    const SHOWN: usize = 12;
+    let count = items.len();
+    if count > SHOWN {
+        items.splice(SHOWN - 2..count - 1, [format!("{} more", count - SHOWN + 1)]);
+    }
+    if items.is_empty() { "no column".into() } else { items.join(", ") }
+}
+
+/// Names, numbered in the order in which they first appear.
+#[derive(Default)]
+pub struct Names {
+    pub names: Vec<String>,
+    numbers: HashMap<String, usize>,
+}
+
+impl Names {
+    pub fn number(&mut self, name: &str) -> usize {
+        if let Some(&number) = self.numbers.get(name) {
+            return number;
+        }
+        // An accent may be stored apart from its letter, and it is still the same name.
+        *self.numbers.entry(name.nfc().collect()).or_insert_with(|| {
+            self.names.push(name.into());
+            self.names.len() - 1
+        })
+    }
+}

@@ -1,0 +1,16 @@
+//! Telling a comment from a row whose name starts like one.
+
+pub(super) fn is_marked(line: &str) -> bool {
+    ["#", "%", "//"].iter().any(|mark| line.starts_with(mark))
+}
+
+pub(super) fn is_comment(line: &str) -> bool {
+    // `#7,3,4` is a row about job #7, and a comment would have a space after its mark.
+    let cells = || line.rsplit([',', ';', '\t']);
+    let amounts = || cells().filter(|cell| cell.starts_with(|c: char| c.is_ascii_digit())).count();
+    let named_row = !line.as_bytes().get(1).is_some_and(|second| b" #%".contains(second))
+        && cells().nth(1).is_some()
+        && (cells().next().is_some_and(|last| last.trim().parse::<f64>().is_ok())
+            || (amounts() > 1 && 2 * amounts() + 2 >= cells().count()));
+    is_marked(line) && !named_row
+}

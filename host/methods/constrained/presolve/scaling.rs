@@ -1,0 +1,161 @@
+//! A constrained model in whole numbers, and what had to be rounded for that.
+
+use super::row::Row;
+use crate::decimal::{exact_sum, exactly, floor, is_plain};
+use crate::engine::{Check, Flow, Units};
+use crate::number::{Scale, Survey};
+use crate::problem::Bounds;
+use crate::{Constrained, Constraint, Result};
+use bigdecimal::{BigDecimal, ToPrimitive};
+
+/// The objective stays below this, so that its pieces are exact as floats.
+const OBJECTIVE_ROOM: f64 = (1u64 << 50) as f64;
+/// The sum of all violations stays below 2⁶⁰.
+const ROOM_OF_ALL_ROWS: f64 = (1u64 << 58) as f64;
+/// A rounded coefficient below this has fewer than three digits left. Rounding matters where more
+/// than this share of a sum's coefficients are so small.
+const BLURRED_BELOW: f64 = 1024.0;
+const MOST_BLURRED_SHARE: f64 = 0.01;
+/// The terms that crowd the others out are within this factor of the largest.
+const DOMINANCE: f64 = 65536.0;
+
+pub struct Scaled<'a> {
+    pub variables: &'a [Bounds],
+    /// The cost.
+    pub linear: Vec<i64>,
+    pub quadratic: Vec<(u32, u32, i64)>,
+    pub rows: Vec<Row>,
+    pub units: Units,
+    /// Where rounding matters: the variables of the largest terms. With those fixed, the scale is finer.
+    pub dominant: Vec<u32>,
+}
+
+/// A term of a sum, for judging its scale.
+#[derive(Clone, Copy)]
+struct Extent {
+    variables: [u32; 2],
+    coefficient: f64,
+    /// The most that the term amounts to.
+    size: f64,
+}
+
+fn is_blurred(terms: impl Iterator<Item = Extent> + Clone, scale: Scale) -> bool {
+    let sizes = terms.map(|term| term.coefficient.abs() * scale.factor).filter(|&size| size > 0.0);
+    let blurred = sizes.clone().filter(|&size| size < BLURRED_BELOW).count();
+    !scale.exact && blurred as f64 > MOST_BLURRED_SHARE * sizes.count() as f64
+}
+
+fn dominant(terms: impl Iterator<Item = Extent> + Clone) -> impl Iterator<Item = u32> {
+    let largest = terms.clone().map(|term| term.size).fold(0.0, f64::max);
+    terms.filter(move |term| DOMINANCE * term.size >= largest).flat_map(|term| term.variables)
+}
+
+impl<'a> Scaled<'a> {
+    pub fn new(model: &'a Constrained, check: Check<'_>) -> Flow<Self> {
+        // Binary digits and a lower bound can each be twice a variable's magnitude.
+        let size_of = |i: u32| 3.0 * model.variables[i as usize].magnitude().max(1.0);
+        let linear = (0..).zip(&model.linear).map(|(i, &coefficient)| Extent {
+            variables: [i, i],
+            coefficient,
+            size: coefficient.abs() * size_of(i),
+        });
+        let terms = linear.chain(model.quadratic.iter().map(|&(i, j, coefficient)| Extent {
+            variables: [i, j],
+            coefficient,
+            size: coefficient.abs() * size_of(i) * size_of(j),
+        }));
+        let survey = Survey::of(terms.clone().map(|term| term.coefficient), "coefficients")?;
+        let scale = survey.scale(OBJECTIVE_ROOM / terms.clone().map(|term| term.size).sum::<f64>());
+        let cost = |value: f64| model.sense.sign() * scale.apply(value);
+        let mut scaled = Self {
+            variables: &model.variables,
+            linear: model.linear.iter().map(|&value| cost(value)).collect(),
+            quadratic: model.quadratic.iter().map(|&(i, j, value)| (i, j, cost(value))).collect(),
+            rows: Vec::new(),
+            units: Units { constant: model.offset, ..Units::new(model.sense, scale) },
+            dominant: if is_blurred(terms.clone(), scale) {
+                dominant(terms).collect()
+            } else {
+                Vec::new()
+            },
+        };
+        let room = ROOM_OF_ALL_ROWS / model.constraints.len().max(1) as f64;
+        for constraints in model.constraints.chunks(4096) {
+            check()?;
+            constraints.iter().try_for_each(|row| scaled.add_row(row, model.tolerance, room))?;
+        }
+        Ok(scaled)
+    }
+
+    /// Where the row is rounded, it takes only what the user's row takes, if that can be had.
+    fn add_row(&mut self, constraint: &Constraint, tolerance: f64, room: f64) -> Result<()> {
+        let variables = self.variables;
+        let extents = constraint.terms.iter().map(|&(i, coefficient)| Extent {
+            variables: [i, i],
+            coefficient,
+            size: coefficient.abs() * variables[i as usize].magnitude().max(1.0),
+        });
+        let reach: f64 = extents.clone().map(|term| term.size).sum();
+        let survey = Survey::of(extents.clone().map(|term| term.coefficient), "coefficients")?;
+        let scale = survey.scale(room / reach);
+        let has_side =
+            [constraint.lower < -reach, constraint.upper > reach].map(|is_idle| !is_idle);
+        // Above the lower bounds, a coefficient that is rounded towards the one side only tightens the row.
+        let round = |factor: f64| match has_side {
+            [false, true] if !scale.exact => (factor * scale.factor).ceil() as i64,
+            [true, false] if !scale.exact => (factor * scale.factor).floor() as i64,
+            _ => scale.apply(factor),
+        };
+        let terms: Vec<(u32, i64)> =
+            constraint.terms.iter().map(|&(i, factor)| (i, round(factor))).collect();
+        let error_of = |&(i, factor): &(u32, f64)| {
+            (round(factor) as f64 - factor * scale.factor).abs()
+                * variables[i as usize].range() as f64
+        };
+        let error: f64 =
+            if scale.exact { 0.0 } else { constraint.terms.iter().map(error_of).sum() };
+        let (is_within_tolerance, is_two_sided) =
+            (2.0 * error <= tolerance * scale.factor, has_side == [true; 2]);
+        // An equation that is rounded by more than that must widen, or it would have no solution.
+        let widening = match is_two_sided {
+            true if is_within_tolerance => -error,
+            true => error,
+            false => 0.0,
+        };
+        if !is_within_tolerance && (is_two_sided || is_blurred(extents.clone(), scale)) {
+            self.dominant.extend(dominant(extents));
+        }
+        self.units.is_exact &= scale.exact;
+
+        let lowest = |i: u32| variables[i as usize].lower;
+        // A bound far past the activity's reach says no more than one just past it.
+        let past = (1.01 * reach * scale.factor) as i64
+            + terms
+                .iter()
+                .map(|term| lowest(term.0).abs() + variables[term.0 as usize].range())
+                .sum::<i64>()
+            + 2;
+        let limit = |bound: f64, sign: i64| {
+            let bound = sign as f64 * bound;
+            if bound.is_infinite() || (scale.exact && scale.factor == 1.0 && is_plain(bound)) {
+                return sign * (bound as i64).clamp(-past, past);
+            }
+            let shifted = constraint
+                .terms
+                .iter()
+                .filter(|_| !scale.exact)
+                .map(|&(i, factor)| (factor, -sign * lowest(i)));
+            let above = exact_sum(shifted.chain([(bound, 1), (tolerance, 1)]));
+            let shift: i64 =
+                terms.iter().filter(|_| !scale.exact).map(|&(i, factor)| factor * lowest(i)).sum();
+            let factor = BigDecimal::try_from(scale.factor).expect("a scale is finite");
+            let limit =
+                floor(&(above * factor + exactly(widening))) + BigDecimal::from(sign * shift);
+            sign * limit.clamp((-past).into(), past.into()).to_i64().expect("it was clamped")
+        };
+        let bounds =
+            Bounds { lower: limit(constraint.lower, -1), upper: limit(constraint.upper, 1) };
+        self.rows.push(Row { terms, bounds }.reduced());
+        Ok(())
+    }
+}

@@ -1,0 +1,170 @@
+//! For a model that is too wide for 64 bits: searches a coarse grid, and then finer and finer
+//! *windows* around the best. Each window is a model of its own, with the centre as its origin, and
+//! each result is judged on the model as it was given.
+
+use super::presolve::scaling::Scaled;
+use super::presolve::slacks::{find_slacks, searched_ranges};
+use super::search::search as search_scaled;
+use crate::decimal::{exact_sum, exactly, nearest_float};
+use crate::engine::{Check, FIXED_WIDTH, Flow, Growth, Run};
+use crate::merit::Judge;
+use crate::methods::exact::enumerate::Effort;
+use crate::methods::exact::finish::{Proof, try_to_prove};
+use crate::problem::Bounds;
+use crate::{Algorithm, Constrained, Constraint, Problem, StopReason, Variable};
+
+pub const WINDOWS: &str = "windows";
+/// Flips of binary digits find their way in a range of up to this many values.
+const WIDEST_RANGE: i64 = 1 << 16;
+/// A window reaches this many grid points to each side, which takes seven digits.
+const RADIUS: i64 = 63;
+/// The next grid is this many times finer, so its window reaches four of the last one's points.
+const REFINEMENT: i64 = 16;
+/// The sweeps of each window: in the first descent, and from one to the next.
+const FIRST_SWEEPS: u64 = 64;
+const GROWTH: Growth = Growth::by(2, 1);
+/// A count of steps must suffice for this many windows.
+const FEWEST_WINDOWS: u64 = 12;
+
+pub fn needs_windows(scaled: &Scaled<'_>) -> bool {
+    let is_wide = |range: i64| range > WIDEST_RANGE;
+    !scaled.dominant.is_empty()
+        || (scaled.variables.iter().any(|bounds| is_wide(bounds.range()))
+            && searched_ranges(scaled, &find_slacks(scaled)).into_iter().any(is_wide))
+}
+
+/// Descends from the whole range to the finest window, again and again. `model` is `problem`.
+pub fn search(run: &mut Run<'_>, problem: &Problem, model: &Constrained) -> Flow<StopReason> {
+    let width = run.width(|| Ok(FIXED_WIDTH), FIXED_WIDTH)?;
+    run.plan_searches(width);
+    run.count_starts(width);
+    // A step of `sa-qubo` is one proposal, and a sweep has one for each digit.
+    let is_auto = run.options().algorithm == Algorithm::Auto;
+    let sweep =
+        if is_auto { 1 } else { u64::from(RADIUS.ilog2() + 2) * model.variables.len() as u64 };
+    let mut steps = (FIRST_SWEEPS * sweep).min(run.steps_left()? / FEWEST_WINDOWS).max(1);
+    let mut centre = run.initial().first().cloned().unwrap_or_else(|| problem.any_solution());
+    for (value, bounds) in centre.iter_mut().zip(&model.variables) {
+        *value = i64::from(*value).clamp(bounds.lower, bounds.upper) as i32;
+    }
+    for descent in 0u64.. {
+        let spacings = model.variables.iter().map(|bounds| (bounds.range() + RADIUS - 1) / RADIUS);
+        let mut window = Window { model, centre, spacings: spacings.collect() };
+        // Every other descent begins afresh.
+        let mut from_centre = descent.is_multiple_of(2);
+        loop {
+            let Found { offsets, dominant } =
+                window.search(run, from_centre, steps.min(run.steps_left()?))?;
+            let before = problem.merit(&window.centre);
+            window.move_by(&offsets);
+            run.offer_answer(&window.centre);
+            run.spend(steps)?;
+            let gained = model.sense.ranks(problem.merit(&window.centre), before).is_lt();
+            let is_at_edge = offsets.iter().any(|&offset| i64::from(offset).abs() == RADIUS);
+            from_centre = true;
+            if !(gained && is_at_edge) && !window.refine(&dominant) {
+                break;
+            }
+        }
+        (centre, steps) = (window.centre, GROWTH.apply(steps));
+    }
+    unreachable!("a stop rule ends the descents")
+}
+
+/// The points centre + spacing · offset. A variable whose spacing is 0 is fixed.
+struct Window<'a> {
+    model: &'a Constrained,
+    centre: Vec<i32>,
+    spacings: Vec<i64>,
+}
+
+struct Found {
+    offsets: Vec<i32>,
+    /// See [`Scaled::dominant`].
+    dominant: Vec<u32>,
+}
+
+impl Window<'_> {
+    fn search(&self, run: &mut Run<'_>, from_centre: bool, steps: u64) -> Flow<Found> {
+        let model = self.over_offsets(&mut || run.check())?;
+        let (problem, scaled) =
+            (Problem::from(model.clone()), Scaled::new(&model, &mut || run.check())?);
+        let start = from_centre.then(|| vec![0; self.centre.len()]);
+        let offsets = run.nested(&problem, start, steps, |run| {
+            match try_to_prove(run, &problem, Effort::Slight)? {
+                Some(Proof::Optimal) => Ok(StopReason::Converged),
+                _ => search_scaled(run, &scaled),
+            }
+        })?;
+        Ok(Found { offsets, dominant: scaled.dominant })
+    }
+
+    fn move_by(&mut self, offsets: &[i32]) {
+        for ((value, &offset), spacing) in self.centre.iter_mut().zip(offsets).zip(&self.spacings) {
+            *value = (i64::from(*value) + spacing * i64::from(offset)) as i32;
+        }
+    }
+
+    /// Makes the grid finer, or else fixes the `dominant` variables. False if nothing is left to refine.
+    fn refine(&mut self, dominant: &[u32]) -> bool {
+        if self.spacings.iter().any(|&spacing| spacing > 1) {
+            self.spacings
+                .iter_mut()
+                .for_each(|spacing| *spacing = (*spacing + REFINEMENT - 1) / REFINEMENT);
+            return true;
+        }
+        let fixed =
+            dominant.iter().filter(|&&i| std::mem::take(&mut self.spacings[i as usize]) > 0);
+        fixed.count() > 0 && self.spacings.contains(&1)
+    }
+
+    fn over_offsets(&self, check: Check<'_>) -> Flow<Constrained> {
+        let model = self.model;
+        let (at, spacing) =
+            (|i: u32| i64::from(self.centre[i as usize]), |i: u32| self.spacings[i as usize]);
+        let offset_of = |(i, bounds): (u32, &Bounds)| {
+            let reach = |room: i64| {
+                room.checked_div(spacing(i)).map_or(0.0, |points| points.min(RADIUS) as f64)
+            };
+            Variable::integer("", -reach(at(i) - bounds.lower), reach(bounds.upper - at(i)))
+        };
+        let mut slopes: Vec<Vec<(f64, i64)>> = vec![Vec::new(); self.centre.len()];
+        for &(i, j, value) in model.quadratic.iter() {
+            slopes[i as usize].push((value, at(j) * spacing(i)));
+            slopes[j as usize].push((value, at(i) * spacing(j)));
+        }
+        let mut linear = Vec::new();
+        for (i, (slope, &value)) in (0..).zip(slopes.into_iter().zip(&model.linear)) {
+            linear.push(nearest_float(&exact_sum(slope.into_iter().chain([(value, spacing(i))]))));
+            if i % 4096 == 4095 {
+                check()?;
+            }
+        }
+        let quadratic = model
+            .quadratic
+            .iter()
+            .map(|&(i, j, value)| (i, j, value * (spacing(i) * spacing(j)) as f64));
+        let mut rows = Vec::new();
+        for (number, row) in model.constraints.iter().enumerate() {
+            let terms: Vec<_> =
+                row.terms.iter().map(|&(i, factor)| (i, factor * spacing(i) as f64)).collect();
+            // A coarse grid would miss an equation, so that may be off by half of each spacing.
+            let coarse =
+                terms.iter().filter(|term| spacing(term.0) > 1).map(|term| term.1.abs() / 2.0);
+            let blur =
+                if row.lower.is_finite() && row.upper.is_finite() { coarse.sum() } else { 0.0 };
+            let activity = exact_sum(row.terms.iter().map(|&(i, factor)| (factor, at(i))));
+            let left = |bound: f64| {
+                if bound.is_finite() { nearest_float(&(exactly(bound) - &activity)) } else { bound }
+            };
+            rows.push(Constraint::new("", terms, left(row.lower) - blur, left(row.upper) + blur));
+            if number % 1024 == 0 || row.terms.len() > 4096 {
+                check()?;
+            }
+        }
+        let variables = (0..).zip(&model.variables).map(offset_of).collect();
+        let quadratic = quadratic.filter(|term| term.2 != 0.0).collect();
+        Ok(Constrained::within(model.tolerance, variables, linear, quadratic, 0.0, rows)?
+            .with_sense(model.sense))
+    }
+}

@@ -1,0 +1,124 @@
+//! Iterated greedy from the best order, in turns of growing length.
+
+use super::model::Model;
+use super::programs::Programs;
+use super::times::Times;
+use crate::backend::Program;
+use crate::engine::{
+    Allowance, Flow, Growth, Launcher, LocalSearch, Method, Opened, Pace, Prospect, Run, Turn,
+    with_word,
+};
+use bytemuck::Pod;
+use warpsearch_kernels::flowshop::Method as Rule;
+use warpsearch_kernels::{Cooling, Word};
+
+/// The tuned numbers.
+struct Settings {
+    makespan: ForObjective,
+    flowtime: ForObjective,
+    with_setups: ForObjective,
+    /// Its weight beside the beams' while neither gains.
+    share: f64,
+    growth: Growth,
+    /// A turn is the last, and fills its allowance, if that has room for fewer than this many of it.
+    last_turn_room: f64,
+    /// Each turn without a gain adds this to log₂ of the temperature, up to `most_heatings` times.
+    heating: f32,
+    most_heatings: u32,
+    /// A turn of more rounds per n² than this has the time to anneal. Each fourfold length then
+    /// adds 1 to log₂ of its first temperature, up to `most_lift`, and it ends `undershoot` below
+    /// the usual one.
+    annealed_from: f64,
+    most_lift: f32,
+    undershoot: f32,
+}
+
+struct ForObjective {
+    rule: Rule,
+    removals: u32,
+}
+
+const TUNED: Settings = Settings {
+    makespan: ForObjective { rule: Rule::GreedyPartial, removals: 2 },
+    flowtime: ForObjective { rule: Rule::Greedy, removals: 6 },
+    with_setups: ForObjective { rule: Rule::Greedy, removals: 6 },
+    share: 1.0,
+    growth: Growth::by(2, 1),
+    last_turn_room: 3.0,
+    heating: 0.5,
+    most_heatings: 3,
+    annealed_from: 1.0 / 128.0,
+    most_lift: 2.0,
+    undershoot: 0.3,
+};
+
+pub fn suits(model: &Model<'_>) -> Option<Prospect> {
+    Some(Prospect { share: TUNED.share, first_turn_nanoseconds: model.step_nanoseconds() })
+}
+
+pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
+    fn program<W: Word + Pod>(times: &Times, tuned: &ForObjective) -> Program {
+        Programs::<W>::new(times).insertion(tuned.rule, tuned.removals)
+    }
+    let times = model.times;
+    let tuned = match times {
+        _ if !times.setups.is_empty() => &TUNED.with_setups,
+        _ if times.flowtime => &TUNED.flowtime,
+        _ => &TUNED.makespan,
+    };
+    let program = with_word!(run, times.word_bound(), program(times, tuned));
+    Ok(Some(Box::new(Greedy {
+        model,
+        walkers: Launcher::filling(run, &program)?,
+        temperature: run.cooling_or(|| times.greedy_temperature()),
+        rounds: 1,
+        pace: Pace::default(),
+        stagnation: 0,
+        best_before: i64::MAX,
+    })))
+}
+
+struct Greedy<'a> {
+    model: &'a Model<'a>,
+    walkers: Launcher,
+    temperature: Cooling,
+    rounds: u64,
+    pace: Pace,
+    /// Turns in a row without a gain by any method, and the best cost before the last.
+    stagnation: u32,
+    best_before: i64,
+}
+
+impl Greedy<'_> {
+    fn cooling(&self, rounds: u64) -> Cooling {
+        let heating = TUNED.heating * self.stagnation.min(TUNED.most_heatings) as f32;
+        let length = rounds as f64 / (self.model.times.jobs as f64).powi(2) / TUNED.annealed_from;
+        let lift = (0.5 * libm::log2(length) as f32).clamp(0.0, TUNED.most_lift);
+        Cooling {
+            hot: self.temperature.hot + heating.max(lift),
+            drop: if lift > 0.0 { lift + TUNED.undershoot } else { 0.0 },
+            ..self.temperature
+        }
+    }
+}
+
+impl Method for Greedy<'_> {
+    fn turn(&mut self, run: &mut Run<'_>, allowance: Allowance) -> Flow<Turn> {
+        let is_stale = std::mem::replace(&mut self.best_before, run.best().cost) == run.best().cost;
+        self.stagnation = if is_stale { self.stagnation + 1 } else { 0 };
+        let room = allowance.room(run, self.pace);
+        let is_last = room < TUNED.last_turn_room * self.rounds as f64;
+        let (rounds, began) = (if is_last { room as u64 + 1 } else { self.rounds }, run.mark());
+        let cooling = Some(self.cooling(rounds));
+        let search = LocalSearch { cooling, survivors: 0, ..LocalSearch::moves(rounds) };
+        let starts = vec![run.best().solution.clone(); self.walkers.width()];
+        self.walkers.improve(run, &starts, search)?;
+        (self.pace, self.rounds) =
+            (run.pace_since(began, rounds as f64), TUNED.growth.apply(rounds));
+        Ok(Turn::Continues)
+    }
+
+    fn step_nanoseconds(&self) -> f64 {
+        self.model.step_nanoseconds()
+    }
+}

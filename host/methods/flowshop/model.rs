@@ -1,0 +1,20 @@
+//! What the methods of `auto` work on.
+
+use super::times::Times;
+
+pub struct Model<'a> {
+    pub times: &'a Times,
+}
+
+impl Model<'_> {
+    /// A step is a greedy round, which costs about as much as this many of a beam's nodes.
+    pub fn nodes_per_step(&self) -> u64 {
+        let n = self.times.jobs as u64;
+        64 + if self.times.flowtime { n * n } else { 3 * n / 2 }
+    }
+
+    /// About how long a core takes for it.
+    pub fn step_nanoseconds(&self) -> f64 {
+        self.nodes_per_step() as f64 * (100.0 + self.times.values.len() as f64 / 4.0)
+    }
+}

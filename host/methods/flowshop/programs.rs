@@ -1,0 +1,78 @@
+//! The flow-shop kernels on one copy of the inputs.
+
+use super::times::Times;
+use crate::backend::{Buffer, Program, Teams};
+use bytemuck::Pod;
+use std::sync::Arc;
+use warpsearch_kernels::flowshop::{
+    Anneal, Diagonals, Evaluate, Insertion, MOVES, Method, Model, Shop,
+};
+use warpsearch_kernels::{Kernel, Layout, Word};
+
+pub struct Programs<W> {
+    shop: Shop<W>,
+    inputs: Arc<Buffer>,
+}
+
+impl<W: Word + Pod> Programs<W> {
+    pub fn new(times: &Times) -> Self {
+        let (mut lines, pitch) = (0, times.machines.next_multiple_of(4));
+        let (n, m, setup_pitch) = (times.jobs, times.machines, times.jobs + MOVES);
+        let setups = if times.setups.is_empty() { 0 } else { (n + 1) * m * setup_pitch };
+        let shop = Shop {
+            jobs: times.jobs as u32,
+            machines: times.machines as u32,
+            pitch: pitch as u32,
+            sums: times.flowtime.into(),
+            setup_pitch: setup_pitch as u32,
+            // Job number n stands for none, and has no times.
+            times: Layout::take(&mut lines, (times.jobs + 1) * pitch),
+            dates: Layout::take(&mut lines, 4 * times.dates.len()),
+            setups: Layout::take(&mut lines, setups),
+            setups_into: Layout::take(
+                &mut lines,
+                if times.flowtime || !times.dates.is_empty() { 0 } else { setups },
+            ),
+        };
+        let mut inputs = Buffer::zeroed(lines);
+        for (words, row) in inputs.array_mut(shop.times).chunks_mut(pitch).zip(times.rows()) {
+            words.iter_mut().zip(row).for_each(|(word, &time)| *word = W::wrap(time));
+        }
+        for (words, dates) in inputs.array_mut(shop.dates).chunks_mut(4).zip(&times.dates) {
+            words.copy_from_slice(&[dates.release, dates.due, dates.weight, 0].map(W::wrap));
+        }
+        for (table, is_reversed) in [(shop.setups, false), (shop.setups_into, true)] {
+            let words = inputs.array_mut(table);
+            for (at, &setup) in times.setups.iter().enumerate().take(words.len()) {
+                let (machine, before, after) = (at / (n * n), at / n % n, at % n);
+                let (row, column) = if is_reversed { (after, before) } else { (before, after) };
+                words[(row * m + machine) * setup_pitch + column] = W::wrap(setup);
+            }
+        }
+        Self { shop, inputs: Arc::new(inputs) }
+    }
+
+    fn program<K: Kernel>(&self, teams: Teams, kernel: impl FnOnce(&mut Layout) -> K) -> Program {
+        let mut layout = Layout::new(self.shop.jobs as usize);
+        Program::new(kernel(&mut layout), &self.inputs, layout, self.shop.jobs as usize, teams)
+    }
+
+    pub(super) fn insertion(&self, method: Method, removals: u32) -> Program {
+        let removals = removals.min(self.shop.jobs - 1);
+        self.program(Teams::ONE_WARP, |layout| {
+            Insertion::new(Model::new(self.shop, layout), method, removals, layout)
+        })
+    }
+
+    pub(super) fn anneal(&self) -> Program {
+        self.program(Teams::ONE_WARP, |layout| Anneal(Model::new(self.shop, layout)))
+    }
+
+    /// The anti-diagonal kernel with p lanes.
+    pub fn evaluate(&self, lanes: u32) -> Program {
+        self.program(Teams::of(lanes as usize), |layout| Evaluate {
+            diagonals: Diagonals::new(self.shop, lanes, layout),
+            order: layout.best,
+        })
+    }
+}

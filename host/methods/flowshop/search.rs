@@ -1,0 +1,103 @@
+//! From a flow shop to its searches.
+
+use super::beam::widening::widen_beam;
+use super::list;
+use super::model::Model;
+use super::programs::Programs;
+use super::times::Times;
+use crate::engine::{
+    FIXED_WIDTH, Flow, Phase, Run, Schedule, multistart_program, random_permutation, run_portfolio,
+    with_partner, with_word,
+};
+use crate::error::refuse;
+use crate::{Algorithm, FlowShop, Objective, StopReason};
+use bytemuck::Pod;
+use warpsearch_kernels::Word;
+use warpsearch_kernels::flowshop::Method;
+
+/// Ruiz and Stützle's number of jobs to take out.
+pub const REMOVALS: u32 = 4;
+
+pub fn search(run: &mut Run<'_>, shop: &FlowShop) -> Flow<StopReason> {
+    let times = Times::new(shop);
+    run.translate(times.units, <[i32]>::to_vec, <[i32]>::to_vec);
+    if shop.objective == Objective::Tardiness {
+        run.bound_below(0);
+    } else if !times.flowtime && times.is_plain() {
+        let floor = times.lower_bound();
+        run.bound_below(floor);
+        if shop.scale.exact {
+            run.show_bound(floor);
+        }
+    }
+    // With one machine the sorted order is optimal for either objective.
+    if times.jobs < 2 || (times.machines < 2 && times.is_plain()) || times.longest_path() == 0 {
+        let order = times.insertion_order();
+        return run.settle(times.cost(&order), &order);
+    }
+    if run.options().algorithm == Algorithm::BeamFsp {
+        if !times.is_plain() {
+            refuse!("beam-fsp takes no due dates, release dates or set-ups; use auto or ig-fsp");
+        }
+        return widen_beam(run, &times);
+    }
+    check_if_large(run, &times)?;
+    if run.options().algorithm != Algorithm::Auto {
+        return with_partner(run, &|run| {
+            with_word!(run, times.word_bound(), search_in(run, &times))
+        });
+    }
+    for start in run.initial().to_vec().into_iter().chain([times.insertion_order()]) {
+        run.adopt(times.cost(&start), 0, &start);
+    }
+    check_if_large(run, &times)?;
+    with_partner(run, &|run| {
+        run_portfolio(run, &Model { times: &times }, list::methods(), FIXED_WIDTH)
+    })
+}
+
+/// On a large shop, each stage of the set-up takes long enough to count against a time limit.
+fn check_if_large(run: &mut Run<'_>, times: &Times) -> Flow<()> {
+    if times.values.len() > 1 << 18 { run.check() } else { Ok(()) }
+}
+
+/// The methods that `--alg` names.
+fn search_in<W: Word + Pod>(run: &mut Run<'_>, times: &Times) -> Flow<StopReason> {
+    let (programs, mut common_start) = (Programs::<W>::new(times), None);
+    check_if_large(run, times)?;
+    let (program, schedule) = match run.options().algorithm {
+        Algorithm::NehFsp => {
+            return neh(run, times, &programs, true).map(|_| StopReason::Converged);
+        }
+        Algorithm::HcFsp => (programs.insertion(Method::Descent, 0), Schedule::Descent),
+        Algorithm::TsFsp => (programs.insertion(Method::Tabu, 0), Schedule::Endless(None)),
+        Algorithm::SaFsp => {
+            (programs.anneal(), Schedule::Anneal(run.cooling_or(|| times.schedule())))
+        }
+        _ => {
+            common_start = Some(neh(run, times, &programs, false)?);
+            let removals = run.options().tuning.removals.unwrap_or(REMOVALS);
+            let temperature = run.cooling_or(|| times.greedy_temperature());
+            (programs.insertion(Method::Greedy, removals), Schedule::Endless(Some(temperature)))
+        }
+    };
+    let start =
+        |stream| common_start.clone().unwrap_or_else(|| random_permutation(times.jobs, stream));
+    multistart_program(run, &program, schedule, &start)
+}
+
+/// The order of Nawaz, Enscore and Ham.
+fn neh<W: Word + Pod>(
+    run: &mut Run<'_>,
+    times: &Times,
+    programs: &Programs<W>,
+    counts_steps: bool,
+) -> Flow<Vec<i32>> {
+    let mut group = run.open(programs.insertion(Method::Neh, 0), 1, false)?;
+    group.restart(0, &[times.insertion_order()])?;
+    run.advance(&mut group, if counts_steps { Phase::TO_THE_END } else { Phase::UNCOUNTED })?;
+    if counts_steps {
+        run.keep_samples(&mut group)?;
+    }
+    Ok(group.best(0)?)
+}

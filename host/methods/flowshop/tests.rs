@@ -1,0 +1,69 @@
+//! The tuned searches against the textbook ones.
+
+use super::search::REMOVALS;
+use super::times::Times;
+use crate::engine::{host_stream, random_permutation};
+use crate::generate::random_numbers;
+use crate::textbook::flowshop::Textbook;
+use crate::textbook::testing::{assert_follows, assert_follows_with, seeded};
+use crate::{Algorithm, FlowShop, Objective, Options};
+use proptest::prelude::*;
+use warpsearch_kernels::Stream;
+
+/// Both objectives and all three words. With this many machines no search stops at the lower bound.
+fn instances() -> impl Iterator<Item = FlowShop> {
+    let cases = [(6, 9, 20), (11, 14, 99), (33, 17, 70), (35, 16, 50_000), (9, 12, 1 << 40)];
+    (0..).zip(cases).flat_map(|(seed, (n, m, largest))| {
+        let shop = FlowShop::new(m, random_numbers(n * m, 0, largest, seed)).unwrap();
+        [shop.clone(), shop.with_objective(Objective::Flowtime)]
+    })
+}
+
+#[test]
+fn every_search_follows_the_textbook() {
+    for shop in instances() {
+        let (times, problem) = (Times::new(&shop), shop.clone().into());
+        let start = |seed, search| random_permutation(shop.jobs, host_stream(seed, search));
+        for (algorithm, tabu) in [(Algorithm::HcFsp, false), (Algorithm::TsFsp, true)] {
+            assert_follows(&problem, algorithm, &[2, 25], |seed, search, moves| {
+                (
+                    0,
+                    Textbook::new(&times).walk(
+                        start(seed, search),
+                        tabu,
+                        Stream::new(seed, search),
+                        moves,
+                    ),
+                )
+            });
+        }
+        assert_follows(&problem, Algorithm::SaFsp, &[45, 1500], |seed, search, steps| {
+            (0, Textbook::new(&times).anneal(start(seed, search), Stream::new(seed, search), steps))
+        });
+        assert_follows(&problem, Algorithm::IgFsp, &[1, 12], |seed, search, rounds| {
+            (
+                0,
+                Textbook::new(&times).greedy(
+                    times.greedy_temperature(),
+                    REMOVALS as usize,
+                    Stream::new(seed, search),
+                    rounds,
+                ),
+            )
+        });
+        let neh = Options { algorithm: Algorithm::NehFsp, ..Options::default() };
+        assert_follows_with(&problem, &neh, &[1], |_, _| vec![Textbook::new(&times).neh()]);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(500))]
+
+    #[test]
+    fn every_makespan_lies_between_the_bounds(n in 1..7usize, m in 1..6usize, largest in 1..50i64, seed: u32) {
+        let times = Times::new(&FlowShop::new(m, random_numbers(n * m, 0, largest, seed.into())).unwrap());
+        for order in [random_permutation(n, Stream::new(seed.into(), 0)), Textbook::new(&times).neh()] {
+            prop_assert!((times.lower_bound()..=times.longest_path()).contains(&times.cost(&order)));
+        }
+    }
+}

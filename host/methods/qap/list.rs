@@ -1,0 +1,15 @@
+//! What `auto` does on a QAP.
+
+use super::model::Model;
+use super::{annealing, memetic, refinement, relaxation, sparse};
+use crate::engine::{Listing, Site};
+
+pub fn methods<'a>() -> Vec<Listing<'a, Model<'a>>> {
+    vec![
+        Listing::special("colour-refinement", Site::Host, refinement::suits, refinement::open),
+        Listing::special("sparse-annealing", Site::Host, sparse::suits, sparse::open),
+        Listing::special("relaxation", Site::Host, relaxation::suits, relaxation::open),
+        Listing::general("annealing", annealing::suits, annealing::open),
+        Listing::general("memetic", memetic::suits, memetic::open),
+    ]
+}

@@ -1,0 +1,20 @@
+//! Quadratic assignment. `list.rs` says what `auto` does.
+
+mod annealing;
+mod crossover;
+mod frank_wolfe;
+pub mod list;
+mod memetic;
+mod model;
+mod placing;
+mod presolve;
+mod programs;
+mod refinement;
+mod relaxation;
+pub mod search;
+mod sparse;
+mod sparse_flows;
+pub mod temperature;
+pub mod terms;
+#[cfg(test)]
+mod tests;

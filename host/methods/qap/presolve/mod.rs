@@ -1,0 +1,5 @@
+//! What is learnt about a QAP before any search.
+
+pub mod bound;
+pub mod steps;
+pub mod twins;

@@ -1,0 +1,232 @@
+//! Anneals of growing length. Their results are merged, and the best is reheated.
+
+use super::model::Model;
+use super::population_annealing::{PopulationAnneal, best_first, is_same_floor};
+use super::presolve::steps::Structure;
+use super::signs::random_signs;
+use crate::engine::{
+    Allowance, Flow, Growth, Individual, Launcher, LocalSearch, Method, Opened, Prospect, Run, Turn,
+};
+use warpsearch_kernels::Cooling;
+
+pub fn suits(model: &Model<'_>) -> Option<Prospect> {
+    // On a dense spin glass, the memetic method's own anneals do as well.
+    let is_main = !model.energy.is_dense() || model.structure != Structure::SpinGlass;
+    let first_turn_nanoseconds =
+        if is_main { 0.0 } else { TUNED.first_sweeps as f64 * model.sweep_nanoseconds() };
+    Some(Prospect { share: if is_main { 1.0 } else { 0.0 }, first_turn_nanoseconds })
+}
+
+pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
+    let natural = || model.annealers.natural(run, model.anneals_in_packs());
+    let width = run.width(natural, model.fixed_width())?;
+    Ok(Some(Box::new(Annealing {
+        model,
+        annealers: model.annealers.launcher(run, width)?,
+        sweeps: TUNED.first_sweeps,
+        gaining_sweeps: TUNED.first_sweeps,
+        best: Individual::default(),
+        elite: None,
+        is_exhausted: false,
+    })))
+}
+
+impl Method for Annealing<'_> {
+    fn turn(&mut self, run: &mut Run<'_>, allowance: Allowance) -> Flow<Turn> {
+        self.anneal_and_merge(run, allowance, self.sweeps)?;
+        self.reheat(run)?;
+        self.is_exhausted |= self.elite.as_ref().is_some_and(|old| is_same_floor(old, &self.best));
+        if self.merge_with_elite(run)? {
+            self.gaining_sweeps = self.sweeps;
+        }
+        self.repeat_what_gained(run, allowance)?;
+        self.grow();
+        Ok(Turn::Continues)
+    }
+
+    fn step_nanoseconds(&self) -> f64 {
+        self.model.sweep_nanoseconds()
+    }
+}
+
+/// The tuned numbers.
+struct Settings {
+    first_sweeps: u64,
+    /// The anneals grow by the first factor whose limit they are below.
+    growth: [(u64, Growth); 3],
+    /// Once anneals of this length reach the floor of a valley, more tries help more than longer ones.
+    long_enough: u64,
+    exhausted_growth: Growth,
+    /// Results are merged in groups of this size, until one gains nothing. On a graph that is
+    /// closely knit, unrelated solutions have little to give each other.
+    merged_together: usize,
+    /// The host merges on one thread, so it takes only the best results of a wide generation.
+    most_merged: usize,
+    /// Anneals of fewer sweeps are not worth reheating.
+    reheated_from: u64,
+    /// A reheating skips these shares of the schedule in turn, and is this many times shorter.
+    skipped_shares: [f32; 3],
+    reheat_shortening: u64,
+    /// A schedule with more halvings than this spans several scales, and each needs its reheating.
+    wide_drop: f32,
+    wide_shares: [f32; 3],
+    /// The reheatings end after this many, or after `patience` in a row that gain nothing.
+    most_reheats: usize,
+    patience: usize,
+    /// If the last anneals that gained were at least this many times shorter, they are repeated, and
+    /// so are ones `repeat_shortening` times shorter still. Each get one part in `repeated_parts` of
+    /// the turn's sweeps.
+    repeated_from: u64,
+    repeat_shortening: u64,
+    repeated_parts: u64,
+}
+
+const TUNED: Settings = Settings {
+    first_sweeps: 16,
+    growth: [(128, Growth::by(8, 1)), (4096, Growth::by(4, 1)), (u64::MAX, Growth::by(2, 1))],
+    long_enough: 2048,
+    exhausted_growth: Growth::by(9, 8),
+    merged_together: 4,
+    most_merged: 256,
+    reheated_from: 256,
+    skipped_shares: [0.3, 0.4, 0.5],
+    reheat_shortening: 16,
+    wide_drop: 4.0,
+    wide_shares: [0.3, 0.55, 0.8],
+    most_reheats: 90,
+    patience: 6,
+    repeated_from: 16,
+    repeat_shortening: 8,
+    repeated_parts: 3,
+};
+
+struct Annealing<'a> {
+    model: &'a Model<'a>,
+    annealers: Launcher,
+    sweeps: u64,
+    /// The length of the last anneals that beat the elite solution.
+    gaining_sweeps: u64,
+    /// The best of this turn, and of those before it.
+    best: Individual,
+    elite: Option<Individual>,
+    /// A fresh anneal has ended where the elite solution lies, so that valley has no more to give.
+    is_exhausted: bool,
+}
+
+impl Annealing<'_> {
+    fn anneals(&self, sweeps: u64, cooling: Cooling) -> LocalSearch {
+        LocalSearch {
+            survivors: TUNED.most_merged,
+            ..LocalSearch::sweeps(sweeps, self.model.energy.size(), cooling)
+        }
+    }
+
+    /// Gives the best each cluster of the `others` that costs no more. True if that gained.
+    fn absorb(&mut self, run: &mut Run<'_>, others: &[Individual]) -> Flow<bool> {
+        let before = self.best.cost;
+        for other in others {
+            match &self.model.clusters {
+                Some(clusters) => {
+                    clusters.merge(&mut self.best, &other.solution, &mut || run.check())?
+                }
+                None if other.cost <= self.best.cost => self.best.clone_from(other),
+                None => continue,
+            }
+            run.offer(self.best.cost, u64::MAX, &self.best.solution);
+            run.check()?;
+        }
+        Ok(self.best.cost < before)
+    }
+
+    /// A generation's results, the best first.
+    fn anneal_afresh(
+        &mut self,
+        run: &mut Run<'_>,
+        allowance: Allowance,
+        sweeps: u64,
+    ) -> Flow<Vec<Individual>> {
+        let (n, anneal) = (self.model.energy.size(), self.anneals(sweeps, self.model.cooling));
+        let starts = self.annealers.fresh(run, &|stream| random_signs(n, stream));
+        let exhausted = self.elite.as_ref().filter(|_| self.is_exhausted);
+        let exhausted = exhausted.map(|elite| &elite.solution[..]);
+        match PopulationAnneal::plan(anneal, starts.len(), allowance) {
+            Some(anneal) => anneal.run(run, &mut self.annealers, starts, exhausted),
+            None => self.annealers.improve(run, &starts, anneal).map(best_first),
+        }
+    }
+
+    fn anneal_and_merge(
+        &mut self,
+        run: &mut Run<'_>,
+        allowance: Allowance,
+        sweeps: u64,
+    ) -> Flow<()> {
+        let mut annealed = self.anneal_afresh(run, allowance, sweeps)?;
+        self.best = annealed.remove(0);
+        for few in annealed.chunks(TUNED.merged_together) {
+            if !self.absorb(run, few)? {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// All searches melt the best a little and freeze it again, each in its own way.
+    fn reheat(&mut self, run: &mut Run<'_>) -> Flow<()> {
+        let (count, mut stagnation) =
+            (if self.sweeps < TUNED.reheated_from { 0 } else { TUNED.most_reheats }, 0);
+        let shares = if self.model.cooling.drop > TUNED.wide_drop {
+            TUNED.wide_shares
+        } else {
+            TUNED.skipped_shares
+        };
+        for share in shares.into_iter().cycle().take(count) {
+            let (whole, skipped) = (self.model.cooling, share * self.model.cooling.drop);
+            let cooling = Cooling { hot: whole.hot - skipped, drop: whole.drop - skipped, ..whole };
+            let reheating = LocalSearch {
+                last_only: true,
+                ..self.anneals(self.sweeps / TUNED.reheat_shortening, cooling)
+            };
+            let starts = vec![self.best.solution.clone(); self.annealers.width()];
+            let refrozen = self.annealers.improve(run, &starts, reheating)?;
+            stagnation = if self.absorb(run, &refrozen)? { 0 } else { stagnation + 1 };
+            if stagnation == TUNED.patience {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// True if the elite solution gained.
+    fn merge_with_elite(&mut self, run: &mut Run<'_>) -> Flow<bool> {
+        let elite = self.elite.take();
+        self.absorb(run, elite.as_slice())?;
+        let gained = elite.is_none_or(|elite| self.best.cost < elite.cost);
+        self.elite = Some(std::mem::take(&mut self.best));
+        self.is_exhausted &= !gained;
+        Ok(gained)
+    }
+
+    /// Long anneals all end in the widest valley. Where that is not the deepest, only short ones,
+    /// which scatter, can gain.
+    fn repeat_what_gained(&mut self, run: &mut Run<'_>, allowance: Allowance) -> Flow<()> {
+        if self.sweeps < TUNED.repeated_from * self.gaining_sweeps || self.model.clusters.is_none()
+        {
+            return Ok(());
+        }
+        let shorter = (self.gaining_sweeps / TUNED.repeat_shortening).max(TUNED.first_sweeps);
+        for sweeps in [shorter, self.gaining_sweeps] {
+            for _ in 0..self.sweeps / sweeps / TUNED.repeated_parts {
+                self.anneal_and_merge(run, allowance, sweeps)?;
+                self.merge_with_elite(run)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn grow(&mut self) {
+        let usual = TUNED.growth.iter().find(|(limit, _)| self.sweeps < *limit);
+        let growth = usual.filter(|_| !self.is_exhausted || self.sweeps < TUNED.long_enough);
+        self.sweeps = growth.map_or(TUNED.exhausted_growth, |usual| usual.1).apply(self.sweeps);
+    }
+}

@@ -1,0 +1,32 @@
+//! QUBO, Max-Cut and Ising. `list.rs` says what `auto` does.
+
+mod annealing;
+mod clusters;
+mod coarsening;
+pub mod contraction;
+pub mod energy;
+pub mod half_sums;
+pub mod landscape;
+pub mod list;
+mod matching;
+mod memetic;
+pub mod mms;
+pub mod model;
+mod packs;
+mod papers;
+pub mod pebts;
+mod penalties;
+mod population_annealing;
+pub mod presolve;
+mod programs;
+mod recovery;
+pub mod sampling;
+pub mod search;
+pub mod settings;
+pub mod signs;
+pub mod spins;
+pub mod subset_sum;
+mod surface;
+#[cfg(test)]
+mod tests;
+pub mod tiles;

@@ -1,0 +1,5 @@
+//! Makes a QUBO smaller or easier, with the same least cost.
+
+pub mod packing;
+mod reduce;
+pub mod steps;

@@ -1,0 +1,101 @@
+//! The tuned searches against the textbook ones.
+
+use super::energy::Energy;
+use super::landscape::schedule;
+use super::pebts::neighbours;
+use super::settings::{rank_weights, tabu_settings};
+use crate::engine::unchecked;
+use crate::generate::random_terms;
+use crate::textbook::qubo::{Textbook, values_of};
+use crate::textbook::testing::assert_follows_with;
+use crate::{Algorithm, Options, Qubo, Sense, Tuning};
+
+/// Dense and sparse, with repeated terms, for every width of entry and of word.
+fn instances() -> impl Iterator<Item = Qubo> {
+    let shapes = [(2, 9), (7, 30), (33, 400), (70, 2000), (70, 110), (131, 300)];
+    let cases = [1, 100, 20_000, 200_000_000]
+        .into_iter()
+        .flat_map(move |largest| shapes.map(|shape| (shape, largest)));
+    (0..).zip(cases).map(|(seed, ((n, count), largest))| {
+        let terms = random_terms(n, count, largest, [3 * seed + 1, 3 * seed + 2, 3 * seed]);
+        Qubo::new(n, terms, 0.0).unwrap().with_sense(if seed % 2 == 0 {
+            Sense::Minimize
+        } else {
+            Sense::Maximize
+        })
+    })
+}
+
+/// Short rounds, so that the tests pass through many perturbations.
+fn options(algorithm: Algorithm, starts: u64) -> Options {
+    let tuning = Tuning {
+        cutoff: Some(9),
+        pool: Some(3),
+        elite_tenure: Some(4),
+        exchange_period: Some(25),
+        ..Tuning::default()
+    };
+    Options { algorithm, starts: Some(starts), tuning, ..Options::default() }
+}
+
+#[test]
+fn annealing_follows_the_textbook_alone_and_in_packs() {
+    for qubo in instances() {
+        let (textbook, cooling) = (
+            Textbook::new(&qubo),
+            unchecked(|check| schedule(&Energy::new(&qubo, check)?, check)).unwrap(),
+        );
+        for starts in [2, 37] {
+            assert_follows_with(
+                &qubo.clone().into(),
+                &options(Algorithm::SaQubo, starts),
+                &[50, 1999],
+                |seed, steps| {
+                    (0..starts)
+                        .map(|search| values_of(&textbook.anneal(cooling, seed, search, steps)))
+                        .collect()
+                },
+            );
+        }
+    }
+}
+
+#[test]
+fn the_tabu_searches_follow_the_textbook() {
+    for (case, qubo) in instances().enumerate() {
+        let (textbook, n) = (Textbook::new(&qubo), qubo.size);
+        for algorithm in [Algorithm::D2tsQubo, Algorithm::PitsQubo, Algorithm::PebtsQubo] {
+            let options = options(algorithm, 6);
+            let (settings, weights) =
+                (tabu_settings(algorithm, &options.tuning, n), rank_weights(&options.tuning, n));
+            // 9000 moves pass the point where move numbers restart.
+            let lengths = [3, 90, if case == 5 { 9000 } else { 400 }];
+            assert_follows_with(&qubo.clone().into(), &options, &lengths, |seed, moves| {
+                let mut processes: Vec<_> =
+                    (0..6).map(|search| textbook.tabu(settings, &weights, seed, search)).collect();
+                for exchange in
+                    (n as u64..moves).step_by(25).filter(|_| algorithm == Algorithm::PebtsQubo)
+                {
+                    processes.iter_mut().for_each(|process| process.run_until(exchange));
+                    for (from, to) in (0..6).flat_map(|from| {
+                        neighbours(from, 6).into_iter().map(move |to| (from as usize, to as usize))
+                    }) {
+                        if processes[from].best.0 < processes[to].received.0 {
+                            processes[to].received = processes[from].best.clone();
+                        }
+                    }
+                }
+                processes.iter_mut().for_each(|process| process.run_until(moves));
+                processes.iter().map(|process| values_of(&process.best)).collect()
+            });
+        }
+    }
+}
+
+#[test]
+fn the_torus_wraps_around() {
+    assert_eq!(neighbours(0, 16), [1, 3, 4, 12]);
+    assert_eq!(neighbours(7, 24), [1, 6, 8, 13]);
+    assert_eq!(neighbours(0, 5), [1, 4]);
+    assert!(neighbours(0, 1).is_empty());
+}
