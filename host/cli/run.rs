@@ -15,6 +15,9 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
+/// Writing a large workbook leaves the search at least this share of the time limit.
+const LEAST_SEARCH_SHARE: f64 = 0.25;
+
 /// When the first signal came.
 static STOP: OnceLock<Instant> = OnceLock::new();
 
@@ -100,6 +103,14 @@ fn prepare(arguments: &arguments::Run, writes: bool) -> Result<Job> {
 fn solve(arguments: &arguments::Run, job: &Job, transport: &dyn Transport) -> Result<Outcome> {
     let mut options = options(arguments, &job.instance)?;
     transport.align(&mut options);
+    let writing = job.output.as_ref().map_or(0.0, |to| output::writing_seconds(to, &job.instance));
+    if let Some(limit) = options.time_limit.as_mut().filter(|limit| writing > 0.0 && **limit > 0.0)
+    {
+        *limit = (*limit - writing).max(LEAST_SEARCH_SHARE * *limit);
+        log::info!(
+            "the workbook takes about {writing:.1} s to write, so the search gets {limit:.1} s"
+        );
+    }
     ctrlc::set_handler(|| {
         // A second signal does not wait for the result. `timeout` sends its one twice, at once.
         if STOP.get_or_init(Instant::now).elapsed().as_secs_f64() > 1.0 {

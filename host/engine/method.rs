@@ -19,6 +19,8 @@ pub trait Method {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Turn {
     Continues,
+    /// The same, for a method that does not start from the run's best: its own least cost so far.
+    Reached(i64),
     /// The method has nothing left to try.
     Finished,
 }

@@ -19,6 +19,10 @@ const STALE_AFTER: f64 = 2.0;
 /// Gains are set against a method's own time plus this share of the run's, so that one lucky turn
 /// does not make a leader.
 const SHARED_TIME: f64 = 0.25;
+/// A method that trails is expected to gain this share of its last gain in its next turn.
+const NEXT_GAIN: f64 = 0.7;
+/// The verbose log shows a turn that gained, or one when the run has grown this much older.
+const LOG_GROWTH: f64 = 1.25;
 
 struct Contender<'a, Model> {
     listing: Listing<'a, Model>,
@@ -30,13 +34,16 @@ struct Contender<'a, Model> {
     next_turn: f64,
     /// By how much it has lowered the best cost, faded.
     gain: f64,
+    /// See [`Turn::Reached`].
+    reached: Option<i64>,
 }
 
 struct Portfolio<'a, Model> {
     field: Vec<Contender<'a, Model>>,
-    /// What all methods have spent, and had at the last gain.
+    /// What all methods have spent, and had at the last gain and the last line of the log.
     age: f64,
     age_at_gain: f64,
+    age_at_log: f64,
 }
 
 /// Gives the methods that suit the model turns, until a stop rule is met or all are finished.
@@ -60,14 +67,15 @@ pub fn run_portfolio<'a, Model>(
             spent: 0.0,
             next_turn: prospect.first_turn_nanoseconds * 1e-9,
             gain: 0.0,
+            reached: None,
         })
     };
     let field = listings.into_iter().filter_map(enter).collect();
-    let mut portfolio = Portfolio { field, age: 0.0, age_at_gain: 0.0 };
+    let mut portfolio = Portfolio { field, age: 0.0, age_at_gain: 0.0, age_at_log: 0.0 };
     while let Some((next, share)) = portfolio.choose() {
         run.steps_left()?;
         match portfolio.give_turn(run, model, next, share) {
-            Ok(Turn::Continues) => {}
+            Ok(Turn::Continues | Turn::Reached(_)) => {}
             Ok(Turn::Finished) => _ = portfolio.field.remove(next),
             Err(Halt::Fail(error)) if portfolio.field.len() > 1 => {
                 run.go_on_without(portfolio.field.remove(next).listing.name, error)?;
@@ -81,9 +89,13 @@ pub fn run_portfolio<'a, Model>(
 
 impl<'a, Model> Portfolio<'a, Model> {
     fn weights(&self) -> Vec<f64> {
-        let rate = |one: &Contender<'a, Model>| one.gain / (one.spent + SHARED_TIME * self.age);
+        let rate = |one: &Contender<'a, Model>| {
+            one.gain / (one.spent + super::growth::tune("SHARED_TIME", SHARED_TIME) * self.age)
+        };
         let fastest = self.field.iter().map(rate).fold(0.0, f64::max);
-        let lead = LEAD * (STALE_AFTER * self.age_at_gain / self.age).min(1.0);
+        let lead = super::growth::tune("LEAD", LEAD)
+            * (super::growth::tune("STALE_AFTER", STALE_AFTER) * self.age_at_gain / self.age)
+                .min(1.0);
         let weight = |one: &Contender<'a, Model>| {
             one.share.max(if fastest > 0.0 { lead * rate(one) / fastest } else { 0.0 })
         };
@@ -134,14 +146,27 @@ impl<'a, Model> Portfolio<'a, Model> {
         self.age += effort;
         self.field.iter_mut().for_each(|other| other.gain *= kept);
         let cost = run.best().cost;
-        let gain = cost_before.abs_diff(cost) - run.tally.partner_gain.wrapping_sub(partner_before);
+        let lowered =
+            cost_before.abs_diff(cost) - run.tally.partner_gain.wrapping_sub(partner_before);
         // Neither the first solution nor the first feasible one has anything to be measured from.
         let is_feasible = |cost: i64| cost < run.budget.infeasible_from();
-        if gain > 0 && cost_before != i64::MAX && is_feasible(cost_before) == is_feasible(cost) {
-            self.field[next].gain += gain as f64;
+        let is_measured = cost_before != i64::MAX && is_feasible(cost_before) == is_feasible(cost);
+        let mut gain = if is_measured { lowered as f64 } else { 0.0 };
+        if let Ok(Turn::Reached(own)) = turn
+            && let Some(earlier) = self.field[next].reached.replace(own)
+        {
+            // The others polish its results, which would hide that it is about to pass them.
+            gain = gain.max(
+                earlier.abs_diff(own) as f64
+                    - own.abs_diff(cost) as f64 / super::growth::tune("NEXT", NEXT_GAIN),
+            );
+        }
+        if gain > 0.0 {
+            self.field[next].gain += gain;
             self.age_at_gain = self.age;
         }
-        if cost < cost_before && is_feasible(cost) {
+        if is_feasible(cost) && (cost < cost_before || self.age > LOG_GROWTH * self.age_at_log) {
+            self.age_at_log = self.age;
             log::debug!("{:.3} s: {name}: {}", run.seconds(), run.units().objective(cost));
         }
         turn

@@ -15,7 +15,8 @@ pub fn with_run(
     test: impl FnOnce(&mut Run<'_>) -> Flow<()>,
 ) -> Outcome {
     let (seed, iterations) = (Some(1), Some(steps));
-    let options = Options { seed, starts: Some(starts), iterations, ..Options::default() };
+    let options =
+        Options { seed, threads: Some(1), starts: Some(starts), iterations, ..Options::default() };
     let mut observer = |_: &Progress<'_>| ControlFlow::Continue(());
     let mut run = Run::new(&Isolated::ALONE, problem, &options, &mut observer).unwrap();
     run.plan_searches(starts);

@@ -2,7 +2,7 @@
 
 use super::options::{Metric, ReadOptions};
 use super::table::pairs::{self, Likeness, Pairs};
-use super::table::{Cell, Grid, Square, words};
+use super::table::{Cell, Grid, Square, complete_distances, words};
 use super::text::{Text, quoted};
 use super::{matrix_market, triples};
 use crate::{Error, Instance, Problem, Qap, Result, Term, limits};
@@ -53,17 +53,6 @@ pub fn read_qap(
     texts.iter().for_each(|text| text.add_notes(&mut instance));
     options.adjust(&mut instance)?;
     Ok(instance)
-}
-
-/// A triangle of distances stands for both directions.
-pub(super) fn complete_distances(text: &Text, distance: &mut Square) {
-    if distance.half().is_some() {
-        distance.mirror();
-        distance.notes.push(format!(
-            "the distances in {} fill one triangle, so each holds in both directions",
-            text.name
-        ));
-    }
 }
 
 fn zeros(text: &Text, size: usize) -> Result<Vec<f64>> {

@@ -41,7 +41,7 @@ pub fn entries(text: &Text) -> Option<(usize, Vec<Term>)> {
 
 /// True for QOBLIB's `.qs`, which is always a QUBO to minimise.
 fn is_qs(text: &Text, options: &ReadOptions) -> bool {
-    options.format == Some(super::Format::Qs)
+    options.format == Some(super::options::Format::Qs)
         || text.has_extension("qs")
         || super::remarks::stated(text, &["objectiveoffset"]).is_some()
 }

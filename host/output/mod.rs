@@ -177,13 +177,34 @@ pub fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
-/// Refuses a destination that could not take the result.
-pub fn check_room(destination: &Destination, instance: &Instance) -> Result<()> {
-    let rows = match &instance.problem {
+/// The rows that the result takes in a workbook, or 0 for another destination.
+fn sheet_rows(destination: &Destination, instance: &Instance) -> usize {
+    match &instance.problem {
+        _ if destination.extension() != "xlsx" => 0,
         Problem::FlowShop(shop) => shop.times.len(),
         other => other.size(),
-    };
-    if destination.extension() == "xlsx" && rows >= spreadsheet::SHEET_ROWS {
+    }
+}
+
+/// About how long a large workbook takes to write, from a sample. Any other output is quick.
+pub fn writing_seconds(destination: &Destination, instance: &Instance) -> f64 {
+    const SAMPLE_ROWS: usize = 2000;
+    const LARGE: usize = 10 * SAMPLE_ROWS;
+    let (rows, clock) = (sheet_rows(destination, instance), std::time::Instant::now());
+    if rows < LARGE {
+        return 0.0;
+    }
+    let columns = if instance.problem.kind() == Kind::FlowShop { 4 } else { 2 };
+    let sample: Vec<_> =
+        (0..SAMPLE_ROWS).map(|row| vec![(row * rows).to_string(); columns]).collect();
+    _ = spreadsheet::xlsx(&[], &sample, columns / 2);
+    clock.elapsed().as_secs_f64() * rows as f64 / SAMPLE_ROWS as f64
+}
+
+/// Refuses a destination that could not take the result.
+pub fn check_room(destination: &Destination, instance: &Instance) -> Result<()> {
+    let rows = sheet_rows(destination, instance);
+    if rows >= spreadsheet::SHEET_ROWS {
         refuse!(
             "cannot write {}: the result has {rows} rows, and a sheet holds {} below its header; write a .csv",
             destination.given().display(),

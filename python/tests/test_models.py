@@ -144,3 +144,20 @@ def test_a_file_is_read_and_a_callback_ends_its_run(tmp_path):
         A, B, time_limit=1e6, callback=lambda progress: progress.objective is not None
     )
     assert result.stop_reason == "interrupted"
+
+
+def test_a_result_says_what_is_proved_and_which_methods_ran():
+    ring = {(i, (i + 1) % 10): 1 for i in range(10)}
+    proved = warpsearch.solve_maxcut(ring)
+    assert (proved.objective, proved.optimal, proved.methods[0].name) == (10, True, "exact")
+    matrix = np.random.default_rng(1).integers(-9, 10, (20, 20))
+    searched = warpsearch.solve_qubo(matrix, without=["exact", "annealing"], iterations=50)
+    assert not searched.optimal and "annealing" not in [one.name for one in searched.methods]
+    with pytest.raises(ValueError, match="no method of auto"):
+        warpsearch.solve_qubo(matrix, without="tabu")
+
+
+def test_the_tolerance_decides_what_is_feasible():
+    third = LinearConstraint([[0.3333, 0.3333, 0.3333]], 1, 1)
+    assert warpsearch.solve_qubo(np.eye(3), constraints=third).proved_infeasible
+    assert warpsearch.solve_qubo(np.eye(3), constraints=third, tolerance=1e-3).objective == 3

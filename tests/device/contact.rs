@@ -1,7 +1,7 @@
 //! First contact: no driver, a slow one, and a caller with a context of its own.
 
 use crate::support::{Desk, random_terms};
-use crate::{LAUNCH, STAGE, on_gpu, simulated};
+use crate::{LAUNCH, TURN, on_gpu, simulated};
 use std::ops::ControlFlow;
 use std::time::Duration;
 use warpsearch::{
@@ -38,7 +38,7 @@ fn the_cpu_searches_while_a_gpu_starts_and_never_waits_for_it() {
     // Waiting would take an hour.
     let (result, _) = Desk::new()
         .simulating("START_MS=3600000 TRACE=1")
-        .runs_until("run tai50a -v", &["a new context", STAGE, STAGE]);
+        .runs_until("run tai50a -v", &["a new context", TURN, TURN]);
     assert!(result["objective"].as_f64().unwrap() < 1.04 * 4_938_796.0, "{result}");
 }
 
@@ -129,7 +129,13 @@ fn a_side_that_is_ahead_never_hands_over_a_solution_of_another_form() {
 fn the_simulator_is_used_only_on_request_and_a_result_from_it_says_so() {
     let built = std::path::Path::new(env!("CARGO_BIN_EXE_host")).parent().unwrap();
     let as_cargo_runs_it = format!("{0}:{0}/deps", built.display());
-    assert!(!Desk::new().setting("LD_LIBRARY_PATH", &as_cargo_runs_it).ends(0, "devices").0.contains("Simulated"));
+    assert!(
+        !Desk::new()
+            .setting("LD_LIBRARY_PATH", &as_cargo_runs_it)
+            .ends(0, "devices")
+            .0
+            .contains("Simulated")
+    );
     if simulated() {
         let run = "run qap9 --alg ts-qap --iterations 3 --backend";
         assert_eq!(Desk::new().json(&format!("{run} cuda"))["simulated"], true);

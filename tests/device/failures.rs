@@ -1,5 +1,5 @@
 use crate::support::Desk;
-use crate::{STAGE, simulated};
+use crate::{TURN, simulated};
 
 const RUN: &str = "run qap12 --alg ts-qap --iterations 200 --starts 9 --seed 1 --json";
 
@@ -42,8 +42,8 @@ fn an_unusable_gpu_is_an_error_with_its_remedy_or_a_reason_to_use_the_cpu() {
     }
     for (setting, value, cause) in faults.into_iter().step_by(4) {
         let desk = Desk::new().simulating(&format!("{setting}={value}"));
-        // A stage that ends after the message shows that the search goes on.
-        let (result, _) = desk.runs_until("run tai50a -v", &[cause, STAGE]);
+        // A turn that ends after the message shows that the search goes on.
+        let (result, _) = desk.runs_until("run tai50a -v", &[cause, TURN]);
         assert_eq!(result["backend"], "cpu", "{setting}");
         // Left to end by itself, such a run is a success.
         assert_eq!(desk.json("run tai50a --time-limit 2.5")["backend"], "cpu", "{setting}");

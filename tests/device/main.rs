@@ -40,8 +40,8 @@ fn on_gpu(
 
 /// Marks a launch in the simulator's trace.
 const LAUNCH: &str = "blocks: ";
-/// Marks the end of a stage of `auto` in the verbose log.
-const STAGE: &str = " s: ";
+/// Marks the end of a turn of `auto` in the verbose log.
+const TURN: &str = " s: ";
 
 /// One line of the simulator's trace.
 struct Launch {

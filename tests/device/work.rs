@@ -43,7 +43,10 @@ fn a_large_qap_gets_the_grid_and_only_tiny_ones_a_thread() {
 #[test]
 fn a_generation_takes_one_transfer_each_way_per_launch() {
     if simulated() {
-        let (_, trace) = trace("", "qap8 --backend cuda --starts 6 --iterations 400 --seed 1");
+        let (_, trace) = trace(
+            "",
+            "qap8 --backend cuda --starts 6 --iterations 400 --seed 1 --without exact,annealing",
+        );
         let count = |event: &str| trace.matches(event).count();
         let launches = launches(&trace).len();
         // Besides the inputs, there is an upload for each generation of at most 48 moves.
@@ -59,9 +62,10 @@ fn several_gpus_share_the_searches_and_give_the_same_answer() {
     if !simulated() {
         return;
     }
-    for words in
-        ["qap9 --alg ts-qap --starts 7 --iterations 30", "qap7 --starts 130 --iterations 180"]
-    {
+    for words in [
+        "qap9 --alg ts-qap --starts 7 --iterations 30",
+        "qap7 --starts 130 --iterations 180 --without exact",
+    ] {
         let (expected, _) = trace("", &format!("{words} --seed 1 --backend cpu"));
         for (devices, used) in
             [("all --backend cuda", &[0, 1, 2][..]), ("2,0 --backend hybrid", &[0, 2])]
@@ -85,9 +89,10 @@ fn a_flow_shop_keeps_the_gpu_at_iterated_greedy_beside_the_beams() {
     if simulated() {
         let (result, _) = Desk::new().simulating("TRACE=1 MULTIPROCESSORS=1").runs_until(
             "run ta051 --backend cuda --threads 1 -v",
-            &["flowshop_insertion", "beams", "flowshop_insertion"],
+            &["flowshop_insertion", ": beam: ", "flowshop_insertion"],
         );
-        // Besides the GPU's 12 searches, the core has its own, so the two do not take turns.
-        assert!(result["backend"] == "cuda" && result["starts"] == 13, "{result}");
+        // The GPU's side lists its methods first. Were the beams its own, they would have begun.
+        let names = [0, 1].map(|place| result["methods"][place]["name"].as_str().unwrap());
+        assert!(result["backend"] == "cuda" && names == ["iterated-greedy", "beam"], "{result}");
     }
 }

@@ -6,7 +6,11 @@ use warpsearch::{Algorithm, Instance, ReadOptions, Sense, generate, read, solve}
 
 /// Each instance whose file passes `wanted`, with its name and best-known value. There must be
 /// at least the `fewest`.
-fn instances(folder: &Path, fewest: usize, wanted: impl Fn(&str) -> bool) -> Vec<(String, Instance, f64)> {
+fn instances(
+    folder: &Path,
+    fewest: usize,
+    wanted: impl Fn(&str) -> bool,
+) -> Vec<(String, Instance, f64)> {
     let table = std::fs::read_to_string(folder.join("best-known.csv")).unwrap();
     let rows = table
         .lines()

@@ -275,6 +275,7 @@ impl<W: Word> Repairing<W> {
         if rank < search.status.best {
             search.status.best = rank;
             self.model.save(team, self.model.best);
+            search.spend(1, self.model.size());
         }
     }
 }

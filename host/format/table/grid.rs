@@ -245,4 +245,10 @@ impl<'a> Grid<'a> {
         }
         Ok(values)
     }
+
+    /// The problem that was read from it, with what was noted on the way.
+    pub fn into_instance(self, problem: impl Into<crate::Problem>) -> crate::Instance {
+        let instance = crate::Instance::new(self.text.stem(), problem);
+        crate::Instance { reading: self.reading, assumptions: self.notes, ..instance }
+    }
 }

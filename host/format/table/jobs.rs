@@ -325,7 +325,7 @@ pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Instance> {
         .filter(|heading| *heading != "?")
         .cloned()
         .collect();
-    Ok(Instance { item_names, place_names, ..super::instance(grid, shop) })
+    Ok(Instance { item_names, place_names, ..grid.into_instance(shop) })
 }
 
 /// Points out a first or last column whose values are not like the other times.

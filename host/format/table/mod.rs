@@ -16,21 +16,13 @@ pub use grid::Grid;
 pub use headings::{Role, words};
 pub use names::Names;
 pub use numbering::counts_up;
-pub use square::Square;
+pub use square::{Square, complete_distances};
 
 use super::options::ReadOptions;
 use super::terms;
 use super::text::Text;
-use crate::{Instance, Kind, Problem, Qap, Result};
+use crate::{Instance, Kind, Qap, Result};
 use pairs::Likeness;
-
-fn instance(grid: Grid<'_>, problem: impl Into<Problem>) -> Instance {
-    Instance {
-        reading: grid.reading,
-        assumptions: grid.notes,
-        ..Instance::new(grid.text.stem(), problem)
-    }
-}
 
 /// Reads a table as the one problem that it can be, or says which option settles that.
 pub fn read(text: &Text, options: &ReadOptions) -> Result<Instance> {
@@ -161,9 +153,9 @@ fn two_matrices(mut grid: Grid<'_>) -> Result<Instance> {
         .map(|at| grid.number(at / size, at % size))
         .collect::<Result<Vec<f64>>>()?;
     let mut distance = Square { size, values: flow.split_off(size * size), ..Square::default() };
-    super::layout::complete_distances(grid.text, &mut distance);
+    complete_distances(grid.text, &mut distance);
     grid.notes.append(&mut distance.notes);
     grid.reading.push(format!("flows: the first {size} rows; distances: the other {size}"));
     let qap = Qap::new(flow, distance.values).map_err(|error| grid.text.error(error))?;
-    Ok(instance(grid, qap))
+    Ok(grid.into_instance(qap))
 }

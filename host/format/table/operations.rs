@@ -151,5 +151,5 @@ pub fn read(mut grid: Grid<'_>, columns: Columns, options: &ReadOptions) -> Resu
     let shop = dates.shop(&mut grid, options, &[duration], &firsts, |times| {
         routes.iter().flatten().map(|&row| times[row]).collect()
     })?;
-    Ok(Instance { item_names: jobs.names, place_names, ..super::instance(grid, shop) })
+    Ok(Instance { item_names: jobs.names, place_names, ..grid.into_instance(shop) })
 }

@@ -241,3 +241,14 @@ impl Square {
         Ok(())
     }
 }
+
+/// A triangle of distances stands for both directions.
+pub fn complete_distances(text: &Text, distance: &mut Square) {
+    if distance.half().is_some() {
+        distance.mirror();
+        distance.notes.push(format!(
+            "the distances in {} fill one triangle, so each holds in both directions",
+            text.name
+        ));
+    }
+}

@@ -20,6 +20,8 @@ const WIDEST_RANGE: i64 = 1 << 16;
 const RADIUS: i64 = 63;
 /// The next grid is this many times finer, so its window reaches four of the last one's points.
 const REFINEMENT: i64 = 16;
+/// On the finest grid the reach then shrinks by this factor, since a step of 1 may take many flips.
+const NARROWING: i64 = 8;
 /// The sweeps of each window: in the first descent, and from one to the next.
 const FIRST_SWEEPS: u64 = 64;
 const GROWTH: Growth = Growth::by(2, 1);
@@ -49,7 +51,7 @@ pub fn search(run: &mut Run<'_>, problem: &Problem, model: &Constrained) -> Flow
     }
     for descent in 0u64.. {
         let spacings = model.variables.iter().map(|bounds| (bounds.range() + RADIUS - 1) / RADIUS);
-        let mut window = Window { model, centre, spacings: spacings.collect() };
+        let mut window = Window { model, centre, spacings: spacings.collect(), radius: RADIUS };
         // Every other descent begins afresh.
         let mut from_centre = descent.is_multiple_of(2);
         loop {
@@ -60,7 +62,7 @@ pub fn search(run: &mut Run<'_>, problem: &Problem, model: &Constrained) -> Flow
             run.offer_answer(&window.centre);
             run.spend(steps)?;
             let gained = model.sense.ranks(problem.merit(&window.centre), before).is_lt();
-            let is_at_edge = offsets.iter().any(|&offset| i64::from(offset).abs() == RADIUS);
+            let is_at_edge = offsets.iter().any(|&offset| i64::from(offset).abs() == window.radius);
             from_centre = true;
             if !(gained && is_at_edge) && !window.refine(&dominant) {
                 break;
@@ -76,6 +78,7 @@ struct Window<'a> {
     model: &'a Constrained,
     centre: Vec<i32>,
     spacings: Vec<i64>,
+    radius: i64,
 }
 
 struct Found {
@@ -105,7 +108,7 @@ impl Window<'_> {
         }
     }
 
-    /// Makes the grid finer, or else fixes the `dominant` variables. False if nothing is left to refine.
+    /// Makes the grid finer, or else the window narrower, or else fixes the `dominant` variables. False if nothing is left to refine.
     fn refine(&mut self, dominant: &[u32]) -> bool {
         if self.spacings.iter().any(|&spacing| spacing > 1) {
             self.spacings
@@ -113,6 +116,11 @@ impl Window<'_> {
                 .for_each(|spacing| *spacing = (*spacing + REFINEMENT - 1) / REFINEMENT);
             return true;
         }
+        if self.radius > 1 && self.model.variables.iter().any(|bounds| bounds.range() > 1) {
+            self.radius = (self.radius / NARROWING).max(1);
+            return true;
+        }
+        self.radius = RADIUS;
         let fixed =
             dominant.iter().filter(|&&i| std::mem::take(&mut self.spacings[i as usize]) > 0);
         fixed.count() > 0 && self.spacings.contains(&1)
@@ -124,7 +132,7 @@ impl Window<'_> {
             (|i: u32| i64::from(self.centre[i as usize]), |i: u32| self.spacings[i as usize]);
         let offset_of = |(i, bounds): (u32, &Bounds)| {
             let reach = |room: i64| {
-                room.checked_div(spacing(i)).map_or(0.0, |points| points.min(RADIUS) as f64)
+                room.checked_div(spacing(i)).map_or(0.0, |points| points.min(self.radius) as f64)
             };
             Variable::integer("", -reach(at(i) - bounds.lower), reach(bounds.upper - at(i)))
         };

@@ -9,10 +9,10 @@ use crate::{Constrained, Kind, Problem, Qubo};
 /// A problem with this many solutions is sure to be finished: 24 binary variables, or 10 facilities or jobs.
 const SURE_COUNT: f64 = (1 << 24) as f64;
 const SURE_WORK: i64 = 4_000_000_000;
-/// Up to these sizes the bounds often suffice, so a larger problem gets about a tenth of a second.
+/// Up to these sizes the bounds often suffice, so a larger problem gets some hundredths of a second.
 const MOST_VARIABLES: usize = 30;
-const MOST_ORDERS: f64 = 5e8;
-const TRIAL_WORK: i64 = 100_000_000;
+const MOST_JOBS: usize = 12;
+const TRIAL_WORK: i64 = 30_000_000;
 /// For one of many problems in a row.
 const SLIGHT_WORK: i64 = 2_000_000;
 /// Turning more numbers into integers would take too long.
@@ -32,11 +32,11 @@ fn count(problem: &Problem) -> Option<f64> {
     let (count, is_small, numbers) = match problem {
         Problem::Qap(qap) => {
             let count = orders(qap.free_locations().len(), qap.free_facilities().len());
-            (count, count <= MOST_ORDERS, qap.flow.len() + qap.distance.len())
+            (count, count <= SURE_COUNT, qap.flow.len() + qap.distance.len())
         }
         Problem::FlowShop(shop) => {
             let count = orders(shop.jobs, shop.jobs);
-            (count, count <= MOST_ORDERS, shop.times.len() + shop.setups.len())
+            (count, shop.jobs <= MOST_JOBS, shop.times.len() + shop.setups.len())
         }
         Problem::Qubo(qubo) => {
             (libm::exp2(qubo.size as f64), qubo.size <= MOST_VARIABLES, qubo.terms.len())

@@ -33,6 +33,8 @@ struct Settings {
     /// While weights are compared, a pass may end one part in this many above the best pass. That lets
     /// it finish, and so tell how good its weight is.
     ceiling_parts: i64,
+    /// A cycle takes at most this share of what is left of the run.
+    most_share: f64,
     /// A wide pass is slower than its width suggests, so the last is planned for this share of the allowance.
     last_pass_share: f64,
     /// A pass that must be this many times narrower than planned is not worth its time.
@@ -58,6 +60,7 @@ const TUNED: Settings = Settings {
     early_growth: 5,
     late_growth: 2,
     ceiling_parts: 100,
+    most_share: 0.95,
     last_pass_share: 0.85,
     most_narrowing: 8,
 };
@@ -106,7 +109,10 @@ struct Contest<'a> {
 
 /// The beams know no dates and no set-ups.
 pub fn suits(model: &Model<'_>) -> Option<Prospect> {
-    model.times.is_plain().then_some(Prospect { share: 1.0, first_turn_nanoseconds: 0.0 })
+    model.times.is_plain().then_some(Prospect {
+        share: crate::engine::tune("BEAM", 1.0),
+        first_turn_nanoseconds: 0.0,
+    })
 }
 
 pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
@@ -114,10 +120,10 @@ pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
 }
 
 impl Method for Contest<'_> {
-    /// One cycle of passes. It is finished once the allowance has cut one short.
+    /// One cycle of passes. It is finished once the end of the run has cut one short.
     fn turn(&mut self, run: &mut Run<'_>, allowance: Allowance) -> Flow<Turn> {
         self.plan_last_pass(run, allowance);
-        let turn = self.race(run, allowance)?;
+        let turn = self.race(run)?;
         let is_stale = std::mem::replace(&mut self.best_before, run.best().cost) == run.best().cost;
         self.stagnation = if is_stale { self.stagnation + 1 } else { 0 };
         self.next_cycle(self.stagnation > 1);
@@ -187,14 +193,20 @@ impl<'a> Contest<'a> {
     /// Where no further cycle fits, one pass takes the whole allowance.
     fn plan_last_pass(&mut self, run: &Run<'_>, allowance: Allowance) {
         let entrants = self.entrants();
-        let widest = self.widest(run, allowance, entrants[0]) / Self::widths(entrants[0]);
-        let room = (widest as f64 * TUNED.last_pass_share) as usize;
-        if self.cycle > 0 && room < self.width * (entrants.len() + self.growth()) {
-            self.width = self.width.max(room).min(self.beam.widest);
+        let room = |allowance| {
+            let widest = self.widest(run, allowance, entrants[0]) / Self::widths(entrants[0]);
+            (widest as f64 * TUNED.last_pass_share) as usize
+        };
+        if self.cycle > 0
+            && room(run.allowance(TUNED.most_share)) < self.width * (entrants.len() + self.growth())
+        {
+            self.width = self.width.max(room(allowance)).min(self.beam.widest);
         }
     }
 
-    fn race(&mut self, run: &mut Run<'_>, allowance: Allowance) -> Flow<Turn> {
+    /// A pass cannot be divided, so it may go past the allowance.
+    fn race(&mut self, run: &mut Run<'_>) -> Flow<Turn> {
+        let allowance = run.allowance(TUNED.most_share);
         let (stream, mut hurried) = (run.new_stream(), false);
         for (draw, entrant) in (0..).zip(self.entrants()) {
             run.steps_left()?;
@@ -209,7 +221,7 @@ impl<'a> Contest<'a> {
             self.pass(run, entrant, width, jitter)?;
         }
         self.sort_ladder();
-        Ok(if hurried { Turn::Finished } else { Turn::Continues })
+        Ok(if hurried { Turn::Finished } else { Turn::Reached(self.best()) })
     }
 
     fn pass(&mut self, run: &mut Run<'_>, entrant: Entrant, width: usize, jitter: f32) -> Flow<()> {
@@ -283,7 +295,7 @@ mod tests {
         with_run(&Problem::from(shop.clone()), 1, 1_000_000, |run| {
             let mut contest = Contest::new(run, &Model { times: &times })?;
             for _ in 0..3 {
-                contest.race(run, run.allowance(1.0))?;
+                contest.race(run)?;
                 contest.next_cycle(false);
             }
             assert!(contest.bounds.rests && !contest.paths.rests);

@@ -42,7 +42,7 @@ const TUNED: Settings = Settings {
     makespan: ForObjective { rule: Rule::GreedyPartial, removals: 2 },
     flowtime: ForObjective { rule: Rule::Greedy, removals: 6 },
     with_setups: ForObjective { rule: Rule::Greedy, removals: 6 },
-    share: 1.0,
+    share: 0.3,
     growth: Growth::by(2, 1),
     last_turn_room: 3.0,
     heating: 0.5,
@@ -53,7 +53,10 @@ const TUNED: Settings = Settings {
 };
 
 pub fn suits(model: &Model<'_>) -> Option<Prospect> {
-    Some(Prospect { share: TUNED.share, first_turn_nanoseconds: model.step_nanoseconds() })
+    Some(Prospect {
+        share: crate::engine::tune("IG", TUNED.share),
+        first_turn_nanoseconds: model.step_nanoseconds(),
+    })
 }
 
 pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
@@ -113,8 +116,10 @@ impl Method for Greedy<'_> {
         let search = LocalSearch { cooling, survivors: 0, ..LocalSearch::moves(rounds) };
         let starts = vec![run.best().solution.clone(); self.walkers.width()];
         self.walkers.improve(run, &starts, search)?;
-        (self.pace, self.rounds) =
-            (run.pace_since(began, rounds as f64), TUNED.growth.apply(rounds));
+        (self.pace, self.rounds) = (
+            run.pace_since(began, rounds as f64),
+            TUNED.growth.apply(rounds).min(crate::engine::tune("CAP", 1e9) as u64),
+        );
         Ok(Turn::Continues)
     }
 

@@ -1,5 +1,5 @@
-//! Anneals of growing length. The first give an answer at once, and on a large instance one of them
-//! takes all the time there is.
+//! Quick anneals of growing length. The first give an answer at once, and on a large instance one of
+//! them takes all the time there is. Longer ones found the memetic method's populations.
 
 use super::model::Model;
 use super::temperature::{last_temperature, lowered};
@@ -9,11 +9,10 @@ use crate::engine::{
 };
 
 const FIRST_SWEEPS: u64 = 16;
-/// They grow fast up to this many sweeps per facility, and tune the schedule on the way.
+/// They grow up to this many sweeps per facility, and tune the schedule on the way.
 const QUICK_SWEEPS: u64 = 2;
 const QUICK_GROWTH: Growth = Growth::by(4, 1);
-const LATER_GROWTH: Growth = Growth::by(2, 1);
-/// After each quick one, this many sweeps at the last temperature show whether it is cold enough.
+/// After each, this many sweeps at the last temperature show whether it is cold enough.
 const HOLDING_SWEEPS: u64 = 4;
 
 /// The length of the first anneal that is no quick one.
@@ -26,7 +25,7 @@ pub fn first_long_sweeps(size: usize) -> u64 {
 pub fn suits(model: &Model<'_>) -> Option<Prospect> {
     let first_anneal = FIRST_SWEEPS as f64 * model.sweep_nanoseconds();
     Some(match model.annealing_pays() {
-        true => Prospect { share: 0.1, first_turn_nanoseconds: 0.0 },
+        true => Prospect { share: 1.0, first_turn_nanoseconds: 0.0 },
         false => Prospect { share: 0.0, first_turn_nanoseconds: first_anneal },
     })
 }
@@ -47,19 +46,16 @@ impl Method for Annealing<'_> {
         let (model, n, cooling) = (self.model, self.model.size(), self.model.cooling.get());
         let starts = self.annealers.fresh(run, &|stream| random_permutation(n, stream));
         let minima = self.annealers.improve(run, &starts, model.sweeps(self.sweeps, cooling))?;
-        let is_quick = self.sweeps < first_long_sweeps(n);
-        self.sweeps = if is_quick { QUICK_GROWTH } else { LATER_GROWTH }.apply(self.sweeps);
-        if is_quick {
-            let costs = minima.iter().map(|minimum| minimum.cost);
-            model.annealed_cost.set(costs.fold(model.annealed_cost.get(), i64::min));
-        }
+        let costs = minima.iter().map(|minimum| minimum.cost);
+        model.annealed_cost.set(costs.fold(model.annealed_cost.get(), i64::min));
         // Among clusters, the small swaps are not meant to freeze before the quench.
-        if is_quick && !model.presolved.is_clustered && run.options().temperatures.is_none() {
+        if !model.presolved.is_clustered && run.options().temperatures.is_none() {
             let hold = model.sweeps(HOLDING_SWEEPS, last_temperature(cooling));
             let excess = self.annealers.mean_excess(run, &solutions_of(minima), hold)?;
             model.cooling.set(lowered(cooling, n, excess));
         }
-        Ok(Turn::Continues)
+        self.sweeps = QUICK_GROWTH.apply(self.sweeps);
+        Ok(if self.sweeps < first_long_sweeps(n) { Turn::Continues } else { Turn::Finished })
     }
 
     fn step_nanoseconds(&self) -> f64 {

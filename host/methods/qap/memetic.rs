@@ -51,7 +51,12 @@ const TUNED: Settings = Settings {
 pub fn suits(model: &Model<'_>) -> Option<Prospect> {
     // The quick anneals come first, since they tune the schedule.
     let sweeps = if model.annealing_pays() { first_long_sweeps(model.size()) } else { 0 };
-    Some(Prospect { share: 1.0, first_turn_nanoseconds: sweeps as f64 * model.sweep_nanoseconds() })
+    Some(Prospect {
+        share: 1.0,
+        first_turn_nanoseconds: crate::engine::tune("DELAY", 3.0)
+            * sweeps as f64
+            * model.sweep_nanoseconds(),
+    })
 }
 
 pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {

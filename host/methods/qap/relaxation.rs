@@ -28,7 +28,10 @@ pub fn suits(model: &Model<'_>) -> Option<Prospect> {
     let descent = STEPS as f64 * MOVES_PER_STEP * model.move_nanoseconds();
     SIZES.contains(&model.size()).then_some(match leads {
         true => Prospect { share: 0.25, first_turn_nanoseconds: 0.0 },
-        false => Prospect { share: 0.05, first_turn_nanoseconds: descent / 4.0 },
+        false => Prospect {
+            share: crate::engine::tune("RELAX", 0.03),
+            first_turn_nanoseconds: descent / 4.0,
+        },
     })
 }
 

@@ -8,11 +8,12 @@ use crate::engine::{Check, Flow, UnionFind};
 
 /// Cycles are taken in rounds, up to these lengths. Holes in a lattice make the long ones.
 const FACE_LENGTHS: [usize; 6] = [3, 4, 6, 8, 12, 24];
-/// After the cycles of up to this length, this share of the edges' sides must have a face.
+/// A sample of this many edges must have a face of up to this length on this share of their sides.
+const SAMPLED_EDGES: usize = 40;
 const SHORT_FACE: usize = 6;
-const SHORT_FACE_COVER: f64 = 0.6;
+const SHORT_FACE_SHARE: f64 = 0.6;
 /// The search for one cycle gives up after this many variables.
-const MOST_VISITS: usize = 200;
+const MOST_VISITS: usize = 40;
 /// One loop in this many variables may be held fixed, and a torus's two.
 const VARIABLES_PER_LOOP: usize = 20;
 const OUTSIDE: usize = usize::MAX;
@@ -62,19 +63,18 @@ impl Surface {
             }
         }
         let (mut surface, mut arrivals) = (Self { edges, incident, faces: 0 }, vec![None; n]);
+        if !surface.is_promising(&mut arrivals) {
+            return Ok(None);
+        }
         for length in FACE_LENGTHS {
-            let mut sides = 0;
+            // Long cycles are slow to find.
+            if length > SHORT_FACE && !surface.is_mostly_covered(0..surface.edges.len()) {
+                return Ok(None);
+            }
             for edge in 0..surface.edges.len() {
-                while let Some(cycle) = surface.cycle_through(edge, length, &mut arrivals) {
-                    surface.add_face(&cycle);
-                }
-                sides += surface.edges[edge].faces.iter().filter(|&&face| face != OUTSIDE).count();
+                surface.cover(edge, length, &mut arrivals);
                 if edge % 1024 == 1023 {
                     check()?;
-                    if length == SHORT_FACE && (sides as f64) < SHORT_FACE_COVER * 2.0 * edge as f64
-                    {
-                        return Ok(None);
-                    }
                 }
             }
         }
@@ -88,12 +88,31 @@ impl Surface {
         Ok((loops <= 2 + n / VARIABLES_PER_LOOP).then_some(surface))
     }
 
-    fn add_face(&mut self, cycle: &[usize]) {
-        for &edge in cycle {
-            let sides = &mut self.edges[edge].faces;
-            sides[usize::from(sides[0] != OUTSIDE)] = self.faces;
+    /// A quick look at a sample of the edges. It leaves no faces behind.
+    fn is_promising(&mut self, arrivals: &mut [Option<Arrival>]) -> bool {
+        let sample = (0..self.edges.len()).step_by(self.edges.len() / SAMPLED_EDGES + 1);
+        sample.clone().for_each(|edge| self.cover(edge, SHORT_FACE, arrivals));
+        let is_promising = self.is_mostly_covered(sample);
+        self.edges.iter_mut().for_each(|edge| edge.faces = [OUTSIDE; 2]);
+        self.faces = 0;
+        is_promising
+    }
+
+    fn is_mostly_covered(&self, edges: impl Iterator<Item = usize> + Clone) -> bool {
+        let sides = edges.flat_map(|edge| self.edges[edge].faces);
+        sides.clone().filter(|&face| face != OUTSIDE).count() as f64
+            >= SHORT_FACE_SHARE * sides.count() as f64
+    }
+
+    /// Gives an edge the faces of up to this length that it lacks.
+    fn cover(&mut self, edge: usize, length: usize, arrivals: &mut [Option<Arrival>]) {
+        while let Some(cycle) = self.cycle_through(edge, length, arrivals) {
+            for edge in cycle {
+                let sides = &mut self.edges[edge].faces;
+                sides[usize::from(sides[0] != OUTSIDE)] = self.faces;
+            }
+            self.faces += 1;
         }
-        self.faces += 1;
     }
 
     fn neighbours(&self, variable: usize) -> impl Iterator<Item = (usize, usize)> {

@@ -65,7 +65,10 @@ impl<'a> Scaled<'a> {
             size: coefficient.abs() * size_of(i) * size_of(j),
         }));
         let survey = Survey::of(terms.clone().map(|term| term.coefficient), "coefficients")?;
-        let scale = survey.scale(OBJECTIVE_ROOM / terms.clone().map(|term| term.size).sum::<f64>());
+        let scale = survey.scale(
+            OBJECTIVE_ROOM
+                / terms.clone().map(|term| term.size).sum::<f64>().max(f64::MIN_POSITIVE),
+        );
         let cost = |value: f64| model.sense.sign() * scale.apply(value);
         let mut scaled = Self {
             variables: &model.variables,
@@ -97,7 +100,7 @@ impl<'a> Scaled<'a> {
         });
         let reach: f64 = extents.clone().map(|term| term.size).sum();
         let survey = Survey::of(extents.clone().map(|term| term.coefficient), "coefficients")?;
-        let scale = survey.scale(room / reach);
+        let scale = survey.scale(room / reach.max(f64::MIN_POSITIVE));
         let has_side =
             [constraint.lower < -reach, constraint.upper > reach].map(|is_idle| !is_idle);
         // Above the lower bounds, a coefficient that is rounded towards the one side only tightens the row.

@@ -1,11 +1,14 @@
 //! Iterative beam search, after Libralesso, Focke, Secardin and Jost.
 //! It runs on the CPU. A step is the expansion of one node.
 
+mod fit;
 mod flowtime;
 mod makespan;
 pub mod pass;
 mod paths;
 pub mod ranking;
+#[cfg(test)]
+mod refit;
 mod shortlist;
 mod table;
 pub mod widening;

@@ -81,7 +81,7 @@ pub struct Pass {
 
 pub struct Beam<'a> {
     times: &'a Times,
-    table: Table,
+    pub(super) table: Table,
     /// The widest that the memory allows.
     pub widest: usize,
     /// This many nodes count as one step of the run.

@@ -14,49 +14,10 @@ use super::shortlist::Shortlist;
 use super::table::{LANES, Table, total};
 use fearless_simd::{f32x16, prelude::*};
 
-/// The tuned numbers, fitted on random shops of 50 to 400 jobs and 20 to 60 machines. Lengths are
-/// in standard deviations of the processing times.
-struct Settings {
-    /// The shop at which the corrections below are zero.
-    usual_machines: f32,
-    usual_jobs_per_machine: f32,
-    usual_jobs_left: f32,
-    /// Paths that are this much shorter than the longest count 1/e as much. It grows with these
-    /// powers of the jobs that are left, and of the machines.
-    softness: f32,
-    softness_by_jobs_left: f32,
-    softness_by_machines: f32,
-    /// A path picks long operations, so it gains this much over the mean time with each machine.
-    climb: f32,
-    /// Its change per root of the jobs left per machine, and per logarithm of the shop's sizes.
-    climb_by_jobs_left: f32,
-    climb_by_machines: f32,
-    climb_by_jobs: f32,
-    /// The square and the cubic term of the climb, from the middle machine.
-    bend: [f32; 2],
-    /// The share of a machine's excess work that a path meets, and its change with the machines.
-    excess_share: f32,
-    excess_share_by_machines: f32,
-    /// The mean work that is left counts this much, since long jobs are harder to place.
-    work_weight: f32,
-}
-
-const TUNED: Settings = Settings {
-    usual_machines: 40.0,
-    usual_jobs_per_machine: 4.0,
-    usual_jobs_left: 50.0,
-    softness: 3.4,
-    softness_by_jobs_left: 0.2,
-    softness_by_machines: 0.25,
-    climb: 0.72,
-    climb_by_jobs_left: -0.12,
-    climb_by_machines: 0.6,
-    climb_by_jobs: 0.24,
-    bend: [-0.27, -0.26],
-    excess_share: 0.58,
-    excess_share_by_machines: -0.3,
-    work_weight: 1.18,
-};
+/// The shop at which the corrections of a fit are zero.
+const USUAL_MACHINES: f32 = 40.0;
+const USUAL_JOBS_PER_MACHINE: f32 = 4.0;
+const USUAL_JOBS_LEFT: f32 = 50.0;
 
 /// No weight is below 2 to this power, so that a product of three stays a normal float.
 const LEAST_EXPONENT: f32 = -36.0;
@@ -67,6 +28,7 @@ pub struct PathGuide {
     /// A path's weight doubles with each such length.
     doubling: f32,
     excess_share: f32,
+    work_weight: f32,
     loads: Vec<f32>,
     /// What a path has climbed when it leaves the prefix on each machine, and what it need not
     /// climb after entering the suffix there. Both are less the whole climb, so lengths are positive.
@@ -103,14 +65,14 @@ impl PathGuide {
     /// added to the climb.
     pub fn new(table: &Table, leader: &[f32], placed: usize, tilt: f32) -> Self {
         let (n, m, left) = (table.jobs as f32, table.machines, (table.jobs - placed) as f32);
-        let (size, side) = (m as f32 / TUNED.usual_machines, (placed + 1) % 2);
-        let softness = TUNED.softness
-            * libm::powf(left / TUNED.usual_jobs_left, TUNED.softness_by_jobs_left)
-            * libm::powf(size, TUNED.softness_by_machines);
-        let climb = TUNED.climb
-            + TUNED.climb_by_jobs_left * ((left + 1.0) / m as f32).sqrt()
-            + TUNED.climb_by_machines * libm::logf(size)
-            + TUNED.climb_by_jobs * libm::logf(n / m as f32 / TUNED.usual_jobs_per_machine)
+        let (size, side) = (m as f32 / USUAL_MACHINES, (placed + 1) % 2);
+        let softness = table.fit.softness
+            * libm::powf(left / USUAL_JOBS_LEFT, table.fit.softness_by_jobs_left)
+            * libm::powf(size, table.fit.softness_by_machines);
+        let climb = table.fit.climb
+            + table.fit.climb_by_jobs_left * ((left + 1.0) / m as f32).sqrt()
+            + table.fit.climb_by_machines * libm::logf(size)
+            + table.fit.climb_by_jobs * libm::logf(n / m as f32 / USUAL_JOBS_PER_MACHINE)
             + tilt;
         let mut loads = table.loads.clone();
         if side == 1 {
@@ -118,11 +80,13 @@ impl PathGuide {
         }
         let mut spared = climbs(table, loads.iter().rev(), climb);
         spared.reverse();
-        let excess_share = TUNED.excess_share + TUNED.excess_share_by_machines * libm::logf(size);
+        let excess_share =
+            table.fit.excess_share + table.fit.excess_share_by_machines * libm::logf(size);
         let mut guide = Self {
             side,
             doubling: softness * table.deviation * std::f32::consts::LN_2,
             excess_share: excess_share.clamp(0.0, 1.0),
+            work_weight: table.fit.work_weight,
             climbed: climbs(table, loads.iter(), climb),
             spared,
             loads,
@@ -142,7 +106,7 @@ impl PathGuide {
             .map(|t| {
                 left += weights.leaving[t];
                 let staying = left * weights.staying[t] * entering[t] / all;
-                self.excess_share * staying + (TUNED.work_weight - self.excess_share) / m as f32
+                self.excess_share * staying + (self.work_weight - self.excess_share) / m as f32
             })
             .collect();
         let relief = |group: &[[f32; LANES]]| {
@@ -177,7 +141,7 @@ impl PathGuide {
         let longest = to_weights(leaving, m, rate)
             + to_weights(entering, m, rate)
             + to_weights(staying, m, rate * self.excess_share) * self.excess_share
-            + mean_work * (TUNED.work_weight - self.excess_share);
+            + mean_work * (self.work_weight - self.excess_share);
         let (mut entered, mut stayed, mut weight) = (0.0, 0.0, 0.0);
         let (leaving, staying, entering) = (&leaving[..m], &staying[..m], &entering[..m]);
         for (r, gradient) in gradient[..m].iter_mut().enumerate().rev() {
@@ -241,7 +205,7 @@ fn climbs<'a>(table: &Table, loads: impl Iterator<Item = &'a f32>, climb: f32) -
     let (m, mut mean_times) = (table.machines as f32, 0.0);
     let climb_to = |(r, load): (usize, &f32)| {
         let place = r as f32 / (m - 1.0).max(1.0) - 0.5;
-        let bend = m * place * place * (TUNED.bend[0] + TUNED.bend[1] * place);
+        let bend = m * place * place * (table.fit.bend[0] + table.fit.bend[1] * place);
         mean_times += load / table.jobs as f32;
         mean_times + table.deviation * (climb * r as f32 + bend)
     };
@@ -318,7 +282,7 @@ mod tests {
                 let ends = own[r] - guide.climbed[r] + other[m - 1 - s] - guide.spared[s];
                 for t in r..=s {
                     let length =
-                        ends + TUNED.work_weight * mean + guide.excess_share * (work(t) - mean);
+                        ends + guide.work_weight * mean + guide.excess_share * (work(t) - mean);
                     weight += f64::from(length / guide.doubling).exp2();
                 }
             }

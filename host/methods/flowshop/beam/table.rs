@@ -4,6 +4,7 @@
 //! *sides* share all code. For the flowtime there is only a prefix. Times are floats here, which
 //! are exact up to 2²⁴.
 
+use super::fit::{FITTED, PathFit};
 use crate::methods::flowshop::times::Times;
 
 pub const LANES: usize = 16;
@@ -31,6 +32,7 @@ pub struct Table {
     pub deviation: f32,
     /// Times are divided by this. Bounds are exact only if it is 1.
     pub divisor: f64,
+    pub fit: PathFit,
 }
 
 impl Table {
@@ -62,7 +64,7 @@ impl Table {
         };
         let variance = (0..jobs * machines).map(square).sum::<f64>() / (jobs * machines) as f64;
         let (columns, deviation) = ((0..jobs).collect(), variance.sqrt().max(1.0) as f32);
-        Self { jobs, columns, machines, groups, flowtime, loads, deviation, divisor }
+        Self { jobs, columns, machines, groups, flowtime, loads, deviation, divisor, fit: FITTED }
     }
 
     /// The same with only the `kept` columns.
