@@ -73,11 +73,12 @@ class Instance:
         path.write_text("\n".join(map(" ".join, [header, *lines])))
         return replace(self, path=path, index=1)
 
-    def solve(self, options: str) -> dict[str, Any]:
+    def solve(self, options: str, program: str = WARPSEARCH) -> dict[str, Any]:
         source = [str(self.path), "--index", str(self.index)] if self.path else [self.name]
         if self.problem == "flowtime":
             source += ["--objective", "flowtime"]
-        return run([*source, "--maximize" if self.maximize else "--minimize", *options.split()])
+        sense = "--maximize" if self.maximize else "--minimize"
+        return run([*source, sense, *options.split()], program)
 
 
 def _as_triples(text: str) -> str:
@@ -92,8 +93,8 @@ def _as_triples(text: str) -> str:
     return "\n".join(map(" ".join, [header, *lines])) + "\n"
 
 
-def run(arguments: list[str]) -> dict[str, Any]:
-    command = [WARPSEARCH, "run", "--quiet", "--json", "--backend", "cpu", *arguments]
+def run(arguments: list[str], program: str = WARPSEARCH) -> dict[str, Any]:
+    command = [program, "run", "--quiet", "--json", "--backend", "cpu", *arguments]
     result: dict[str, Any] = json.loads(subprocess.check_output(command))
     return result
 

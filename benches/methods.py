@@ -5,18 +5,26 @@ Each run has one core. The gap is from the best value that any run found, or the
 
 import argparse
 import itertools
+import math
 import random
 import tempfile
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
-from statistics import mean
+from statistics import mean, median
+from typing import Any
 
 from instances import Instance, hard, named
 
 Edge = tuple[int, int, int]
 Source = Callable[[Path], Instance]
+Run = dict[str, Any]
+# By the method that was left out, and then by instance.
+Runs = dict[str, dict[Instance, list[Run]]]
+# No instance here is small enough for the exact method, so leaving it out changes nothing.
+WHOLE = "exact"
 
 
 def written(name: str, problem: str, lines: Callable[[random.Random], list[str]]) -> Source:
@@ -53,17 +61,35 @@ def heavy_tails(rng: random.Random) -> Iterable[Edge]:
     return [(i, j, int(rng.choice([-10, 10]) * rng.paretovariate(1.2))) for i, j in sorted(pairs)]
 
 
-def matched_graphs(name: str, size: int, density: float, noise: float) -> Source:
+def matched_graphs(name: str, size: int, density: float, heaviest: int, noise: float) -> Source:
     """A graph against minus a shuffled copy, of whose pairs this share is drawn again."""
 
     def lines(rng: random.Random) -> list[str]:
+        def weight() -> int:
+            return rng.randint(1, heaviest) * (rng.random() < density)
+
         one, other = [[[0] * size for _ in range(size)] for _ in range(2)]
         place = rng.sample(range(size), size)
         for i, j in itertools.combinations(range(size), 2):
-            one[i][j] = one[j][i] = int(rng.random() < density)
-            edge = int(rng.random() < density) if rng.random() < noise else one[i][j]
+            one[i][j] = one[j][i] = weight()
+            edge = weight() if rng.random() < noise else one[i][j]
             other[place[i]][place[j]] = other[place[j]][place[i]] = -edge
         return [str(size), *(" ".join(map(str, row)) for row in one + other)]
+
+    return written(name, "qap", lines)
+
+
+def placement(name: str, side: int, wires_per_part: int) -> Source:
+    """Parts with random wires between them, for the places of a square board."""
+
+    def lines(rng: random.Random) -> list[str]:
+        size, places = side * side, list(itertools.product(range(side), repeat=2))
+        flows = [[0] * size for _ in range(size)]
+        for _ in range(wires_per_part * size):
+            i, j = rng.sample(range(size), 2)
+            flows[i][j] = flows[j][i] = 1
+        distances = [[abs(x - u) + abs(y - v) for u, v in places] for x, y in places]
+        return [str(size), *(" ".join(map(str, row)) for row in flows + distances)]
 
     return written(name, "qap", lines)
 
@@ -83,24 +109,61 @@ def flowtime(name: str) -> Source:
 SQUARE, TRIANGULAR = [(0, 1), (1, 0)], [(0, 1), (1, 0), (1, 1)]
 # Each group of instances, and the methods that apply to it.
 GROUPS: dict[str, tuple[list[Source], str]] = {
-    "QAP, dense": (public("tai60a sko100a tai100b tai125e01"), "annealing memetic relaxation"),
-    "QAP, sparse": (public("dre56 dre90 dre110"), "sparse-annealing"),
-    "Graph matching, noisy": ([matched_graphs("noisy", 300, 0.3, 0.03)], "relaxation"),
-    "Graph matching, a sparse copy": ([matched_graphs("copy", 1000, 0.005, 0)], "colour-refinement"),
+    "QAP, dense": (public("tai60a sko100a tai100b tai150b"), "annealing memetic relaxation"),
+    "QAP, sparse": ([*public("dre110"), placement("board", 20, 2)], "sparse-annealing"),
+    "Graph matching, noisy": (
+        [matched_graphs("plain", 300, 0.3, 1, 0.03), matched_graphs("weighted", 300, 1, 99, 0.01)],
+        "relaxation",
+    ),
+    "Graph matching, a sparse copy": (
+        [matched_graphs("copy", 1000, 0.005, 1, 0)],
+        "colour-refinement",
+    ),
     "QUBO, dense": (public("bqp2500-2 p3000.3 p4000.5"), "annealing memetic"),
     "Max-Cut, sparse": (public("G22 G35 G55"), "annealing memetic"),
     "Lattices: whole, with holes, triangular": (
         [*public("G67"), torus("holes", SQUARE, 0.97), torus("triangular", TRIANGULAR, 1)],
         "matching",
     ),
-    "Mixed scales": ([graph("tails", 3000, heavy_tails), *public("QPLIB_5721 QPLIB_5725")], "coarsening"),
-    "Portfolios as QUBOs": ([matching("qoblib/uqo.*l0.001"), matching("qoblib/uqo.*l0.00005")], "repair"),
+    "Mixed scales": (
+        [graph("tails", 3000, heavy_tails), *public("QPLIB_5721 QPLIB_5725")],
+        "coarsening",
+    ),
+    "Portfolios as QUBOs": (
+        [matching("qoblib/uqo.*l0.001"), matching("qoblib/uqo.*l0.00005")],
+        "repair",
+    ),
     "Market split": ([matching("qoblib/ms_05_050_001"), matching("qoblib/ms_05_100")], "half-sums"),
     "Flow shop": (
         [*public("ta051 ta081 ta101 VFR200_40_2"), flowtime("ta071")],
         "beam iterated-greedy",
     ),
 }
+
+
+def objective_at(run: Run, seconds: float) -> float:
+    """The best by then, or else the first answer."""
+    history = run["history"]
+    value: float = [history[0], *(at for at in history if at["seconds"] <= seconds)][-1][
+        "objective"
+    ]
+    return value
+
+
+def mean_gap(runs: Runs, left_out: str, seconds: float) -> float:
+    """The mean over the instances of the median over the seeds."""
+
+    def median_gap(each: Instance) -> float:
+        found = [run["objective"] for variant in runs.values() for run in variant[each]]
+        best = replace(each, best=min([each.best, *found], key=each.cost))
+        return median(best.gap(objective_at(run, seconds)) for run in runs[left_out][each])
+
+    return mean(map(median_gap, runs[left_out]))
+
+
+def share_of_time(run: Run, method: str) -> float:
+    own = sum(one["seconds"] for one in run["methods"] if one["name"] == method)
+    return float(own / run["seconds"])
 
 
 def main() -> None:
@@ -110,37 +173,32 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--jobs", type=int, default=2, help="runs at once")
     arguments = parser.parse_args()
-    print("| Instances | Method | Its share of the time | Gap with it | Without it |")
-    print("|---|---|--:|--:|--:|")
+    limit, seeds = arguments.seconds, range(1, arguments.seeds + 1)
+    columns = f"Gap at {limit / 10} s | Without it | Gap at {limit} s | Without it"
+    print(f"| Instances | Method | Its share of the time | {columns} |\n|---|---|{'--:|' * 5}")
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(arguments.jobs) as pool:
         for title, (sources, methods) in GROUPS.items():
             if not title.startswith(tuple(arguments.groups)):
                 continue
             instances = [source(Path(folder)) for source in sources]
-            limits = f"--threads 1 --time-limit {arguments.seconds}"
-            runs = {
-                (left_out, each): [
-                    pool.submit(each.solve, f"{limits} --seed {seed} --without {left_out}")
-                    for seed in range(arguments.seeds)
-                ]
-                # No instance here is small enough for the exact method.
-                for left_out in ["exact", *methods.split()]
-                for each in instances
-            }
-            results = {key: [run.result() for run in listed] for key, listed in runs.items()}
-            gaps: dict[str, list[float]] = {}
-            for (left_out, each), listed in results.items():
-                values = [run["objective"] for key in results if key[1] == each for run in results[key]]
-                best = replace(each, best=min([each.best, *values], key=each.cost))
-                gaps.setdefault(left_out, []).extend(best.gap(run["objective"]) for run in listed)
-            whole = [run for each in instances for run in results["exact", each]]
+            cases = list(itertools.product([WHOLE, *methods.split()], instances, seeds))
+            flags = f"--threads 1 --time-limit {limit}"
+            started = [
+                pool.submit(each.solve, f"{flags} --seed {seed} --without {left_out}")
+                for left_out, each, seed in cases
+            ]
+            runs: Runs = defaultdict(lambda: defaultdict(list))
+            for (left_out, each, _), run in zip(cases, started, strict=True):
+                runs[left_out][each].append(run.result())
             for method in methods.split():
-                share = mean(
-                    sum(one["seconds"] for one in run["methods"] if one["name"] == method) / run["seconds"]
-                    for run in whole
+                whole = itertools.chain(*runs[WHOLE].values())
+                share = mean(share_of_time(run, method) for run in whole)
+                gaps = " | ".join(
+                    f"{mean_gap(runs, left_out, seconds):.3f}%"
+                    for seconds in (limit / 10, math.inf)
+                    for left_out in (WHOLE, method)
                 )
-                cells = f"{share:.0%} | {mean(gaps['exact']):.3f}% | {mean(gaps[method]):.3f}%"
-                print(f"| {title} | `{method}` | {cells} |", flush=True)
+                print(f"| {title} | `{method}` | {share:.0%} | {gaps} |", flush=True)
 
 
 if __name__ == "__main__":

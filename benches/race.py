@@ -13,11 +13,12 @@ from statistics import median, median_low
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 import peers  # noqa: E402
-from instances import FIELD, Instance, named  # noqa: E402
+from instances import FIELD, WARPSEARCH, Instance, named  # noqa: E402
 
 
-def race(instance: Instance, seconds: float, seeds: int, finalists: int) -> tuple[str, float]:
-    """A row of the table, and the ratio of the times."""
+def race(instance: Instance, arguments: argparse.Namespace) -> tuple[str, list[float]]:
+    """A row of the table, and the ratio of the times for this build and for each one beside it."""
+    seconds, seeds, finalists = arguments.seconds, arguments.seeds, arguments.finalists
 
     def rank(finish: peers.Finish) -> peers.Finish:
         return instance.cost(finish[0]), finish[1]
@@ -25,7 +26,7 @@ def race(instance: Instance, seconds: float, seeds: int, finalists: int) -> tupl
     field = peers.available(instance.problem)
     heats = {name: end for name, peer in field.items() if (end := peer(instance, seconds, 1))}
     if not heats:
-        return f"| {instance.name} | no peer gave a solution | | | | |", math.nan
+        return f"| {instance.name} | no peer gave a solution | | | | |", []
 
     def final(name: str) -> peers.Finish:
         # The beam searches draw no random numbers.
@@ -40,10 +41,19 @@ def race(instance: Instance, seconds: float, seeds: int, finalists: int) -> tupl
     name = min(finals, key=lambda name: rank(finals[name]))
     target, theirs = finals[name]
     options = f"--threads 1 --time-limit {seconds} --target {target}"
-    runs = [instance.solve(f"{options} --seed {seed}") for seed in range(1, seeds + 1)]
-    ours = median(run["seconds"] if run["stop_reason"] == "target" else math.inf for run in runs)
-    cells = f"{instance.gap(target):.3f}% | {theirs:.2f} | {ours:.3f} | {theirs / ours:.1f}"
-    return f"| {instance.name} | {name} | {cells} |", theirs / ours
+
+    def time_to_target(program: str) -> float:
+        own_seeds = range(1, arguments.own_seeds + 1)
+        runs = [instance.solve(f"{options} --seed {seed}", program) for seed in own_seeds]
+        return median(
+            run["seconds"] if run["stop_reason"] == "target" else math.inf for run in runs
+        )
+
+    ours = [time_to_target(program) for program in [WARPSEARCH, *arguments.beside]]
+    ratios = [theirs / time for time in ours]
+    cells = [f"{instance.gap(target):.3f}%", f"{theirs:.2f}", f"{ours[0]:.3f}"]
+    cells += [f"{ratio:.1f}" for ratio in ratios]
+    return f"| {instance.name} | {name} | {' | '.join(cells)} |", ratios
 
 
 def main() -> None:
@@ -51,24 +61,26 @@ def main() -> None:
     parser.add_argument("names", nargs="*", default=FIELD.split())
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument(
+        "--own-seeds", type=int, default=9, help="our runs are short, and vary more"
+    )
+    parser.add_argument("--beside", action="append", default=[], help="another build to time")
     parser.add_argument("--finalists", type=int, default=2, help="peers that run on all seeds")
     parser.add_argument("--jobs", type=int, default=2, help="instances raced at once")
     arguments = parser.parse_args()
     field = named(" ".join(arguments.names))
-    print("| Instance | Best peer | Its gap | Its seconds | Our seconds | Ratio |")
-    print("|---|---|--:|--:|--:|--:|")
+    others = "".join(f" {program} |" for program in arguments.beside)
+    print(f"| Instance | Best peer | Its gap | Its seconds | Our seconds | Ratio |{others}")
+    print("|---|---|--:|--:|--:|--:|" + "--:|" * len(arguments.beside))
     with ProcessPoolExecutor(arguments.jobs) as pool:
-        races = [
-            pool.submit(race, each, arguments.seconds, arguments.seeds, arguments.finalists)
-            for each in field
-        ]
+        races = [pool.submit(race, each, arguments) for each in field]
         for each in races:
             print(each.result()[0], flush=True)
-    ratios = [each.result()[1] for each in races]
-    print(f"\nMedian: {median(ratio for ratio in ratios if not math.isnan(ratio)):.0f}")
+    columns = zip(*filter(None, (each.result()[1] for each in races)), strict=True)
+    print("\nMedian:", ", ".join(f"{median(ratios):.0f}" for ratios in columns))
     print(f"\n{'':12}1{'10':>16}{'100':>16}{'1000':>16}  times sooner")
     for instance, each in zip(field, races, strict=True):
-        ratio = each.result()[1]
+        ratio = next(iter(each.result()[1]), 0)
         print(f"{instance.name:12}{'█' * round(16 * math.log10(ratio)) if ratio > 1 else ''}")
 
 

@@ -66,9 +66,9 @@ impl Machine {
         if self.has_gpu() { GPU_SLICE } else { CPU_SLICE }
     }
 
-    /// True if a kernel that can span the grid would do so, for a given or the natural number of searches.
-    pub fn uses_grid(&self, threads: usize, searches: Option<u64>) -> bool {
-        self.gpus.iter().any(|gpu| gpu.uses_grid(threads, searches))
+    /// True if a kernel that can span the grid would do so.
+    pub fn uses_grid(&self, threads: usize) -> bool {
+        self.gpus.iter().any(|gpu| gpu.uses_grid(threads))
     }
 
     /// How many searches of a program keep it busy.

@@ -9,7 +9,7 @@ mod program;
 mod split;
 
 pub use cpu::{Cpu, Vectorized, cores, simd_levels};
-pub use cuda::{devices, has_driver, simulator_counts};
+pub use cuda::{devices, fork_trouble, has_driver, simulator_counts};
 pub use device::{Counts, DeviceInfo, Usage};
 pub use machine::Machine;
 pub use program::{Buffer, Program, Teams};

@@ -12,6 +12,10 @@ pub fn has_driver() -> bool {
     false
 }
 
+pub fn fork_trouble() -> Option<&'static str> {
+    None
+}
+
 pub fn devices() -> Result<Vec<DeviceInfo>> {
     Err(Error::device(
         "this build has no CUDA support; build it with `--features cuda`, or use --backend cpu",
@@ -34,7 +38,7 @@ impl Gpu {
         match *self {}
     }
 
-    pub fn uses_grid(&self, _threads: usize, _searches: Option<u64>) -> bool {
+    pub fn uses_grid(&self, _threads: usize) -> bool {
         match *self {}
     }
 

@@ -27,14 +27,3 @@ impl Growth {
         (0..times).fold(first, |count, _| self.apply(count))
     }
 }
-
-pub fn tune(name: &'static str, default: f64) -> f64 {
-    thread_local!(static C: std::cell::RefCell<Vec<(&'static str, f64)>> = Default::default());
-    C.with_borrow_mut(|c| {
-        c.iter().find(|e| e.0 == name).map(|e| e.1).unwrap_or_else(|| {
-            let v = std::env::var(format!("T_{name}")).map_or(default, |v| v.parse().unwrap());
-            c.push((name, v));
-            v
-        })
-    })
-}

@@ -32,7 +32,6 @@ mod word;
 pub use advance::{Group, Phase};
 pub use allowance::{Allowance, Pace};
 pub use growth::Growth;
-pub use growth::tune;
 pub use halt::{Check, Flow, guarded, unchecked};
 pub use incumbent::{Individual, solutions_of};
 pub use launcher::{Launcher, LocalSearch};

@@ -60,6 +60,10 @@ struct Findings {
 /// Runs `search`, and runs it on a partner too if the options allow one and it pays.
 pub fn with_partner(run: &mut Run<'_>, search: Search<'_>) -> Flow<StopReason> {
     let (options, cooperates) = (run.options, may_cooperate(run.options));
+    if let (Backend::Auto, Some(trouble)) = (options.backend, backend::fork_trouble()) {
+        add_notes(&mut run.tally.notes, vec![format!("running on the CPU: {trouble}")]);
+        return search(run);
+    }
     let (backend, only_site) = match options.backend {
         Backend::Auto if cfg!(feature = "cuda") => (Backend::Cuda, Some(Site::Kernel)),
         Backend::Hybrid if cooperates => (Backend::Cpu, None),

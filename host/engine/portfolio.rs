@@ -89,13 +89,9 @@ pub fn run_portfolio<'a, Model>(
 
 impl<'a, Model> Portfolio<'a, Model> {
     fn weights(&self) -> Vec<f64> {
-        let rate = |one: &Contender<'a, Model>| {
-            one.gain / (one.spent + super::growth::tune("SHARED_TIME", SHARED_TIME) * self.age)
-        };
+        let rate = |one: &Contender<'a, Model>| one.gain / (one.spent + SHARED_TIME * self.age);
         let fastest = self.field.iter().map(rate).fold(0.0, f64::max);
-        let lead = super::growth::tune("LEAD", LEAD)
-            * (super::growth::tune("STALE_AFTER", STALE_AFTER) * self.age_at_gain / self.age)
-                .min(1.0);
+        let lead = LEAD * (STALE_AFTER * self.age_at_gain / self.age).min(1.0);
         let weight = |one: &Contender<'a, Model>| {
             one.share.max(if fastest > 0.0 { lead * rate(one) / fastest } else { 0.0 })
         };
@@ -156,10 +152,7 @@ impl<'a, Model> Portfolio<'a, Model> {
             && let Some(earlier) = self.field[next].reached.replace(own)
         {
             // The others polish its results, which would hide that it is about to pass them.
-            gain = gain.max(
-                earlier.abs_diff(own) as f64
-                    - own.abs_diff(cost) as f64 / super::growth::tune("NEXT", NEXT_GAIN),
-            );
+            gain = gain.max(earlier.abs_diff(own) as f64 - own.abs_diff(cost) as f64 / NEXT_GAIN);
         }
         if gain > 0.0 {
             self.field[next].gain += gain;

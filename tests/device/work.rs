@@ -23,14 +23,29 @@ fn the_default_searches_fill_the_device_with_several_in_a_block() {
 }
 
 #[test]
-fn a_large_qap_gets_the_grid_and_only_tiny_ones_a_thread() {
+fn a_large_qap_fills_the_device_unless_it_has_one_start() {
     if !simulated() {
         return;
     }
-    let (_, large) = Desk::new()
-        .simulating("TRACE=1 MULTIPROCESSORS=1")
-        .runs_until("run qap300 --alg sa-qap --backend cuda", &[LAUNCH]);
-    assert!(launches(&large)[0].entry.starts_with("qap_anneal_grid"), "{large}");
+    let first_launch = |words: &str| {
+        let (_, trace) = Desk::new()
+            .simulating("TRACE=1 MULTIPROCESSORS=16")
+            .runs_until(&format!("run qap256 --backend cuda {words}"), &[LAUNCH]);
+        launches(&trace).remove(0)
+    };
+    assert!(first_launch("--alg sa-qap --starts 1").entry.starts_with("qap_anneal_grid"));
+    for words in ["--alg sa-qap", "--alg ts-qap", "--without relaxation"] {
+        let launch = first_launch(words);
+        assert!(launch.entry.contains("_block"), "{words}");
+        assert!(launch.blocks * launch.threads >= 16 * 8 * 32, "{words}");
+    }
+}
+
+#[test]
+fn only_a_tiny_qap_gets_one_thread_per_search() {
+    if !simulated() {
+        return;
+    }
     for (words, entry) in [
         ("qap30 --alg ts-qap --starts 256 --iterations 1", "qap_tabu_block"),
         ("qap8 --alg ts-qap --starts 256 --iterations 1", "qap_tabu_thread"),

@@ -7,7 +7,10 @@ use warpsearch::{
 
 /// Whole numbers, or sevenths, which no decimal holds.
 fn scaled(values: Vec<f64>, seed: u64) -> Vec<f64> {
-    values.into_iter().map(|value| if seed % 2 == 0 { value } else { value / 7.0 }).collect()
+    values
+        .into_iter()
+        .map(|value| if seed.is_multiple_of(2) { value } else { value / 7.0 })
+        .collect()
 }
 
 fn shop(n: usize, m: usize, seed: u64) -> Problem {
@@ -29,7 +32,7 @@ fn qap(n: usize, places: usize, seed: u64) -> Problem {
     let [flow, distance] = [(n, 1), (places, 2)]
         .map(|(order, side)| scaled(numbers(order * order, -3, 9, 3 * seed + side), seed));
     let mut qap = Qap::new(flow, distance).unwrap();
-    if seed % 3 == 0 && n > 2 {
+    if seed.is_multiple_of(3) && n > 2 {
         qap.fix(1, 2).unwrap();
         qap.forbid(0, 1).unwrap();
     }

@@ -13,6 +13,7 @@ use cust::sys::{self, CUdevice_attribute::*, CUjit_option::*};
 use std::collections::{BTreeMap, HashMap};
 use std::ffi::{CStr, CString, c_void};
 use std::ptr::null_mut;
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
 /// Room for the compiler's log when a module fails to load.
@@ -22,8 +23,24 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// The process that started the driver, or 0.
+static STARTED_BY: AtomicU32 = AtomicU32::new(0);
+
+/// Why this process has no GPU, if it is a fork of one that had started the driver. It has copies of
+/// that one's handles and locks, but not the driver's threads, so it must touch none of them.
+pub fn fork_trouble() -> Option<&'static str> {
+    let starter = STARTED_BY.load(Ordering::Relaxed);
+    (starter != 0 && starter != std::process::id()).then_some(
+        "this process is a fork of one that had started CUDA, so it cannot use a GPU; start it with `spawn` instead",
+    )
+}
+
 pub fn device_count() -> Result<usize> {
+    if let Some(trouble) = fork_trouble() {
+        return Err(Error::device(format!("{trouble}, or use --backend cpu")));
+    }
     cust::init(cust::CudaFlags::empty()).map_err(failed("starting CUDA"))?;
+    STARTED_BY.store(std::process::id(), Ordering::Relaxed);
     Ok(Device::num_devices().map_err(failed("counting GPUs"))? as usize)
 }
 
@@ -52,9 +69,20 @@ pub fn describe(ordinal: usize) -> Result<DeviceInfo> {
         ),
         multiprocessors: attribute(CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT)?,
         shared_bytes: attribute(CU_DEVICE_ATTRIBUTE_MAX_SHARED_MEMORY_PER_BLOCK_OPTIN)?,
-        texels: attribute(CU_DEVICE_ATTRIBUTE_MAXIMUM_TEXTURE1D_LINEAR_WIDTH)?,
+        // Drivers before CUDA 11.1 have only the attribute, which later ones deprecate.
+        texels: most_texels(device)
+            .map_or_else(|| attribute(CU_DEVICE_ATTRIBUTE_MAXIMUM_TEXTURE1D_LINEAR_WIDTH), Ok)?,
         cooperative: attribute(CU_DEVICE_ATTRIBUTE_COOPERATIVE_LAUNCH)? != 0,
     })
+}
+
+/// The widest linear texture of 32-bit integers.
+fn most_texels(device: Device) -> Option<usize> {
+    let (mut texels, format) = (0, sys::CUarray_format::CU_AD_FORMAT_SIGNED_INT32);
+    // SAFETY: it writes one size.
+    let code =
+        unsafe { sys::cuDeviceGetTexture1DLinearMaxWidth(&mut texels, format, 1, device.as_raw()) };
+    (code == sys::CUresult::CUDA_SUCCESS).then_some(texels)
 }
 
 /// What the simulator has counted on this thread. Only ask a simulated device.

@@ -65,6 +65,7 @@ forward! {
     cuDeviceGetName(name: Pointer, length: i32, device: i32);
     cuDeviceTotalMem_v2(bytes: Pointer, device: i32);
     cuDeviceGetAttribute(value: Pointer, attribute: u32, device: i32);
+    cuDeviceGetTexture1DLinearMaxWidth(texels: Pointer, format: u32, channels: u32, device: i32);
     cuDevicePrimaryCtxRetain(context: Pointer, device: i32);
     cuDevicePrimaryCtxRelease_v2(device: i32);
     cuCtxGetCurrent(context: Pointer);

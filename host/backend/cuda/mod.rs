@@ -10,7 +10,7 @@ mod plan;
 mod state;
 mod variant;
 
-pub use context::simulator_counts;
+pub use context::{fork_trouble, simulator_counts};
 pub use loader::has_driver;
 
 use super::device::{DeviceInfo, Usage};
@@ -103,8 +103,12 @@ pub fn open_all(
             .collect()
     })?;
     ledger.book(|usage| usage.is_simulated = contexts.iter().any(|one| one.info.is_simulated()));
-    let wishes =
-        Wishes { parallel: options.parallel, memory: options.memory, overrides: options.overrides };
+    let wishes = Wishes {
+        parallel: options.parallel,
+        memory: options.memory,
+        overrides: options.overrides,
+        single_start: options.starts == Some(1),
+    };
     let open =
         |context| Gpu { context, wishes, ledger: ledger.clone(), uploaded: RefCell::default() };
     Ok(contexts.into_iter().map(open).collect())
@@ -137,8 +141,8 @@ impl Gpu {
         self.context.info.multiprocessors
     }
 
-    pub fn uses_grid(&self, threads: usize, searches: Option<u64>) -> bool {
-        plan::uses_grid(&self.context.info, self.wishes.parallel, threads, searches)
+    pub fn uses_grid(&self, threads: usize) -> bool {
+        plan::uses_grid(&self.context.info, self.wishes, threads)
     }
 
     pub fn natural_searches(&self, program: &Program) -> Result<u64> {

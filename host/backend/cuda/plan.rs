@@ -14,8 +14,6 @@ const WARPS_PER_BLOCK: usize = 4;
 const GRID_THREADS: usize = 690;
 /// A grid's barriers are dear, so it has only a third of the work per thread that a block has.
 const GRID_SPREAD: usize = 3;
-/// Up to this many large searches take turns on the grid. More run side by side in blocks.
-const GRID_SEARCHES: u64 = 2;
 /// One search per thread needs this many per multiprocessor to hide its loads from global memory.
 const THREAD_SEARCHES: u64 = 256;
 
@@ -25,6 +23,8 @@ pub struct Wishes {
     pub parallel: Parallel,
     pub memory: Memory,
     pub overrides: Overrides,
+    /// The user asked for one search in all.
+    pub single_start: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -45,25 +45,22 @@ pub struct Plan {
     pub lines_per_search: usize,
 }
 
-/// `searches` is `None` for as many as suit the device.
-pub fn uses_grid(
-    info: &DeviceInfo,
-    asked: Parallel,
-    threads: usize,
-    searches: Option<u64>,
-) -> bool {
-    let suits = threads >= GRID_THREADS && searches.is_none_or(|count| count <= GRID_SEARCHES);
-    asked == Parallel::Grid || (asked == Parallel::Auto && suits && info.cooperative)
+/// One search fills only a few multiprocessors even as a grid, so blocks side by side are the default.
+pub fn uses_grid(info: &DeviceInfo, wishes: Wishes, threads: usize) -> bool {
+    let suits = wishes.single_start && threads >= GRID_THREADS && info.cooperative;
+    wishes.parallel == Parallel::Grid || (wishes.parallel == Parallel::Auto && suits)
 }
 
+/// `searches` is `None` for as many as suit the device.
 fn team(
     info: &DeviceInfo,
-    asked: Parallel,
+    wishes: Wishes,
     program: &Program,
     searches: Option<u64>,
 ) -> Result<Parallel> {
+    let asked = wishes.parallel;
     let many = searches.is_some_and(|count| count >= THREAD_SEARCHES * info.multiprocessors as u64);
-    if program.teams.grid && uses_grid(info, asked, program.teams.threads, searches) {
+    if program.teams.grid && uses_grid(info, wishes, program.teams.threads) {
         if !info.cooperative {
             refuse!(
                 "{} has no cooperative launch, which --parallel grid needs; use --parallel block",
@@ -101,7 +98,7 @@ pub fn plan(
     searches: Option<u64>,
 ) -> Result<Plan> {
     let (layout, teams, overrides) = (program.layout, program.teams, wishes.overrides);
-    let team = team(info, wishes.parallel, program, searches)?;
+    let team = team(info, wishes, program, searches)?;
     let by_thread = team == Parallel::Thread;
     let staged = if by_thread { 0 } else { REDUCTION_BYTES + layout.staged_lines * LINE };
     if staged > info.shared_bytes {

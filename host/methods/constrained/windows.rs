@@ -64,7 +64,8 @@ pub fn search(run: &mut Run<'_>, problem: &Problem, model: &Constrained) -> Flow
             let gained = model.sense.ranks(problem.merit(&window.centre), before).is_lt();
             let is_at_edge = offsets.iter().any(|&offset| i64::from(offset).abs() == window.radius);
             from_centre = true;
-            if !(gained && is_at_edge) && !window.refine(&dominant) {
+            let moves_on = gained && is_at_edge;
+            if !moves_on && !window.refine(&dominant) {
                 break;
             }
         }

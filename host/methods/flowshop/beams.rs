@@ -11,6 +11,8 @@ use crate::engine::{Allowance, Flow, Method, Opened, Pace, Prospect, Run, Turn};
 
 /// The tuned numbers.
 struct Settings {
+    /// Its weight while nothing gains. It is high, since only a whole wide pass shows a gain.
+    share: f64,
     makespan: Weights,
     flowtime: Weights,
     /// The weights of the ladder that the first cycles try. The later ones try the `finalists`.
@@ -48,6 +50,7 @@ struct Weights {
 }
 
 const TUNED: Settings = Settings {
+    share: 2.5,
     makespan: Weights { highest: 0.75, factor: 0.4 },
     flowtime: Weights { highest: 2.0, factor: 0.75 },
     tried: &[9, 9, 5, 3, 3],
@@ -109,10 +112,7 @@ struct Contest<'a> {
 
 /// The beams know no dates and no set-ups.
 pub fn suits(model: &Model<'_>) -> Option<Prospect> {
-    model.times.is_plain().then_some(Prospect {
-        share: crate::engine::tune("BEAM", 1.0),
-        first_turn_nanoseconds: 0.0,
-    })
+    model.times.is_plain().then_some(Prospect { share: TUNED.share, first_turn_nanoseconds: 0.0 })
 }
 
 pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {

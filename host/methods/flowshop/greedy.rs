@@ -53,10 +53,7 @@ const TUNED: Settings = Settings {
 };
 
 pub fn suits(model: &Model<'_>) -> Option<Prospect> {
-    Some(Prospect {
-        share: crate::engine::tune("IG", TUNED.share),
-        first_turn_nanoseconds: model.step_nanoseconds(),
-    })
+    Some(Prospect { share: TUNED.share, first_turn_nanoseconds: model.step_nanoseconds() })
 }
 
 pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
@@ -116,10 +113,8 @@ impl Method for Greedy<'_> {
         let search = LocalSearch { cooling, survivors: 0, ..LocalSearch::moves(rounds) };
         let starts = vec![run.best().solution.clone(); self.walkers.width()];
         self.walkers.improve(run, &starts, search)?;
-        (self.pace, self.rounds) = (
-            run.pace_since(began, rounds as f64),
-            TUNED.growth.apply(rounds).min(crate::engine::tune("CAP", 1e9) as u64),
-        );
+        self.pace = run.pace_since(began, rounds as f64);
+        self.rounds = TUNED.growth.apply(rounds);
         Ok(Turn::Continues)
     }
 

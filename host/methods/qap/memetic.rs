@@ -48,14 +48,14 @@ const TUNED: Settings = Settings {
     patience: 12,
 };
 
+/// The first turn waits as long as this many long anneals, so that the quick ones tune the schedule first.
+const DELAY_IN_ANNEALS: f64 = 3.0;
+
 pub fn suits(model: &Model<'_>) -> Option<Prospect> {
-    // The quick anneals come first, since they tune the schedule.
     let sweeps = if model.annealing_pays() { first_long_sweeps(model.size()) } else { 0 };
     Some(Prospect {
         share: 1.0,
-        first_turn_nanoseconds: crate::engine::tune("DELAY", 3.0)
-            * sweeps as f64
-            * model.sweep_nanoseconds(),
+        first_turn_nanoseconds: DELAY_IN_ANNEALS * sweeps as f64 * model.sweep_nanoseconds(),
     })
 }
 

@@ -24,14 +24,14 @@ pub struct Programs<W> {
 
 impl<W: Word + Pod> Programs<W> {
     pub fn new(run: &mut Run<'_>, terms: &Terms<'_>, twins: &Twins) -> Flow<Self> {
-        let (machine, options) = (run.machine(), run.options());
+        let machine = run.machine();
         let teams = Teams {
             grid: true,
             suits_thread: terms.size <= TINY_SIZE,
             ..Teams::of((terms.size + 2).pow(2) / 2 / ENTRIES_PER_THREAD)
         };
         let forms = NarrowForms { pairs: machine.has_cores(), bytes: machine.has_gpu() };
-        let keep_permuted = machine.has_cores() || machine.uses_grid(teams.threads, options.starts);
+        let keep_permuted = machine.has_cores() || machine.uses_grid(teams.threads);
         let (matrices, inputs) = terms.lay_out::<W>(forms, &twins.kinds, &mut || run.check())?;
         Ok(Self { matrices, inputs: Arc::new(inputs), teams, keep_permuted })
     }

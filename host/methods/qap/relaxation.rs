@@ -13,6 +13,9 @@ use std::ops::RangeInclusive;
 const SIZES: RangeInclusive<usize> = 16..=MOST_MATCHED;
 /// At these sizes a relaxation gets further than annealing does in the same time, on any instance.
 const LEADING_SIZES: RangeInclusive<usize> = 300..=2000;
+/// Its weight while nothing gains, where it leads and elsewhere. Restarts seldom gain, so both are small.
+const LEADING_SHARE: f64 = 0.25;
+const TRAILING_SHARE: f64 = 0.03;
 /// Up to this size a step is short, and each thread takes a descent of its own. Above it, the
 /// threads share the matrix products of one.
 const MOST_SEPARATE: usize = 500;
@@ -27,11 +30,8 @@ pub fn suits(model: &Model<'_>) -> Option<Prospect> {
     let leads = model.presolved.is_matching || LEADING_SIZES.contains(&model.size());
     let descent = STEPS as f64 * MOVES_PER_STEP * model.move_nanoseconds();
     SIZES.contains(&model.size()).then_some(match leads {
-        true => Prospect { share: 0.25, first_turn_nanoseconds: 0.0 },
-        false => Prospect {
-            share: crate::engine::tune("RELAX", 0.03),
-            first_turn_nanoseconds: descent / 4.0,
-        },
+        true => Prospect { share: LEADING_SHARE, first_turn_nanoseconds: 0.0 },
+        false => Prospect { share: TRAILING_SHARE, first_turn_nanoseconds: descent / 4.0 },
     })
 }
 

@@ -31,10 +31,7 @@ const PROPOSAL_COST: u64 = 64;
 pub fn suits(model: &Model<'_>) -> Option<Prospect> {
     let Presolved { terms, is_matching, .. } = model.presolved;
     let suits = !is_matching && terms.count() == 1 && SIZES.contains(&terms.size);
-    suits.then_some(Prospect {
-        share: crate::engine::tune("SPARSE", 1.0),
-        first_turn_nanoseconds: 0.0,
-    })
+    suits.then_some(Prospect { share: 1.0, first_turn_nanoseconds: 0.0 })
 }
 
 pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {

@@ -79,13 +79,19 @@ api! {
             1 => THREADS_PER_BLOCK as i32,
             8 => SHARED_BY_DEFAULT as i32,
             16 => driver.device.multiprocessors as i32,
-            69 => TEXELS as i32,
+            // From CUDA 11.1 on this is deprecated, and need not hold for every format.
+            69 if setting("DRIVER", 12080) < 11010 => TEXELS as i32,
+            69 => i32::MAX,
             75 => setting("CAPABILITY", 70) as i32 / 10,
             76 => setting("CAPABILITY", 70) as i32 % 10,
             95 => 1,
             97 => SHARED_AT_MOST as i32,
             _ => return Err(INVALID_VALUE),
         }
+    }
+    Init fn cuDeviceGetTexture1DLinearMaxWidth(_, texels: &mut usize, format: u32, channels: u32, _device: i32) {
+        require((format, channels) == (0x0A, 1) && setting("DRIVER", 12080) >= 11010, INVALID_VALUE)?;
+        *texels = TEXELS as usize;
     }
     Init fn cuDevicePrimaryCtxRetain(driver, context: &mut u64, device: i32) {
         require(setting("FAIL_CONTEXT", 0) == 0, setting("FAIL_CONTEXT", 0) as Code)?;
