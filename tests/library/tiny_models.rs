@@ -168,7 +168,9 @@ fn the_heuristics_alone_reach_the_optimum_and_claim_nothing_false() {
         assert_eq!(
             (outcome.feasible, tiny.is_feasible(&outcome.solution)),
             (best.is_some(), best.is_some()),
-            "seed {seed}"
+            "seed {seed}: {:?}, {:?}, {best:?}",
+            tiny.problem,
+            outcome.solution
         );
         let Some(best) = best else { continue };
         let [found, least] = [&outcome.solution, &best].map(|x| tiny.cost(x));

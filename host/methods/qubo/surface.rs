@@ -100,8 +100,10 @@ impl Surface {
 
     fn is_mostly_covered(&self, edges: impl Iterator<Item = usize> + Clone) -> bool {
         let sides = edges.flat_map(|edge| self.edges[edge].faces);
-        sides.clone().filter(|&face| face != OUTSIDE).count() as f64
-            >= SHORT_FACE_SHARE * sides.count() as f64
+        let covered = sides.clone().filter(|&face| face != OUTSIDE).count();
+        // A small graph is mostly rim, and quick to cover anyway.
+        self.edges.len() <= SAMPLED_EDGES
+            || covered as f64 >= SHORT_FACE_SHARE * sides.count() as f64
     }
 
     /// Gives an edge the faces of up to this length that it lacks.

@@ -76,16 +76,16 @@ impl<'a> Scaled<'a> {
             quadratic: model.quadratic.iter().map(|&(i, j, value)| (i, j, cost(value))).collect(),
             rows: Vec::new(),
             units: Units { constant: model.offset, ..Units::new(model.sense, scale) },
-            dominant: if is_blurred(terms.clone(), scale) {
-                dominant(terms).collect()
-            } else {
-                Vec::new()
-            },
+            dominant: Vec::new(),
         };
         let room = ROOM_OF_ALL_ROWS / model.constraints.len().max(1) as f64;
         for constraints in model.constraints.chunks(4096) {
             check()?;
             constraints.iter().try_for_each(|row| scaled.add_row(row, model.tolerance, room))?;
+        }
+        // The rows come first, since a variable that decides the objective may be needed to mend one.
+        if scaled.dominant.is_empty() && is_blurred(terms.clone(), scale) {
+            scaled.dominant.extend(dominant(terms));
         }
         Ok(scaled)
     }
