@@ -112,7 +112,8 @@ def test_default_reads_are_local_minima_and_can_be_interrupted():
 def test_large_numbers_are_rounded_with_a_warning():
     A, B = np.random.default_rng(0).integers(1, 9, (2, 6, 6)) * 1e9
     with pytest.warns(RuntimeWarning, match="rounds"):
-        found = warpsearch.solve_qap(A, B).objective
+        found = warpsearch.solve_qap(A, B, without="exact").objective
+    assert found == warpsearch.solve_qap(A, B).objective
     orders = map(list, itertools.permutations(range(6)))
     assert found == pytest.approx(min((A * B[p][:, p]).sum() for p in orders))
     assert warpsearch.solve_qubo([[-0.25]], offset=1e18).solution.tolist() == [1]

@@ -175,4 +175,5 @@ def quadratic_assignment(
         if in_rounds
         else result.iterations
     )
-    return OptimizeResult(col_ind=result.solution, fun=result.objective, nit=done)
+    # A proof takes no steps, and counts as one round.
+    return OptimizeResult(col_ind=result.solution, fun=result.objective, nit=max(done, 1))
