@@ -110,7 +110,11 @@ SQUARE, TRIANGULAR = [(0, 1), (1, 0)], [(0, 1), (1, 0), (1, 1)]
 # Each group of instances, and the methods that apply to it.
 GROUPS: dict[str, tuple[list[Source], str]] = {
     "QAP, dense": (public("tai60a sko100a tai100b tai150b"), "annealing memetic relaxation"),
-    "QAP, sparse": ([*public("dre110"), placement("board", 20, 2)], "sparse-annealing"),
+    "QAP, sparse boards": (
+        [placement("small", 12, 2), placement("large", 24, 2)],
+        "sparse-annealing",
+    ),
+    "QAP, sparse and planted": (public("dre56 dre90 dre110"), "sparse-annealing"),
     "Graph matching, noisy": (
         [matched_graphs("plain", 300, 0.3, 1, 0.03), matched_graphs("weighted", 300, 1, 99, 0.01)],
         "relaxation",

@@ -3,14 +3,19 @@
 use super::model::Model;
 use super::recovery::recover;
 use super::signs::random_signs;
-use crate::engine::{FIXED_WIDTH, Flow, Individual, LocalSearch, Opened, Prospect, Run};
+use crate::engine::{
+    Allowance, FIXED_WIDTH, Flow, Individual, LocalSearch, Method, Opened, Prospect, Run, Turn,
+};
 use crate::methods::constrained::presolve::lowering::Lowered;
 use crate::methods::constrained::presolve::scaling::Scaled;
 use crate::methods::constrained::repair;
+use crate::{Constrained, Constraint};
 
 /// Constraints are read from this many good solutions, the better half of some anneals of this many sweeps.
 const MINIMA: usize = 4;
 const SAMPLING_SWEEPS: u64 = 64;
+/// More are sampled after this many turns without a gain, and again each time that count has doubled.
+const PATIENCE: u32 = 2;
 
 pub fn suits(model: &Model<'_>) -> Option<Prospect> {
     model
@@ -23,8 +28,58 @@ pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
     let Some(recovered) = recover(model.energy, &minima, &mut || run.check())? else {
         return Ok(None);
     };
+    let Some(repair) = repair_under(run, model, &recovered)? else { return Ok(None) };
+    let constraints = recovered.constraints.to_vec();
+    Ok(Some(Box::new(Penalties { model, minima, constraints, repair, stagnation: 0 })))
+}
+
+struct Penalties<'a> {
+    model: &'a Model<'a>,
+    minima: Vec<Individual>,
+    constraints: Vec<Constraint>,
+    repair: Box<dyn Method + 'a>,
+    /// Turns in a row without a gain.
+    stagnation: u32,
+}
+
+impl Method for Penalties<'_> {
+    fn turn(&mut self, run: &mut Run<'_>, allowance: Allowance) -> Flow<Turn> {
+        let before = run.best().cost;
+        let turn = self.repair.turn(run, allowance)?;
+        self.stagnation = if run.best().cost < before { 0 } else { self.stagnation + 1 };
+        if self.stagnation >= PATIENCE && self.stagnation.is_power_of_two() {
+            self.look_again(run)?;
+        }
+        Ok(turn)
+    }
+
+    fn step_nanoseconds(&self) -> f64 {
+        self.repair.step_nanoseconds()
+    }
+}
+
+impl Penalties<'_> {
+    /// A few solutions may agree by chance, and so suggest a constraint that bars the optimum.
+    fn look_again(&mut self, run: &mut Run<'_>) -> Flow<()> {
+        self.minima.extend(sample_minima(run, self.model)?);
+        self.minima.push(run.best().clone());
+        if let Some(recovered) = recover(self.model.energy, &self.minima, &mut || run.check())?
+            && recovered.constraints[..] != self.constraints
+            && let Some(repair) = repair_under(run, self.model, &recovered)?
+        {
+            (self.repair, self.constraints) = (repair, recovered.constraints.to_vec());
+        }
+        Ok(())
+    }
+}
+
+fn repair_under<'a>(
+    run: &mut Run<'_>,
+    model: &'a Model<'a>,
+    recovered: &Constrained,
+) -> Opened<'a> {
     log::debug!("the penalties stand for {} constraints", recovered.constraints.len());
-    let scaled = Scaled::new(&recovered, &mut || run.check())?;
+    let scaled = Scaled::new(recovered, &mut || run.check())?;
     let lowered = Lowered::new(&scaled, &mut || run.check())?;
     if lowered.is_unconstrained() {
         return Ok(None);
