@@ -61,6 +61,8 @@ pub struct Counts {
     pub barriers: u64,
     /// Extra passes that accesses to shared memory needed because of bank conflicts.
     pub bank_conflicts: u64,
+    /// The longest chain of global loads that wait for each other.
+    pub chained_loads: u64,
 }
 
 impl Counts {
@@ -81,6 +83,7 @@ impl Counts {
             traffic,
             barriers: self.barriers.saturating_sub(earlier.barriers),
             bank_conflicts: self.bank_conflicts.saturating_sub(earlier.bank_conflicts),
+            chained_loads: self.chained_loads.saturating_sub(earlier.chained_loads),
         }
     }
 }

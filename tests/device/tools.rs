@@ -55,6 +55,21 @@ fn no_simulated_count_has_grown_by_a_tenth() {
 }
 
 #[test]
+fn a_kernel_that_needs_fewer_registers_gets_more_searches() {
+    let (true, Ok(ptxas)) = (simulated(), std::env::var("PTXAS")) else {
+        return eprintln!("skipped: this needs the simulator, and PTXAS");
+    };
+    let searches = |settings: &str| {
+        let (_, trace) = Desk::new()
+            .simulating(&format!("TRACE=1 CAPABILITY=89 {settings}"))
+            .runs_until("run ta011 --alg sa-fsp --time-limit 9 --backend cuda", &[crate::LAUNCH]);
+        let launch = crate::launches(&trace).remove(0);
+        launch.blocks * launch.threads
+    };
+    assert!(searches(&format!("PTXAS={ptxas}")) > searches(""));
+}
+
+#[test]
 fn ablate_writes_both_tables_and_no_simulated_time() {
     let desk = Desk::new();
     let (out, _) =

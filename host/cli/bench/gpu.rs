@@ -77,6 +77,7 @@ pub fn kernels(workload: Workload) -> Result<Table> {
                 "barriers",
                 "bank conflicts",
                 "resident warps",
+                "chained loads",
             ],
         ),
         false => (
@@ -113,17 +114,17 @@ fn count(case: &Case) -> Result<Vec<String>> {
         )
     });
     let ((short, before), (long, after)) = (short?, long?);
-    let Counts { instructions, traffic: [state, ..], barriers, bank_conflicts, .. } =
-        after.since(before);
+    let Counts {
+        instructions, traffic: [state, ..], barriers, bank_conflicts, chained_loads, ..
+    } = after.since(before);
     let steps = (long.iterations - short.iterations).max(1) as f64;
-    let per_step =
-        [instructions, state.requests, barriers, bank_conflicts].map(|count| {
-            match count as f64 / steps {
-                large if large >= 100.0 => format!("{large:.0}"),
-                small => format!("{small:.3}"),
-            }
-        });
-    Ok([&per_step[..], &[long.usage.resident_warps.to_string()]].concat())
+    let per_step = |count: u64| match count as f64 / steps {
+        large if large >= 100.0 => format!("{large:.0}"),
+        small => format!("{small:.3}"),
+    };
+    let mut cells = [instructions, state.requests, barriers, bank_conflicts].map(per_step).to_vec();
+    cells.extend([long.usage.resident_warps.to_string(), per_step(chained_loads)]);
+    Ok(cells)
 }
 
 fn time(case: &Case, workload: Workload) -> Result<Vec<String>> {

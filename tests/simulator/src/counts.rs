@@ -86,6 +86,8 @@ pub struct Counts {
     pub barriers: u64,
     /// Extra passes that accesses to shared memory needed: see [`bank_conflicts`].
     pub bank_conflicts: u64,
+    /// The longest chain of global loads that wait for each other, in any block of a launch.
+    pub chained_loads: u64,
 }
 
 impl Counts {
@@ -94,6 +96,7 @@ impl Counts {
         self.instructions += other.instructions;
         self.barriers += other.barriers;
         self.bank_conflicts += other.bank_conflicts;
+        self.chained_loads += other.chained_loads;
         self.state.add(other.state);
         self.global.add(other.global);
         self.texture.add(other.texture);

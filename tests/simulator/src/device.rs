@@ -3,6 +3,7 @@
 use crate::counts::Counts;
 use crate::launch::Launch;
 use crate::memory::Global;
+use crate::module::Kernel;
 use crate::races::Access;
 use crate::{Fault, Module, WARP};
 use rand::SeedableRng;
@@ -15,9 +16,11 @@ pub const SHARED_BY_DEFAULT: usize = 48 << 10;
 pub const SHARED_AT_MOST: usize = 96 << 10;
 pub const TEXELS: u64 = 1 << 27;
 const BLOCKS_AT_ONCE: usize = 32;
-const REGISTERS: usize = 65536;
-/// PTX does not say how many registers a thread will get. `ptxas` gives most of our kernels up to this.
-const REGISTERS_PER_THREAD: usize = 168;
+const WARPS_AT_ONCE: usize = 64;
+/// Each scheduler has registers of its own, and gives them to a thread in units.
+const SCHEDULERS: usize = 4;
+const REGISTERS_PER_SCHEDULER: usize = 16384;
+const REGISTER_UNIT: usize = 8;
 
 /// The size of a launch.
 #[derive(Clone, Copy, Debug)]
@@ -40,9 +43,11 @@ pub struct Device {
 }
 
 /// How many blocks a multiprocessor holds.
-pub fn occupancy(threads: u32, shared: usize) -> usize {
-    let registers = (threads as usize).next_multiple_of(WARP).max(1) * REGISTERS_PER_THREAD;
-    (REGISTERS / registers).min(SHARED_AT_MOST / shared.max(1)).min(BLOCKS_AT_ONCE)
+pub fn occupancy(kernel: &Kernel, threads: u32, shared: usize) -> usize {
+    let per_warp = WARP * kernel.registers.max(1).next_multiple_of(REGISTER_UNIT);
+    let warps = (SCHEDULERS * (REGISTERS_PER_SCHEDULER / per_warp)).min(WARPS_AT_ONCE);
+    let blocks = warps / (threads as usize).div_ceil(WARP).max(1);
+    blocks.min(SHARED_AT_MOST / shared.max(1)).min(BLOCKS_AT_ONCE)
 }
 
 impl Device {
@@ -73,8 +78,8 @@ impl Device {
     }
 
     /// The number of blocks that can be resident, or the limit that the launch breaks.
-    pub(crate) fn admit(&self, shape: Shape) -> Result<usize, Fault> {
-        let resident = occupancy(shape.threads, shape.shared) * self.multiprocessors;
+    pub(crate) fn admit(&self, kernel: &Kernel, shape: Shape) -> Result<usize, Fault> {
+        let resident = occupancy(kernel, shape.threads, shape.shared) * self.multiprocessors;
         let threads = u64::from(shape.blocks) * u64::from(shape.threads);
         if !(1..Access::THREADS).contains(&threads)
             || shape.threads > THREADS_PER_BLOCK
@@ -99,7 +104,8 @@ impl Device {
         shape: Shape,
         arguments: &[&[u8]],
     ) -> Result<Counts, Fault> {
-        let (kernel, resident) = (&module.kernels[kernel], self.admit(shape)?);
+        let kernel = &module.kernels[kernel];
+        let resident = self.admit(kernel, shape)?;
         let mut parameters = Vec::new();
         for (&(offset, size), argument) in kernel.parameters.iter().zip(arguments) {
             parameters.resize(offset, 0);

@@ -84,7 +84,10 @@ impl Launch<'_> {
             }
             self.device.time += 1;
             self.progress_at = self.device.time;
+            let longest = warps.iter().map(|warp| warp.chain.length).fold(0, u32::max);
+            warps.iter_mut().for_each(|warp| warp.chain.wait_for(longest));
             if warps[0].activity == Activity::Finished {
+                self.counts.chained_loads = self.counts.chained_loads.max(longest.into());
                 resident.swap_remove(chosen);
             } else {
                 self.counts.barriers += 1;

@@ -3,6 +3,7 @@
 
 mod access;
 mod alu;
+mod chain;
 mod collective;
 mod counts;
 mod decode;
@@ -12,6 +13,7 @@ mod flow;
 mod launch;
 mod memory;
 mod module;
+mod ptxas;
 mod races;
 mod warp;
 

@@ -68,6 +68,9 @@ pub fn literal(text: &str) -> Option<u64> {
     }
 }
 
+/// `ptxas` gives most of our kernels up to this many registers per thread.
+const USUAL_REGISTERS: usize = 168;
+
 pub struct Kernel {
     pub name: String,
     /// Each parameter's offset and size.
@@ -76,6 +79,8 @@ pub struct Kernel {
     pub initial: Vec<Initial>,
     /// For each instruction, where the lanes that part there meet again.
     pub rejoin: Vec<usize>,
+    /// Per thread, in machine code.
+    pub registers: usize,
 }
 
 /// A loaded PTX module.
@@ -179,5 +184,6 @@ fn kernel(entry: &str, mut names: Names) -> Result<Kernel, Fault> {
         rejoin: flow::rejoin_points(&code),
         code,
         initial: names.initial,
+        registers: USUAL_REGISTERS,
     })
 }

@@ -1,6 +1,7 @@
 //! One warp: its registers, and its lanes' paths through the code.
 
 use crate::alu::Register;
+use crate::chain::LoadChain;
 use crate::decode::Op;
 use crate::launch::{Block, Launch};
 use crate::module::Initial;
@@ -32,6 +33,7 @@ pub struct Warp {
     pub activity: Activity,
     /// Atomic loads since the launch last got anywhere, and when that was.
     pub polls: (u32, u64),
+    pub chain: LoadChain,
 }
 
 impl Warp {
@@ -53,6 +55,7 @@ impl Warp {
             first_thread: block * shape.threads + first,
             activity: Activity::Running,
             polls: (0, 0),
+            chain: LoadChain::new(launch.kernel.initial.len()),
         }
     }
 
@@ -101,6 +104,7 @@ impl Warp {
         path.at += 1;
         launch.counts.instructions += 1;
         launch.device.time += 1;
+        self.chain.issue(instruction);
         let mask = instruction.guard.map_or(path.mask, |(predicate, wanted)| {
             let set = (0..WARP)
                 .fold(0, |set, lane| set | (self.registers[predicate][lane] as u32 & 1) << lane);

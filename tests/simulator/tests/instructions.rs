@@ -62,3 +62,18 @@ fn bank_conflicts_are_the_extra_passes() {
     };
     assert_eq!([4, 124, 128].map(conflicts), [0, 0, 1]);
 }
+
+#[test]
+fn only_loads_that_wait_for_each_other_make_a_chain() {
+    let chain = |body: &str| {
+        let body = format!("st.global.u32 [%own], 0; {body} st.global.u32 [%own], %x;");
+        run(&body, 1, 32, 1).unwrap().0.chained_loads
+    };
+    let (first, add) = ("ld.global.u32 %x, [%own];", "add.u32 %x, %x, 1;");
+    let second = "ld.global.u32 %y, [%own]; add.u32 %x, %x, %y;";
+    assert_eq!(chain("mov.u32 %x, 1;"), 0);
+    assert_eq!(chain(&format!("{first} {add} {second}")), 1);
+    assert_eq!(chain(&format!("{first} {add} bra $next; $next: {second}")), 2);
+    assert_eq!(chain(&format!("{first} bra $next; $next: {second}")), 1);
+    assert_eq!(chain(&format!("{first} mad.wide.u32 %own, %x, 4, %own; {second}")), 2);
+}

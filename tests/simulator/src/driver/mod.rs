@@ -202,7 +202,7 @@ api! {
     }
     Context fn cuOccupancyMaxActiveBlocksPerMultiprocessor(driver, blocks: &mut i32, handle: u64, threads: i32, shared: usize) {
         let (loaded, kernel) = function(&mut driver.modules, handle)?;
-        *blocks = if shared > loaded.shared_limits[kernel] { 0 } else { occupancy(threads as u32, shared) as i32 };
+        *blocks = if shared > loaded.shared_limits[kernel] { 0 } else { occupancy(&loaded.module.kernels[kernel], threads as u32, shared) as i32 };
     }
 
     Context fn cuLaunchKernel(driver, handle: u64, blocks: u32, blocks_y: u32, blocks_z: u32, threads: u32, threads_y: u32, threads_z: u32, shared: u32, stream: u64, arguments: *const *const u8, extra: u64) {
@@ -220,9 +220,12 @@ fn compile(text: &str) -> Result<Module, Fault> {
     if setting("FAIL_COMPILE", 0) != 0 {
         return Err("this module fails on request".into());
     }
-    let module = Module::parse(text)?;
+    let mut module = Module::parse(text)?;
     if module.target > setting("CAPABILITY", 70) {
         return Err(format!("the device is too old for sm_{}", module.target));
+    }
+    if let Some(ptxas) = std::env::var_os("WARPSEARCH_SIM_PTXAS") {
+        crate::ptxas::take_registers(&ptxas, setting("CAPABILITY", 70), text, &mut module)?;
     }
     trace(format_args!("a new module"));
     Ok(module)
@@ -253,11 +256,9 @@ unsafe fn launch(
     driver.owns(handle >> 16 << 16)?;
     let (loaded, kernel) = function(&mut driver.modules, handle)?;
     require(shape.shared <= loaded.shared_limits[kernel], INVALID_VALUE)?;
-    driver.device.admit(shape).map_err(report(if shape.cooperative {
-        COOPERATIVE_LAUNCH_TOO_LARGE
-    } else {
-        INVALID_VALUE
-    }))?;
+    driver.device.admit(&loaded.module.kernels[kernel], shape).map_err(report(
+        if shape.cooperative { COOPERATIVE_LAUNCH_TOO_LARGE } else { INVALID_VALUE },
+    ))?;
     let sizes = loaded.module.kernels[kernel].parameters.iter().enumerate();
     // SAFETY: the caller passes one pointer per parameter, each to a value of its size.
     let arguments: Vec<_> = sizes
