@@ -56,6 +56,8 @@ pub fn run_portfolio<'a, Model>(
 ) -> Flow<StopReason> {
     run.own_seed();
     run.plan_searches(run.width(|| Ok(fixed_width), fixed_width)?);
+    // Counted steps are those of all searches together, while seconds are those of the clock.
+    let searches = if run.budget.is_timed() { 1.0 } else { run.budget.searches() as f64 };
     let enter = |listing: Listing<'a, Model>| {
         let is_wanted = !run.options().leaves_out(listing.name)
             && run.only_site.is_none_or(|site| site == listing.site);
@@ -65,7 +67,7 @@ pub fn run_portfolio<'a, Model>(
             listing,
             method: None,
             spent: 0.0,
-            next_turn: prospect.first_turn_nanoseconds * 1e-9,
+            next_turn: searches * prospect.first_turn_nanoseconds * 1e-9,
             gain: 0.0,
             reached: None,
         })
