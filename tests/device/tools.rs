@@ -1,6 +1,8 @@
 use crate::support::Desk;
 use crate::{launches, simulated};
 use std::collections::HashSet;
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
 
 #[test]
 fn the_selftest_passes_with_wide_blocks_much_shared_memory_and_many_blocks() {
@@ -55,18 +57,32 @@ fn no_simulated_count_has_grown_by_a_tenth() {
 }
 
 #[test]
-fn a_kernel_that_needs_fewer_registers_gets_more_searches() {
-    let (true, Ok(ptxas)) = (simulated(), std::env::var("PTXAS")) else {
-        return eprintln!("skipped: this needs the simulator, and PTXAS");
-    };
-    let searches = |settings: &str| {
+fn the_registers_that_ptxas_reports_set_the_resident_warps() {
+    if !simulated() {
+        return;
+    }
+    let warps = |ptxas: &Path| {
         let (_, trace) = Desk::new()
-            .simulating(&format!("TRACE=1 CAPABILITY=89 {settings}"))
-            .runs_until("run ta011 --alg sa-fsp --time-limit 9 --backend cuda", &[crate::LAUNCH]);
+            .simulating("TRACE=1 CAPABILITY=89 MULTIPROCESSORS=1")
+            .setting("WARPSEARCH_SIM_PTXAS", ptxas.to_str().unwrap())
+            .runs_until("run ta011 --alg sa-fsp --backend cuda", &[crate::LAUNCH]);
         let launch = crate::launches(&trace).remove(0);
-        launch.blocks * launch.threads
+        launch.blocks * launch.threads / 32
     };
-    assert!(searches(&format!("PTXAS={ptxas}")) > searches(""));
+    let folder = tempfile::tempdir().unwrap();
+    // The figures of NVIDIA's occupancy rules, for 65,536 registers.
+    for (registers, resident) in [(128, 16), (168, 12), (171, 8)] {
+        let stand_in = folder.path().join(format!("ptxas-{registers}"));
+        let report =
+            format!("entry function 'flowshop_anneal_block_32' Used {registers} registers");
+        std::fs::write(&stand_in, format!("#!/bin/sh\necho \"{report}\" >&2\n")).unwrap();
+        std::fs::set_permissions(&stand_in, PermissionsExt::from_mode(0o755)).unwrap();
+        assert_eq!(warps(&stand_in), resident);
+    }
+    match std::env::var("PTXAS") {
+        Ok(ptxas) => assert!(warps(&std::fs::canonicalize(ptxas).unwrap()) >= 8),
+        Err(_) => eprintln!("skipped: the real ptxas needs PTXAS"),
+    }
 }
 
 #[test]
