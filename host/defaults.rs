@@ -81,7 +81,7 @@ fn step_nanoseconds(problem: &Problem, algorithm: Algorithm) -> f64 {
 fn fixed_width(problem: &Problem) -> u64 {
     match problem {
         Problem::Qubo(qubo) if !is_dense(qubo.size, qubo.terms.len()) => {
-            FIXED_WIDTH * warpsearch_kernels::qubo::PACK as u64
+            FIXED_WIDTH * warpsearch_kernels::PACK as u64
         }
         _ => FIXED_WIDTH,
     }

@@ -69,6 +69,13 @@ impl<E: Element, const SPACE: u8> Array<E, SPACE> {
         Array::new(self.line, (self.length as usize * E::BYTES / F::BYTES) as u32)
     }
 
+    /// One of four equal parts, which must be whole lines. Not for state.
+    #[inline(always)]
+    pub fn quarter(self, part: u32) -> Self {
+        let length = self.length / 4;
+        Self::new(self.line + part * (length / (LINE / E::BYTES) as u32), length)
+    }
+
     /// One element.
     #[inline(always)]
     pub fn get<T: Team>(self, team: T, index: Index) -> E {

@@ -27,3 +27,10 @@ macro_rules! four {
         [each, each, each, each]
     }};
 }
+
+/// The same for eight.
+macro_rules! eight {
+    (|$k:ident| $element:expr) => {
+        four!(@ $k, $element, 0 1 2 3 4 5 6 7)
+    };
+}

@@ -1,10 +1,12 @@
 //! Lane-wise arithmetic: a SIMD vector on a CPU, one or four values per thread on a GPU.
 
-use crate::{Element, Index, Team, Word};
+use crate::{Bytes, Element, Index, Team, Word};
 use core::ops::{Add, BitAnd, BitOr, Mul, Not, Sub};
 
 /// An instruction set. Holding a value proves that the processor has it.
 pub trait Isa: Copy {
+    /// A pack of searches in bytes.
+    type Bytes: Bytes<Isa = Self>;
     /// 16-bit lanes.
     type I16: Lanes<Isa = Self, Word = i16>;
     /// 32-bit lanes.
@@ -116,6 +118,8 @@ pub trait Reals: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = S
     unsafe fn load<W: Word>(isa: <Self::Ints as Lanes>::Isa, from: *const W) -> Self;
     /// The IEEE bit patterns.
     fn bit_patterns(self) -> Self::Ints;
+    /// Rounded down, and then brought within ±`reach`, which is below 2²⁴.
+    fn floor_within(self, reach: i32) -> Self::Ints;
     /// The mask bits of lane-wise `<=`.
     fn at_most(self, other: Self) -> u32;
 }

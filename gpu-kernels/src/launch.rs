@@ -27,8 +27,6 @@ pub struct Launch {
     pub slots: u32,
     /// Slots in use.
     pub searches: u32,
-    /// Threads per search: a warp, of which a block may have several, or else the whole block.
-    pub team_threads: u32,
     /// Shared memory per search.
     pub team_bytes: u32,
     /// The bytes of input that a block copies to the start of shared memory, or 0.

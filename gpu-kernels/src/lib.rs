@@ -22,6 +22,7 @@ mod inline;
 mod progress;
 
 mod array;
+mod bytes;
 mod cooling;
 #[cfg(any(target_arch = "nvptx64", feature = "rust-cuda"))]
 mod device;
@@ -41,6 +42,7 @@ mod triangle;
 mod word;
 
 pub use array::{Array, Input, LINE, Resident, Space, Staged, State};
+pub use bytes::{BYTE_REACH, Bytes, InWords, MOST_TALLIED, PACK, limit_room};
 pub use cooling::{Cooling, Metropolis, allowance, exponential};
 pub use lanes::{Floats, Isa, Lanes, Lanes32, Mask, Reals, Vector};
 pub use launch::{CONSTANT_BYTES, Launch, MOST_THREADS, REDUCTION_BYTES, WARP, grid_scratch_bytes};

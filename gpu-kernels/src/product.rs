@@ -2,7 +2,11 @@
 //!
 //! A₀ is symmetric, and A₁ antisymmetric.
 
-use crate::{Index, Input, Lanes, Resident, Staged, Team, Word};
+use crate::{Index, Input, LINE, Lanes, Resident, Staged, Team, Word};
+
+/// The bytes of a row that a GPU thread loads at once, and in four such loads.
+pub const BYTE_RUN: usize = 16;
+pub const BYTE_BAND: usize = 4 * BYTE_RUN;
 
 /// The matrices, in each form that a back end can use.
 #[repr(C)]
@@ -19,8 +23,22 @@ pub struct Factors<W> {
     /// For a CPU: rows 2k and 2k + 1 as pairs of 16-bit numbers, filled up to a multiple of eight
     /// rows. Optional, and only for one term in 32-bit words.
     pub pairs: Input<W>,
-    /// For a GPU: the matrix in bytes. Optional in the same way.
+    /// For a GPU: the matrix in bytes, in the order of [`Factors::byte_place`]. Optional in the same way.
     pub bytes: Input<i8>,
+}
+
+impl<W> Factors<W> {
+    /// The room for the bytes of a matrix of this size, whose rows are filled up with zeros.
+    pub fn byte_room(size: usize) -> usize {
+        (size * size.next_multiple_of(BYTE_BAND)).next_multiple_of(4 * LINE)
+    }
+
+    /// Each quarter has one run of every band. The rows take turns there, so that the loads of a
+    /// warp are contiguous.
+    pub fn byte_place(size: usize, row: usize, column: usize) -> usize {
+        let quarter = column % BYTE_BAND / BYTE_RUN * (Self::byte_room(size) / 4);
+        quarter + (column / BYTE_BAND * size + row) * BYTE_RUN + column % BYTE_RUN
+    }
 }
 
 /// The operands and the result.

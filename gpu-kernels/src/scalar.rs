@@ -1,6 +1,6 @@
 //! The instruction set with one lane: a GPU thread, or a CPU without vectors.
 
-use crate::{Element, Index, Isa, Lanes, Lanes32, Mask, Reals, Word};
+use crate::{Element, InWords, Index, Isa, Lanes, Lanes32, Mask, Reals, Word};
 use core::ops::{Add, Mul, Sub};
 
 /// No vectors.
@@ -12,6 +12,7 @@ pub struct Scalar;
 pub struct One<W>(pub W);
 
 impl Isa for Scalar {
+    type Bytes = InWords;
     type I16 = One<i16>;
     type I32 = One<i32>;
     type I64 = One<i64>;
@@ -142,6 +143,11 @@ impl Reals for f32 {
     #[inline(always)]
     fn bit_patterns(self) -> One<i32> {
         One(self.to_bits() as i32)
+    }
+    #[inline(always)]
+    fn floor_within(self, reach: i32) -> One<i32> {
+        let whole = (self as i32).max(-reach).min(reach);
+        One((whole - i32::from(whole as f32 > self)).max(-reach))
     }
     #[inline(always)]
     fn at_most(self, other: f32) -> u32 {

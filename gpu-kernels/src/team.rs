@@ -56,6 +56,8 @@ pub struct Gated<W> {
 pub struct Policy {
     /// Vectors that a worker takes at once, where a loop gains from several in flight.
     pub unroll: Index,
+    /// A worker waits long for each load, and gains from issuing several before it uses any.
+    pub overlaps_loads: bool,
     /// Flow shop: machines per access to memory, 1 or 4.
     pub strip: Index,
     /// Flow shop: the first machines' completion times stay in registers.
@@ -72,6 +74,7 @@ impl Policy {
     /// For a CPU core.
     pub const CORE: Self = Self {
         unroll: 4,
+        overlaps_loads: false,
         strip: 1,
         machines_in_registers: false,
         rows_ahead: 1 << 16,
@@ -101,6 +104,11 @@ pub trait Team: Copy {
     fn read<E: Element, const S: u8>(self, array: Array<E, S>, index: Index) -> E;
     /// Writes one element.
     fn write<E: Element, const S: u8>(self, array: Array<E, S>, index: Index, value: E);
+    /// Reads two words, from a multiple of two.
+    #[inline(always)]
+    fn read_two<const S: u8>(self, array: Array<i32, S>, index: Index) -> [i32; 2] {
+        [self.read(array, index), self.read(array, index + 1)]
+    }
     /// Reads four elements, from a multiple of four.
     #[inline(always)]
     fn read_four<E: Element, const S: u8>(self, array: Array<E, S>, index: Index) -> [E; 4] {
@@ -181,10 +189,15 @@ pub trait Team: Copy {
     fn sync(self) {
         self.sync_stage();
     }
-    /// The least of one value per worker. Like the next two, it is a barrier as well.
+    /// The least of one value per worker. Like the next three, it is a barrier as well.
     #[inline(always)]
     fn minimum(self, value: i64) -> i64 {
         value
+    }
+    /// The same for a 32-bit key, which costs a GPU half as much.
+    #[inline(always)]
+    fn lowest(self, key: u32) -> u32 {
+        key
     }
     /// The sum of one value per worker.
     #[inline(always)]
@@ -201,8 +214,13 @@ pub trait Team: Copy {
     fn bound_below(self, value: Index) -> Index {
         value
     }
-    /// The mask bits of all workers, given this one's for the lanes from `first` on.
-    /// For a team of one group.
+    /// The word of the worker in this group whose number differs from ours by these bits.
+    #[inline(always)]
+    fn trade(self, word: u32, _bits: Index) -> u32 {
+        word
+    }
+    /// The mask bits of a group's workers, given this one's for the lanes from `first` on.
+    /// It is a barrier for the group as well.
     #[inline(always)]
     fn ballot(self, bits: u32, first: Index) -> u32 {
         bits << first
@@ -299,7 +317,7 @@ pub trait Team: Copy {
         product.multiply_by_columns(self);
     }
     /// For one vector of lanes from `first` on, the sum of the terms `start..end`.
-    /// For a team of one group.
+    /// The workers of a group call it together.
     #[inline(always)]
     fn gated_sum<W: Word>(
         self,

@@ -7,6 +7,9 @@ use crate::{Choice, Index, Lanes, Layout, Mask, Resident, Staged, Team, Vector, 
 /// The side of the square tiles in which a GPU block stores a triangle.
 pub const TILE_SIDE: usize = 4;
 
+/// The binary places of a reciprocal. They make it exact for any thread's number and any size.
+pub(crate) const FOLD_BITS: u32 = 40;
+
 /// Up to this size a triangle stays in a core's cache. Larger ones are updated in bands of rows.
 const CACHED_SIZE: Index = 256;
 const BAND_ROWS: Index = 16;
@@ -15,11 +18,15 @@ const BAND_ROWS: Index = 16;
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct Triangle<W> {
+    /// The reciprocal of the tiles in two rows that a GPU folds together, rounded up.
+    pub(crate) per_fold: u64,
     size: u32,
     stride: u32,
     /// The number of tiles that cover it.
     pub(crate) tiles: u32,
     pub(crate) entries: Resident<W>,
+    /// The same memory as a GPU's block sees it: a plane for each row of the tiles.
+    pub(crate) planes: [Resident<W>; TILE_SIDE],
     /// Each term's a, `stride` apart.
     pub(crate) a: Staged<W>,
     /// Each term's b.
@@ -31,11 +38,12 @@ impl<W: Word> Triangle<W> {
     pub fn new(size: u32, stride: u32, a: Staged<W>, b: Staged<W>, layout: &mut Layout) -> Self {
         let side = (size as usize).div_ceil(TILE_SIDE);
         let tiles = side * (side + 1) / 2;
-        let entries = layout.last_resident(
-            size as usize * stride as usize,
-            tiles.next_multiple_of(2) * TILE_SIDE * TILE_SIDE,
-        );
-        Self { size, stride, tiles: tiles as u32, entries, a, b }
+        let mut lines = layout.resident_lines;
+        let planes = four!(|_row| Layout::take(&mut lines, tiles * TILE_SIDE));
+        let tiled_length = TILE_SIDE * planes[0].length() as usize;
+        let entries = layout.last_resident(size as usize * stride as usize, tiled_length);
+        let per_fold = (1u64 << FOLD_BITS).div_ceil(side as u64 + 1);
+        Self { per_fold, size, stride, tiles: tiles as u32, entries, planes, a, b }
     }
 
     #[inline(always)]

@@ -56,6 +56,11 @@ const SMALL: &[Launch] = &[
     Launch::new("global state", Parallel::Block, 2, 64).with(2000, 2, true),
     Launch::new("grid", Parallel::Grid, 2, 64).everywhere(),
 ];
+const PACKS: &[Launch] = &[
+    Launch::new("packs", Parallel::Block, 70, 64).everywhere(),
+    Launch::new("packs of a warp", Parallel::Block, 70, 32),
+    Launch::new("global packs", Parallel::Block, 33, 256).with(2000, 2, true),
+];
 /// These instances give every warp work, and take more than 48 KiB of shared memory.
 const LARGE: &[Launch] = &[
     Launch::new("block of 256", Parallel::Block, 1, 256).with(1 << 20, 2, false),
@@ -166,9 +171,10 @@ fn cases() -> Result<Vec<Case>> {
         },
         Case {
             name: "sparse, 32-bit",
-            problem: qubo(70, 140, 9)?.into(),
-            searches: &[(Algorithm::SaQubo, 150)],
-            launches: const { &[Launch::new("packs", Parallel::Block, 70, 64).everywhere()] },
+            // Some fields fit a byte, and some do not.
+            problem: qubo(150, 300, 30)?.into(),
+            searches: &[(Algorithm::SaQubo, 400)],
+            launches: PACKS,
         },
         Case {
             name: "past 48 KiB",
@@ -216,7 +222,7 @@ impl Comparer<'_> {
             ..base.clone()
         };
         let (expected, mut line) =
-            (run(&options(Backend::Cpu, Memory::Auto))?, format!("{label}{name:<13}"));
+            (run(&options(Backend::Cpu, Memory::Auto))?, format!("{label}{name:<16}"));
         for &memory in placements {
             let found = run(&options(Backend::Cuda, memory))
                 .map_err(|error| error.at(format!("{line} {memory}")))?;

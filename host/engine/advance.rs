@@ -1,5 +1,6 @@
 //! Advancing searches in slices, between which the stop rules are checked.
 
+use super::bits::{pack, unpack};
 use super::halt::{Flow, Halt};
 use super::run::Run;
 use crate::backend::{Batch, Program};
@@ -23,11 +24,18 @@ pub struct Group {
     program: Program,
     first: u64,
     counted_steps: u64,
+    /// The batch takes and gives its solutions in the form of [`pack`].
+    is_packed: bool,
 }
 
 impl Group {
     pub fn new(batch: Box<dyn Batch>, program: Program) -> Self {
-        Self { batch, program, first: 0, counted_steps: 0 }
+        Self { batch, program, first: 0, counted_steps: 0, is_packed: false }
+    }
+
+    /// For a batch that takes and gives its solutions in the form of [`pack`].
+    pub fn packed(batch: Box<dyn Batch>, program: Program) -> Self {
+        Self { is_packed: true, ..Self::new(batch, program) }
     }
 
     pub fn batch(&mut self) -> &mut dyn Batch {
@@ -45,13 +53,40 @@ impl Group {
     }
 
     pub fn restart(&mut self, first: u64, starts: &[Vec<i32>]) -> Result<()> {
+        self.restart_from(first, starts, false)
+    }
+
+    pub(super) fn is_packed(&self) -> bool {
+        self.is_packed
+    }
+
+    pub(super) fn restart_from(
+        &mut self,
+        first: u64,
+        starts: &[Vec<i32>],
+        are_packed: bool,
+    ) -> Result<()> {
         (self.first, self.counted_steps) = (first, 0);
-        self.batch.restart(first, starts)
+        if are_packed == self.is_packed {
+            return self.batch.restart(first, starts);
+        }
+        let converted: Vec<_> =
+            starts.iter().map(|start| self.convert(start, self.is_packed)).collect();
+        self.batch.restart(first, &converted)
+    }
+
+    fn convert(&self, solution: &[i32], to_packed: bool) -> Vec<i32> {
+        if to_packed { pack(solution) } else { unpack(solution, self.size()) }
     }
 
     /// The best solution of one search.
     pub fn best(&mut self, slot: usize) -> Result<Vec<i32>> {
-        self.batch.read(slot, self.program.layout.best, self.program.size)
+        self.best_as(slot, false)
+    }
+
+    pub(super) fn best_as(&mut self, slot: usize, packed: bool) -> Result<Vec<i32>> {
+        let best = self.batch.read(slot, self.program.layout.best, self.program.size)?;
+        Ok(if packed == self.is_packed { best } else { self.convert(&best, packed) })
     }
 }
 

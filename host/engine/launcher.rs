@@ -3,6 +3,7 @@
 //! A step of `auto` is a look at a whole neighbourhood: a tabu move, or an annealing sweep.
 
 use super::advance::{Group, Phase};
+use super::bits::pack;
 use super::halt::Flow;
 use super::incumbent::Individual;
 use super::run::Run;
@@ -54,6 +55,8 @@ pub struct Launcher {
     /// The user's starts have had their turn.
     given_are_used: bool,
     next_search: u64,
+    /// Its starts and results are in the form of [`pack`].
+    is_packed: bool,
 }
 
 impl Launcher {
@@ -62,7 +65,12 @@ impl Launcher {
         run.tally.starts = run.tally.starts.max(width);
         // The searches of different launchers lie far apart, by whole packs.
         let next_search = run.new_stream_key() >> 24 << 16;
-        Self { group, width: width as usize, given_are_used: false, next_search }
+        Self { group, width: width as usize, given_are_used: false, next_search, is_packed: false }
+    }
+
+    /// The same, with its starts and results in the form of [`pack`].
+    pub fn packed(self) -> Self {
+        Self { is_packed: true, ..self }
     }
 
     /// For a program with a search in each slot.
@@ -88,7 +96,8 @@ impl Launcher {
         random: &dyn Fn(Stream) -> Vec<i32>,
     ) -> Vec<Vec<i32>> {
         let given = if std::mem::replace(&mut self.given_are_used, true) { 0 } else { self.width };
-        let mut starts: Vec<_> = run.initial().iter().take(given).cloned().collect();
+        let own_form = |start: &Vec<i32>| if self.is_packed { pack(start) } else { start.clone() };
+        let mut starts: Vec<_> = run.initial().iter().take(given).map(own_form).collect();
         starts.resize_with(self.width, || random(run.new_stream()));
         starts
     }
@@ -107,7 +116,7 @@ impl Launcher {
 
     fn restart(&mut self, wave: &[Vec<i32>]) -> Result<()> {
         self.next_search += wave.len() as u64;
-        self.group.restart(self.next_search - wave.len() as u64, wave)
+        self.group.restart_from(self.next_search - wave.len() as u64, wave, self.is_packed)
     }
 
     /// How far a search from each start ends above its own best, on average.
@@ -155,7 +164,8 @@ impl Launcher {
                 run.advance_while(group, phase, meanwhile.take().unwrap_or(&mut || {}))?;
             group.batch().gather()?;
             for slot in best_of(statuses.iter().map(|status| status.best), search.survivors) {
-                results.push(Individual { cost: statuses[slot].best, solution: group.best(slot)? });
+                let solution = group.best_as(slot, self.is_packed)?;
+                results.push(Individual { cost: statuses[slot].best, solution });
             }
         }
         // The size of a wave depends on the hardware, and must not show in the result.

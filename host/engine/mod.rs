@@ -3,6 +3,7 @@
 mod advance;
 mod allowance;
 mod archive;
+pub mod bits;
 mod budget;
 mod ending;
 mod growth;

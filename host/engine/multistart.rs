@@ -73,7 +73,7 @@ pub fn multistart(
         let mut converged = true;
         for done in (0..searches).step_by(capacity as usize) {
             let (first, count) = (round * all + own.start + done, capacity.min(searches - done));
-            group.restart(first, &run.starts_for(first..first + count, random_start)?)?;
+            run.start(&mut group, first..first + count, random_start)?;
             run.count_starts(count);
             let waves_left = (searches - done).div_ceil(capacity) as f64;
             let share = |deadline: f64| run.seconds() + (deadline - run.seconds()) / waves_left;

@@ -1,6 +1,7 @@
 //! How many searches a run has, which of them are this process's, and where they start.
 
 use super::advance::Group;
+use super::bits::pack;
 use super::halt::Flow;
 use super::random::host_stream;
 use super::run::Run;
@@ -14,14 +15,16 @@ use warpsearch_kernels::Stream;
 pub const FIXED_WIDTH: u64 = 2;
 /// The host holds a start for every search. This many entries of them take 256 MB.
 const MOST_ENTRIES: u64 = 1 << 26;
+/// A pack has a bit per search in each entry, but is held in so many forms.
+const COPIES_OF_A_PACK: u64 = 4;
 /// A start longer than this takes long enough to count against a time limit.
 const LONG_START: usize = 50_000;
 
 impl Run<'_> {
     /// How many searches keep this process's hardware busy, with `each` of them in a slot.
     pub fn natural_searches(&self, program: &Program, each: u64) -> Result<u64> {
-        let affordable =
-            (MOST_ENTRIES / program.size as u64 / each).max(self.machine.cpu.threads() as u64);
+        let entries = program.size as u64 * each.min(COPIES_OF_A_PACK);
+        let affordable = (MOST_ENTRIES / entries).max(self.machine.cpu.threads() as u64);
         Ok(self.machine.natural_searches(program)?.min(affordable) * each)
     }
 
@@ -102,21 +105,28 @@ impl Run<'_> {
         self.kernel_seed
     }
 
-    /// The starts of these searches: the user's, and then random ones.
-    pub fn starts_for(
+    /// The start of a search: the user's, or else a random one.
+    pub fn start_of(&self, search: u64, random: &dyn Fn(Stream) -> Vec<i32>) -> Vec<i32> {
+        let given = self.initial().get(search as usize).cloned();
+        given.unwrap_or_else(|| random(host_stream(self.kernel_seed, search)))
+    }
+
+    /// Gives a group these searches, from their starts.
+    pub fn start(
         &mut self,
+        group: &mut Group,
         searches: Range<u64>,
         random: &dyn Fn(Stream) -> Vec<i32>,
-    ) -> Flow<Vec<Vec<i32>>> {
-        let mut starts = Vec::new();
-        for number in searches {
-            let given = self.initial().get(number as usize).cloned();
-            starts.push(given.unwrap_or_else(|| random(host_stream(self.kernel_seed, number))));
-            if starts[0].len() > LONG_START {
+    ) -> Flow<()> {
+        let (mut starts, is_packed) = (Vec::new(), group.is_packed());
+        for number in searches.clone() {
+            let start = self.start_of(number, random);
+            starts.push(if is_packed { pack(&start) } else { start });
+            if group.size() > LONG_START {
                 self.check()?;
             }
         }
-        Ok(starts)
+        Ok(group.restart_from(searches.start, &starts, is_packed)?)
     }
 
     /// Adds each search's best to the samples, if the user wants them.

@@ -157,6 +157,20 @@ impl Address {
         }
     }
 
+    /// 8 aligned bytes.
+    #[inline(always)]
+    pub fn read_two(self) -> [i32; 2] {
+        let (a, b): (i32, i32);
+        load!(self, "v2.b32", "{{{a}, {b}}}", a: reg32, b: reg32;
+            concat!(fetch!("{a}"), fetch!(next "{b}")));
+        [a, b]
+    }
+
+    #[inline(always)]
+    pub fn write_two(self, [a, b]: [i32; 2]) {
+        store!(self, "v2.b32", "{{{a}, {b}}}", a = reg32 a, b = reg32 b);
+    }
+
     /// 16 aligned bytes.
     #[inline(always)]
     fn read_words(self) -> [i32; 4] {

@@ -1,9 +1,9 @@
 //! Whole warps on one search: one warp, one block (Luong's iteration level) or, as in Paul's
 //! paper, all blocks.
 
-use super::memory::{Arguments, Memory};
+use super::memory::{Arguments, Memory, team_threads};
 use super::quad::Quads;
-use super::reduce::{Meeting, Minimum, Sum, ballot, shuffled};
+use super::reduce::{Least, LeastPair, Meeting, Reduction, Sum, ballot, best_by, shuffled};
 use super::{product, tiles, toolchain as gpu};
 use crate::{
     Array, Choice, Element, Floats, Gated, Index, Isa, Kernel, Lanes, Policy, Product, Rank, Reals,
@@ -20,6 +20,11 @@ pub struct Blocks<'a, I, const GRID: bool> {
 }
 
 impl<I: Isa, const GRID: bool> Blocks<'_, I, GRID> {
+    #[inline(always)]
+    fn reduce<R: Reduction>(self, value: R) -> R {
+        self.meeting.reduce::<R, GRID>(value)
+    }
+
     /// The elements of one vector, in the first places.
     #[inline(always)]
     fn read_lanes<E: Element, const S: u8>(self, array: Array<E, S>, index: Index) -> [E; 4] {
@@ -35,6 +40,7 @@ impl<'a, I: Isa, const GRID: bool> Team for Blocks<'a, I, GRID> {
     type Wide = Blocks<'a, Quads, GRID>;
     const POLICY: Policy = Policy {
         unroll: 1,
+        overlaps_loads: true,
         strip: 4,
         machines_in_registers: true,
         rows_ahead: if GRID { 1 } else { 2 },
@@ -58,6 +64,10 @@ impl<'a, I: Isa, const GRID: bool> Team for Blocks<'a, I, GRID> {
     #[inline(always)]
     fn write<E: Element, const S: u8>(self, array: Array<E, S>, index: Index, value: E) {
         self.memory.contiguous(array, index).write(value);
+    }
+    #[inline(always)]
+    fn read_two<const S: u8>(self, array: Array<i32, S>, index: Index) -> [i32; 2] {
+        self.memory.contiguous(array, index).read_two()
     }
     #[inline(always)]
     fn read_four<E: Element, const S: u8>(self, array: Array<E, S>, index: Index) -> [E; 4] {
@@ -110,30 +120,27 @@ impl<'a, I: Isa, const GRID: bool> Team for Blocks<'a, I, GRID> {
 
     #[inline(always)]
     fn sync_stage(self) {
-        self.meeting.sync_block();
+        gpu::sync_block();
     }
     #[inline(always)]
     fn sync(self) {
-        if GRID { self.meeting.sync_grid() } else { self.meeting.sync_block() }
+        if GRID { self.meeting.sync_grid() } else { gpu::sync_block() }
     }
     #[inline(always)]
     fn minimum(self, value: i64) -> i64 {
-        self.meeting.reduce::<Minimum, GRID>(value)
+        self.reduce(LeastPair::of(value)).value()
+    }
+    #[inline(always)]
+    fn lowest(self, key: u32) -> u32 {
+        self.reduce(Least(key)).0
     }
     #[inline(always)]
     fn total(self, value: i64) -> i64 {
-        self.meeting.reduce::<Sum, GRID>(value)
+        self.reduce(Sum(value)).0
     }
-    /// A 32-bit value and its tag travel as one key.
     #[inline(always)]
     fn best<W: Word>(self, choice: Choice<W>) -> Choice<W> {
-        if W::BYTES <= 4 {
-            let key = self.minimum(choice.value.wide() << 32 | i64::from(choice.tag));
-            return Choice { value: W::wrap(key >> 32), tag: key as u32 };
-        }
-        let value = W::wrap(self.minimum(choice.value.wide()));
-        let tag = if choice.value == value { choice.tag } else { u32::MAX };
-        Choice { value, tag: self.minimum(tag.into()) as u32 }
+        best_by(choice, inlined!(|pair| self.reduce(pair)))
     }
     #[inline(always)]
     fn bound_below(self, _value: Index) -> Index {
@@ -141,7 +148,12 @@ impl<'a, I: Isa, const GRID: bool> Team for Blocks<'a, I, GRID> {
     }
     #[inline(always)]
     fn ballot(self, bits: u32, _first: Index) -> u32 {
+        gpu::sync_warp();
         ballot(bits)
+    }
+    #[inline(always)]
+    fn trade(self, word: u32, bits: Index) -> u32 {
+        gpu::shuffle_xor(word, bits as u32)
     }
 
     #[inline(always)]
@@ -226,7 +238,7 @@ impl<'a, I: Isa, const GRID: bool> Team for Blocks<'a, I, GRID> {
 /// The memory must be sized from the kernel's layout. A team has a power of two of whole warps.
 #[inline(always)]
 pub unsafe fn block<K: Kernel>(kernel: K, arguments: Arguments) {
-    let alone = arguments.launch.team_threads != WARP as u32;
+    let alone = team_threads() != WARP as u32;
     let team = if alone { 0 } else { gpu::thread() / WARP as u32 };
     let teams = if alone { 1 } else { gpu::threads() / WARP as u32 };
     run::<K, false>(kernel, arguments, gpu::block() * teams + team, team);
@@ -246,7 +258,7 @@ fn run<K: Kernel, const GRID: bool>(kernel: K, arguments: Arguments, slot: u32, 
     if slot >= launch.searches {
         return;
     }
-    let meeting = Meeting { threads: launch.team_threads, cells: memory.shared, scratch, turn };
+    let meeting = Meeting { threads: team_threads(), cells: memory.shared, scratch, turn };
     let team = Blocks::<_, GRID> { isa: Scalar, memory, meeting };
     memory.move_resident(team.in_stage().worker as u32, true);
     team.sync_stage();

@@ -18,6 +18,40 @@ pub struct Arguments {
     pub scratch: u64,
 }
 
+/// The threads of one search within a block. It is a constant of the variant, so that `ptxas` knows
+/// the stride of every loop.
+#[inline(always)]
+pub fn team_threads() -> u32 {
+    let threads: u32;
+    ptx!(
+        "mov.u32 {threads}, 128; //if:team_128",
+        "//if:team_32 mov.u32 {threads}, 32;",
+        "//if:team_64 mov.u32 {threads}, 64;",
+        "//if:team_256 mov.u32 {threads}, 256;";
+        threads: reg32;; pure nomem
+    );
+    threads
+}
+
+/// An element's address in one instruction. The compiler would take it apart into four.
+#[inline(always)]
+fn element<E: Element>(array: u64, index: Index) -> u64 {
+    let address: u64;
+    macro_rules! scaled_by {
+        ($bytes:literal) => {{
+            ptx!(concat!("mad.wide.u32 {address}, {index}, ", $bytes, ", {array};");
+                address: reg64; index = reg32 index as u32, array = reg64 array; pure nomem);
+        }};
+    }
+    match E::BYTES {
+        1 => scaled_by!(1),
+        2 => scaled_by!(2),
+        4 => scaled_by!(4),
+        _ => scaled_by!(8),
+    }
+    address
+}
+
 /// One thread's view of a launch's memory.
 #[derive(Clone, Copy)]
 pub struct Memory {
@@ -46,7 +80,8 @@ impl Memory {
                 Address::Shared(shared + at).write_four(words);
                 at += gpu::threads() * COPY_BYTES;
             }
-            gpu::sync_block();
+            // Not `sync_block`, which meets only the team.
+            ptx!("barrier.sync 0;";;;);
         }
         // Every read of an input depends on this, so none can move before the barrier.
         ptx!(
@@ -76,11 +111,10 @@ impl Memory {
     /// An element for a team of warps, whose data lie together.
     #[inline(always)]
     pub fn contiguous<E: Element, const S: u8>(self, array: Array<E, S>, index: Index) -> Address {
-        let bytes = index as u64 * E::BYTES as u64;
         let within = array.offset() as u32 + index as u32 * E::BYTES as u32;
         match S {
             Space::INPUT => Address::Input {
-                address: self.inputs + array.offset() as u64 + bytes,
+                address: element::<E>(self.inputs + array.offset() as u64, index),
                 texture: self.launch.inputs,
             },
             Space::STAGED => Address::Shared(self.shared + REDUCTION_BYTES as u32 + within),
@@ -91,7 +125,7 @@ impl Memory {
             }
             _ => {
                 let before = u64::from(self.slot) * array.length() as u64 * E::BYTES as u64;
-                Address::Global(self.all_slots(array.offset()) + before + bytes)
+                Address::Global(element::<E>(self.all_slots(array.offset()) + before, index))
             }
         }
     }
@@ -116,14 +150,14 @@ impl Memory {
     /// belong there.
     #[inline(always)]
     pub fn move_resident(self, worker: u32, to_shared: bool) {
-        let Launch { shared_resident, resident_bytes, team_threads, .. } = self.launch;
+        let Launch { shared_resident, resident_bytes, .. } = self.launch;
         let mut at = worker * COPY_BYTES;
         while shared_resident != 0 && at < resident_bytes {
             let near = Address::Shared(self.shared + shared_resident + at);
             let far = Address::Global(self.resident_home() + u64::from(at));
             let (from, to) = if to_shared { (far, near) } else { (near, far) };
             to.write_four(from.read_four::<i32>());
-            at += team_threads * COPY_BYTES;
+            at += team_threads() * COPY_BYTES;
         }
     }
 }

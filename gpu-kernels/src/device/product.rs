@@ -1,6 +1,7 @@
-//! A · b over all warps of a team: a few lanes per row, and up to a warp if there are enough.
+//! A · b over all warps of a team: a few lanes per row of words, and a thread per row of bytes.
 
 use super::reduce::sum_of_lanes;
+use crate::product::{BYTE_BAND, BYTE_RUN};
 use crate::{Element, Index, Product, Rank, Share, Team, WARP, Word};
 
 /// Two lanes' 16-byte loads fill a sector.
@@ -16,6 +17,9 @@ pub fn stage<T: Team, W: Word>(team: T, product: &Product<W>, index: Index, valu
 
 #[inline(always)]
 pub fn multiply_by_rows<T: Team, W: Word>(team: T, product: &Product<W>) {
+    if W::BYTES == 4 && product.matrices.bytes.exists() {
+        return multiply_bytes(team, product);
+    }
     let (n, rank) = (product.matrices.size as Index, team.in_team());
     // As many lanes per row as leave every row a place in one turn.
     let spare = (rank.workers / n.max(1)).clamp(FEWEST_LANES, WARP as Index);
@@ -34,21 +38,31 @@ pub fn multiply_by_rows<T: Team, W: Word>(team: T, product: &Product<W>) {
     }
 }
 
+/// A thread per row, with the loads of a whole band under way together.
+#[inline(always)]
+fn multiply_bytes<T: Team, W: Word>(team: T, product: &Product<W>) {
+    const WORDS: Index = BYTE_RUN as Index / 4;
+    let (n, bytes) = (product.matrices.size as Index, product.matrices.bytes.cast::<i32>());
+    let planes = four!(|plane| bytes.quarter(plane as u32));
+    for row in team.each(n) {
+        let mut sum = 0;
+        for band in 0..n.div_ceil(BYTE_BAND as Index) {
+            let runs = four!(|run| team.read_four(planes[run], (band * n + row) * WORDS));
+            four!(|run| {
+                let first = (4 * band + run as Index) * WORDS;
+                let factors = team.read_four(product.narrow_vector.cast::<i32>(), first);
+                four!(|part| sum = dot_of_bytes(runs[run][part], factors[part], sum));
+            });
+        }
+        product.result.set(team, row, sum.to());
+    }
+}
+
 /// One lane's part of a row times b.
 #[inline(always)]
 fn dot<T: Team, W: Word>(team: T, product: &Product<W>, row: Index, within: Rank) -> W {
     let matrices = &product.matrices;
     let (n, stride) = (matrices.size as Index, matrices.stride as Index);
-    if W::BYTES == 4 && matrices.bytes.exists() {
-        let (matrix, vector) = (matrices.bytes.cast::<i32>(), product.narrow_vector.cast::<i32>());
-        let mut sum = 0;
-        for k in Share::new(within, 4, 0..n.div_ceil(4)) {
-            let (a, b) =
-                (team.read_four(matrix, row * (stride / 4) + k), team.read_four(vector, k));
-            four!(|part| sum = dot_of_bytes(a[part], b[part], sum));
-        }
-        return sum.to();
-    }
     let mut sum = W::ZERO;
     for term in 0..matrices.terms as Index {
         for k in Share::new(within, 4, 0..n) {

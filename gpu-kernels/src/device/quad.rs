@@ -1,6 +1,6 @@
 //! Four lanes in one GPU thread, which one 16-byte load can fill.
 
-use crate::{Element, Index, Isa, Lanes, Lanes32, Mask, One, Reals, Word};
+use crate::{Element, InWords, Index, Isa, Lanes, Lanes32, Mask, One, Reals, Word};
 use core::ops::{Add, BitAnd, BitOr, Mul, Not, Sub};
 
 #[derive(Clone, Copy)]
@@ -11,6 +11,7 @@ pub struct Quads;
 pub struct Quad<L>([L; 4]);
 
 impl Isa for Quads {
+    type Bytes = InWords<Self>;
     type I16 = Quad<One<i16>>;
     type I32 = Quad<One<i32>>;
     type I64 = Quad<One<i64>>;
@@ -139,6 +140,10 @@ impl Reals for Quad<f32> {
         // SAFETY: the caller vouches for four words.
         let words = unsafe { *from.cast::<[W; 4]>() };
         Quad(four!(|k| words[k].real()))
+    }
+    #[inline(always)]
+    fn floor_within(self, reach: i32) -> Self::Ints {
+        Quad(four!(|k| self.0[k].floor_within(reach)))
     }
     #[inline(always)]
     fn at_most(self, other: Self) -> u32 {

@@ -1,95 +1,199 @@
-//! Barriers and reductions among warps. Each reduction takes one barrier, and none within a warp.
+//! Barriers and reductions among warps. Each reduction takes one barrier.
 
 use super::access::Address;
 use super::toolchain as gpu;
-use crate::{MOST_THREADS, WARP};
+use crate::{Choice, Element, MOST_THREADS, WARP, Word};
 use core::cell::Cell;
 
 const WARP_SIZE: u32 = WARP as u32;
+/// The bytes of one set of cells.
+const CELL_SET: u32 = 8 * (MOST_THREADS / WARP) as u32;
 
-/// How values combine.
-pub trait Reduction {
-    const NEUTRAL: i64;
-    fn combine(a: i64, b: i64) -> i64;
+/// Values that the threads of a team combine, as one or two words.
+pub trait Reduction: Copy {
+    /// 4 or 8.
+    const BYTES: usize;
+    const NEUTRAL: Self;
+    /// A value may be combined with itself.
+    const IS_IDEMPOTENT: bool;
+    fn combine(self, other: Self) -> Self;
     /// The result for a warp, in all its lanes.
-    fn in_warp(value: i64) -> i64;
-}
-
-pub struct Minimum;
-
-impl Reduction for Minimum {
-    const NEUTRAL: i64 = i64::MAX;
+    fn in_warp(self) -> Self;
+    fn of_words(words: [i32; 2]) -> Self;
+    fn words(self) -> [i32; 2];
 
     #[inline(always)]
-    fn combine(a: i64, b: i64) -> i64 {
-        a.min(b)
+    fn read(at: Address) -> Self {
+        Self::of_words(if Self::BYTES == 4 { [at.read(), 0] } else { at.read_two() })
     }
 
-    /// The least high half, and then the least low half that goes with it.
     #[inline(always)]
-    fn in_warp(value: i64) -> i64 {
-        let (own_high, own_low) = ((value >> 32) as i32, value as i32 ^ i32::MIN);
-        let high = least_in_warp(own_high);
-        let low = least_in_warp(if own_high == high { own_low } else { i32::MAX });
-        i64::from(high) << 32 | i64::from((low ^ i32::MIN) as u32)
+    fn write(self, at: Address) {
+        if Self::BYTES == 4 { at.write(self.words()[0]) } else { at.write_two(self.words()) }
     }
 }
 
-#[inline(always)]
-fn least_in_warp(value: i32) -> i32 {
-    let least: i32;
-    macro_rules! step {
-        ($from:literal, $distance:literal) => {
-            concat!(
-                "shfl.sync.bfly.b32 %y, ",
-                $from,
-                ", ",
-                $distance,
-                ", 31, -1; min.s32 {least}, ",
-                $from,
-                ", %y; "
-            )
-        };
+/// The least of one word per thread.
+#[derive(Clone, Copy)]
+pub struct Least(pub u32);
+
+impl Reduction for Least {
+    const BYTES: usize = 4;
+    const NEUTRAL: Self = Self(u32::MAX);
+    const IS_IDEMPOTENT: bool = true;
+
+    #[inline(always)]
+    fn combine(self, other: Self) -> Self {
+        Self(self.0.min(other.0))
     }
-    #[cfg(not(target_arch = "nvptx64"))]
-    let _ = step!("", "");
-    ptx!(
+    #[inline(always)]
+    fn in_warp(self) -> Self {
+        Self(lowest_in_warp(self.0))
+    }
+    #[inline(always)]
+    fn of_words([word, _]: [i32; 2]) -> Self {
+        Self(word as u32)
+    }
+    #[inline(always)]
+    fn words(self) -> [i32; 2] {
+        [self.0 as i32, 0]
+    }
+}
+
+/// The least high word, and the least low word that goes with it.
+#[derive(Clone, Copy)]
+pub struct LeastPair {
+    pub high: i32,
+    pub low: u32,
+}
+
+impl LeastPair {
+    #[inline(always)]
+    pub fn of(value: i64) -> Self {
+        Self { high: (value >> 32) as i32, low: value as u32 }
+    }
+
+    #[inline(always)]
+    pub fn value(self) -> i64 {
+        i64::from(self.high) << 32 | i64::from(self.low)
+    }
+}
+
+impl Reduction for LeastPair {
+    const BYTES: usize = 8;
+    const NEUTRAL: Self = Self { high: i32::MAX, low: u32::MAX };
+    const IS_IDEMPOTENT: bool = true;
+
+    #[inline(always)]
+    fn combine(self, other: Self) -> Self {
+        Self::of(self.value().min(other.value()))
+    }
+    #[inline(always)]
+    fn in_warp(self) -> Self {
+        let high = least_in_warp(self.high);
+        Self { high, low: lowest_in_warp(if self.high == high { self.low } else { u32::MAX }) }
+    }
+    #[inline(always)]
+    fn of_words([low, high]: [i32; 2]) -> Self {
+        Self { high, low: low as u32 }
+    }
+    #[inline(always)]
+    fn words(self) -> [i32; 2] {
+        [self.low as i32, self.high]
+    }
+}
+
+/// One step of a warp's minimum by shuffles, for devices that have no instruction for the whole.
+#[cfg(target_arch = "nvptx64")]
+macro_rules! halve {
+    ($kind:literal, $from:literal, $distance:literal) => {
         concat!(
-            step!("{value}", "16"), step!("{least}", "8"), step!("{least}", "4"),
-            step!("{least}", "2"), step!("{least}", "1"), "//if:sm_70"
-        ),
-        "//if:sm_80 redux.sync.min.s32 {least}, {value}, -1;";
-        least: reg32; value = reg32 value;
-    );
-    least
+            concat!("shfl.sync.bfly.b32 %y, ", $from, ", ", $distance, ", 31, -1; "),
+            concat!("min.", $kind, " {least}, ", $from, ", %y; ")
+        )
+    };
 }
 
-pub struct Sum;
+macro_rules! warp_minimum {
+    ($(#[$about:meta])* $name:ident, $word:ty, $kind:literal) => {
+        $(#[$about])*
+        #[inline(always)]
+        fn $name(value: $word) -> $word {
+            let least: $word;
+            ptx!(
+                concat!(
+                    halve!($kind, "{value}", "16"), halve!($kind, "{least}", "8"),
+                    halve!($kind, "{least}", "4"), halve!($kind, "{least}", "2"),
+                    halve!($kind, "{least}", "1"), "//if:sm_70"
+                ),
+                concat!("//if:sm_80 redux.sync.min.", $kind, " {least}, {value}, -1;");
+                least: reg32; value = reg32 value;
+            );
+            least
+        }
+    };
+}
+
+warp_minimum! {
+    /// The least of the lanes' values.
+    least_in_warp, i32, "s32"
+}
+warp_minimum! {
+    /// The same without a sign.
+    lowest_in_warp, u32, "u32"
+}
+
+/// The wrapping sum.
+#[derive(Clone, Copy)]
+pub struct Sum(pub i64);
 
 impl Reduction for Sum {
-    const NEUTRAL: i64 = 0;
+    const BYTES: usize = 8;
+    const NEUTRAL: Self = Self(0);
+    const IS_IDEMPOTENT: bool = false;
 
     #[inline(always)]
-    fn combine(a: i64, b: i64) -> i64 {
-        a.wrapping_add(b)
+    fn combine(self, other: Self) -> Self {
+        Self(self.0.wrapping_add(other.0))
     }
-
     #[inline(always)]
-    fn in_warp(value: i64) -> i64 {
-        sum_of_lanes(value, WARP_SIZE)
+    fn in_warp(self) -> Self {
+        Self(sum_of_lanes(self.0, WARP_SIZE))
     }
+    #[inline(always)]
+    fn of_words(words: [i32; 2]) -> Self {
+        Self(LeastPair::of_words(words).value())
+    }
+    #[inline(always)]
+    fn words(self) -> [i32; 2] {
+        LeastPair::of(self.0).words()
+    }
+}
+
+/// The best of the lanes' choices, or of the team's if that is what `reduce` combines. A 32-bit value
+/// and its tag travel together.
+#[inline(always)]
+pub fn best_by<W: Word>(choice: Choice<W>, reduce: impl Fn(LeastPair) -> LeastPair) -> Choice<W> {
+    if W::BYTES <= 4 {
+        let LeastPair { high, low } =
+            reduce(LeastPair { high: choice.value.to(), low: choice.tag });
+        return Choice { value: high.to(), tag: low };
+    }
+    let value = W::wrap(reduce(LeastPair::of(choice.value.wide())).value());
+    let tag = if choice.value == value { choice.tag } else { u32::MAX };
+    Choice { value, tag: reduce(LeastPair { high: 0, low: tag }).low }
 }
 
 /// Moves a word between lanes, half by half.
 #[inline(always)]
-pub fn shuffled<W: crate::Word>(value: W, shuffle: impl Fn(u32) -> u32) -> W {
+pub fn shuffled<W: Word>(value: W, shuffle: impl Fn(u32) -> u32) -> W {
     let high = if W::BYTES == 8 { shuffle((value.wide() >> 32) as u32) } else { 0 };
     W::wrap(i64::from(high) << 32 | i64::from(shuffle(value.wide() as u32)))
 }
 
 /// The sum over each run of `lanes` lanes, a power of two.
 #[inline(always)]
-pub fn sum_of_lanes<W: crate::Word>(mut value: W, mut lanes: u32) -> W {
+pub fn sum_of_lanes<W: Word>(mut value: W, mut lanes: u32) -> W {
     while lanes > 1 {
         lanes /= 2;
         value = value.plus(shuffled(value, inlined!(|half| gpu::shuffle_xor(half, lanes))));
@@ -115,17 +219,12 @@ pub struct Meeting<'a> {
     pub cells: u32,
     /// For a grid: see [`crate::grid_scratch_bytes`].
     pub scratch: u64,
-    /// 0 or 1. Reductions use two sets of cells in turn, so that none must wait for the last
+    /// 0 or [`CELL_SET`]. Reductions use two sets of cells in turn, so that none must wait for the last
     /// one's readers.
     pub turn: &'a Cell<u32>,
 }
 
 impl Meeting<'_> {
-    #[inline(always)]
-    pub fn sync_block(self) {
-        if self.threads == WARP_SIZE { gpu::sync_warp() } else { gpu::sync_block() }
-    }
-
     /// The arrivals add up to 2³¹, so the counter's top bit flips with the last of them and it
     /// never needs resetting. All blocks must be resident. Rust's atomic orderings emit no fence.
     #[inline(always)]
@@ -151,41 +250,34 @@ impl Meeting<'_> {
 
     /// Combines one value per thread, and gives every thread the result.
     #[inline(always)]
-    pub fn reduce<R: Reduction, const GRID: bool>(self, value: i64) -> i64 {
-        let (turn, lane) = (self.turn.replace(self.turn.get() ^ 1), gpu::thread() % WARP_SIZE);
-        let mut value = R::in_warp(value);
-        if self.threads == WARP_SIZE {
-            gpu::sync_warp();
-        } else {
-            let cells = self.cells + 8 * turn * (MOST_THREADS / WARP) as u32;
-            if lane == 0 {
-                Address::Shared(cells + 8 * (gpu::thread() / WARP_SIZE)).write(value);
-            }
-            gpu::sync_block();
-            // A block has an even number of warps, and each load takes two cells.
-            let (mut pair, end) = (cells, cells + 8 * (self.threads / WARP_SIZE));
-            value = R::NEUTRAL;
-            while pair != end {
-                let [a, b, c, d] = Address::Shared(pair).read_four::<i32>();
-                let word = |low: i32, high: i32| i64::from(high) << 32 | i64::from(low as u32);
-                value = R::combine(value, R::combine(word(a, b), word(c, d)));
-                pair += 16;
-            }
+    pub fn reduce<R: Reduction, const GRID: bool>(self, value: R) -> R {
+        let (turn, lane) =
+            (self.turn.replace(self.turn.get() ^ CELL_SET), gpu::thread() % WARP_SIZE);
+        let (mut value, warps) = (value.in_warp(), self.threads / WARP_SIZE);
+        let cell = |warp: u32| Address::Shared(self.cells + 8 * warp + turn);
+        if lane == 0 {
+            value.write(cell((gpu::thread() / WARP_SIZE) & (warps - 1)));
+        }
+        gpu::sync_block();
+        if warps > 1 {
+            let read = R::read(cell(lane & (warps - 1)));
+            value = if R::IS_IDEMPOTENT || lane < warps { read } else { R::NEUTRAL }.in_warp();
         }
         if !GRID {
             return value;
         }
+        let half = turn / CELL_SET;
         let cell =
-            |block: u32| Address::Global(self.scratch + u64::from(16 * (1 + block) + 8 * turn));
+            |block: u32| Address::Global(self.scratch + u64::from(16 * (1 + block) + 8 * half));
         if gpu::thread() == 0 {
-            cell(gpu::block()).write(value);
+            value.write(cell(gpu::block()));
         }
         self.sync_grid();
         let (mut block, mut value) = (lane, R::NEUTRAL);
         while block < gpu::blocks() {
-            value = R::combine(value, cell(block).read());
+            value = value.combine(R::read(cell(block)));
             block += WARP_SIZE;
         }
-        R::in_warp(value)
+        value.in_warp()
     }
 }

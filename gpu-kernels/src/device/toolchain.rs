@@ -54,6 +54,7 @@ mod chosen {
     }
     registers!(thread _thread_idx_x, threads _block_dim_x, block _block_idx_x, blocks _grid_dim_x);
 
+    /// The host makes it a warp's barrier in the variant whose team is one warp.
     #[inline(always)]
     pub fn sync_block() {
         // SAFETY: all threads of a team follow the same path, so all of them arrive.

@@ -66,6 +66,6 @@ impl<W: Word> Anneal<W> {
                 break;
             }
         }
-        team.minimum(first as i64).index()
+        team.lowest(first as u32) as Index
     }
 }

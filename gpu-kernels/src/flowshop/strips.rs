@@ -166,15 +166,22 @@ impl<T: Team, W: Word> Front<T, W> {
         if Self::IN_REGISTERS == 0 {
             return;
         }
-        // Written out, so that each index is a constant.
-        let mut step = inlined!(|turn: usize| {
-            let index = if DIRECTION == BACKWARD { REGISTER_STRIPS - 1 - turn } else { turn };
-            let machine = index as Index * T::POLICY.strip;
-            if machine < self.machines {
-                visit(machine, &mut self.front[index], &self.moved[index]);
-            }
-        });
-        four!(|turn| step(turn));
-        step(REGISTER_STRIPS - 1);
+        // Written out for each count, so that each index is a constant and no branch keeps a
+        // strip's loads from starting with the first one's.
+        macro_rules! strips {
+            ($count:literal: $($turn:literal)*) => {{$(
+                let index = if DIRECTION == BACKWARD { $count - 1 - $turn } else { $turn };
+                visit(index as Index * T::POLICY.strip, &mut self.front[index], &self.moved[index]);
+            )*}};
+        }
+        let machines = self.machines;
+        let has = inlined!(|count: Index| machines > (count - 1) * T::POLICY.strip);
+        match () {
+            () if has(5) => strips!(5: 0 1 2 3 4),
+            () if has(4) => strips!(4: 0 1 2 3),
+            () if has(3) => strips!(3: 0 1 2),
+            () if has(2) => strips!(2: 0 1),
+            () => strips!(1: 0),
+        }
     }
 }

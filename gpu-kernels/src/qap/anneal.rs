@@ -127,7 +127,7 @@ impl<W: Word> Anneal<W> {
                 break;
             }
         }
-        let found = team.minimum(found.into()) as u32;
+        let found = team.lowest(found);
         if found == u32::MAX {
             return None;
         }

@@ -9,7 +9,7 @@
 //! matrix-vector product A · b. So F itself is never stored.
 
 use super::model::{Model, Swap};
-use crate::{Choice, Element, Index, Lanes, Search, Team, Triangle, Vector, Word};
+use crate::{Choice, Element, Index, Lanes, Search, Share, Team, Triangle, Vector, Word};
 
 /// Whether Δ still lacks the rank-one update of the last swap. The next scan can then make it in
 /// the same pass.
@@ -59,6 +59,11 @@ impl<W: Word> Model<W> {
                 team.stage_factor(&self.product, at, W::ZERO);
             }
         }
+        let bytes = self.product.narrow_vector.cast::<i8>();
+        let past_the_row = if self.input.flow.bytes.exists() { bytes.length() } else { 0 };
+        for i in Share::new(team.in_stage(), 1, self.row(1)..past_the_row) {
+            bytes.set(team, i, 0);
+        }
         team.sync_stage();
     }
 
@@ -104,8 +109,7 @@ impl<W: Word> Model<W> {
         let at = Locations { of_r: self.location(team, swap.r), of_s: self.location(team, swap.s) };
         self.stage_changes(team, swap, at, with_permuted);
         team.multiply(&self.product);
-        self.compute_patches(team, swap, at);
-        self.add_patches(team, swap);
+        self.patch(team, swap, at);
         self.exchange(team, search, swap, with_permuted);
         PendingUpdate { terms: self.terms() }
     }
@@ -135,13 +139,17 @@ impl<W: Word> Model<W> {
     #[inline(always)]
     fn stage_changes<T: Team>(&self, team: T, swap: Swap<W>, at: Locations, with_permuted: bool) {
         let (n, flow, distance) = (self.size(), self.flow(), self.input.distance);
-        for term in 0..self.terms() {
+        let stage_term = inlined!(|term: Index| {
             let (row_r, row_s) = (self.term_row(term, swap.r), self.term_row(term, swap.s));
             let (row_u, row_v) = (self.term_row(term, at.of_r), self.term_row(term, at.of_s));
-            let wide = team.wide();
-            for i in wide.staged_vectors::<W>(n) {
-                let change = flow.load(wide, row_r + i) - flow.load(wide, row_s + i);
-                self.deltas.a.store(wide, self.row(term) + i, change);
+            let stage_flows = inlined!(|i: Index| {
+                let change = flow.load(team, row_r + i) - flow.load(team, row_s + i);
+                self.deltas.a.store(team, self.row(term) + i, change);
+            });
+            // A worker with one lane has one loop, so that it waits only once for its loads.
+            let is_scalar = Vector::<T, W>::COUNT == 1;
+            for i in team.staged_vectors::<W>(if is_scalar { 0 } else { n }) {
+                stage_flows(i);
             }
             for i in team.each_staged(n) {
                 let change = if with_permuted {
@@ -150,15 +158,23 @@ impl<W: Word> Model<W> {
                     let l = self.location(team, i);
                     distance.get(team, row_v + l).minus(distance.get(team, row_u + l))
                 };
+                if is_scalar {
+                    stage_flows(i);
+                }
                 team.stage_factor(&self.product, self.row(term) + i, change);
             }
+        });
+        stage_term(0);
+        if self.terms() == 2 {
+            stage_term(1);
         }
         team.sync_stage();
     }
 
     /// Δ(r, j) gains D[j] − D[r] + 2 A₀[r][j] bⱼ, and Δ(s, j) loses the same with s for r.
     #[inline(always)]
-    fn compute_patches<T: Team>(&self, team: T, Swap { r, s, delta }: Swap<W>, at: Locations) {
+    fn patch<T: Team>(&self, team: T, swap: Swap<W>, at: Locations) {
+        let Swap { r, s, delta } = swap;
         let (Triangle { a, b, .. }, flow, linear) = (self.deltas, self.flow(), self.input.linear);
         // D is taken after the swap, which exchanges entries r and s of b. In the antisymmetric
         // term those two are equal.
@@ -182,12 +198,29 @@ impl<W: Word> Model<W> {
             let for_s = d_s - d - flow.load(team, self.row(s) + i) * twice_b;
             let is_r = team.indices::<W>(i).equals(team.splat(W::of(r)));
             let for_s = Vector::<T, W>::select(is_r, half_undo + half_undo, for_s);
-            self.patches.store(team, i, for_r);
-            self.patches.store(team, self.row(1) + i, for_s);
+            if Vector::<T, W>::COUNT == 1 {
+                self.add_patch(team, swap, i, [for_r.sum(), for_s.sum()]);
+            } else {
+                self.patches.store(team, i, for_r);
+                self.patches.store(team, self.row(1) + i, for_s);
+            }
+        }
+        if Vector::<T, W>::COUNT > 1 {
+            self.add_patches(team, swap);
         }
     }
 
-    /// Each worker adds the patches that it computed, so no barrier comes between.
+    /// A worker with one lane adds facility i's two patches at once.
+    #[inline(always)]
+    fn add_patch<T: Team>(&self, team: T, Swap { r, s, .. }: Swap<W>, i: Index, patches: [W; 2]) {
+        // Δ(r, s) is left to facility r, whose first patch goes to the unused diagonal.
+        if i != s {
+            self.deltas.add(team, i.min(r), i.max(r), patches[0]);
+            self.deltas.add(team, i.min(s), i.max(s), patches[1]);
+        }
+    }
+
+    /// One worker with vectors adds the patches that it has stored.
     #[inline(always)]
     fn add_patches<T: Team>(&self, team: T, Swap { r, s, .. }: Swap<W>) {
         let (deltas, patches, second) = (&self.deltas, self.patches, self.row(1));
@@ -197,10 +230,10 @@ impl<W: Word> Model<W> {
         for i in team.vectors::<W>(s) {
             deltas.add_vector(team, i, s, patches.load(team, second + i));
         }
-        for j in team.each(s).starting_at(r + 1) {
+        for j in r + 1..s {
             deltas.add(team, r, j, patches.get(team, j));
         }
-        for j in team.each(self.size()).starting_at(s + 1) {
+        for j in s + 1..self.size() {
             deltas.add(team, r, j, patches.get(team, j));
             deltas.add(team, s, j, patches.get(team, second + j));
         }

@@ -147,7 +147,10 @@ impl<W: Word> Tabu<W> {
         let allowed = inlined!(|i: Index, j: Index, delta: W| {
             delta < to_best || self.age(team, search, i, j).max(self.age(team, search, j, i)) > 0
         });
-        let mut bound = W::saturate(progress.guess);
+        // A GPU's scan hardly slows with a loose bound, so it spares itself most second ones.
+        let guess = W::wrap(progress.guess);
+        let slack = if T::POLICY.overlaps_loads { guess.max(W::ZERO).wide() / 2 } else { 0 };
+        let mut bound = guess.plus(W::wrap(slack));
         let choice = loop {
             let choice = self.model.cheapest_swap(team, take(&mut pending), bound, allowed);
             if choice.value != W::MAX || bound == W::MAX {

@@ -5,13 +5,13 @@
 
 use super::Model;
 use crate::{
-    Element, Index, Kernel, Lanes, Lanes32, Metropolis, Reals, Search, Stream, Team, Vector, Word,
+    Element, Index, Kernel, Lanes, Lanes32, Metropolis, PACK, Reals, Search, Stream, Team, Vector,
+    Word,
 };
 
-/// This many searches share their keys. Each draws with index [`draw_of`] the variable + its place
-/// in the pack. So no search sees a draw twice, yet `Replicas` needs only one per variable.
-pub const PACK: usize = 32;
-
+/// The searches of a pack share their keys. Each draws with this index of the variable, plus its
+/// place in the pack. So no search sees a draw twice, yet `Replicas` needs only one per variable.
+///
 /// Sweeps count up or down at random. Searches on a lattice would otherwise meet the same luck
 /// at a fixed distance, and become shifted copies of each other.
 #[inline(always)]
@@ -29,6 +29,8 @@ progress! {
     Sweep {
         /// The next variable to propose.
         next: Index,
+        /// For packs: the stretch in which that lies.
+        stretch: Index,
     }
 }
 
@@ -117,7 +119,7 @@ impl<W: Word> Anneal<W> {
                 accepted = 0;
             }
             let first = if accepted == 0 { end } else { mine + Vector::<T, i32>::lowest(accepted) };
-            let k = team.minimum(first as i64).index();
+            let k = team.lowest(first as u32) as Index;
             if k < end {
                 let factor = model.flip_sign(team, search, k);
                 fields_changed = model.add_row(team, k, factor) < lanes;

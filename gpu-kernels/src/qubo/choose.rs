@@ -1,7 +1,7 @@
 //! Tabu search's pass over the fields: it finishes one move and chooses the next.
 
 use super::Tabu;
-use crate::{Choice, Index, Lanes, Mask, Share, Team, Vector, Word};
+use crate::{Choice, Index, Lanes, Team, Vector, Word};
 
 /// A multiple of a dense row that has yet to be added to the fields.
 #[derive(Clone, Copy)]
@@ -73,14 +73,14 @@ impl<W: Word> Tabu<W> {
         // Bytes are the usual case, and get a loop without the other choices.
         let minima = if input.entry_bytes == 1 && input.is_dense() {
             let bytes = inlined!(|i| Some(input.entries.load_as::<T, W>(team, row + i) * factor));
-            self.update_fields(team, rule, bytes)
+            self.update_fields::<T, true>(team, rule, bytes)
         } else {
             let changes = pending.factor != W::ZERO;
             let entries = inlined!(|i| match changes {
                 true => Some(input.dense::<T, W>(team, row + i) * factor),
                 false => None,
             });
-            self.update_fields(team, rule, entries)
+            self.update_fields::<T, false>(team, rule, entries)
         };
         let mut choice = Choice { value: minima.free.least(), tag: u32::MAX };
         if minima.any.least() < rule.to_beat {
@@ -94,36 +94,66 @@ impl<W: Word> Tabu<W> {
     }
 
     /// Adds each vector's `change`, if it has one. The place of a minimum is noted only by stretch.
+    /// If it `OVERLAPS`, a GPU thread loads the changes of several stretches before it needs the first.
     #[inline(always)]
-    fn update_fields<T: Team>(
+    fn update_fields<T: Team, const OVERLAPS: bool>(
         &self,
         team: T,
         rule: Rule<W>,
         change: impl Fn(Index) -> Option<Vector<T, W>>,
     ) -> Minima<<Vector<T, W> as Lanes>::Condensed> {
-        let (model, lanes, never) = (&self.model, Vector::<T, W>::COUNT, team.splat(W::MAX));
-        let none = never.condensed();
+        let none = team.splat(W::MAX).condensed();
         let mut minima = Minima { free: none, free_at: none, any: none };
-        for first in Share::new(team.in_team(), lanes * T::POLICY.unroll, 0..model.size()) {
-            let mut least = never;
-            for part in 0..T::POLICY.unroll {
-                let i = first + part * lanes;
-                let mut fields = model.fields.load(team, i);
-                if let Some(change) = change(i) {
-                    fields = fields + change;
-                    model.fields.store(team, i, fields);
+        let stretch = Vector::<T, W>::COUNT * T::POLICY.unroll;
+        let (mut first, step) = (team.in_team().worker * stretch, team.in_team().workers * stretch);
+        // The padding is a warp's stretches, so all its threads take the same turns.
+        let end =
+            if T::POLICY.overlaps_loads { self.free_from.length() } else { self.model.size() };
+        macro_rules! together {
+            ($count:literal: $($turn:literal)*) => {
+                while first + ($count - 1) * step < end {
+                    let changes = [$(change(first + $turn * step)),*];
+                    $(self.update_stretch(team, rule, first + $turn * step, &mut minima, inlined!(|_| changes[$turn]));)*
+                    first += $count * step;
                 }
-                let rise = fields * model.signs.load(team, i);
-                minima.any = minima.any.min(rise.condensed());
-                least = Lanes::select(self.is_tabu(team, rule, i), least, least.min(rise));
-            }
-            let least = least.condensed();
-            let lower = least.below(minima.free);
-            minima.free_at =
-                Lanes::select(lower, team.splat(W::of(first)).condensed(), minima.free_at);
-            minima.free = minima.free.min(least);
+            };
+        }
+        if OVERLAPS && T::POLICY.overlaps_loads {
+            together!(6: 0 1 2 3 4 5);
+            together!(2: 0 1);
+        }
+        while first < end {
+            self.update_stretch(team, rule, first, &mut minima, inlined!(|i| change(i)));
+            first += step;
         }
         minima
+    }
+
+    #[inline(always)]
+    fn update_stretch<T: Team>(
+        &self,
+        team: T,
+        rule: Rule<W>,
+        first: Index,
+        minima: &mut Minima<<Vector<T, W> as Lanes>::Condensed>,
+        change: impl Fn(Index) -> Option<Vector<T, W>>,
+    ) {
+        let (model, mut least) = (&self.model, team.splat(W::MAX));
+        for part in 0..T::POLICY.unroll {
+            let i = first + part * Vector::<T, W>::COUNT;
+            let mut fields = model.fields.load(team, i);
+            if let Some(change) = change(i) {
+                fields = fields + change;
+                model.fields.store(team, i, fields);
+            }
+            let rise = fields * model.signs.load(team, i);
+            minima.any = minima.any.min(rise.condensed());
+            least = Lanes::select(self.is_tabu(team, rule, i), least, least.min(rise));
+        }
+        let least = least.condensed();
+        let lower = least.below(minima.free);
+        minima.free_at = Lanes::select(lower, team.splat(W::of(first)).condensed(), minima.free_at);
+        minima.free = minima.free.min(least);
     }
 
     #[inline(always)]
@@ -134,14 +164,15 @@ impl<W: Word> Tabu<W> {
     /// The first free flip with this rise in the stretch from `first`.
     #[inline(always)]
     fn locate<T: Team>(&self, team: T, rule: Rule<W>, first: Index, rise: W) -> Flip<W> {
-        let (model, lanes, mut variable) = (&self.model, Vector::<T, W>::COUNT, first);
+        let (model, never) = (&self.model, team.splat(W::MAX));
+        let mut places = never;
         for part in (0..T::POLICY.unroll).rev() {
-            let i = first + part * lanes;
+            let i = first + part * Vector::<T, W>::COUNT;
             let rises = model.fields.load(team, i) * model.signs.load(team, i);
-            let hits = (rises.equals(team.splat(rise)) & !self.is_tabu(team, rule, i)).bits();
-            let found = i + Vector::<T, W>::lowest(hits);
-            variable = core::hint::select_unpredictable(hits != 0, found, variable);
+            let hits = rises.equals(team.splat(rise)) & !self.is_tabu(team, rule, i);
+            places = Lanes::select(hits, team.indices::<W>(i - first), places);
         }
+        let variable = first + places.least().index();
         Flip { variable, sign: model.signs.get(team, variable) }
     }
 }

@@ -6,17 +6,20 @@
 mod anneal;
 mod choose;
 mod evaluate;
+mod limits;
 mod model;
 mod perturb;
 mod repair;
 mod replicas;
 mod rows;
+mod stretches;
 mod tabu;
 
-pub use anneal::{Anneal, PACK};
+pub use anneal::Anneal;
 pub use evaluate::{Evaluate, TILE};
 pub use model::{Couplings, Model};
 pub use repair::{Repairing, Temperature};
 pub use replicas::Replicas;
 pub use rows::{INFEASIBLE, Rows, SparseLines};
+pub use stretches::{LONGEST_STRETCH, SLICE_ROWS, Stretches};
 pub use tabu::{Tabu, TabuSettings};

@@ -5,6 +5,7 @@ use super::choose::{Flip, PendingRow, Rule};
 use crate::{
     Choice, Element, Index, Input, Kernel, Lanes, Layout, Resident, Search, State, Team, Word,
 };
+use core::mem::take;
 
 /// Move numbers restart this often, so that they fit in 16 bits.
 const EPOCH: i64 = 8192;
@@ -47,6 +48,26 @@ progress! {
         to_beat: i64,
         /// Solutions in the pool.
         pool_members: Index,
+    }
+}
+
+/// The records that the current solution has set, and for which it is not yet stored.
+#[derive(Clone, Copy, Default)]
+struct Unsaved {
+    round: bool,
+    overall: bool,
+}
+
+impl Round {
+    #[inline(always)]
+    fn note_improvement(&mut self, search: &mut Search) -> Unsaved {
+        let cost = search.status.cost;
+        let unsaved = Unsaved { round: cost < self.to_beat, overall: cost < search.status.best };
+        if unsaved.round {
+            (self.idle_moves, self.to_beat) = (0, cost);
+            search.status.best = search.status.best.min(cost);
+        }
+        unsaved
     }
 }
 
@@ -111,6 +132,7 @@ impl<W: Word> Tabu<W> {
     fn run_round<T: Team>(&self, team: T, search: &mut Search, round: &mut Round) {
         let (model, n, received_cost) = (&self.model, self.model.size(), self.received_cost(team));
         let (mut pending, mut ignores_tabu) = (PendingRow::NONE, false);
+        let mut unsaved = Unsaved::default();
         loop {
             let to_beat = W::saturate(round.to_beat - search.status.cost);
             let rule = if ignores_tabu { Rule::any() } else { Rule { now: now(search), to_beat } };
@@ -124,7 +146,12 @@ impl<W: Word> Tabu<W> {
                 continue;
             }
             debug_assert!(n > 40 || search.status.cost == model.full_cost(team));
-            if !search.running() || round.idle_moves > self.settings.cutoff {
+            let pauses = !search.running() || round.idle_moves > self.settings.cutoff;
+            // Within a descent only its last solution is worth saving.
+            if unsaved.round && (pauses || flip.value >= W::ZERO) {
+                self.save(team, take(&mut unsaved));
+            }
+            if pauses {
                 return;
             }
             if self.settings.cutoff == 0 && flip.value >= W::ZERO {
@@ -132,10 +159,10 @@ impl<W: Word> Tabu<W> {
                 return;
             }
             if flip.value != W::MAX {
-                pending = self.make_move(team, search, flip, received_cost);
+                pending = self.make_move(team, search, flip, received_cost, unsaved);
             }
             round.idle_moves += 1;
-            self.note_improvement(team, search, round);
+            unsaved = round.note_improvement(search);
             search.status.steps += 1;
             search.spend(1, n);
             if now::<W>(search) == W::ZERO {
@@ -153,13 +180,17 @@ impl<W: Word> Tabu<W> {
         search: &mut Search,
         flip: Choice<W>,
         received_cost: i64,
+        unsaved: Unsaved,
     ) -> PendingRow<W> {
         let (model, settings, Flip { variable: k, sign }) =
             (&self.model, &self.settings, Flip::<W>::tagged(flip.tag));
         if team.wide().owns::<W>(k) {
-            let elite = if received_cost < search.status.best { self.received } else { model.best };
+            let was_received = received_cost < search.status.best;
+            let elite = if was_received { self.received } else { model.best };
+            let is_elite = unsaved.overall && !was_received;
             // On a GPU, the next pass would wait for these two reads of global memory.
-            let agrees = settings.elite_tenure != 0 && elite.get(team, k).wide() != sign.wide();
+            let agrees =
+                settings.elite_tenure != 0 && !is_elite && elite.get(team, k).wide() != sign.wide();
             if settings.strength != 0 {
                 self.flips.add(team, k, 1);
             }
@@ -178,13 +209,12 @@ impl<W: Word> Tabu<W> {
     }
 
     #[inline(always)]
-    fn note_improvement<T: Team>(&self, team: T, search: &mut Search, round: &mut Round) {
-        if search.status.cost < round.to_beat {
-            (round.idle_moves, round.to_beat) = (0, search.status.cost);
-            if self.round_best.exists() {
-                self.model.save(team, self.round_best);
-            }
-            self.model.keep_if_best(team, search);
+    fn save<T: Team>(&self, team: T, unsaved: Unsaved) {
+        if unsaved.round && self.round_best.exists() {
+            self.model.save(team, self.round_best);
+        }
+        if unsaved.overall {
+            self.model.save(team, self.model.best);
         }
     }
 
@@ -228,7 +258,7 @@ impl<W: Word> Kernel for Tabu<W> {
             self.begin(team, round);
         }
         while self.model.walk_to(team, search, self.goal) {
-            self.note_improvement(team, search, round);
+            self.save(team, round.note_improvement(search));
             if !search.running() {
                 break;
             }

@@ -1,5 +1,6 @@
 //! The CPU back end: a search per thread at a time, with SIMD lanes.
 
+mod bytes;
 mod pool;
 mod team;
 mod vectors;
@@ -10,6 +11,7 @@ use super::{Batch, Buffer, Program};
 use crate::{Options, Result, limits};
 use rayon::prelude::*;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 use warpsearch_kernels::{LINE, Layout, Slice, State, Status};
 
@@ -28,13 +30,19 @@ pub struct Cpu {
     level: Level,
     threads: usize,
     pool: Option<Arc<rayon::ThreadPool>>,
+    /// The time that its batches have spent in kernels.
+    kernel_nanoseconds: Arc<AtomicU64>,
 }
 
 impl Cpu {
     pub fn new(options: &Options) -> Result<Self> {
         let threads = options.threads.unwrap_or_else(cores);
         let pool = (threads > 1).then(|| pool::of(threads)).transpose()?;
-        Ok(Self { level: Level::choose(options.simd)?, threads, pool })
+        Ok(Self { level: Level::choose(options.simd)?, threads, pool, kernel_nanoseconds: Arc::default() })
+    }
+
+    pub fn kernel_seconds(&self) -> f64 {
+        self.kernel_nanoseconds.load(Ordering::Relaxed) as f64 / 1e9
     }
 
     pub fn threads(&self) -> usize {
@@ -125,6 +133,7 @@ impl Batch for CpuBatch {
         let numbered = (self.first..).zip(&mut self.slots[..self.live]);
         let busy: Vec<_> = numbered.filter(|(_, slot)| !status(slot).fulfils(&slice)).collect();
         let turn = duration / busy.len().div_ceil(self.cpu.threads).max(1) as u32;
+        let clock = Instant::now();
         self.cpu.for_each(busy, |(number, slot)| {
             let deadline = Instant::now() + turn;
             loop {
@@ -136,6 +145,7 @@ impl Batch for CpuBatch {
                 }
             }
         });
+        self.cpu.kernel_nanoseconds.fetch_add(clock.elapsed().as_nanos() as u64, Ordering::Relaxed);
         Ok(())
     }
 

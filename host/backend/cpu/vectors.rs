@@ -9,6 +9,7 @@ use warpsearch_kernels::{Element, Isa, Lanes, Lanes32, Mask, Reals, Word};
 pub struct Vectors<S>(pub S);
 
 impl<S: Simd> Isa for Vectors<S> {
+    type Bytes = super::bytes::Pack<S>;
     type I16 = I16s<S>;
     type I32 = I32s<S>;
     type I64 = I64s<S>;
@@ -172,6 +173,10 @@ impl<S: Simd> Reals for F32s<S> {
     #[inline(always)]
     fn bit_patterns(self) -> I32s<S> {
         I32s(self.0.bitcast())
+    }
+    #[inline(always)]
+    fn floor_within(self, reach: i32) -> I32s<S> {
+        I32s(self.0.floor().max(-reach as f32).min(reach as f32).to_int())
     }
     #[inline(always)]
     fn at_most(self, other: Self) -> u32 {

@@ -40,9 +40,10 @@ pub struct GpuBatch {
     fixed_fuel: Option<i64>,
     pace: Option<Pace>,
     running: Option<Running>,
+    /// It is dropped first, and waits for the kernel that uses the rest.
+    state: DeviceState,
     began: Event,
     ended: Event,
-    state: DeviceState,
     scratch: Allocation,
     _texture: Option<Texture>,
     _inputs: Option<Rc<Allocation>>,
@@ -71,7 +72,6 @@ impl GpuBatch {
             first: 0,
             slots: state.slots as u32,
             searches: 0,
-            team_threads: plan.team_threads as u32,
             team_bytes: plan.team_bytes as u32,
             shared_input_bytes: plan.shared_input_bytes as u32,
             resident_line: layout.state_lines as u32,
@@ -106,7 +106,7 @@ impl GpuBatch {
     }
 
     fn fulfils(&self, slice: &Slice) -> bool {
-        (0..self.launch.searches as usize).all(|slot| self.state.status(slot).fulfils(slice))
+        self.state.statuses.iter().all(|status| status.fulfils(slice))
     }
 }
 
@@ -129,7 +129,7 @@ impl Batch for GpuBatch {
             Parallel::Grid => self.plan.shape.blocks,
             _ => self.launch.searches.div_ceil(self.plan.searches_per_block as u32),
         };
-        let (state, scratch) = (self.state.address(), self.scratch.address());
+        let (state, scratch) = (self.state.queue.memory.address(), self.scratch.address());
         let mut arguments = [
             self.program.kernel.as_ptr(),
             (&raw const slice).cast(),
@@ -139,21 +139,28 @@ impl Batch for GpuBatch {
         ]
         .map(<*const _>::cast_mut);
         let constants = (self.plan.placement == Memory::Constant).then_some(&self.program.inputs);
-        self.began.record()?;
+        let stream = &self.state.queue.stream;
+        self.began.record(stream)?;
         // SAFETY: these are every entry point's parameters. `new` sized the memory for them, and
-        // the batch waits for the kernel before it is dropped.
+        // the queue waits for the kernel before any of it is dropped.
         unsafe {
-            self.code.launch(Shape { blocks, ..self.plan.shape }, constants, &mut arguments)?
+            self.code.launch(
+                Shape { blocks, ..self.plan.shape },
+                stream,
+                constants,
+                &mut arguments,
+            )?
         };
         self.running = Some(Running { slice, duration });
-        self.ended.record()
+        self.ended.record(stream)?;
+        self.state.expect_results()
     }
 
     fn finish(&mut self) -> Result<()> {
         let Some(Running { slice, duration }) = self.running.take() else { return Ok(()) };
-        let seconds = self.ended.wait(&self.began)?;
+        self.state.receive()?;
+        let seconds = self.ended.seconds_since(&self.began)?;
         self.ledger.book(|usage| usage.kernels += seconds);
-        self.state.refresh()?;
         // A launch that had fuel left over tells only of an excess.
         if !self.fulfils(&slice) || seconds > duration.as_secs_f64() {
             self.pace = Some(Pace { fuel: slice.fuel, seconds });
@@ -162,7 +169,7 @@ impl Batch for GpuBatch {
     }
 
     fn statuses(&self) -> Vec<Status> {
-        (0..self.launch.searches as usize).map(|slot| self.state.status(slot)).collect()
+        self.state.statuses.clone()
     }
 
     fn gather(&mut self) -> Result<()> {
@@ -175,13 +182,5 @@ impl Batch for GpuBatch {
 
     fn write(&mut self, array: State<i32>, rows: &[Vec<i32>]) -> Result<()> {
         self.state.write(array, rows)
-    }
-}
-
-impl Drop for GpuBatch {
-    fn drop(&mut self) {
-        if self.running.is_some() {
-            _ = self.ended.wait(&self.began);
-        }
     }
 }

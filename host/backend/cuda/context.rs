@@ -4,6 +4,7 @@
 //! current and then puts the caller's back, since another library may share the thread.
 
 use super::failure::{check, failed};
+use super::objects::Stream;
 use super::variant::Variant;
 use crate::backend::Buffer;
 use crate::backend::device::{Counts, DeviceInfo};
@@ -253,6 +254,7 @@ impl Code {
     pub unsafe fn launch(
         &self,
         shape: Shape,
+        stream: &Stream,
         constants: Option<&Arc<Buffer>>,
         arguments: &mut [*mut c_void],
     ) -> Result<()> {
@@ -263,7 +265,7 @@ impl Code {
         }
         let Shape { blocks, threads, shared_bytes, cooperative } = shape;
         let (function, arguments, stream, extra) =
-            (self.function, arguments.as_mut_ptr(), null_mut(), null_mut());
+            (self.function, arguments.as_mut_ptr(), stream.handle, null_mut());
         #[rustfmt::skip]
         // SAFETY: the caller's promise.
         let code = unsafe {
@@ -277,7 +279,7 @@ impl Code {
 
     fn fill_constant_bank(&self, bytes: &[u8]) -> Result<()> {
         let (doing, mut address, mut room) = ("filling constant memory", 0, 0);
-        // SAFETY: the copy fits the symbol, and waits for the kernels before it in the stream.
+        // SAFETY: the copy fits the symbol, and waits for the kernels of all streams.
         unsafe {
             check(
                 doing,

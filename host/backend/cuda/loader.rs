@@ -75,7 +75,12 @@ forward! {
     cuMemFree_v2(address: u64);
     cuMemsetD8_v2(address: u64, value: u8, bytes: usize);
     cuMemcpyHtoD_v2(to: u64, from: Pointer, bytes: usize);
-    cuMemcpyDtoH_v2(to: Pointer, from: u64, bytes: usize);
+    cuMemAllocHost_v2(start: Pointer, bytes: usize);
+    cuMemFreeHost(start: Pointer);
+    cuMemcpyHtoDAsync_v2(to: u64, from: Pointer, bytes: usize, stream: Pointer);
+    cuMemcpyDtoHAsync_v2(to: Pointer, from: u64, bytes: usize, stream: Pointer);
+    cuStreamCreate(stream: Pointer, flags: u32);
+    cuStreamDestroy_v2(stream: Pointer);
     cuTexObjectCreate(object: Pointer, resource: Pointer, sampling: Pointer, view: Pointer);
     cuTexObjectDestroy(object: u64);
     cuEventCreate(event: Pointer, flags: u32);

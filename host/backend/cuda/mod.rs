@@ -7,6 +7,7 @@ mod failure;
 mod loader;
 mod objects;
 mod plan;
+mod queue;
 mod state;
 mod variant;
 
@@ -155,6 +156,7 @@ impl Gpu {
         let variant = Variant {
             entry: program.kernel.entry(plan.team),
             placement: plan.placement,
+            team_threads: plan.team_threads,
             near: plan.shared_resident != 0,
             sm_80: context.info.capability.0 >= 8,
         };

@@ -1,11 +1,12 @@
-//! What a batch owns on the GPU: memory, a texture, and events. All work goes through the default
-//! stream, so a copy waits for the kernels before it.
+//! What a batch owns on the GPU and beside it: memory, a stream, a texture, and events.
 
 use super::context::Context;
 use super::failure::{check, failed};
 use crate::Result;
 use cust::memory::DeviceBuffer;
 use cust::sys;
+use std::ffi::c_void;
+use std::ops::Range;
 use std::ptr::{null, null_mut};
 use std::rc::Rc;
 
@@ -38,19 +39,13 @@ impl Allocation {
         check("filling memory", unsafe { sys::cuMemsetD8_v2(to, value, bytes) })
     }
 
+    /// For what is copied once. Like `fill`, it waits for all streams, and their later work for it.
     pub fn write(&self, offset: usize, bytes: &[u8]) -> Result<()> {
         let (_caller, to) = (self.context.enter()?, self.address_of(offset, bytes.len()));
         // SAFETY: both ranges are in bounds.
         check("copying to the GPU", unsafe {
             sys::cuMemcpyHtoD_v2(to, bytes.as_ptr().cast(), bytes.len())
         })
-    }
-
-    pub fn read(&self, offset: usize, bytes: &mut [u8]) -> Result<()> {
-        let (_caller, from) = (self.context.enter()?, self.address_of(offset, bytes.len()));
-        // SAFETY: as in `write`.
-        let code = unsafe { sys::cuMemcpyDtoH_v2(bytes.as_mut_ptr().cast(), from, bytes.len()) };
-        check("copying from the GPU", code)
     }
 }
 
@@ -62,6 +57,108 @@ impl Drop for Allocation {
         if let Ok(empty) = unsafe { DeviceBuffer::uninitialized(0) } {
             self.buffer = empty;
         }
+    }
+}
+
+/// Host memory that the GPU reaches by itself, so that a copy can run while the host does.
+pub struct Pinned {
+    context: &'static Context,
+    start: *mut u8,
+    length: usize,
+}
+
+impl Pinned {
+    pub fn zeroed(context: &'static Context, length: usize) -> Result<Self> {
+        let (_caller, mut start) = (context.enter()?, null_mut());
+        // SAFETY: it writes one pointer, to that many bytes.
+        unsafe {
+            let doing = format!("pinning {length} bytes");
+            check(&doing, sys::cuMemAllocHost_v2(&mut start, length))?;
+            start.cast::<u8>().write_bytes(0, length);
+        }
+        Ok(Self { context, start: start.cast(), length })
+    }
+
+    /// # Safety
+    /// No copy to or from these bytes may be under way.
+    pub unsafe fn bytes_mut(&mut self) -> &mut [u8] {
+        // SAFETY: they are ours, and initialised.
+        unsafe { std::slice::from_raw_parts_mut(self.start, self.length) }
+    }
+
+    pub fn length(&self) -> usize {
+        self.length
+    }
+
+    fn at(&self, range: &Range<usize>) -> *mut c_void {
+        assert!(range.start <= range.end && range.end <= self.length);
+        self.start.wrapping_add(range.start).cast()
+    }
+}
+
+impl Drop for Pinned {
+    fn drop(&mut self) {
+        let _caller = self.context.enter();
+        // SAFETY: the memory is ours, and its owner has waited for its copies.
+        unsafe { sys::cuMemFreeHost(self.start.cast()) };
+    }
+}
+
+/// A queue of copies and kernels. They run in their order, beside the host and other streams.
+pub struct Stream {
+    context: &'static Context,
+    pub handle: sys::CUstream,
+}
+
+impl Stream {
+    pub fn new(context: &'static Context) -> Result<Self> {
+        let (_caller, mut handle) = (context.enter()?, null_mut());
+        // SAFETY: it writes one handle.
+        check("making a stream", unsafe { sys::cuStreamCreate(&mut handle, 0) })?;
+        Ok(Self { context, handle })
+    }
+
+    /// Queues a copy of a range of `from` to `offset` in `to`.
+    ///
+    /// # Safety
+    /// Both must outlast the copy, and the range must not change until it has ended.
+    pub unsafe fn upload(
+        &self,
+        from: &Pinned,
+        range: Range<usize>,
+        to: &Allocation,
+        offset: usize,
+    ) -> Result<()> {
+        let (_caller, to) = (self.context.enter()?, to.address_of(offset, range.len()));
+        // SAFETY: both ranges are in bounds, and the caller keeps them.
+        let code =
+            unsafe { sys::cuMemcpyHtoDAsync_v2(to, from.at(&range), range.len(), self.handle) };
+        check("copying to the GPU", code)
+    }
+
+    /// Queues a copy of a range of `from` to the same range of `to`.
+    ///
+    /// # Safety
+    /// Both must outlast the copy, and the host must leave the range alone until it has ended.
+    pub unsafe fn download(
+        &self,
+        from: &Allocation,
+        range: Range<usize>,
+        to: &Pinned,
+    ) -> Result<()> {
+        let (_caller, from) = (self.context.enter()?, from.address_of(range.start, range.len()));
+        // SAFETY: as in `upload`.
+        let code =
+            unsafe { sys::cuMemcpyDtoHAsync_v2(to.at(&range), from, range.len(), self.handle) };
+        check("copying from the GPU", code)
+    }
+}
+
+impl Drop for Stream {
+    fn drop(&mut self) {
+        let _caller = self.context.enter();
+        // SAFETY: the stream is ours.
+        unsafe { sys::cuStreamDestroy_v2(self.handle) };
     }
 }
 
@@ -112,25 +209,25 @@ impl Event {
         Ok(Self { context, handle })
     }
 
-    /// Places it after all work so far.
-    pub fn record(&self) -> Result<()> {
+    /// Places it after all of the stream's work so far.
+    pub fn record(&self, stream: &Stream) -> Result<()> {
         let _caller = self.context.enter()?;
-        // SAFETY: the event is alive.
-        check("running a kernel", unsafe { sys::cuEventRecord(self.handle, null_mut()) })
+        // SAFETY: the event and the stream are alive.
+        check("running a kernel", unsafe { sys::cuEventRecord(self.handle, stream.handle) })
     }
 
-    /// Waits for it, and returns the seconds since `start`.
-    pub fn wait(&self, start: &Self) -> Result<f64> {
+    pub fn wait(&self) -> Result<()> {
+        let _caller = self.context.enter()?;
+        // SAFETY: the event is alive.
+        check("running a kernel", unsafe { sys::cuEventSynchronize(self.handle) })
+    }
+
+    /// The seconds since `start`. Both must have passed.
+    pub fn seconds_since(&self, start: &Self) -> Result<f64> {
         let (_caller, mut milliseconds) = (self.context.enter()?, 0.0);
-        // SAFETY: both events are alive and recorded.
-        unsafe {
-            check("running a kernel", sys::cuEventSynchronize(self.handle))?;
-            check(
-                "timing a kernel",
-                sys::cuEventElapsedTime(&mut milliseconds, start.handle, self.handle),
-            )?;
-        }
-        Ok(f64::from(milliseconds) / 1e3)
+        // SAFETY: both events are alive.
+        let code = unsafe { sys::cuEventElapsedTime(&mut milliseconds, start.handle, self.handle) };
+        check("timing a kernel", code).map(|()| f64::from(milliseconds) / 1e3)
     }
 }
 

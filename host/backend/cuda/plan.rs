@@ -35,8 +35,9 @@ pub struct Plan {
     /// For a grid, `blocks` is the most that are of use.
     pub shape: Shape,
     pub searches_per_block: usize,
-    /// See [`warpsearch_kernels::Launch`] for these four.
+    /// Threads per search: one, or a warp, of which a block may have several, or else the whole block.
     pub team_threads: usize,
+    /// See [`warpsearch_kernels::Launch`] for these three.
     pub team_bytes: usize,
     pub shared_input_bytes: usize,
     pub shared_resident: usize,

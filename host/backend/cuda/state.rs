@@ -4,7 +4,7 @@ use super::Ledger;
 use super::context::Context;
 use super::objects::Allocation;
 use super::plan::Plan;
-use crate::backend::Buffer;
+use super::queue::Queue;
 use crate::{Parallel, Result};
 use bytemuck::Pod;
 use std::ops::Range;
@@ -18,14 +18,14 @@ const FILLER: u8 = 0x5A;
 
 /// Each array holds the data of all slots, one after another.
 pub struct DeviceState {
-    memory: Allocation,
-    ledger: Ledger,
+    pub queue: Queue,
     /// Slots allocated.
     pub slots: usize,
     /// How many slots' elements alternate in memory.
     interleave: usize,
-    mirror: Buffer,
-    /// The mirror has all results. Otherwise only its statuses are current.
+    /// Those of the live searches, after the last launch.
+    pub statuses: Vec<Status>,
+    /// The mirror has all results, or they are on their way. Otherwise only its statuses are current.
     gathered: bool,
 }
 
@@ -45,12 +45,8 @@ impl DeviceState {
             slots * plan.resident_lines * LINE,
             FILLER,
         )?;
-        let mirror = Buffer::zeroed(slots * layout.result_lines);
-        Ok(Self { memory, ledger, slots, interleave, mirror, gathered: false })
-    }
-
-    pub fn address(&self) -> u64 {
-        self.memory.address()
+        let queue = Queue::new(context, ledger, memory, slots * layout.result_lines * LINE)?;
+        Ok(Self { queue, slots, interleave, statuses: Vec::new(), gathered: false })
     }
 
     /// The bytes that an array has for the group of slots that `slot` is in.
@@ -63,79 +59,74 @@ impl DeviceState {
     /// One slot's elements, within the `bytes` of its group.
     fn set<E: Pod>(interleave: usize, bytes: &mut [u8], slot: usize, row: &[E]) {
         let elements: &mut [E] = bytemuck::cast_slice_mut(bytes);
+        if interleave == 1 {
+            return elements[..row.len()].copy_from_slice(row);
+        }
         let own = elements[slot % interleave..].iter_mut().step_by(interleave);
         own.zip(row).for_each(|(element, &value)| *element = value);
     }
 
-    fn fetch(&mut self, range: Range<usize>) -> Result<()> {
-        self.ledger.copy(|| self.memory.read(range.start, &mut self.mirror.bytes_mut()[range]))
-    }
-
-    /// Uploads fresh statuses and the starts in one copy.
+    /// Queues fresh statuses and the starts, in one copy.
     pub fn restart(&mut self, best: State<i32>, starts: &[Vec<i32>]) -> Result<()> {
         let mut fresh = vec![0; Layout::STATUS.length()];
         Status::FRESH.write(|word, value| fresh[word] = value);
         for (slot, start) in starts.iter().enumerate() {
             let (status, solution) = (self.group(Layout::STATUS, slot), self.group(best, slot));
-            Self::set(self.interleave, &mut self.mirror.bytes_mut()[status], slot, &fresh);
-            Self::set(self.interleave, &mut self.mirror.bytes_mut()[solution], slot, start);
+            let mirror = self.queue.mirror()?;
+            Self::set(self.interleave, &mut mirror[status], slot, &fresh);
+            Self::set(self.interleave, &mut mirror[solution], slot, start);
         }
-        self.gathered = true;
-        self.ledger.copy(|| self.memory.write(0, self.mirror.bytes()))
+        (self.statuses, self.gathered) = (vec![Status::FRESH; starts.len()], true);
+        self.queue.upload()
     }
 
-    /// After a launch.
-    pub fn refresh(&mut self) -> Result<()> {
-        self.gathered = false;
-        if self.mirror.bytes().len() <= EAGER_BYTES {
-            return self.gather();
-        }
-        self.fetch(0..self.group(Layout::STATUS, self.slots - 1).end)
+    /// Queues the way back behind a launch, so that the host need not ask for it.
+    pub fn expect_results(&mut self) -> Result<()> {
+        self.gathered = self.queue.mirrored() <= EAGER_BYTES;
+        let statuses = self.group(Layout::STATUS, self.slots - 1).end;
+        self.queue.download(0..if self.gathered { self.queue.mirrored() } else { statuses })
     }
 
-    pub fn gather(&mut self) -> Result<()> {
-        if !self.gathered {
-            self.fetch(0..self.mirror.bytes().len())?;
-            self.gathered = true;
+    /// Waits for the launch and its results.
+    pub fn receive(&mut self) -> Result<()> {
+        self.queue.drain()?;
+        for slot in 0..self.statuses.len() {
+            let group = self.group(Layout::STATUS, slot);
+            let words: &[i64] = bytemuck::cast_slice(&self.queue.mirror()?[group]);
+            self.statuses[slot] =
+                Status::read(|word| words[word * self.interleave + slot % self.interleave]);
         }
         Ok(())
     }
 
-    pub fn status(&self, slot: usize) -> Status {
-        let words: &[i64] =
-            bytemuck::cast_slice(&self.mirror.bytes()[self.group(Layout::STATUS, slot)]);
-        Status::read(|word| words[word * self.interleave + slot % self.interleave])
+    pub fn gather(&mut self) -> Result<()> {
+        match std::mem::replace(&mut self.gathered, true) {
+            true => Ok(()),
+            false => self.queue.download(0..self.queue.mirrored()),
+        }
     }
 
     pub fn read(&mut self, slot: usize, array: State<i32>, length: usize) -> Result<Vec<i32>> {
         let group = self.group(array, slot);
         if !self.gathered {
-            self.fetch(group.clone())?;
+            self.queue.download(group.clone())?;
         }
-        let elements: &[i32] = bytemuck::cast_slice(&self.mirror.bytes()[group]);
-        Ok(elements[slot % self.interleave..]
-            .iter()
-            .step_by(self.interleave)
-            .take(length)
-            .copied()
-            .collect())
+        let elements: &[i32] = bytemuck::cast_slice(&self.queue.mirror()?[group]);
+        Ok(match self.interleave {
+            1 => elements[..length].to_vec(),
+            step => elements[slot % step..].iter().step_by(step).take(length).copied().collect(),
+        })
     }
 
     /// Fills an array that is no result, in the first slots.
-    pub fn write(&self, array: State<i32>, rows: &[Vec<i32>]) -> Result<()> {
-        let start = self.group(array, 0).start;
-        let mut elements =
-            vec![0i32; rows.len().next_multiple_of(self.interleave) * array.length()];
-        let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut elements);
-        for (slot, row) in rows.iter().enumerate() {
-            let group = self.group(array, slot);
-            Self::set(
-                self.interleave,
-                &mut bytes[group.start - start..group.end - start],
-                slot,
-                row,
-            );
-        }
-        self.ledger.copy(|| self.memory.write(start, bytes))
+    pub fn write(&mut self, array: State<i32>, rows: &[Vec<i32>]) -> Result<()> {
+        let groups: Vec<_> = (0..rows.len()).map(|slot| self.group(array, slot)).collect();
+        let Some((first, last)) = groups.first().zip(groups.last()) else { return Ok(()) };
+        self.queue.send(first.start..last.end, |bytes| {
+            for (slot, (row, group)) in rows.iter().zip(&groups).enumerate() {
+                let own = group.start - first.start..group.end - first.start;
+                Self::set(self.interleave, &mut bytes[own], slot, row);
+            }
+        })
     }
 }

@@ -4,6 +4,7 @@
 //! `//if:name instruction;` is off. See `gpu-kernels/src/device/toolchain.rs`.
 
 use crate::Memory;
+use warpsearch_kernels::WARP;
 
 const PTX: &str = include_str!(concat!(env!("OUT_DIR"), "/kernels.ptx"));
 const ENTRY: &str = ".visible .entry ";
@@ -14,6 +15,8 @@ pub struct Variant {
     pub entry: String,
     /// Never `Auto`.
     pub placement: Memory,
+    /// The threads that run a search together, within a block.
+    pub team_threads: usize,
     /// The resident state lies in shared memory.
     pub near: bool,
     /// The device has compute capability 8.0 or later.
@@ -22,9 +25,10 @@ pub struct Variant {
 
 impl Variant {
     pub fn ptx(&self) -> String {
-        let placement = self.placement.to_string();
+        let (placement, team) = (self.placement.to_string(), format!("team_{}", self.team_threads));
         let chosen = [
             &*placement,
+            &*team,
             if self.near { "near" } else { "far" },
             if self.sm_80 { "sm_80" } else { "sm_70" },
         ];
@@ -37,6 +41,7 @@ impl Variant {
                     (_, after) => after,
                 },
                 None if self.sm_80 && line == ".target sm_70" => ".target sm_80",
+                None if self.team_threads == WARP && is_block_barrier(line) => "bar.warp.sync -1;",
                 None => line,
             };
             module.extend([line, "\n"]);
@@ -57,6 +62,11 @@ impl Variant {
     }
 }
 
+/// The compiler must know a team's barrier as one, so that line cannot have marks.
+fn is_block_barrier(line: &str) -> bool {
+    line.split_whitespace().eq(["bar.sync", "0;"])
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -66,7 +76,8 @@ mod tests {
         let loads = [(Memory::Texture, "tex.1d"), (Memory::Constant, "ld.const")];
         for placement in [Memory::Global, Memory::Texture, Memory::Shared, Memory::Constant] {
             let entry = "qubo_tabu_block_32".into();
-            let ptx = Variant { entry, placement, near: true, sm_80: false }.ptx();
+            let ptx =
+                Variant { entry, placement, team_threads: 64, near: true, sm_80: false }.ptx();
             assert!(!ptx.contains(MARK) && !ptx.contains("redux") && !ptx.contains("qap_"));
             for (owner, load) in loads {
                 assert_eq!(ptx.contains(load), placement == owner, "{load} with {placement}");

@@ -275,7 +275,10 @@ impl<'a> Terms<'a> {
                     &mut lines,
                     if paired { n.div_ceil(8) * 4 * stride } else { 0 },
                 ),
-                bytes: Layout::take(&mut lines, if in_bytes { n * stride } else { 0 }),
+                bytes: Layout::take(
+                    &mut lines,
+                    if in_bytes { Factors::<W>::byte_room(n) } else { 0 },
+                ),
             },
             distance: Layout::take(&mut lines, self.count * n * stride),
             linear: Layout::take(&mut lines, if self.linear.is_empty() { 0 } else { n * stride }),
@@ -302,7 +305,9 @@ impl<'a> Terms<'a> {
         })?;
         let bytes: &mut [i8] = buffer.array_mut(matrices.flow.bytes);
         each_row(if in_bytes { n } else { 0 }, check, |i| {
-            (0..n).for_each(|j| bytes[i * stride + j] = self.flow.entry(0, i, j) as i8);
+            (0..n).for_each(|j| {
+                bytes[Factors::<W>::byte_place(n, i, j)] = self.flow.entry(0, i, j) as i8
+            });
         })?;
         Ok((matrices, buffer))
     }

@@ -1,11 +1,13 @@
 //! Anneals of growing length. Their results are merged, and the best is reheated.
 
 use super::model::Model;
-use super::population_annealing::{PopulationAnneal, best_first, is_same_floor};
+use super::population_annealing::{PopulationAnneal, best_first, fewest_sweeps, is_same_floor};
 use super::presolve::steps::Structure;
-use super::signs::random_signs;
+use super::signs::random_bits;
+use crate::engine::bits::{pack, unpack};
 use crate::engine::{
-    Allowance, Flow, Growth, Individual, Launcher, LocalSearch, Method, Opened, Prospect, Run, Turn,
+    Allowance, Check, Flow, Growth, Individual, Launcher, LocalSearch, Method, Opened, Prospect,
+    Run, Turn,
 };
 use warpsearch_kernels::Cooling;
 
@@ -20,11 +22,13 @@ pub fn suits(model: &Model<'_>) -> Option<Prospect> {
 pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
     let natural = || model.annealers.natural(run, model.anneals_in_packs());
     let width = run.width(natural, model.fixed_width())?;
+    let shortest = TUNED.first_sweeps.max(fewest_sweeps(width as usize));
     Ok(Some(Box::new(Annealing {
         model,
-        annealers: model.annealers.launcher(run, width)?,
-        sweeps: TUNED.first_sweeps,
-        gaining_sweeps: TUNED.first_sweeps,
+        annealers: model.annealers.launcher(run, width)?.packed(),
+        shortest,
+        sweeps: shortest,
+        gaining_sweeps: shortest,
         best: Individual::default(),
         elite: None,
         is_exhausted: false,
@@ -60,8 +64,13 @@ struct Settings {
     /// Results are merged in groups of this size, until one gains nothing. On a graph that is
     /// closely knit, unrelated solutions have little to give each other.
     merged_together: usize,
-    /// The host merges on one thread, so it takes only the best results of a wide generation.
-    most_merged: usize,
+    /// The host merges on one thread, so it takes only the best results of a wide generation: one
+    /// for so many sweeps, within a range.
+    sweeps_per_merge: u64,
+    merged: [u64; 2],
+    /// From this width on, a reheating's results are merged while the next one runs, which keeps a
+    /// GPU busy. It goes by the width alone, so that the result is the same on a CPU.
+    overlapping_width: usize,
     /// Anneals of fewer sweeps are not worth reheating.
     reheated_from: u64,
     /// A reheating skips these shares of the schedule in turn, and is this many times shorter.
@@ -87,7 +96,9 @@ const TUNED: Settings = Settings {
     long_enough: 2048,
     exhausted_growth: Growth::by(9, 8),
     merged_together: 4,
-    most_merged: 256,
+    sweeps_per_merge: 16,
+    merged: [64, 256],
+    overlapping_width: 1024,
     reheated_from: 256,
     skipped_shares: [0.3, 0.4, 0.5],
     reheat_shortening: 16,
@@ -102,7 +113,10 @@ const TUNED: Settings = Settings {
 
 struct Annealing<'a> {
     model: &'a Model<'a>,
+    /// Their solutions are packed.
     annealers: Launcher,
+    /// The sweeps of its shortest anneals.
+    shortest: u64,
     sweeps: u64,
     /// The length of the last anneals that beat the elite solution.
     gaining_sweeps: u64,
@@ -113,25 +127,39 @@ struct Annealing<'a> {
     is_exhausted: bool,
 }
 
+fn unpacked(model: &Model<'_>, packed: &Individual) -> Individual {
+    Individual { cost: packed.cost, solution: unpack(&packed.solution, model.energy.size()) }
+}
+
+/// Gives `best` each cluster of a packed result that costs no more.
+fn merge(
+    model: &Model<'_>,
+    best: &mut Individual,
+    other: &Individual,
+    check: Check<'_>,
+) -> Flow<()> {
+    match &model.clusters {
+        Some(clusters) => return clusters.merge(best, &unpacked(model, other).solution, check),
+        None if other.cost <= best.cost => *best = unpacked(model, other),
+        None => {}
+    }
+    Ok(())
+}
+
 impl Annealing<'_> {
     fn anneals(&self, sweeps: u64, cooling: Cooling) -> LocalSearch {
         LocalSearch {
-            survivors: TUNED.most_merged,
+            survivors: (sweeps / TUNED.sweeps_per_merge).clamp(TUNED.merged[0], TUNED.merged[1])
+                as usize,
             ..LocalSearch::sweeps(sweeps, self.model.energy.size(), cooling)
         }
     }
 
-    /// Gives the best each cluster of the `others` that costs no more. True if that gained.
+    /// Merges packed results into the best. True if that gained.
     fn absorb(&mut self, run: &mut Run<'_>, others: &[Individual]) -> Flow<bool> {
         let before = self.best.cost;
         for other in others {
-            match &self.model.clusters {
-                Some(clusters) => {
-                    clusters.merge(&mut self.best, &other.solution, &mut || run.check())?
-                }
-                None if other.cost <= self.best.cost => self.best.clone_from(other),
-                None => continue,
-            }
+            merge(self.model, &mut self.best, other, &mut || run.check())?;
             run.offer(self.best.cost, u64::MAX, &self.best.solution);
             run.check()?;
         }
@@ -146,11 +174,11 @@ impl Annealing<'_> {
         sweeps: u64,
     ) -> Flow<Vec<Individual>> {
         let (n, anneal) = (self.model.energy.size(), self.anneals(sweeps, self.model.cooling));
-        let starts = self.annealers.fresh(run, &|stream| random_signs(n, stream));
+        let starts = self.annealers.fresh(run, &|stream| random_bits(n, stream));
         let exhausted = self.elite.as_ref().filter(|_| self.is_exhausted);
-        let exhausted = exhausted.map(|elite| &elite.solution[..]);
+        let exhausted = exhausted.map(|elite| pack(&elite.solution));
         match PopulationAnneal::plan(anneal, starts.len(), allowance) {
-            Some(anneal) => anneal.run(run, &mut self.annealers, starts, exhausted),
+            Some(anneal) => anneal.run(run, &mut self.annealers, starts, exhausted.as_deref()),
             None => self.annealers.improve(run, &starts, anneal).map(best_first),
         }
     }
@@ -162,7 +190,7 @@ impl Annealing<'_> {
         sweeps: u64,
     ) -> Flow<()> {
         let mut annealed = self.anneal_afresh(run, allowance, sweeps)?;
-        self.best = annealed.remove(0);
+        self.best = unpacked(self.model, &annealed.remove(0));
         for few in annealed.chunks(TUNED.merged_together) {
             if !self.absorb(run, few)? {
                 break;
@@ -180,26 +208,39 @@ impl Annealing<'_> {
         } else {
             TUNED.skipped_shares
         };
+        let (overlaps, mut waiting) =
+            (self.annealers.width() >= TUNED.overlapping_width, Vec::new());
+        let sweeps = (self.sweeps / TUNED.reheat_shortening).max(self.shortest);
         for share in shares.into_iter().cycle().take(count) {
             let (whole, skipped) = (self.model.cooling, share * self.model.cooling.drop);
             let cooling = Cooling { hot: whole.hot - skipped, drop: whole.drop - skipped, ..whole };
-            let reheating = LocalSearch {
-                last_only: true,
-                ..self.anneals(self.sweeps / TUNED.reheat_shortening, cooling)
+            let reheating = LocalSearch { last_only: true, ..self.anneals(sweeps, cooling) };
+            let (starts, before) =
+                (vec![pack(&self.best.solution); self.annealers.width()], self.best.cost);
+            let mut meanwhile = || {
+                for other in std::mem::take(&mut waiting) {
+                    // Only a check can halt a merge.
+                    _ = merge(self.model, &mut self.best, &other, &mut || Ok(()));
+                }
             };
-            let starts = vec![self.best.solution.clone(); self.annealers.width()];
-            let refrozen = self.annealers.improve(run, &starts, reheating)?;
-            stagnation = if self.absorb(run, &refrozen)? { 0 } else { stagnation + 1 };
+            let refrozen = self.annealers.improve_while(run, &starts, reheating, &mut meanwhile);
+            run.offer(self.best.cost, u64::MAX, &self.best.solution);
+            waiting = refrozen?;
+            if !overlaps {
+                self.absorb(run, &std::mem::take(&mut waiting))?;
+            }
+            stagnation = if self.best.cost < before { 0 } else { stagnation + 1 };
             if stagnation == TUNED.patience {
                 break;
             }
         }
-        Ok(())
+        self.absorb(run, &waiting).map(drop)
     }
 
     /// True if the elite solution gained.
     fn merge_with_elite(&mut self, run: &mut Run<'_>) -> Flow<bool> {
-        let elite = self.elite.take();
+        let elite =
+            self.elite.take().map(|elite| Individual { solution: pack(&elite.solution), ..elite });
         self.absorb(run, elite.as_slice())?;
         let gained = elite.is_none_or(|elite| self.best.cost < elite.cost);
         self.elite = Some(std::mem::take(&mut self.best));
@@ -214,7 +255,7 @@ impl Annealing<'_> {
         {
             return Ok(());
         }
-        let shorter = (self.gaining_sweeps / TUNED.repeat_shortening).max(TUNED.first_sweeps);
+        let shorter = (self.gaining_sweeps / TUNED.repeat_shortening).max(self.shortest);
         for sweeps in [shorter, self.gaining_sweeps] {
             for _ in 0..self.sweeps / sweeps / TUNED.repeated_parts {
                 self.anneal_and_merge(run, allowance, sweeps)?;

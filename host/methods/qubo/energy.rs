@@ -20,15 +20,21 @@ pub fn is_dense(size: usize, pairs: usize) -> bool {
     2 * pairs * 16 >= size * size && size <= limits::DENSE_VARIABLES
 }
 
-/// Calls `visit(i, j, coefficient)` for each term of the cost. i = j is linear.
-/// Returns the constant.
-fn each_term(qubo: &Qubo, check: Check<'_>, mut visit: impl FnMut(usize, usize, i64)) -> Flow<i64> {
+/// Calls `visit(i, j, coefficient)` for each term of the cost. i = j is linear. The variables have
+/// their new `numbers`, if there are any. Returns the constant.
+fn each_term(
+    qubo: &Qubo,
+    numbers: &[u32],
+    check: Check<'_>,
+    mut visit: impl FnMut(usize, usize, i64),
+) -> Flow<i64> {
     let (sign, scale) = (qubo.sense.sign(), qubo.scale);
     let (expansions, mut constant) =
         ([false, true].map(|is_diagonal| qubo.expansion(is_diagonal)), 0);
     for stretch in qubo.terms.chunks(STRETCH) {
         for &(i, j, value) in stretch {
-            let (i, j, value) = (i as usize, j as usize, sign * scale.apply(value));
+            let number = |i: u32| *numbers.get(i as usize).unwrap_or(&i) as usize;
+            let (i, j, value) = (number(i), number(j), sign * scale.apply(value));
             let parts = expansions[usize::from(i == j)];
             let (alone, together) = (parts.alone * value, parts.together * value);
             constant += parts.constant * value;
@@ -56,8 +62,17 @@ struct Row {
     squares: f64,
 }
 
+impl Row {
+    /// A field is h plus anything from all the negative couplings to all the positive ones.
+    fn reach(&self, linear: i64) -> i64 {
+        ((2 * linear + self.sum).abs() + self.magnitude) / 2
+    }
+}
+
 pub struct Energy {
     qubo: Qubo,
+    /// Each of its variables' number here. It is empty if they are the same.
+    numbers: Vec<u32>,
     pub units: Units,
     pub linear: Vec<i64>,
     rows: Vec<Row>,
@@ -86,7 +101,7 @@ impl Energy {
         let (mut linear, mut rows) = (vec![0; qubo.size], vec![Row::default(); qubo.size]);
         let (mut pairs, mut largest, mut smallest, mut squares, mut bits) =
             (0, 0, i64::MAX, 0.0, 0);
-        let constant = each_term(qubo, check, |i, j, value| {
+        let constant = each_term(qubo, &[], check, |i, j, value| {
             if i == j {
                 linear[i] += value;
                 return;
@@ -104,17 +119,47 @@ impl Energy {
             (pairs, squares, bits) =
                 (pairs + 1, squares + value as f64 * value as f64, bits | value);
         })?;
-        // A field is h plus anything from all the negative couplings to all the positive ones.
-        let reach = |(h, row): (&i64, &Row)| ((2 * h + row.sum).abs() + row.magnitude) / 2;
-        let flip_bound = linear.iter().zip(&rows).map(reach).max().unwrap_or(0);
+        let flip_bound = linear.iter().zip(&rows).map(|(&h, row)| row.reach(h)).max().unwrap_or(0);
         let units = Units {
             offset: constant.into(),
             constant: qubo.offset,
             ..Units::new(qubo.sense, qubo.scale)
         };
         let shift = if pairs == 0 { 0 } else { i64::trailing_zeros(bits) };
-        let qubo = qubo.clone();
-        Ok(Self { qubo, units, linear, rows, pairs, largest, smallest, squares, shift, flip_bound })
+        let (qubo, numbers) = (qubo.clone(), Vec::new());
+        Ok(Self {
+            qubo,
+            numbers,
+            units,
+            linear,
+            rows,
+            pairs,
+            largest,
+            smallest,
+            squares,
+            shift,
+            flip_bound,
+        })
+    }
+
+    /// Gives each variable its new number. That can be done once.
+    pub fn renumber(&mut self, numbers: Vec<u32>) {
+        assert!(self.numbers.is_empty());
+        let (linear, rows) = (self.linear.clone(), self.rows.clone());
+        for (old, &new) in numbers.iter().enumerate() {
+            (self.linear[new as usize], self.rows[new as usize]) = (linear[old], rows[old]);
+        }
+        self.numbers = numbers;
+    }
+
+    /// No flip of this variable changes the cost by more.
+    pub fn reach(&self, i: usize) -> i64 {
+        self.rows[i].reach(self.linear[i])
+    }
+
+    /// Every h and J is a multiple of 2 to this power.
+    pub fn common_shift(&self) -> u32 {
+        self.linear.iter().fold(1 << self.shift, |bits, h| bits | h).trailing_zeros()
     }
 
     pub fn size(&self) -> usize {
@@ -138,7 +183,7 @@ impl Energy {
     /// The cost of a vector of signs.
     pub fn cost(&self, signs: &[i32], check: Check<'_>) -> Flow<i64> {
         let mut cost = 0;
-        each_term(&self.qubo, check, |i, j, value| {
+        each_term(&self.qubo, &self.numbers, check, |i, j, value| {
             cost += value * i64::from(signs[i] & signs[j] < 0)
         })?;
         Ok(cost)
@@ -186,7 +231,7 @@ impl Energy {
             graph.extend(rows.iter().map(|row| Vec::with_capacity(row.count as usize)));
             check()?;
         }
-        each_term(&self.qubo, check, |i, j, value| {
+        each_term(&self.qubo, &self.numbers, check, |i, j, value| {
             if i != j {
                 graph[i].push((j as u32, value));
                 graph[j].push((i as u32, value));
@@ -254,7 +299,7 @@ impl Energy {
         let (n, stride, mut fits) = (self.size(), self.size().next_multiple_of(128), true);
         let mut stored = self.allocate(stride, E::BYTES, with_weights)?;
         let entries = stored.buffer.array_mut(stored.couplings.entries.cast::<E>());
-        each_term(&self.qubo, check, |i, j, value| {
+        each_term(&self.qubo, &self.numbers, check, |i, j, value| {
             if i != j {
                 let entry = &mut entries[i.min(j) * stride + i.max(j)];
                 let sum = entry.wide() + (value >> self.shift);
@@ -286,7 +331,7 @@ impl Energy {
         for i in 1..self.size() {
             starts[i + 1] = starts[i] + self.rows[i - 1].count as i32;
         }
-        each_term(&self.qubo, check, |i, j, value| {
+        each_term(&self.qubo, &self.numbers, check, |i, j, value| {
             for (row, column) in [(i, j), (j, i)].into_iter().filter(|_| i != j) {
                 let at = starts[row + 1] as usize;
                 (columns[at], entries[at]) = (column as i32, W::wrap(value >> self.shift));

@@ -25,6 +25,7 @@ pub mod search;
 pub mod settings;
 pub mod signs;
 pub mod spins;
+mod stretches;
 pub mod subset_sum;
 mod surface;
 #[cfg(test)]

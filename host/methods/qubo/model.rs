@@ -6,25 +6,23 @@ use super::landscape::MOST_PAIRS;
 use super::presolve::steps::{Presolved, Structure};
 use super::programs::{Annealers, Programs};
 use super::settings::tabu_word_bound;
+use super::stretches::suits_packs;
 use crate::backend::Program;
 use crate::engine::{FIXED_WIDTH, Flow, Run, with_word};
 use bytemuck::Pod;
-use warpsearch_kernels::qubo::{PACK, TabuSettings};
-use warpsearch_kernels::{Cooling, Word};
+use warpsearch_kernels::qubo::TabuSettings;
+use warpsearch_kernels::{Cooling, PACK, Word};
 
 /// A tabu move looks at every variable, which a sparse model can afford only up to this size.
 const MOST_TABU_VARIABLES: usize = 10_000;
 /// Tabu search has one move of tenure for this many variables.
 const VARIABLES_PER_TENURE: u32 = 150;
-/// From this many couplings on, a variable counting as four, the time goes further in a few long
-/// anneals than in packs of short ones.
-const HUGE: usize = 2_000_000;
 
 pub struct Model<'a> {
     pub energy: &'a Energy,
     pub structure: Structure,
     pub cooling: Cooling,
-    pub annealers: Annealers,
+    pub annealers: Annealers<'a>,
     /// Tabu search in one endless round.
     pub walk: Option<Program>,
     /// Dense couplings would join all differences into one cluster.
@@ -45,10 +43,7 @@ impl<'a> Model<'a> {
 
     /// In a packing so few flips are accepted that single anneals are faster.
     pub fn anneals_in_packs(&self) -> bool {
-        let energy = self.energy;
-        !energy.is_dense()
-            && energy.pairs + 4 * energy.size() < HUGE
-            && self.structure != Structure::Packing
+        suits_packs(self.energy) && self.structure != Structure::Packing
     }
 
     pub fn fixed_width(&self) -> u64 {
@@ -82,7 +77,7 @@ fn model_in<'a, W: Word + Pod>(
         energy,
         structure: *structure,
         cooling: run.cooling_or(|| *cooling),
-        annealers: programs.annealers(run),
+        annealers: programs.annealers(run, energy),
         walk: tabu.map(|settings| programs.tabu(settings).program),
         clusters: (!energy.is_dense())
             .then(|| Clusters::new(energy, programs.couplings, programs.inputs)),

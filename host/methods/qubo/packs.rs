@@ -1,12 +1,14 @@
 //! Shows packs of annealing searches, each in one slot of a batch, as single searches.
+//!
+//! A pack has a word per variable, with a bit per search. Its solutions come and go packed the other
+//! way, with a bit per variable.
 
 use super::signs::cost_of_words;
 use crate::Result;
 use crate::backend::{Batch, Program};
 use crate::engine::{Group, Run};
 use std::time::Duration;
-use warpsearch_kernels::qubo::PACK;
-use warpsearch_kernels::{Slice, State, Status};
+use warpsearch_kernels::{PACK, Slice, State, Status};
 
 /// The program of packs of anneals, and each search's best cost within a pack.
 #[derive(Clone)]
@@ -21,6 +23,25 @@ struct Packs {
     /// Lanes of the first pack that lie before the first search.
     skipped: usize,
     statuses: Vec<Status>,
+    size: usize,
+    /// The pack that was last read, and its solutions one after another.
+    opened: Option<(usize, Vec<u32>)>,
+}
+
+/// Transposes squares of 32 × 32 bits. Square s has word s of each of the 32 `rows`.
+fn transpose(rows: &mut [u32]) {
+    let length = rows.len() / PACK;
+    let steps =
+        [(16, 0xFFFF), (8, 0x00FF_00FF), (4, 0x0F0F_0F0F), (2, 0x3333_3333), (1, 0x5555_5555)];
+    for (distance, mask) in steps {
+        for both in rows.chunks_mut(2 * distance * length) {
+            let (upper, lower) = both.split_at_mut(distance * length);
+            for (upper, lower) in upper.iter_mut().zip(lower) {
+                let traded = (*upper >> distance ^ *lower) & mask;
+                (*upper, *lower) = (*upper ^ traded << distance, *lower ^ traded);
+            }
+        }
+    }
 }
 
 impl PackProgram {
@@ -30,10 +51,9 @@ impl PackProgram {
         let packs = run.machine().open(&program, searches.div_ceil(PACK as u64) + 1, false)?;
         let packs =
             if packs.capacity() > 1 { packs } else { run.machine().open(&program, 2, true)? };
-        Ok(Group::new(
-            Box::new(Packs { packs, best_costs, skipped: 0, statuses: Vec::new() }),
-            program,
-        ))
+        let (size, statuses) = (program.size, Vec::new());
+        let packs = Packs { packs, best_costs, skipped: 0, statuses, size, opened: None };
+        Ok(Group::packed(Box::new(packs), program))
     }
 }
 
@@ -44,13 +64,21 @@ impl Batch for Packs {
 
     fn restart(&mut self, first: u64, starts: &[Vec<i32>]) -> Result<()> {
         (self.skipped, self.statuses) = (first as usize % PACK, vec![Status::FRESH; starts.len()]);
-        let mut words =
-            vec![vec![0; starts[0].len()]; (self.skipped + starts.len()).div_ceil(PACK)];
-        for (lane, start) in (self.skipped..).zip(starts) {
-            let ones = start.iter().map(|&sign| i32::from(sign < 0) << (lane % PACK));
-            words[lane / PACK].iter_mut().zip(ones).for_each(|(word, one)| *word |= one);
-        }
-        self.packs.restart(first / PACK as u64, &words)
+        let length = self.size.div_ceil(PACK);
+        let mut rows = vec![0u32; PACK * length];
+        let pack = |pack: usize| {
+            for (lane, row) in (pack * PACK..).zip(rows.chunks_mut(length)) {
+                match starts.get(lane.wrapping_sub(self.skipped)) {
+                    Some(start) => row.copy_from_slice(bytemuck::cast_slice(start)),
+                    None => row.fill(0),
+                }
+            }
+            transpose(&mut rows);
+            (0..self.size).map(|i| rows[i % PACK * length + i / PACK] as i32).collect()
+        };
+        let packs: Vec<_> = (0..(self.skipped + starts.len()).div_ceil(PACK)).map(pack).collect();
+        self.opened = None;
+        self.packs.restart(first / PACK as u64, &packs)
     }
 
     fn begin(&mut self, slice: &Slice, duration: Duration) -> Result<()> {
@@ -59,6 +87,7 @@ impl Batch for Packs {
     }
 
     fn finish(&mut self) -> Result<()> {
+        self.opened = None;
         self.packs.finish()?;
         self.packs.gather()?;
         let mut lanes = Vec::new();
@@ -77,13 +106,22 @@ impl Batch for Packs {
     }
 
     fn read(&mut self, slot: usize, array: State<i32>, length: usize) -> Result<Vec<i32>> {
-        let lane = self.skipped + slot;
-        Ok(self
-            .packs
-            .read(lane / PACK, array, length)?
-            .iter()
-            .map(|word| 1 - 2 * (word >> (lane % PACK) & 1))
-            .collect())
+        let (pack, lane) = ((self.skipped + slot) / PACK, (self.skipped + slot) % PACK);
+        let words = length.div_ceil(PACK);
+        let rows = match self.opened.take() {
+            Some((opened, rows)) if opened == pack => rows,
+            _ => {
+                let mut rows = vec![0; PACK * words];
+                for (i, word) in self.packs.read(pack, array, length)?.into_iter().enumerate() {
+                    rows[i % PACK * words + i / PACK] = word as u32;
+                }
+                transpose(&mut rows);
+                rows
+            }
+        };
+        let solution = bytemuck::cast_slice(&rows[lane * words..][..words]).to_vec();
+        self.opened = Some((pack, rows));
+        Ok(solution)
     }
 
     fn write(&mut self, _: State<i32>, _: &[Vec<i32>]) -> Result<()> {

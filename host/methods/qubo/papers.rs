@@ -56,12 +56,12 @@ fn search_in<W: Word + Pod>(
             if let Some(betas) =
                 run.options().sampling.as_ref().and_then(|rules| rules.betas.as_ref())
             {
-                return sampling::in_kernels(run, energy, &programs.annealers(run), betas);
+                return sampling::in_kernels(run, energy, &programs.annealers(run, energy), betas);
             }
             let usual = schedule(energy, &mut || run.check())?;
             run.show_temperatures(usual);
             let cooling = Schedule::Anneal(run.cooling_or(|| usual));
-            let annealers = programs.annealers(run);
+            let annealers = programs.annealers(run, energy);
             let searches = run.searches(|| annealers.natural(run, run.machine().has_gpu()))?;
             multistart(run, searches, &|run, count| annealers.open(run, count), cooling, &start)
         }

@@ -48,7 +48,7 @@ pub fn search(
     run.plan_searches(searches);
     run.count_starts(searches);
     let mut group = run.open(program, searches, true)?;
-    group.restart(own.start, &run.starts_for(own.clone(), &|stream| random_signs(n, stream))?)?;
+    run.start(&mut group, own.clone(), &|stream| random_signs(n, stream))?;
 
     let mut inboxes = vec![Inbox::new(n); searches as usize];
     let (mut sent, mut changed) = (vec![i64::MAX; inboxes.len()], true);

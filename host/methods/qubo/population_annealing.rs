@@ -3,7 +3,10 @@
 //!
 //! That leads all into the widest valley. Once it is exhausted, the searches that are nearest to it
 //! are replaced too, so that the population ends in another.
+//!
+//! Its solutions are packed, with a bit per variable.
 
+use crate::engine::bits::pack;
 use crate::engine::{Allowance, Flow, Individual, Launcher, LocalSearch, Run, solutions_of};
 use std::cmp::Reverse;
 use warpsearch_kernels::Cooling;
@@ -14,10 +17,12 @@ struct Settings {
     fewest_searches: usize,
     fewest_legs: u64,
     usual_legs: u64,
-    /// The host copies every solution between two legs, on one thread. So a leg has at least this
-    /// many sweeps, and this many for each search.
+    /// A leg has at least this many sweeps, and no fewer than [`fewest_sweeps`].
     shortest_leg: u64,
-    sweeps_per_search: u64,
+    /// The host copies every solution between two generations, on one thread. So a generation has a
+    /// sweep for this many searches, up to as many as outweigh the copies at the width of a large GPU.
+    searches_per_sweep: u64,
+    outweighing_sweeps: u64,
     /// The share of the searches that are replaced after a leg.
     culled_share: f64,
     /// The share that is replaced besides, for being nearest to an exhausted valley.
@@ -35,13 +40,19 @@ const TUNED: Settings = Settings {
     fewest_legs: 8,
     usual_legs: 50,
     shortest_leg: 128,
-    sweeps_per_search: 2,
+    searches_per_sweep: 8,
+    outweighing_sweeps: 512,
     culled_share: 0.3,
     shunning_share: 0.15,
     valley_overlap: 0.75,
     reheating_share: 0.05,
     next_length: 3.0,
 };
+
+/// The shortest anneals that are worth starting at this width.
+pub fn fewest_sweeps(searches: usize) -> u64 {
+    (searches as u64 / TUNED.searches_per_sweep).min(TUNED.outweighing_sweeps)
+}
 
 pub struct PopulationAnneal {
     /// The whole anneal.
@@ -53,7 +64,7 @@ pub struct PopulationAnneal {
 impl PopulationAnneal {
     /// `None` if the searches are too few or the anneal is too short.
     pub fn plan(anneal: LocalSearch, searches: usize, allowance: Allowance) -> Option<Self> {
-        let shortest = TUNED.shortest_leg.max(TUNED.sweeps_per_search * searches as u64);
+        let shortest = TUNED.shortest_leg.max(fewest_sweeps(searches));
         let leg_sweeps = shortest.max(anneal.steps / TUNED.usual_legs);
         (searches >= TUNED.fewest_searches && anneal.steps >= TUNED.fewest_legs * shortest)
             .then_some(Self { anneal, leg_sweeps, allowance })
@@ -93,6 +104,7 @@ impl PopulationAnneal {
                 drop_nearest(
                     &mut starts,
                     exhausted,
+                    self.anneal.kernel_steps as usize,
                     (TUNED.shunning_share * width as f64) as usize,
                 );
             }
@@ -110,22 +122,24 @@ impl PopulationAnneal {
 }
 
 /// Agreements less disagreements, with the other or its mirror image.
-fn overlap(signs: &[i32], other: &[i32]) -> u32 {
-    signs.iter().zip(other).map(|(a, b)| a * b).sum::<i32>().unsigned_abs()
+fn overlap(bits: &[i32], other: &[i32], size: usize) -> usize {
+    let differences: u32 = bits.iter().zip(other).map(|(a, b)| (a ^ b).count_ones()).sum();
+    size.abs_diff(2 * differences as usize)
 }
 
-/// True if two results cost the same and lie in one valley.
+/// True if two results in signs cost the same and lie in one valley.
 pub fn is_same_floor(one: &Individual, other: &Individual) -> bool {
-    let least = TUNED.valley_overlap * one.solution.len() as f64;
-    one.cost == other.cost && f64::from(overlap(&one.solution, &other.solution)) >= least
+    let size = one.solution.len();
+    let shared = || overlap(&pack(&one.solution), &pack(&other.solution), size);
+    one.cost == other.cost && shared() as f64 >= TUNED.valley_overlap * size as f64
 }
 
 /// Drops the `count` solutions that overlap most with `other`, and keeps the order of the rest.
-fn drop_nearest(solutions: &mut Vec<Vec<i32>>, other: &[i32], count: usize) {
+fn drop_nearest(solutions: &mut Vec<Vec<i32>>, other: &[i32], size: usize, count: usize) {
     let mut places: Vec<usize> = (0..solutions.len()).collect();
-    places.sort_by_cached_key(|&place| Reverse(overlap(&solutions[place], other)));
+    places.sort_by_cached_key(|&place| Reverse(overlap(&solutions[place], other, size)));
     places[..count].iter().for_each(|&place| solutions[place].clear());
-    solutions.retain(|signs| !signs.is_empty());
+    solutions.retain(|bits| !bits.is_empty());
 }
 
 pub fn best_first(mut results: Vec<Individual>) -> Vec<Individual> {
@@ -142,7 +156,7 @@ mod tests {
     use crate::methods::qubo::energy::Energy;
     use crate::methods::qubo::landscape::schedule;
     use crate::methods::qubo::programs::Programs;
-    use crate::methods::qubo::signs::random_signs;
+    use crate::methods::qubo::signs::random_bits;
 
     #[test]
     fn selection_lowers_the_mean_cost_keeps_to_its_steps_and_shuns_an_exhausted_valley() {
@@ -153,8 +167,8 @@ mod tests {
             let energy = Energy::new(&glass, &mut || Ok(()))?;
             let programs = Programs::<i32>::new(&energy, None, &mut || Ok(()))?;
             let anneal = LocalSearch::sweeps(1024, 600, schedule(&energy, &mut || Ok(()))?);
-            let mut annealers = programs.annealers(run).launcher(run, 32)?;
-            let starts = annealers.fresh(run, &|stream| random_signs(600, stream));
+            let mut annealers = programs.annealers(run, &energy).launcher(run, 32)?.packed();
+            let starts = annealers.fresh(run, &|stream| random_bits(600, stream));
             let plain = annealers.improve(run, &starts, anneal)?;
             let selection = PopulationAnneal::plan(anneal, 32, run.allowance(1.0)).unwrap();
             let mut select = |run: &mut Run<'_>, exhausted: Option<&[i32]>| {
@@ -167,7 +181,7 @@ mod tests {
 
             let floor = &selected[0].solution;
             let nearness = |results: Vec<Individual>| {
-                results.iter().map(|one| overlap(&one.solution, floor)).sum::<u32>()
+                results.iter().map(|one| overlap(&one.solution, floor, 600)).sum::<usize>()
             };
             assert!(nearness(select(run, Some(floor))?) < nearness(select(run, None)?));
             Ok(())
@@ -176,9 +190,9 @@ mod tests {
 
     #[test]
     fn a_mirror_image_is_as_near_as_the_solution_itself() {
-        let (far, farther) = (vec![1, 1, 1, -1], vec![1, 1, -1, -1]);
-        let mut solutions = vec![far.clone(), vec![-1; 4], farther.clone(), vec![1; 4]];
-        drop_nearest(&mut solutions, &[1; 4], 2);
+        let (far, farther) = (vec![0b1000], vec![0b1100]);
+        let mut solutions = vec![far.clone(), vec![0b1111], farther.clone(), vec![0]];
+        drop_nearest(&mut solutions, &[0], 4, 2);
         assert_eq!(solutions, [far, farther]);
     }
 }

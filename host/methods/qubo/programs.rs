@@ -2,13 +2,15 @@
 
 use super::energy::{Energy, Stored};
 use super::packs::PackProgram;
+use super::stretches::pack_program;
 use crate::backend::{Buffer, Program, Teams};
 use crate::engine::{Check, Flow, Group, Launcher, Run};
 use crate::{Parallel, Result};
 use bytemuck::Pod;
+use std::cell::OnceCell;
 use std::sync::Arc;
-use warpsearch_kernels::qubo::{Anneal, Couplings, Model, PACK, Replicas, Tabu, TabuSettings};
-use warpsearch_kernels::{Input, Layout, State, Word};
+use warpsearch_kernels::qubo::{Anneal, Couplings, Model, Tabu, TabuSettings};
+use warpsearch_kernels::{Input, Layout, PACK, State, Word};
 
 /// Fields per GPU thread: six vectors. With fewer, the work that every warp repeats takes over.
 const FIELDS_PER_THREAD: usize = 24;
@@ -27,7 +29,6 @@ pub struct Programs<W> {
     pub couplings: Couplings,
     pub inputs: Arc<Buffer>,
     rank_weights: Input<i32>,
-    flip_bound: i64,
     word: std::marker::PhantomData<W>,
 }
 
@@ -41,7 +42,6 @@ impl<W: Word + Pod> Programs<W> {
         Ok(Self {
             couplings,
             rank_weights,
-            flip_bound: energy.flip_bound,
             inputs: Arc::new(buffer),
             word: std::marker::PhantomData,
         })
@@ -69,34 +69,52 @@ impl<W: Word + Pod> Programs<W> {
         Program::new(kernel, &self.inputs, layout, n, teams)
     }
 
-    pub fn annealers(&self, run: &Run<'_>) -> Annealers {
+    pub fn annealers<'a>(&self, run: &Run<'_>, energy: &'a Energy) -> Annealers<'a> {
         let machine = run.machine();
         let has_lanes = match machine.has_gpu() {
             true => run.options().parallel != Parallel::Thread,
             false => machine.cpu.has_vectors(),
         };
-        let packs = (has_lanes && !self.couplings.is_dense()).then(|| {
-            let mut layout = Layout::new(self.size());
-            let kernel = Replicas::<W>::new(self.couplings, self.flip_bound, &mut layout);
-            let program = Program::new(kernel, &self.inputs, layout, self.size(), Teams::ONE_WARP);
-            PackProgram { program, best_costs: kernel.best_costs }
+        let packs = (has_lanes && !self.couplings.is_dense()).then(|| LazyPacks {
+            energy,
+            couplings: self.couplings,
+            stored: Arc::clone(&self.inputs),
+            lay_out: pack_program::<W>,
+            program: OnceCell::new(),
         });
         Annealers { single: self.anneal(), packs }
     }
 }
 
-/// The two kernels for annealing, which take the same paths.
-pub struct Annealers {
-    single: Program,
-    /// On sparse rows, anneals can go into the lanes of a CPU's vectors or of a GPU's warps.
-    packs: Option<PackProgram>,
+/// The program of packs, which is laid out when it is first needed.
+struct LazyPacks<'a> {
+    energy: &'a Energy,
+    couplings: Couplings,
+    stored: Arc<Buffer>,
+    lay_out: fn(&Energy, Couplings, &Buffer, bool) -> PackProgram,
+    program: OnceCell<PackProgram>,
 }
 
-impl Annealers {
+impl LazyPacks<'_> {
+    fn get(&self, run: &Run<'_>) -> &PackProgram {
+        let has_gpu = run.machine().has_gpu();
+        self.program
+            .get_or_init(|| (self.lay_out)(self.energy, self.couplings, &self.stored, has_gpu))
+    }
+}
+
+/// The two kernels for annealing, which take the same paths.
+pub struct Annealers<'a> {
+    single: Program,
+    /// On sparse rows, anneals can run in packs, with a bit per spin.
+    packs: Option<LazyPacks<'a>>,
+}
+
+impl Annealers<'_> {
     /// How many anneals keep the hardware busy, `in_packs` where those can be had.
     pub fn natural(&self, run: &Run<'_>, in_packs: bool) -> Result<u64> {
         match self.packs.as_ref().filter(|_| in_packs) {
-            Some(packs) => run.natural_searches(&packs.program, PACK as u64),
+            Some(packs) => run.natural_searches(&packs.get(run).program, PACK as u64),
             None => run.natural_searches(&self.single, 1),
         }
     }
@@ -104,7 +122,7 @@ impl Annealers {
     pub fn open(&self, run: &Run<'_>, searches: u64) -> Result<Group> {
         let workers = if run.machine().has_gpu() { 1 } else { run.machine().cpu.threads() };
         match self.packs.as_ref().filter(|_| searches >= (PACK_COST * workers) as u64) {
-            Some(packs) => packs.clone().open(run, searches),
+            Some(packs) => packs.get(run).clone().open(run, searches),
             None => run.open(self.single.clone(), searches, false),
         }
     }

@@ -54,7 +54,7 @@ fn pieces(schedule: &[f64]) -> Vec<(usize, Cooling)> {
 pub fn in_kernels(
     run: &mut Run<'_>,
     energy: &Energy,
-    annealers: &Annealers,
+    annealers: &Annealers<'_>,
     betas: &[f64],
 ) -> Flow<StopReason> {
     let (n, reads, pieces) = (
@@ -65,7 +65,7 @@ pub fn in_kernels(
     let mut group = annealers.open(run, (reads.end - reads.start).max(1))?;
     for first in reads.clone().step_by(group.capacity()) {
         let wave = first..reads.end.min(first + group.capacity() as u64);
-        group.restart(first, &run.starts_for(wave.clone(), &|stream| random_signs(n, stream))?)?;
+        run.start(&mut group, wave.clone(), &|stream| random_signs(n, stream))?;
         run.count_starts(wave.end - wave.start);
         let mut statuses = Vec::new();
         for &(end, cooling) in &pieces {
@@ -110,9 +110,9 @@ pub fn plainly(run: &mut Run<'_>, energy: &Energy, rules: &Sampling) -> Flow<Sto
         }
     };
     for read in run.share(run.options().starts.unwrap_or(1)) {
-        let start = run.starts_for(read..read + 1, &|stream| random_signs(n, stream))?;
+        let start = run.start_of(read, &|stream| random_signs(n, stream));
         let (mut spins, stream) = (
-            Spins::new(&graph, &energy.linear, &start[0]),
+            Spins::new(&graph, &energy.linear, &start),
             host_stream(run.options().seed.unwrap_or_default(), read),
         );
         for (sweep, &temperature) in schedule.iter().enumerate() {

@@ -2,8 +2,10 @@
 
 use super::energy::Energy;
 use super::model::Model;
+use super::presolve::classes::{Order, renumber};
 use super::presolve::steps::{Presolved, presolve};
 use super::signs::{signs_of, values_of};
+use super::stretches::suits_packs;
 use super::{list, papers, sampling};
 use crate::engine::{Flow, Run, run_portfolio, with_partner};
 use crate::{Algorithm, Qubo, StopReason};
@@ -16,7 +18,7 @@ pub fn search(run: &mut Run<'_>, qubo: &Qubo) -> Flow<StopReason> {
 }
 
 /// The run's costs must be those of `energy`.
-pub fn minimise(run: &mut Run<'_>, energy: Energy) -> Flow<StopReason> {
+pub fn minimise(run: &mut Run<'_>, mut energy: Energy) -> Flow<StopReason> {
     let options = run.options();
     if let Some(rules) = &options.sampling
         && (rules.gibbs
@@ -28,6 +30,11 @@ pub fn minimise(run: &mut Run<'_>, energy: Energy) -> Flow<StopReason> {
     }
     if energy.pairs == 0 {
         return take_gains(run, &energy);
+    }
+    if options.algorithm == Algorithm::SaQubo && suits_packs(&energy) {
+        // A sampler promises sweeps in the variables' order.
+        let order = if options.sampling.is_some() { Order::Kept } else { Order::Free };
+        renumber(run, &mut energy, order)?;
     }
     if options.algorithm != Algorithm::Auto {
         return with_partner(run, &|run| papers::search(run, &energy));

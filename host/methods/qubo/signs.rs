@@ -1,5 +1,6 @@
 //! Solutions in the kernels' form.
 
+use crate::engine::bits::unpack;
 use warpsearch_kernels::Stream;
 
 /// The kernels' signs: 1 for x = 0, and −1 for x = 1.
@@ -8,10 +9,14 @@ pub fn signs_of(solution: &[i32]) -> Vec<i32> {
 }
 
 pub fn random_signs(size: usize, stream: Stream) -> Vec<i32> {
-    let word = |word: usize| stream.at(word as u64);
-    let bits =
-        (0..size.div_ceil(64)).map(word).flat_map(|word| (0..64).map(move |bit| word >> bit & 1));
-    bits.take(size).map(|bit| 1 - 2 * bit as i32).collect()
+    unpack(&random_bits(size, stream), size)
+}
+
+/// The same, in the form of [`crate::engine::bits::pack`].
+pub fn random_bits(size: usize, stream: Stream) -> Vec<i32> {
+    let word = |word: usize| (stream.at(word as u64 / 2) >> (word % 2 * 32)) as u32;
+    let within = |first: usize| u32::MAX >> (first + 32).saturating_sub(size);
+    (0..size.div_ceil(32)).map(|at| (word(at) & within(32 * at)) as i32).collect()
 }
 
 /// The way back, where `low` stands for x = 0.

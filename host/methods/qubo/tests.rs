@@ -3,6 +3,7 @@
 use super::energy::Energy;
 use super::landscape::schedule;
 use super::pebts::neighbours;
+use super::presolve::classes::{Order, numbers_by_class};
 use super::settings::{rank_weights, tabu_settings};
 use crate::engine::unchecked;
 use crate::generate::random_terms;
@@ -26,6 +27,16 @@ fn instances() -> impl Iterator<Item = Qubo> {
     })
 }
 
+/// Sparse, with fields on both sides of a byte's reach, in three units, and with hubs.
+fn graphs() -> impl Iterator<Item = Qubo> {
+    [(9, 1.0), (25, 4.0), (2, 3.0)].into_iter().map(|(largest, unit)| {
+        let mut terms = random_terms(700, 1800, largest, [4, 5, 6]);
+        terms.extend((0..400).map(|leaf| (leaf % 3, 300 + leaf, 1.0)));
+        terms.iter_mut().for_each(|term| term.2 *= unit);
+        Qubo::new(700, terms, 0.0).unwrap()
+    })
+}
+
 /// Short rounds, so that the tests pass through many perturbations.
 fn options(algorithm: Algorithm, starts: u64) -> Options {
     let tuning = Tuning {
@@ -40,11 +51,23 @@ fn options(algorithm: Algorithm, starts: u64) -> Options {
 
 #[test]
 fn annealing_follows_the_textbook_alone_and_in_packs() {
-    for qubo in instances() {
-        let (textbook, cooling) = (
-            Textbook::new(&qubo),
-            unchecked(|check| schedule(&Energy::new(&qubo, check)?, check)).unwrap(),
-        );
+    for qubo in instances().chain(graphs()) {
+        let energy = unchecked(|check| Energy::new(&qubo, check)).unwrap();
+        // The textbook sweeps in the order of the colours too.
+        let numbers = match energy.is_dense() {
+            true => (0..qubo.size as u32).collect(),
+            false => unchecked(|check| numbers_by_class(&energy, Order::Free, check)).unwrap(),
+        };
+        let terms = qubo
+            .terms
+            .iter()
+            .map(|&(i, j, value)| (numbers[i as usize], numbers[j as usize], value));
+        let renumbered = Qubo::new(qubo.size, terms.collect(), 0.0).unwrap().with_sense(qubo.sense);
+        let textbook = Textbook::new(&renumbered);
+        let cooling =
+            unchecked(|check| schedule(&Energy::new(&renumbered, check)?, check)).unwrap();
+        let back =
+            |values: Vec<i32>| numbers.iter().map(|&number| values[number as usize]).collect();
         for starts in [2, 37] {
             assert_follows_with(
                 &qubo.clone().into(),
@@ -52,7 +75,9 @@ fn annealing_follows_the_textbook_alone_and_in_packs() {
                 &[50, 1999],
                 |seed, steps| {
                     (0..starts)
-                        .map(|search| values_of(&textbook.anneal(cooling, seed, search, steps)))
+                        .map(|search| {
+                            back(values_of(&textbook.anneal(cooling, seed, search, steps)))
+                        })
                         .collect()
                 },
             );

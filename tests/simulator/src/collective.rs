@@ -9,8 +9,10 @@ pub enum Collective {
     ShuffleXor,
     ShuffleFrom,
     Ballot,
-    /// `redux.sync.min.s32`, from sm_80 on.
-    Minimum,
+    /// `redux.sync.min`, from sm_80 on.
+    Minimum {
+        signed: bool,
+    },
     /// Only this one orders the lanes' accesses to memory.
     Barrier,
 }
@@ -41,9 +43,10 @@ impl Warp {
             Collective::Ballot => {
                 [lanes(mask).fold(0, |votes, lane| votes | (operand(1)[lane] & 1) << lane); WARP]
             }
-            Collective::Minimum => {
-                [lanes(mask).map(|lane| operand(1)[lane] as i32).fold(i32::MAX, i32::min) as u64;
-                    WARP]
+            Collective::Minimum { signed } => {
+                let key = |&word: &u32| word ^ u32::from(signed) << 31;
+                let words = lanes(mask).map(|lane| operand(1)[lane] as u32);
+                [words.min_by_key(key).unwrap_or(0).into(); WARP]
             }
             Collective::ShuffleXor | Collective::ShuffleFrom => {
                 let own = |lane: usize| if collective == Collective::ShuffleXor { lane } else { 0 };

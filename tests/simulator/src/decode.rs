@@ -138,12 +138,12 @@ fn operation(words: &[&str], types: &[Type], arguments: &str) -> Option<Op> {
         ["shfl", "sync", "bfly"] => Op::Collective(Collective::ShuffleXor),
         ["shfl", "sync", "idx"] => Op::Collective(Collective::ShuffleFrom),
         ["vote", "sync", "ballot"] => Op::Collective(Collective::Ballot),
-        ["redux", "sync", "min"] if types.iter().all(|kind| kind.signed) => {
-            Op::Collective(Collective::Minimum)
+        ["redux", "sync", "min"] if types.first()?.bits == 32 => {
+            Op::Collective(Collective::Minimum { signed: types[0].signed })
         }
         ["bar", "warp", "sync"] => Op::Collective(Collective::Barrier),
         ["fence", "acq_rel" | "sc", "gpu"] | ["membar", "gl"] => Op::Fence,
-        ["bar", "sync"] if arguments == "0" => Op::Barrier,
+        ["bar" | "barrier", "sync"] if arguments == "0" => Op::Barrier,
         ["ret" | "exit"] => Op::Return,
         ["trap"] => Op::Trap,
         ["mov"] if arguments.starts_with('{') => Op::Unpack,

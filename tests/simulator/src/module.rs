@@ -123,7 +123,7 @@ impl Module {
                 .push(kernel(entry, Names { symbols: symbols.clone(), ..Names::default() })?);
         }
         let reduces = |instruction: &Instruction| {
-            matches!(instruction.op, Op::Collective(Collective::Minimum))
+            matches!(instruction.op, Op::Collective(Collective::Minimum { .. }))
         };
         if module.target < 80 && module.kernels.iter().any(|kernel| kernel.code.iter().any(reduces))
         {
@@ -143,6 +143,12 @@ fn array(declaration: &str) -> (String, usize) {
 fn kernel(entry: &str, mut names: Names) -> Result<Kernel, Fault> {
     let (name, rest) = entry.split_once('(').ok_or("an entry has no parameter list")?;
     let (list, body) = rest.split_once(')').ok_or("an entry has no body")?;
+    let (directives, body) = body.split_once('{').ok_or("an entry has no body")?;
+    let registers = match directives.split_whitespace().collect::<Vec<_>>()[..] {
+        [] => USUAL_REGISTERS,
+        [".maxnreg", cap] => cap.parse().map_err(|_| "bad .maxnreg")?,
+        _ => return Err(format!("unknown directive `{}`", directives.trim())),
+    };
     let (mut parameters, mut end) = (Vec::new(), 0usize);
     for declaration in list.split(',').map(str::trim).filter(|text| !text.is_empty()) {
         let (parameter, length) = array(declaration);
@@ -184,6 +190,6 @@ fn kernel(entry: &str, mut names: Names) -> Result<Kernel, Fault> {
         rejoin: flow::rejoin_points(&code),
         code,
         initial: names.initial,
-        registers: USUAL_REGISTERS,
+        registers,
     })
 }

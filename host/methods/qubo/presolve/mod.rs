@@ -1,5 +1,6 @@
 //! Makes a QUBO smaller or easier, with the same least cost.
 
+pub mod classes;
 pub mod packing;
 mod reduce;
 pub mod steps;

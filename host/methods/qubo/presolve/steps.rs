@@ -1,10 +1,12 @@
 //! The steps of presolve in their order, and what they learn about the model.
 
+use super::classes::{Order, renumber};
 use super::packing::Packing;
 use super::reduce::reduce;
 use crate::engine::{Flow, Run};
 use crate::methods::qubo::energy::Energy;
 use crate::methods::qubo::landscape::{is_glassy, schedule};
+use crate::methods::qubo::stretches::suits_packs;
 use std::rc::Rc;
 use warpsearch_kernels::Cooling;
 
@@ -39,6 +41,9 @@ pub fn presolve(run: &mut Run<'_>, mut energy: Energy) -> Flow<Presolved> {
             && let Some(packing) = Packing::find(&energy, &mut || run.check())?
         {
             return presolve_packing(run, packing);
+        }
+        if suits_packs(&energy) {
+            renumber(run, &mut energy, Order::Free)?;
         }
     }
     Ok(Presolved { cooling: schedule(&energy, &mut || run.check())?, energy, structure })

@@ -4,6 +4,7 @@
 #![allow(non_snake_case)]
 
 mod state;
+mod streams;
 
 use crate::device::{SHARED_AT_MOST, SHARED_BY_DEFAULT, TEXELS, THREADS_PER_BLOCK, occupancy};
 use crate::{Counts, Fault, Module, Shape};
@@ -118,13 +119,48 @@ api! {
     }
     Context fn cuEventDestroy_v2(driver, event: u64) { driver.events.remove(&event).ok_or(INVALID_HANDLE)? }
     Context fn cuEventRecord(driver, event: u64, stream: u64) {
-        require(stream == 0, INVALID_VALUE)?;
-        *driver.event(event)? = Some(Instant::now());
+        let position = driver.streams.queue(stream).map_err(report(INVALID_HANDLE))?;
+        *driver.event(event)? = Some(Recorded { time: Instant::now(), position });
     }
-    Context fn cuEventSynchronize(driver, event: u64) { driver.event(event)? }
+    Context fn cuEventSynchronize(driver, event: u64) {
+        if let Some(Recorded { position, .. }) = *driver.event(event)? {
+            driver.streams.wait(position).map_err(report(LAUNCH_FAILED))?;
+        }
+    }
     Context fn cuEventElapsedTime(driver, milliseconds: &mut f32, start: u64, end: u64) {
         let (start, end) = (driver.event(start)?.ok_or(INVALID_HANDLE)?, driver.event(end)?.ok_or(INVALID_HANDLE)?);
-        *milliseconds = (end - start).as_secs_f32() * 1e3;
+        require(driver.streams.has_passed(start.position) && driver.streams.has_passed(end.position), NOT_READY)?;
+        *milliseconds = (end.time - start.time).as_secs_f32() * 1e3;
+    }
+
+    Context fn cuStreamCreate(driver, stream: &mut u64, flags: u32) {
+        // Only such a stream waits for the plain copies, which go through the default one.
+        require(flags == 0, INVALID_VALUE)?;
+        *stream = driver.handle();
+        driver.adopt(*stream);
+        driver.streams.create(*stream);
+    }
+    Context fn cuStreamDestroy_v2(driver, stream: u64) { driver.streams.destroy(stream).map_err(report(INVALID_HANDLE))? }
+    Context fn cuMemAllocHost_v2(driver, start: &mut *mut u8, bytes: usize) {
+        require(bytes > 0, INVALID_VALUE)?;
+        *start = driver.streams.pin(bytes);
+    }
+    Context fn cuMemFreeHost(driver, start: usize) {
+        // A destructor ignores the code, so the next call gets it.
+        let freed = driver.streams.unpin(start).map_err(report(INVALID_VALUE));
+        driver.sticky = freed.err();
+    }
+    Context fn cuMemcpyHtoDAsync_v2(driver, to: u64, from: usize, bytes: usize, stream: u64) {
+        driver.owns(to).and(driver.owns(stream))?;
+        trace(format_args!("upload of {bytes} bytes"));
+        let bytes = driver.streams.upload(stream, from, bytes);
+        bytes.and_then(|bytes| driver.device.upload(to, &bytes)).map_err(report(INVALID_VALUE))?;
+    }
+    Context fn cuMemcpyDtoHAsync_v2(driver, to: usize, from: u64, bytes: usize, stream: u64) {
+        driver.owns(from).and(driver.owns(stream))?;
+        trace(format_args!("download of {bytes} bytes"));
+        let bytes = driver.device.download(from, bytes).map(<[u8]>::to_vec);
+        bytes.and_then(|bytes| driver.streams.download(stream, to, bytes)).map_err(report(INVALID_VALUE))?;
     }
 
     Context fn cuMemGetInfo_v2(driver, free: &mut usize, total: &mut usize) {
@@ -149,11 +185,6 @@ api! {
         driver.owns(to)?;
         trace(format_args!("upload of {bytes} bytes"));
         driver.device.upload(to, slice::from_raw_parts(from, bytes)).map_err(report(INVALID_VALUE))?;
-    }
-    Context fn cuMemcpyDtoH_v2(driver, to: *mut u8, from: u64, bytes: usize) {
-        driver.owns(from)?;
-        trace(format_args!("download of {bytes} bytes"));
-        to.copy_from(driver.device.download(from, bytes).map_err(report(INVALID_VALUE))?.as_ptr(), bytes);
     }
     Context fn cuTexObjectCreate(driver, object: &mut u64, resource: &Resource, sampling: &Sampling, view: *const c_void) {
         // Linear memory of single signed 32-bit texels, unfiltered, and read as integers.
@@ -206,12 +237,12 @@ api! {
     }
 
     Context fn cuLaunchKernel(driver, handle: u64, blocks: u32, blocks_y: u32, blocks_z: u32, threads: u32, threads_y: u32, threads_z: u32, shared: u32, stream: u64, arguments: *const *const u8, extra: u64) {
-        require([blocks_y, blocks_z, threads_y, threads_z] == [1; 4] && stream == 0 && extra == 0, INVALID_VALUE)?;
-        launch(driver, handle, Shape { blocks, threads, shared: shared as usize, cooperative: false }, arguments)?;
+        require([blocks_y, blocks_z, threads_y, threads_z] == [1; 4] && extra == 0, INVALID_VALUE)?;
+        launch(driver, handle, stream, Shape { blocks, threads, shared: shared as usize, cooperative: false }, arguments)?;
     }
     Context fn cuLaunchCooperativeKernel(driver, handle: u64, blocks: u32, blocks_y: u32, blocks_z: u32, threads: u32, threads_y: u32, threads_z: u32, shared: u32, stream: u64, arguments: *const *const u8) {
-        require([blocks_y, blocks_z, threads_y, threads_z] == [1; 4] && stream == 0, INVALID_VALUE)?;
-        launch(driver, handle, Shape { blocks, threads, shared: shared as usize, cooperative: true }, arguments)?;
+        require([blocks_y, blocks_z, threads_y, threads_z] == [1; 4], INVALID_VALUE)?;
+        launch(driver, handle, stream, Shape { blocks, threads, shared: shared as usize, cooperative: true }, arguments)?;
     }
 }
 
@@ -250,10 +281,12 @@ unsafe fn write_log(fault: &str, count: usize, options: *const u32, values: *con
 unsafe fn launch(
     driver: &mut Driver,
     handle: u64,
+    stream: u64,
     shape: Shape,
     arguments: *const *const u8,
 ) -> Result<(), Code> {
-    driver.owns(handle >> 16 << 16)?;
+    driver.owns(handle >> 16 << 16).and(driver.owns(stream))?;
+    driver.streams.queue(stream).map_err(report(INVALID_HANDLE))?;
     let (loaded, kernel) = function(&mut driver.modules, handle)?;
     require(shape.shared <= loaded.shared_limits[kernel], INVALID_VALUE)?;
     driver.device.admit(&loaded.module.kernels[kernel], shape).map_err(report(

@@ -1,5 +1,6 @@
 //! What the driver remembers, and its settings from the environment.
 
+use super::streams::{Position, Streams};
 use crate::{Counts, Device, Fault, Module};
 use std::cell::Cell;
 use std::collections::HashMap;
@@ -18,6 +19,7 @@ pub const INVALID_PTX: Code = 218;
 pub const UNSUPPORTED_PTX_VERSION: Code = 222;
 pub const INVALID_HANDLE: Code = 400;
 pub const NOT_FOUND: Code = 500;
+pub const NOT_READY: Code = 600;
 pub const LAUNCH_FAILED: Code = 719;
 pub const COOPERATIVE_LAUNCH_TOO_LARGE: Code = 720;
 
@@ -56,6 +58,12 @@ pub struct Loaded {
     pub shared_limits: Vec<usize>,
 }
 
+#[derive(Clone, Copy)]
+pub struct Recorded {
+    pub time: Instant,
+    pub position: Position,
+}
+
 pub struct Driver {
     pub initialised: bool,
     pub device: Device,
@@ -68,7 +76,8 @@ pub struct Driver {
     /// The context of each allocation and module.
     owners: HashMap<u64, u64>,
     /// When each event was last recorded.
-    pub events: HashMap<u64, Option<Instant>>,
+    pub events: HashMap<u64, Option<Recorded>>,
+    pub streams: Streams,
     pub allocations: u64,
     pub launches: u64,
     /// A kernel's failure, which every later call returns.
@@ -92,7 +101,7 @@ impl Driver {
         if owner == Some(&CONTEXT.get()) { Ok(()) } else { Err(INVALID_CONTEXT) }
     }
 
-    pub fn event(&mut self, event: u64) -> Result<&mut Option<Instant>, Code> {
+    pub fn event(&mut self, event: u64) -> Result<&mut Option<Recorded>, Code> {
         self.events.get_mut(&event).ok_or(INVALID_HANDLE)
     }
 }
@@ -115,6 +124,7 @@ static DRIVER: LazyLock<Mutex<Driver>> = LazyLock::new(|| {
         context_users: HashMap::new(),
         owners: HashMap::new(),
         events: HashMap::new(),
+        streams: Streams::default(),
         allocations: 0,
         launches: 0,
         sticky: None,
