@@ -54,6 +54,7 @@ pub(crate) fn solve_in(
     let outcome = caught(|| {
         let mut run = Run::new(transport, problem, &options, observer)?;
         let ending = guarded(|| run.as_its_algorithm(|run| search(run, problem)));
+        log::debug!("the CPU spent {:.4} s in kernels", run.machine().cpu.kernel_seconds());
         polished(problem, &options, run.finish(ending)?)
     })??;
     // So that no test passes over a fault.

@@ -9,8 +9,8 @@
 //! back end overrides those that it can do better.
 
 use crate::{
-    Array, Element, Floats, Index, Isa, Lanes, Product, Reals, Search, Share, Triangle, Vector,
-    Word,
+    Array, Element, Floats, Index, Input, Isa, Lanes, Product, Reals, Search, Share, Triangle,
+    Vector, Word,
 };
 
 /// A value and whose value it is. The lower tag wins among equal values.
@@ -58,6 +58,8 @@ pub struct Policy {
     pub unroll: Index,
     /// A worker waits long for each load, and gains from issuing several before it uses any.
     pub overlaps_loads: bool,
+    /// Small values take less room than words.
+    pub narrows_state: bool,
     /// Flow shop: machines per access to memory, 1 or 4.
     pub strip: Index,
     /// Flow shop: the first machines' completion times stay in registers.
@@ -75,6 +77,7 @@ impl Policy {
     pub const CORE: Self = Self {
         unroll: 4,
         overlaps_loads: false,
+        narrows_state: false,
         strip: 1,
         machines_in_registers: false,
         rows_ahead: 1 << 16,
@@ -127,6 +130,18 @@ pub trait Team: Copy {
         index: Index,
     ) -> Vector<Self, W> {
         self.splat(self.read(array, index).to::<W>())
+    }
+    /// Starts to read one vector of bytes. The result adds `factor` times them to a vector. Where
+    /// loads overlap, the factor must fit a byte too.
+    #[inline(always)]
+    fn scaled_bytes<W: Word>(
+        self,
+        array: Input<i8>,
+        index: Index,
+        factor: W,
+    ) -> impl Fn(Vector<Self, W>) -> Vector<Self, W> {
+        let change = array.load_as::<Self, W>(self, index) * self.splat(factor);
+        inlined!(move |sum| sum + change)
     }
     /// Reads one vector as floats.
     #[inline(always)]

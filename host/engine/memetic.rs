@@ -17,6 +17,10 @@ const FEWEST_IDLE_GENERATIONS: usize = 4;
 /// From this width on, a generation is bred while the one before it is being improved, which
 /// keeps a GPU busy. It goes by the width alone, so that the result is the same on a CPU.
 const OVERLAPPING_WIDTH: usize = 128;
+/// The walks are then this many times longer, or a GPU would end them before the host has bred.
+const OVERLAPPING_LENGTH: u64 = 4;
+/// Of a wider generation, only so many children per member may compete, the best.
+const CANDIDATES_PER_MEMBER: usize = 2;
 
 /// The sizes of one epoch.
 #[derive(Clone, Copy)]
@@ -87,6 +91,10 @@ impl<E: Evolution> Memetic<E> {
     fn begin_epoch(&mut self, number: usize) {
         (self.number, self.epoch) = (number, self.evolution.epoch(number));
         let room = self.epoch.room.max(self.walkers.width().min(MOST_ROOM_FOR_WIDTH));
+        if self.walkers.width() >= OVERLAPPING_WIDTH {
+            self.epoch.walk.steps *= OVERLAPPING_LENGTH;
+            self.epoch.walk.survivors = CANDIDATES_PER_MEMBER * room;
+        }
         self.population = Population::new(room, self.epoch.near);
         (self.founding_generations, self.idle_children) = (0, 0);
         (self.bred, self.improved) = (None, Vec::new());

@@ -83,6 +83,6 @@ fn searches_that_do_not_fit_at_once_run_in_waves() {
 #[test]
 fn a_placement_that_does_not_fit_is_refused_with_the_sizes() {
     let run = "run qap300 --alg sa-qap --iterations 1 --backend cuda --memory";
-    Desk::new().refuses(&format!("{run} constant"), &["820800 bytes", "65536"]);
-    Desk::new().refuses(&format!("{run} shared"), &["820800 bytes", "shared memory has room for"]);
+    Desk::new().refuses(&format!("{run} constant"), &["825600 bytes", "65536"]);
+    Desk::new().refuses(&format!("{run} shared"), &["825600 bytes", "shared memory has room for"]);
 }

@@ -42,3 +42,15 @@ fn the_tiled_kernel_equals_the_definition() {
         assert_evaluates(problem, &options, &vectors, |vector| problem.evaluate(vector).unwrap());
     }
 }
+
+#[test]
+fn packs_equal_the_cpu_with_hubs_and_fields_of_every_width() {
+    for largest in [1, 25, 5000, 1 << 40] {
+        let mut terms = random_terms(600, 1500, largest, 2);
+        terms.extend((3..600).map(|leaf| (leaf % 2, leaf, 1.0)));
+        let problem = Qubo::new(600, terms, 0.0).unwrap().into();
+        // The steps end within a stretch.
+        assert_equals_cpu(&problem, &on_gpu(SaQubo, 1500, 40, Block, Memory::Auto));
+        assert_equals_cpu(&problem, &on_gpu(Auto, 20, 33, Block, Memory::Auto));
+    }
+}

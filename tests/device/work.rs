@@ -17,8 +17,8 @@ fn the_default_searches_fill_the_device_with_several_in_a_block() {
             .simulating("TRACE=1 MULTIPROCESSORS=5")
             .runs_until("run qap20 --alg ts-qap --backend cuda", &[LAUNCH]);
         let launch = &launches(&trace)[0];
-        // The simulator's registers hold 12 warps.
-        assert!(result["starts"] == 60 && (launch.blocks, launch.threads) == (15, 128), "{result}");
+        // At this kernel's cap, the registers hold 16 warps.
+        assert!(result["starts"] == 80 && (launch.blocks, launch.threads) == (20, 128), "{result}");
     }
 }
 
@@ -38,6 +38,29 @@ fn a_large_qap_fills_the_device_unless_it_has_one_start() {
         let launch = first_launch(words);
         assert!(launch.entry.contains("_block"), "{words}");
         assert!(launch.blocks * launch.threads >= 16 * 8 * 32, "{words}");
+    }
+}
+
+#[test]
+fn a_large_sparse_graph_fills_the_device_with_packs() {
+    if !simulated() {
+        return;
+    }
+    let (desk, side) = (Desk::new().simulating("TRACE=1 MULTIPROCESSORS=2"), 140);
+    let edges = (0..side * side).flat_map(|at| {
+        let neighbours = [at / side * side + (at + 1) % side, (at + side) % (side * side)];
+        neighbours.map(|next| format!("{} {} {}\n", at + 1, next + 1, 1 - next * at % 7 % 2 * 2))
+    });
+    let desk = desk.with(
+        "torus.txt",
+        format!("{} {}\n{}", side * side, 2 * side * side, edges.collect::<String>()),
+    );
+    for words in ["--alg sa-qubo", "--without matching"] {
+        let (_, trace) =
+            desk.runs_until(&format!("run torus.txt --backend cuda {words}"), &[LAUNCH]);
+        let launch = launches(&trace).remove(0);
+        assert!(launch.entry.starts_with("qubo_replicas") && launch.shared > 4 * 140 * 140);
+        assert!(launch.blocks * launch.threads >= 2 * 8 * 32, "{words}");
     }
 }
 

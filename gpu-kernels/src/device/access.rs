@@ -194,8 +194,8 @@ impl Address {
                 four!(|k| (word >> (8 * k)).to())
             }
             2 => {
-                let word = self.read::<i64>();
-                four!(|k| (word >> (16 * k)).to())
+                let words = self.read_two();
+                four!(|k| (words[k / 2] >> (16 * (k % 2))).to())
             }
             4 => {
                 let words = self.read_words();

@@ -6,8 +6,8 @@ use super::quad::Quads;
 use super::reduce::{Least, LeastPair, Meeting, Reduction, Sum, ballot, best_by, shuffled};
 use super::{product, tiles, toolchain as gpu};
 use crate::{
-    Array, Choice, Element, Floats, Gated, Index, Isa, Kernel, Lanes, Policy, Product, Rank, Reals,
-    Scalar, Team, Triangle, Vector, WARP, Word,
+    Array, Choice, Element, Floats, Gated, Index, Input, Isa, Kernel, Lanes, Policy, Product, Rank,
+    Reals, Scalar, Team, Triangle, Vector, WARP, Word,
 };
 use core::cell::Cell;
 
@@ -41,6 +41,7 @@ impl<'a, I: Isa, const GRID: bool> Team for Blocks<'a, I, GRID> {
     const POLICY: Policy = Policy {
         unroll: 1,
         overlaps_loads: true,
+        narrows_state: true,
         strip: 4,
         machines_in_registers: true,
         rows_ahead: if GRID { 1 } else { 2 },
@@ -85,6 +86,28 @@ impl<'a, I: Isa, const GRID: bool> Team for Blocks<'a, I, GRID> {
     ) -> Vector<Self, W> {
         // SAFETY: a vector has at most four lanes.
         unsafe { Lanes::load(self.isa, self.read_lanes(array, index).as_ptr()) }
+    }
+    /// One instruction takes a byte out of its word, multiplies it and adds it.
+    #[inline(always)]
+    fn scaled_bytes<W: Word>(
+        self,
+        array: Input<i8>,
+        index: Index,
+        factor: W,
+    ) -> impl Fn(Vector<Self, W>) -> Vector<Self, W> {
+        let at = self.memory.contiguous(array, index);
+        let bytes: i32 = if I::I32::COUNT == 1 { at.read::<i8>().into() } else { at.read() };
+        inlined!(move |sum: Vector<Self, W>| {
+            let (mut words, factor) = (four!(W::ZERO), factor.to::<i32>() & 0xFF);
+            // SAFETY: as in `load`.
+            unsafe { sum.store(words.as_mut_ptr()) };
+            words = four!(|k| match W::BYTES {
+                4 => product::dot_of_bytes(bytes, factor << (8 * k), words[k].to()).to(),
+                _ => words[k].plus(product::dot_of_bytes(bytes, factor << (8 * k), 0).to()),
+            });
+            // SAFETY: the same.
+            unsafe { Lanes::load(self.isa, words.as_ptr()) }
+        })
     }
     #[inline(always)]
     fn load_reals<W: Word, const S: u8>(self, array: Array<W, S>, index: Index) -> Floats<Self> {

@@ -76,7 +76,7 @@ fn dot<T: Team, W: Word>(team: T, product: &Product<W>, row: Index, within: Rank
 
 /// `sum` plus the four products of signed bytes.
 #[inline(always)]
-fn dot_of_bytes(a: i32, b: i32, sum: i32) -> i32 {
+pub fn dot_of_bytes(a: i32, b: i32, sum: i32) -> i32 {
     let result: i32;
     ptx!("dp4a.s32.s32 {result}, {a}, {b}, {sum};";
         result: reg32; a = reg32 a, b = reg32 b, sum = reg32 sum; pure nomem);

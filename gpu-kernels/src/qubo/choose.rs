@@ -1,7 +1,7 @@
 //! Tabu search's pass over the fields: it finishes one move and chooses the next.
 
 use super::Tabu;
-use crate::{Choice, Index, Lanes, Team, Vector, Word};
+use crate::{Choice, Element, Index, Lanes, Team, Vector, Word};
 
 /// A multiple of a dense row that has yet to be added to the fields.
 #[derive(Clone, Copy)]
@@ -27,7 +27,7 @@ impl<W: Word> Rule<W> {
     /// Nothing is tabu.
     #[inline(always)]
     pub fn any() -> Self {
-        Self { now: W::MAX, to_beat: W::ZERO.minus(W::MAX) }
+        Self { now: W::wrap(i16::MAX.into()), to_beat: W::ZERO.minus(W::MAX) }
     }
 }
 
@@ -68,39 +68,43 @@ impl<W: Word> Tabu<W> {
         pending: PendingRow<W>,
         rule: Rule<W>,
     ) -> Choice<W> {
-        let (input, factor) = (&self.model.input, team.splat(pending.factor));
+        let (input, factor) = (&self.model.input, pending.factor);
         let row = pending.row * input.stride as Index;
         // Bytes are the usual case, and get a loop without the other choices.
-        let minima = if input.entry_bytes == 1 && input.is_dense() {
-            let bytes = inlined!(|i| Some(input.entries.load_as::<T, W>(team, row + i) * factor));
-            self.update_fields::<T, true>(team, rule, bytes)
+        let has_bytes = input.entry_bytes == 1 && input.is_dense();
+        let minima = if has_bytes && (!T::POLICY.overlaps_loads || input.unit <= i8::MAX.into()) {
+            let bytes = inlined!(|i| Some(team.scaled_bytes(input.entries, row + i, factor)));
+            self.update_fields::<T, _, true>(team, rule, bytes)
         } else {
-            let changes = pending.factor != W::ZERO;
-            let entries = inlined!(|i| match changes {
-                true => Some(input.dense::<T, W>(team, row + i) * factor),
-                false => None,
+            let entries = inlined!(|i| {
+                let change = (factor != W::ZERO)
+                    .then(inlined!(|| input.dense::<T, W>(team, row + i) * team.splat(factor)))?;
+                Some(inlined!(move |fields| fields + change))
             });
-            self.update_fields::<T, false>(team, rule, entries)
+            self.update_fields::<T, _, false>(team, rule, entries)
         };
-        let mut choice = Choice { value: minima.free.least(), tag: u32::MAX };
-        if minima.any.least() < rule.to_beat {
-            choice.value = W::ZERO.minus(W::MAX);
-        } else if choice.value != W::MAX {
-            let holders = minima.free.equals(team.splat(choice.value).condensed());
-            let stretch = Lanes::select(holders, minima.free_at, team.splat(W::MAX).condensed());
-            choice.tag = self.locate(team, rule, stretch.least().index(), choice.value).tag();
-        }
-        team.best(choice)
+        let least = minima.free.least();
+        let holders = minima.free.equals(team.splat(least).condensed());
+        let stretch = Lanes::select(holders, minima.free_at, team.splat(W::MAX).condensed());
+        let only_reports = minima.any.least() < rule.to_beat;
+        let value = if only_reports { W::ZERO.minus(W::MAX) } else { least };
+        let Choice { value, tag } =
+            team.best(Choice { value, tag: stretch.least().index() as u32 });
+        // Only the worker that has the best stretch looks into it.
+        let holds = value == least && value != W::MAX && team.owns::<W>(tag as Index);
+        let flip =
+            if holds { self.locate(team, rule, tag as Index, value).tag() } else { u32::MAX };
+        Choice { value, tag: team.lowest(flip) }
     }
 
-    /// Adds each vector's `change`, if it has one. The place of a minimum is noted only by stretch.
+    /// Applies each vector's `change`, if it has one. The place of a minimum is noted only by stretch.
     /// If it `OVERLAPS`, a GPU thread loads the changes of several stretches before it needs the first.
     #[inline(always)]
-    fn update_fields<T: Team, const OVERLAPS: bool>(
+    fn update_fields<T: Team, Change: Fn(Vector<T, W>) -> Vector<T, W>, const OVERLAPS: bool>(
         &self,
         team: T,
         rule: Rule<W>,
-        change: impl Fn(Index) -> Option<Vector<T, W>>,
+        change: impl Fn(Index) -> Option<Change>,
     ) -> Minima<<Vector<T, W> as Lanes>::Condensed> {
         let none = team.splat(W::MAX).condensed();
         let mut minima = Minima { free: none, free_at: none, any: none };
@@ -113,7 +117,7 @@ impl<W: Word> Tabu<W> {
             ($count:literal: $($turn:literal)*) => {
                 while first + ($count - 1) * step < end {
                     let changes = [$(change(first + $turn * step)),*];
-                    $(self.update_stretch(team, rule, first + $turn * step, &mut minima, inlined!(|_| changes[$turn]));)*
+                    $(self.update_stretch(team, rule, first + $turn * step, &mut minima, inlined!(|_| changes[$turn].as_ref()));)*
                     first += $count * step;
                 }
             };
@@ -130,20 +134,20 @@ impl<W: Word> Tabu<W> {
     }
 
     #[inline(always)]
-    fn update_stretch<T: Team>(
+    fn update_stretch<T: Team, Change: Fn(Vector<T, W>) -> Vector<T, W>>(
         &self,
         team: T,
         rule: Rule<W>,
         first: Index,
         minima: &mut Minima<<Vector<T, W> as Lanes>::Condensed>,
-        change: impl Fn(Index) -> Option<Vector<T, W>>,
+        change: impl Fn(Index) -> Option<Change>,
     ) {
         let (model, mut least) = (&self.model, team.splat(W::MAX));
         for part in 0..T::POLICY.unroll {
             let i = first + part * Vector::<T, W>::COUNT;
             let mut fields = model.fields.load(team, i);
             if let Some(change) = change(i) {
-                fields = fields + change;
+                fields = change(fields);
                 model.fields.store(team, i, fields);
             }
             let rise = fields * model.signs.load(team, i);
@@ -158,7 +162,7 @@ impl<W: Word> Tabu<W> {
 
     #[inline(always)]
     fn is_tabu<T: Team>(&self, team: T, rule: Rule<W>, i: Index) -> <Vector<T, W> as Lanes>::Mask {
-        team.splat(rule.now).below(self.free_from.load(team, i))
+        team.splat(rule.now.to::<i16>().to::<W>()).below(self.free_from.load(team, i))
     }
 
     /// The first free flip with this rise in the stretch from `first`.

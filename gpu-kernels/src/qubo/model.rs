@@ -1,6 +1,8 @@
 //! The instance, the current solution, and its fields.
 
-use crate::{Element, Index, Input, Layout, Resident, Search, Share, State, Team, Vector, Word};
+use crate::{
+    Element, Index, Input, Layout, Resident, Search, Share, Small, State, Team, Vector, Word,
+};
 use core::ops::Range;
 
 /// h and the symmetric J, whose diagonal is zero.
@@ -90,7 +92,7 @@ impl Couplings {
 pub struct Model<W> {
     pub(super) input: Couplings,
     pub(super) best: State<i32>,
-    pub(super) signs: Resident<W>,
+    pub(super) signs: Small<W, i8>,
     pub(super) fields: Resident<W>,
 }
 
@@ -99,7 +101,7 @@ impl<W: Word> Model<W> {
     pub fn new(input: Couplings, layout: &mut Layout) -> Self {
         // As long as a dense row, which has room for whole stretches of vectors.
         let n = (input.size as usize).next_multiple_of(128);
-        Self { input, best: layout.best, signs: layout.resident(n), fields: layout.resident(n) }
+        Self { input, best: layout.best, signs: Small::new(n, layout), fields: layout.resident(n) }
     }
 
     #[inline(always)]

@@ -2,13 +2,13 @@
 
 use super::Model;
 use super::choose::{Flip, PendingRow, Rule};
-use crate::{
-    Choice, Element, Index, Input, Kernel, Lanes, Layout, Resident, Search, State, Team, Word,
-};
+use crate::{Choice, Element, Index, Input, Kernel, Layout, Search, Small, State, Team, Word};
 use core::mem::take;
 
 /// Move numbers restart this often, so that they fit in 16 bits.
 const EPOCH: i64 = 8192;
+/// The same holds for the move at which a variable is free again.
+const LONGEST_TENURE: u32 = 24_000;
 /// A tenure has a random part from 1 to this.
 const TENURE_SPREAD: u32 = 10;
 
@@ -80,7 +80,7 @@ pub struct Tabu<W> {
     /// The float j^λ for each rank j from 1.
     pub(super) rank_weights: Input<i32>,
     /// The first move at which each variable is free again.
-    pub(super) free_from: Resident<W>,
+    pub(super) free_from: Small<W, i16>,
     pub(super) flips: State<i32>,
     /// Where the next round starts.
     pub(super) goal: State<i32>,
@@ -106,7 +106,7 @@ impl<W: Word> Tabu<W> {
             model,
             settings,
             rank_weights,
-            free_from: layout.resident(model.signs.length() as usize),
+            free_from: Small::new(model.signs.length() as usize, layout),
             flips: layout.state(model.signs.length() as usize),
             goal: layout.state(n),
             round_best: layout.state(if pool > 0 { n } else { 0 }),
@@ -166,7 +166,7 @@ impl<W: Word> Tabu<W> {
             search.status.steps += 1;
             search.spend(1, n);
             if now::<W>(search) == W::ZERO {
-                self.restart_move_numbers(team.wide());
+                self.restart_move_numbers(team);
             }
         }
     }
@@ -196,7 +196,11 @@ impl<W: Word> Tabu<W> {
             }
             let spread = 1 + search.stream.below(search.status.steps as u64, TENURE_SPREAD);
             let tenure = settings.tenure + if agrees { settings.elite_tenure } else { 0 } + spread;
-            self.free_from.set(team, k, now::<W>(search).plus(W::wrap(tenure.into())));
+            self.free_from.set(
+                team,
+                k,
+                now::<W>(search).plus(W::wrap(tenure.min(LONGEST_TENURE).into())),
+            );
             model.signs.set(team, k, W::ZERO.minus(sign));
         }
         search.status.cost += flip.value.wide();
@@ -220,10 +224,12 @@ impl<W: Word> Tabu<W> {
 
     #[inline(always)]
     fn restart_move_numbers<T: Team>(&self, team: T) {
-        for i in team.vectors::<W>(self.model.size()) {
-            let earlier = self.free_from.load(team, i) - team.splat(W::wrap(EPOCH));
-            self.free_from.store(team, i, earlier.max(team.zero::<W>()));
+        team.sync();
+        for i in team.each(self.model.size()) {
+            let earlier = self.free_from.get(team, i).minus(W::wrap(EPOCH));
+            self.free_from.set(team, i, earlier.max(W::ZERO));
         }
+        team.sync();
     }
 
     /// Aims the first round at the start.

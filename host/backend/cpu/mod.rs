@@ -38,7 +38,12 @@ impl Cpu {
     pub fn new(options: &Options) -> Result<Self> {
         let threads = options.threads.unwrap_or_else(cores);
         let pool = (threads > 1).then(|| pool::of(threads)).transpose()?;
-        Ok(Self { level: Level::choose(options.simd)?, threads, pool, kernel_nanoseconds: Arc::default() })
+        Ok(Self {
+            level: Level::choose(options.simd)?,
+            threads,
+            pool,
+            kernel_nanoseconds: Arc::default(),
+        })
     }
 
     pub fn kernel_seconds(&self) -> f64 {

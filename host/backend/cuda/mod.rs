@@ -157,6 +157,7 @@ impl Gpu {
             entry: program.kernel.entry(plan.team),
             placement: plan.placement,
             team_threads: plan.team_threads,
+            shares_block: plan.team == Parallel::Block && plan.team_threads == WARP,
             near: plan.shared_resident != 0,
             sm_80: context.info.capability.0 >= 8,
         };

@@ -4,7 +4,6 @@
 //! `//if:name instruction;` is off. See `gpu-kernels/src/device/toolchain.rs`.
 
 use crate::Memory;
-use warpsearch_kernels::WARP;
 
 const PTX: &str = include_str!(concat!(env!("OUT_DIR"), "/kernels.ptx"));
 const ENTRY: &str = ".visible .entry ";
@@ -17,6 +16,8 @@ pub struct Variant {
     pub placement: Memory,
     /// The threads that run a search together, within a block.
     pub team_threads: usize,
+    /// A block may hold several teams, each of one warp.
+    pub shares_block: bool,
     /// The resident state lies in shared memory.
     pub near: bool,
     /// The device has compute capability 8.0 or later.
@@ -41,7 +42,7 @@ impl Variant {
                     (_, after) => after,
                 },
                 None if self.sm_80 && line == ".target sm_70" => ".target sm_80",
-                None if self.team_threads == WARP && is_block_barrier(line) => "bar.warp.sync -1;",
+                None if self.shares_block && is_block_barrier(line) => "bar.warp.sync -1;",
                 None => line,
             };
             module.extend([line, "\n"]);
@@ -76,8 +77,15 @@ mod tests {
         let loads = [(Memory::Texture, "tex.1d"), (Memory::Constant, "ld.const")];
         for placement in [Memory::Global, Memory::Texture, Memory::Shared, Memory::Constant] {
             let entry = "qubo_tabu_block_32".into();
-            let ptx =
-                Variant { entry, placement, team_threads: 64, near: true, sm_80: false }.ptx();
+            let ptx = Variant {
+                entry,
+                placement,
+                team_threads: 64,
+                shares_block: false,
+                near: true,
+                sm_80: false,
+            }
+            .ptx();
             assert!(!ptx.contains(MARK) && !ptx.contains("redux") && !ptx.contains("qap_"));
             for (owner, load) in loads {
                 assert_eq!(ptx.contains(load), placement == owner, "{load} with {placement}");

@@ -271,3 +271,32 @@ impl Annealing<'_> {
         self.sweeps = growth.map_or(TUNED.exhausted_growth, |usual| usual.1).apply(self.sweeps);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::with_run;
+    use crate::generate::random_terms;
+    use crate::methods::qubo::energy::Energy;
+    use crate::methods::qubo::presolve::steps::presolve;
+    use crate::{Problem, Qubo};
+
+    /// The third turn has population annealing, and reheatings that overlap their merges.
+    #[test]
+    fn a_generation_as_wide_as_a_gpus_keeps_true_costs() {
+        let mut edges = random_terms(150, 600, 2, [1, 2, 3]);
+        edges.retain(|edge| edge.0 != edge.1);
+        let graph = Qubo::max_cut(150, edges).unwrap();
+        with_run(&Problem::from(graph.clone()), 1030, 1_000_000, |run| {
+            let presolved = presolve(run, Energy::new(&graph, &mut || Ok(()))?)?;
+            let model = Model::new(run, &presolved)?;
+            let mut annealing = open(run, &model)?.unwrap();
+            for _ in 0..3 {
+                annealing.turn(run, run.allowance(1.0))?;
+                let best = run.best();
+                assert_eq!(best.cost, presolved.energy.cost(&best.solution, &mut || Ok(()))?);
+            }
+            Ok(())
+        });
+    }
+}

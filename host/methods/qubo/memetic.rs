@@ -105,7 +105,7 @@ impl Signs {
 }
 
 fn differences(a: &[i32], b: &[i32]) -> usize {
-    a.iter().zip(b).filter(|(a, b)| a != b).count()
+    a.iter().zip(b).map(|(a, b)| u32::from(a != b)).sum::<u32>() as usize
 }
 
 impl Genetics for Signs {
@@ -117,10 +117,10 @@ impl Genetics for Signs {
     /// The child lies halfway between its parents. If they are close, it is pushed away from both.
     fn cross(&self, mother: &[i32], father: &[i32], stream: Stream) -> Vec<i32> {
         let (n, orientation) = (self.size, self.orientation(mother, father));
-        let coins = random_signs(n, stream).into_iter().enumerate();
-        let mut child: Vec<i32> = coins
-            .map(|(i, coin)| if coin < 0 { mother[i] } else { orientation * father[i] })
-            .collect();
+        let mut child = random_signs(n, stream);
+        for ((coin, &mother), &father) in child.iter_mut().zip(mother).zip(father) {
+            *coin = if *coin < 0 { mother } else { orientation * father };
+        }
         if self.distance(mother, father) < n / TUNED.variables_per_close + 2 {
             for draw in 0..=n as u64 / TUNED.variables_per_mutation {
                 child[stream.fork(1).below(draw, n as u32) as usize] *= -1;
