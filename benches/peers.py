@@ -88,23 +88,27 @@ def _logged(instance: Instance, command: list[str], text: str) -> Finish | None:
     with tempfile.NamedTemporaryFile("w") as file:
         file.write(text)
         file.flush()
-        log = subprocess.check_output([command[0], file.name, *command[1:]], text=True)
+        log = subprocess.check_output([command[0], file.name, *command[1:]], text=True, stderr=subprocess.DEVNULL)
     lines = re.findall(r"^(?:BEST )?(-?\d+) ([\d.]+)$", log, re.MULTILINE)
     return _best(instance, [(int(value), float(at)) for value, at in lines])
 
 
 def isakov(anneals: int, instance: Instance, seconds: float, seed: int) -> Finish | None:
+    """So many anneals fill the time. From 1,000 on, the number is each anneal's sweeps instead."""
     return _logged(
         instance, ["isakov-anneal", str(seconds), str(seed), str(anneals)], instance.text()
     )
 
 
 def emili(instance: Instance, seconds: float, seed: int) -> Finish | None:
-    """The iterated greedy that Pagnozzi and Stützle's tuning found for the makespan."""
-    method = (
-        "PFSP_MS ils first csfrb5 msorlocmin 77 cstainsert true rsls 1 best random locmin "
-        "cstainsert pmetro 4.6512 0.9837 0.0234 321"
-    )
+    """The iterated greedy that Pagnozzi and Stützle's tuning found for the makespan. For the
+    flowtime it is our choice of their parts: a beam's order, and then insertions and exchanges."""
+    method = {
+        "flowshop": "PFSP_MS ils first csfrb5 msorlocmin 77 cstainsert true rsls 1 best random "
+        "locmin cstainsert pmetro 4.6512 0.9837 0.0234 321",
+        "flowtime": "PFSP_TCT ils vnd first bsch 15 locmin ntctinsert exchange true igper 6 "
+        "metropolis 30",
+    }[instance.problem]
     return _logged(
         instance,
         ["emili", *method.split(), "-it", str(seconds), "rnds", str(seed)],
@@ -115,6 +119,8 @@ def emili(instance: Instance, seconds: float, seed: int) -> Finish | None:
 def fontan(instance: Instance, seconds: float, seed: int) -> Finish | None:
     """It gets a quarter more time, since a pass that is cut off gives nothing."""
     times = [row for row in _times(instance) if row]
+    if min(map(min, times)) == 0:
+        return None  # It refuses a time of 0.
     text = "\n".join(" ".join(map(str, row)) for row in [[len(times), len(times[0])], *times])
     return _logged(instance, ["shopschedulingsolver-beam", str(1.25 * seconds)], text + "\n")
 
@@ -181,7 +187,8 @@ def dogs(guide: str, instance: Instance, seconds: float, seed: int) -> Finish | 
     times = np.array([row for row in _times(instance) if row])
     with tempfile.NamedTemporaryFile("w") as file:
         np.savetxt(file.name, times.T, "%d", header="{} {}".format(*times.shape), comments="")
-        options = ["-t", str(1.25 * seconds), "fb_makespan", "-g", guide, "-b", "bi_min"]
+        search = "f_flowtime" if instance.problem == "flowtime" else "fb_makespan -b bi_min"
+        options = ["-t", str(1.25 * seconds), *search.split(), "-g", guide]
         log = subprocess.check_output(["dogs-pfsp", "-i", file.name, *options], text=True)
     # It writes thousands with a dot.
     lines = re.findall(r"^ +([\d.]+) .* (\d+\.\d{3}) +(?:start D=\d+ *)?$", log, re.MULTILINE)
@@ -241,7 +248,13 @@ def available(problem: str) -> dict[str, Peer]:
             ("MQLib BURER2002", "MQLib", partial(mqlib, "BURER2002")),
             ("Isakov, one anneal", "isakov-anneal", partial(isakov, 1)),
             ("Isakov, 10 anneals", "isakov-anneal", partial(isakov, 10)),
+            ("Isakov, 3,000 sweeps each", "isakov-anneal", partial(isakov, 3000)),
+            ("Isakov, 30,000 sweeps each", "isakov-anneal", partial(isakov, 30_000)),
             *annealers,
+        ],
+        "flowtime": [
+            ("dogs-pfsp alpha", "dogs-pfsp", partial(dogs, "alpha")),
+            ("EMILI iterated greedy", "emili", emili),
         ],
         "flowshop": [
             ("dogs-pfsp walpha", "dogs-pfsp", partial(dogs, "walpha")),

@@ -6,19 +6,28 @@ Every peer runs once. The best of them run on all seeds, and the best median val
 import argparse
 import math
 import os
+import tempfile
+from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from statistics import median, median_low
 
 # Before NumPy loads.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
+import families  # noqa: E402
 import peers  # noqa: E402
 from instances import FIELD, WARPSEARCH, Instance, named  # noqa: E402
+
+CLASSIC_SECONDS = 10
+UNUSUAL_SECONDS = 2
+KINDS = {"maxcut": "graphs", "qubo": "graphs", "qap": "QAPs", "flowshop": "makespans"}
 
 
 def race(instance: Instance, arguments: argparse.Namespace) -> tuple[str, list[float]]:
     """A row of the table, and the ratio of the times for this build and for each one beside it."""
-    seconds, seeds, finalists = arguments.seconds, arguments.seeds, arguments.finalists
+    seeds, finalists = arguments.seeds, arguments.finalists
+    seconds = arguments.seconds or (CLASSIC_SECONDS if instance.best else UNUSUAL_SECONDS)
 
     def rank(finish: peers.Finish) -> peers.Finish:
         return instance.cost(finish[0]), finish[1]
@@ -40,6 +49,8 @@ def race(instance: Instance, arguments: argparse.Namespace) -> tuple[str, list[f
     }
     name = min(finals, key=lambda name: rank(finals[name]))
     target, theirs = finals[name]
+    # Some peers print whole milliseconds.
+    theirs = max(theirs, 0.001)
     options = f"--threads 1 --time-limit {seconds} --target {target}"
 
     def time_to_target(program: str) -> float:
@@ -51,15 +62,41 @@ def race(instance: Instance, arguments: argparse.Namespace) -> tuple[str, list[f
 
     ours = [time_to_target(program) for program in [WARPSEARCH, *arguments.beside]]
     ratios = [theirs / time for time in ours]
-    cells = [f"{instance.gap(target):.3f}%", f"{theirs:.2f}", f"{ours[0]:.3f}"]
+    cells = [f"{instance.gap(target):.3f}%" if instance.best else f"{target:.0f}"]
+    cells += [f"{theirs:.3f}", f"{ours[0]:.4f}"]
     cells += [f"{ratio:.1f}" for ratio in ratios]
     return f"| {instance.name} | {name} | {' | '.join(cells)} |", ratios
 
 
-def main() -> None:
+def choose(names: list[str], folder: Path, draw: int) -> list[Instance]:
+    generated = {each.name: each for each in families.write(folder, draw)}
+    suites = {"classic": FIELD.split(), "unusual": list(generated)}
+    names = [each for name in names for each in suites.get(name, [name])]
+    return [generated.get(name) or named(name)[0] for name in names]
+
+
+def summarise(field: list[Instance], ratios: list[list[float]]) -> None:
+    """The medians by suite and kind, with one for each build."""
+    groups = defaultdict(list)
+    for instance, each in zip(field, ratios, strict=True):
+        kind = KINDS.get(instance.problem, "flowtimes")
+        for group in ["classic"] if instance.best else ["unusual", f"unusual {kind}"]:
+            groups[group] += [each] if each else []
+    for group, rows in groups.items():
+        medians = ", ".join(f"{median(column):.1f}" for column in zip(*rows, strict=True))
+        behind = sum(row[0] < 1 for row in rows)
+        print(f"{group}: median {medians}; behind on {behind} of {len(rows)}")
+    print(f"\n{'':30}1{'10':>16}{'100':>16}{'1000':>16}  times sooner")
+    for instance, each in zip(field, ratios, strict=True):
+        ratio = next(iter(each), 0)
+        print(f"{instance.name:30}{'█' * round(16 * math.log10(ratio)) if ratio > 1 else ''}")
+
+
+def main(folder: Path) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", default=FIELD.split())
-    parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("names", nargs="*", default=["classic", "unusual"], help="or suites")
+    parser.add_argument("--draw", type=int, default=1, help="the seed of the unusual instances")
+    parser.add_argument("--seconds", type=float)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument(
         "--own-seeds", type=int, default=9, help="our runs are short, and vary more"
@@ -68,21 +105,20 @@ def main() -> None:
     parser.add_argument("--finalists", type=int, default=2, help="peers that run on all seeds")
     parser.add_argument("--jobs", type=int, default=2, help="instances raced at once")
     arguments = parser.parse_args()
-    field = named(" ".join(arguments.names))
+    field = choose(arguments.names, folder, arguments.draw)
     others = "".join(f" {program} |" for program in arguments.beside)
-    print(f"| Instance | Best peer | Its gap | Its seconds | Our seconds | Ratio |{others}")
+    print(
+        f"| Instance | Best peer | Its gap or value | Its seconds | Our seconds | Ratio |{others}"
+    )
     print("|---|---|--:|--:|--:|--:|" + "--:|" * len(arguments.beside))
     with ProcessPoolExecutor(arguments.jobs) as pool:
         races = [pool.submit(race, each, arguments) for each in field]
         for each in races:
             print(each.result()[0], flush=True)
-    columns = zip(*filter(None, (each.result()[1] for each in races)), strict=True)
-    print("\nMedian:", ", ".join(f"{median(ratios):.0f}" for ratios in columns))
-    print(f"\n{'':12}1{'10':>16}{'100':>16}{'1000':>16}  times sooner")
-    for instance, each in zip(field, races, strict=True):
-        ratio = next(iter(each.result()[1]), 0)
-        print(f"{instance.name:12}{'█' * round(16 * math.log10(ratio)) if ratio > 1 else ''}")
+    print()
+    summarise(field, [each.result()[1] for each in races])
 
 
 if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory() as name:
+        main(Path(name))

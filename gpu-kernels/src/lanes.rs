@@ -73,6 +73,9 @@ pub trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = S
     fn condensed(self) -> Self::Condensed;
     /// The wrapping sum of the lanes.
     fn sum(self) -> Self::Word;
+    /// For 16-bit lanes that each hold two bytes: the sum of those whose byte in `mask` is −1 and
+    /// not 0.
+    fn masked_pair_sum(self, mask: Self) -> Self;
     /// For 32-bit lanes that each hold two 16-bit numbers: low · low + high · high.
     fn pair_dot(self, other: Self) -> Self;
 

@@ -100,6 +100,11 @@ impl<W: Word> Lanes for One<W> {
         self.0
     }
     #[inline(always)]
+    fn masked_pair_sum(self, mask: Self) -> Self {
+        let pair = self.0.wide() & mask.0.wide();
+        One(W::wrap(i64::from(pair as i8) + (pair >> 8)))
+    }
+    #[inline(always)]
     fn pair_dot(self, other: Self) -> Self {
         let low = |word: W| word.to::<i16>().wide();
         let high = |word: W| word.wide() >> 16;

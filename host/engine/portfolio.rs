@@ -21,6 +21,8 @@ const STALE_AFTER: f64 = 2.0;
 const SHARED_TIME: f64 = 0.25;
 /// A method that trails is expected to gain this share of its last gain in its next turn.
 const NEXT_GAIN: f64 = 0.7;
+/// A method that lags keeps this much of its share.
+const LAGGING: f64 = 0.02;
 /// The verbose log shows a turn that gained, or one when the run has grown this much older.
 const LOG_GROWTH: f64 = 1.25;
 
@@ -36,6 +38,7 @@ struct Contender<'a, Model> {
     gain: f64,
     /// See [`Turn::Reached`].
     reached: Option<i64>,
+    lags: bool,
 }
 
 struct Portfolio<'a, Model> {
@@ -70,6 +73,7 @@ pub fn run_portfolio<'a, Model>(
             next_turn: searches * prospect.first_turn_nanoseconds * 1e-9,
             gain: 0.0,
             reached: None,
+            lags: false,
         })
     };
     let field = listings.into_iter().filter_map(enter).collect();
@@ -77,7 +81,7 @@ pub fn run_portfolio<'a, Model>(
     while let Some((next, share)) = portfolio.choose() {
         run.steps_left()?;
         match portfolio.give_turn(run, model, next, share) {
-            Ok(Turn::Continues | Turn::Reached(_)) => {}
+            Ok(Turn::Continues | Turn::Reached(_) | Turn::Lags(_)) => {}
             Ok(Turn::Finished) => _ = portfolio.field.remove(next),
             Err(Halt::Fail(error)) if portfolio.field.len() > 1 => {
                 run.go_on_without(portfolio.field.remove(next).listing.name, error)?;
@@ -95,7 +99,8 @@ impl<'a, Model> Portfolio<'a, Model> {
         let fastest = self.field.iter().map(rate).fold(0.0, f64::max);
         let lead = LEAD * (STALE_AFTER * self.age_at_gain / self.age).min(1.0);
         let weight = |one: &Contender<'a, Model>| {
-            one.share.max(if fastest > 0.0 { lead * rate(one) / fastest } else { 0.0 })
+            let share = one.share * if one.lags { LAGGING } else { 1.0 };
+            share.max(if fastest > 0.0 { lead * rate(one) / fastest } else { 0.0 })
         };
         let floor = GENERAL_FLOOR * self.field.iter().map(weight).fold(0.0, f64::max);
         let floor_of =
@@ -150,7 +155,8 @@ impl<'a, Model> Portfolio<'a, Model> {
         let is_feasible = |cost: i64| cost < run.budget.infeasible_from();
         let is_measured = cost_before != i64::MAX && is_feasible(cost_before) == is_feasible(cost);
         let mut gain = if is_measured { lowered as f64 } else { 0.0 };
-        if let Ok(Turn::Reached(own)) = turn
+        self.field[next].lags = matches!(turn, Ok(Turn::Lags(_)));
+        if let Ok(Turn::Reached(own) | Turn::Lags(own)) = turn
             && let Some(earlier) = self.field[next].reached.replace(own)
         {
             // The others polish its results, which would hide that it is about to pass them.

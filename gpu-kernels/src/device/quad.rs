@@ -64,6 +64,7 @@ impl<W: Word> Lanes for Quad<One<W>> {
         min(other) -> Self;
         max(other) -> Self;
         pair_dot(other) -> Self;
+        masked_pair_sum(other) -> Self;
         below(other) -> Quad<bool>;
         equals(other) -> Quad<bool>;
     }

@@ -9,7 +9,7 @@ use crate::{
 };
 
 /// Vectors per search slot.
-pub const TILE: usize = 16;
+pub const TILE: usize = 64;
 /// Rows per step.
 const BAND: Index = 128;
 /// The fewest columns in a panel.
@@ -27,6 +27,10 @@ pub struct Evaluate<W> {
     pub costs: State<i32>,
     /// For each vector: where its rows of the band start, and after them how many there are.
     ones: Staged<i32>,
+    /// For a CPU: the vectors again, with the byte −1 for each 1.
+    masks: State<i8>,
+    /// And room for one vector of 16-bit sums.
+    partial: Staged<i16>,
     word: core::marker::PhantomData<W>,
 }
 
@@ -49,6 +53,8 @@ impl<W: Word> Evaluate<W> {
                 sums,
                 costs,
                 ones,
+                masks: layout.state(TILE * Self::pitch(input.size) as usize),
+                partial: layout.staged(1),
                 word: core::marker::PhantomData,
             },
             layout,
@@ -104,6 +110,35 @@ impl<W: Word> Evaluate<W> {
         products
     }
 
+    /// Whether rows of bytes are summed in pairs, for which a worker needs vectors of its own.
+    #[inline(always)]
+    fn sums_pairs<T: Team>(&self) -> bool {
+        Vector::<T, i16>::COUNT >= 8 && self.input.entry_bytes == 1 && self.input.is_dense()
+    }
+
+    /// The same for a band's width of columns, as a sum. A lane takes two bytes of each of a band's
+    /// rows, which fits 16 bits.
+    #[inline(always)]
+    fn paired_products<T: Team>(&self, team: T, list: Index, first: Index, x: Index) -> i64 {
+        let (lanes, zero) = (Vector::<T, i16>::COUNT, team.zero::<i16>());
+        let (entries, masks) = (self.input.entries.cast::<i16>(), self.masks.cast::<i16>());
+        let (parts, mut total) = ((BAND / 2 / lanes) as usize, team.zero::<i32>());
+        let mut sums = eight!(|_part| zero);
+        let wanted = eight!(|part| masks.load(team, x / 2 + (part % parts) as Index * lanes));
+        for one in 0..self.ones.get(team, list + BAND).index() {
+            let row = self.ones.get(team, list + one).index() / 2 + first / 2;
+            eight!(|part| if part < parts {
+                let pairs = entries.load(team, row + part as Index * lanes);
+                sums[part] = sums[part] + pairs.masked_pair_sum(wanted[part]);
+            });
+        }
+        eight!(|part| if part < parts {
+            self.partial.store(team, 0, sums[part]);
+            total = total + self.partial.cast::<i32>().load(team, 0).pair_dot(team.splat(0x1_0001));
+        });
+        total.sum().wide()
+    }
+
     #[inline(always)]
     fn add_dense_band<T: Team>(&self, team: T, top: Index, rows: Index) {
         let (input, pitch) = (&self.input, Self::pitch(self.input.size) as Index);
@@ -116,7 +151,8 @@ impl<W: Word> Evaluate<W> {
             self.ones.set(team, list + BAND, i32::of(count));
         }
         team.sync();
-        let columns = Vector::<T, W>::COUNT * T::POLICY.unroll;
+        let columns =
+            if self.sums_pairs::<T>() { BAND } else { Vector::<T, W>::COUNT * T::POLICY.unroll };
         let (span, end) =
             (team.in_team().workers * columns, (top + BAND).min(input.stride as Index));
         let mut panel = 0;
@@ -127,15 +163,17 @@ impl<W: Word> Evaluate<W> {
                 for first in Share::new(team.in_team(), columns, panel..last) {
                     let x = vector * pitch + first;
                     // Bytes are the usual case, and get a loop without the choice of width.
-                    let products = if input.entry_bytes == 1 {
+                    let products = if self.sums_pairs::<T>() {
+                        self.paired_products(team, list, first, x)
+                    } else if input.entry_bytes == 1 {
                         let bytes = inlined!(|at| input.entries.load_as::<T, W>(team, at));
-                        self.products(team, list, first, x, bytes)
+                        self.products(team, list, first, x, bytes).sum().wide()
                     } else {
                         let entries = inlined!(|at| input.dense::<T, W>(team, at));
-                        self.products(team, list, first, x, entries)
+                        self.products(team, list, first, x, entries).sum().wide()
                     };
                     // The square on the diagonal holds each pair twice already.
-                    sum += products.sum().wide() * if first < top { 2 } else { 1 };
+                    sum += products * if first < top { 2 } else { 1 };
                 }
                 self.add(team, vector, input.unit * sum);
             }
@@ -154,6 +192,11 @@ impl<W: Word> Kernel for Evaluate<W> {
         let n = self.input.size as Index;
         if search.status.setup == 0 && team.leads() {
             (0..TILE as Index).for_each(|vector| self.sums.set(team, vector, 0));
+        }
+        if search.status.setup == 0 && self.sums_pairs::<T>() {
+            for i in 0..TILE as Index * Self::pitch(self.input.size) as Index {
+                self.masks.set(team, i, -self.vectors.get(team, i).to::<i8>());
+            }
         }
         while search.running() {
             let top = search.status.setup.index();

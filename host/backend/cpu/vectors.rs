@@ -116,6 +116,11 @@ macro_rules! integer_lanes {
                 self.0.reduce_sum()
             }
             #[inline(always)]
+            fn masked_pair_sum(self, mask: Self) -> Self {
+                let bytes: S::i8s = (self.0 & mask.0).bitcast();
+                Self(bytes.pairwise_widening_add().bitcast())
+            }
+            #[inline(always)]
             fn pair_dot(self, other: Self) -> Self {
                 let (a, b): (S::i16s, S::i16s) = (self.0.bitcast(), other.0.bitcast());
                 Self(a.pairwise_dot_product(b).bitcast())

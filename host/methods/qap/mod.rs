@@ -3,6 +3,7 @@
 mod annealing;
 mod crossover;
 mod frank_wolfe;
+mod line;
 pub mod list;
 mod memetic;
 mod model;
@@ -14,7 +15,10 @@ mod relaxation;
 pub mod search;
 mod sparse;
 mod sparse_flows;
+mod swaps;
 pub mod temperature;
 pub mod terms;
 #[cfg(test)]
 mod tests;
+mod tour;
+mod walks;

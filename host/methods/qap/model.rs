@@ -2,11 +2,13 @@
 
 use super::presolve::steps::Presolved;
 use super::programs::Programs;
+use super::sparse_flows::SparseFlows;
 use crate::Result;
 use crate::backend::Program;
 use crate::engine::{FIXED_WIDTH, Flow, Launcher, LocalSearch, Run, with_word};
 use bytemuck::Pod;
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
+use std::sync::Arc;
 use warpsearch_kernels::qap::TabuSettings;
 use warpsearch_kernels::{Cooling, Word};
 
@@ -34,6 +36,8 @@ pub struct Model<'a> {
     /// What the first anneals have learnt: a better schedule, and the least cost that it gives.
     pub cooling: Cell<Cooling>,
     pub annealed_cost: Cell<i64>,
+    /// Whether one matrix is sparse, once a method has looked.
+    pub sparse: OnceCell<Option<Arc<SparseFlows>>>,
 }
 
 impl<'a> Model<'a> {
@@ -97,5 +101,6 @@ fn model_in<'a, W: Word + Pod>(run: &mut Run<'_>, presolved: &'a Presolved<'a>) 
         has_start: !run.initial().is_empty(),
         cooling: Cell::new(run.cooling_or(|| presolved.cooling)),
         annealed_cost: Cell::new(i64::MAX),
+        sparse: OnceCell::new(),
     })
 }

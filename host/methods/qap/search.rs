@@ -2,9 +2,11 @@
 
 use super::list;
 use super::model::Model;
+use super::presolve::roles::exchanged;
 use super::presolve::steps::presolve;
 use super::presolve::twins::Twins;
 use super::programs::Programs;
+use super::sparse_flows::inverse;
 use super::temperature::schedule;
 use super::terms::Terms;
 use crate::engine::{
@@ -22,6 +24,11 @@ pub fn tabu_settings(size: usize) -> TabuSettings {
 }
 
 pub fn search(run: &mut Run<'_>, qap: &Qap) -> Flow<StopReason> {
+    let other = if run.options().algorithm == Algorithm::Auto { exchanged(qap) } else { None };
+    if other.is_some() {
+        run.translate(run.units(), inverse, inverse);
+    }
+    let qap = other.as_ref().unwrap_or(qap);
     let terms = Terms::new(qap, &mut || run.check())?;
     run.translate(terms.units, |start| qap.free_part(start), qap.completion());
     if let Some(forbidding) = terms.forbidding {

@@ -1,103 +1,147 @@
-//! Anneals of growing length for an instance in which each facility has few partners.
+//! The two methods for an instance in which each facility has few partners.
 
+use super::line::Line;
 use super::model::Model;
 use super::presolve::steps::Presolved;
 use super::sparse_flows::SparseFlows;
-use crate::engine::{
-    Allowance, Flow, Growth, Individual, Launcher, Method, Opened, Prospect, Run, Turn,
-};
+use super::swaps::Swaps;
+use super::tour::Tour;
+use super::walks;
+use crate::engine::{Flow, Opened, Prospect, Run};
 use std::ops::RangeInclusive;
-use warpsearch_kernels::{Cooling, Stream};
+use std::sync::Arc;
 
 /// Below these sizes tabu search needs no help, and above them a copy of the distances is too large.
 const SIZES: RangeInclusive<usize> = 40..=5000;
-/// The first anneal's proposals per n². They grow fast at first, for early answers on a large instance.
-const FIRST_PROPOSALS: u64 = 2;
-const QUICK_GROWTH: Growth = Growth::by(6, 1).up_to(2000);
-const LATER_GROWTH: Growth = Growth::by(3, 2);
-/// The pilot makes this many proposals per facility at each temperature, and then lowers log₂ of it
-/// by this much, up to `MOST_DROP` in all. It is frozen when it accepts a rise in one proposal of this many.
-const PILOT_PROPOSALS: u64 = 40;
-const PILOT_DROP: f32 = 0.25;
-const MOST_DROP: f32 = 16.0;
-const FROZEN: u64 = 100;
-/// Proposals between two looks at the clock: a millisecond or two.
-const STRETCH: u64 = 1 << 16;
-/// A short anneal has shorter stretches, so that it has this many temperatures.
-const FEWEST_TEMPERATURES: u64 = 16;
-/// A proposal takes about as long as this many of the n² entries that a tabu move looks at.
-const PROPOSAL_COST: u64 = 64;
+/// Their weights while nothing gains. Where segments can move, swaps seldom gain.
+const SWAPS_SHARE: f64 = 2.0;
+const SEGMENTS_SHARE: f64 = 6.0;
 
-pub fn suits(model: &Model<'_>) -> Option<Prospect> {
+fn prospect(model: &Model<'_>, share: f64) -> Option<Prospect> {
     let Presolved { terms, is_matching, .. } = model.presolved;
     let suits = !is_matching && terms.count() == 1 && SIZES.contains(&terms.size);
-    suits.then_some(Prospect { share: 1.0, first_turn_nanoseconds: 0.0 })
+    suits.then_some(Prospect { share, first_turn_nanoseconds: 0.0 })
 }
 
-pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
-    let Some(flows) = SparseFlows::find(model.presolved.terms, &mut || run.check())? else {
-        return Ok(None);
-    };
-    // The usual schedule suits random swaps. Where near places differ far less than random ones
-    // do, it ends too hot, so a pilot goes on until it is frozen.
-    let (mut pilot, mut drop, usual) =
-        (flows.start(Stream::new(0, 0)), 0.0, model.presolved.cooling);
-    let proposals = PILOT_PROPOSALS * flows.size as u64;
-    while drop < MOST_DROP
-        && flows.advance(&mut pilot, proposals, libm::exp2f(usual.hot - drop)) > proposals / FROZEN
-    {
-        drop += PILOT_DROP;
-        run.check()?;
+pub fn suits_swaps(model: &Model<'_>) -> Option<Prospect> {
+    prospect(model, SWAPS_SHARE)
+}
+
+pub fn suits_segments(model: &Model<'_>) -> Option<Prospect> {
+    prospect(model, SEGMENTS_SHARE).filter(|_| model.presolved.terms.linear().is_empty())
+}
+
+fn flows(run: &mut Run<'_>, model: &Model<'_>) -> Flow<Option<Arc<SparseFlows>>> {
+    if model.sparse.get().is_none() {
+        let found = SparseFlows::find(model.presolved.terms, &mut || run.check())?;
+        _ = model.sparse.set(found.map(Arc::new));
     }
-    let cooling = run.cooling_or(|| Cooling { drop: usual.drop.max(drop), ..usual });
-    let width = run.host_width() as u64;
-    let walkers = Launcher::of(run, &model.walk, width)?;
-    Ok(Some(Box::new(SparseAnneals { model, flows, cooling, walkers, proposals: FIRST_PROPOSALS })))
+    Ok(model.sparse.get().cloned().flatten())
 }
 
-struct SparseAnneals<'a> {
-    model: &'a Model<'a>,
-    flows: SparseFlows,
-    cooling: Cooling,
-    walkers: Launcher,
-    /// Per n².
-    proposals: u64,
+pub fn open_swaps<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
+    let Some(flows) = flows(run, model)? else { return Ok(None) };
+    let swaps = Swaps::new(flows, &mut || run.check())?;
+    walks::open(run, model, swaps)
 }
 
-impl Method for SparseAnneals<'_> {
-    /// An anneal on each thread, which hurries if it must to end within the allowance.
-    fn turn(&mut self, run: &mut Run<'_>, allowance: Allowance) -> Flow<Turn> {
-        let (flows, square) = (&self.flows, (self.flows.size as u64).pow(2));
-        let mut walks: Vec<_> =
-            (0..self.walkers.width()).map(|_| flows.start(run.new_stream())).collect();
-        let stretch = STRETCH.min(self.proposals * square / FEWEST_TEMPERATURES);
-        let (planned, began) = (stretch as f64 / (self.proposals * square) as f64, run.mark());
-        let (mut done, mut stretches) = (0.0, 0.0);
-        while done < 1.0 {
-            let temperature =
-                Cooling { start: done as f32, pace: 0.0, ..self.cooling }.temperature(0);
-            run.machine().cpu.for_each(walks.iter_mut().collect(), |walk| {
-                flows.advance(walk, stretch, temperature);
+pub fn open_segments<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
+    let Some(flows) = flows(run, model)? else { return Ok(None) };
+    if let Some(line) = Line::find(&flows) {
+        return walks::open(run, model, line);
+    }
+    match Tour::find(&flows, &mut || run.check())? {
+        Some(tour) => walks::open(run, model, tour),
+        None => Ok(None),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::terms::Terms;
+    use super::super::walks::Moves;
+    use super::*;
+    use crate::engine::{Individual, random_permutation};
+    use crate::generate::random_numbers;
+    use crate::{Problem, Qap};
+    use warpsearch_kernels::Stream;
+
+    const SIZE: usize = 45;
+
+    /// A symmetric matrix, with its rows and columns shuffled.
+    fn matrix(seed: u64, entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
+        let order = random_permutation(SIZE, Stream::new(seed, 0));
+        let cell = |at: usize| [at / SIZE, at % SIZE].map(|index| order[index] as usize);
+        (0..SIZE * SIZE).map(cell).map(|[i, j]| entry(i.min(j), i.max(j))).collect()
+    }
+
+    /// The cost after a short anneal. On the way it is checked against the definition, with each
+    /// matrix in turn as the flows.
+    fn anneal<M: Moves>(
+        sparse: &[f64],
+        dense: &[f64],
+        moves: impl Fn(Arc<SparseFlows>) -> M,
+    ) -> f64 {
+        let costs = [(sparse, dense), (dense, sparse)].map(|(flow, distance)| {
+            let qap = Qap::new(flow.to_vec(), distance.to_vec()).unwrap();
+            let Ok(terms) = Terms::new(&qap, &mut || Ok(())) else { panic!() };
+            let Ok(Some(flows)) = SparseFlows::find(&terms, &mut || Ok(())) else { panic!() };
+            let (moves, problem) = (moves(Arc::new(flows)), Problem::from(qap.clone()));
+            let mut walk = moves.start(Stream::new(1, 1));
+            let stages = (0..60).map(|stage| {
+                moves.advance(&mut walk, 2000, 20.0 * 0.9f32.powi(stage));
+                let Individual { cost, solution } = moves.result(&walk);
+                assert_eq!(terms.units.objective(cost), problem.evaluate(&solution).unwrap());
+                terms.units.objective(cost).as_f64()
             });
-            for Individual { cost, solution } in walks.iter().map(|walk| flows.result(walk)) {
-                run.offer(cost, u64::MAX, &solution);
-            }
-            run.spend((stretch * PROPOSAL_COST).div_ceil(square))?;
-            stretches += 1.0;
-            let room = allowance.room(run, run.pace_since(began, stretches));
-            done += planned.max((1.0 - done) / room.max(1.0));
-        }
-        let quick = QUICK_GROWTH.apply(self.proposals);
-        if quick <= self.proposals {
-            let ends: Vec<_> = walks.iter().map(|walk| flows.result(walk).solution).collect();
-            self.model.polish(run, &mut self.walkers, &ends)?;
-        }
-        self.proposals =
-            if quick > self.proposals { quick } else { LATER_GROWTH.apply(self.proposals) };
-        Ok(Turn::Continues)
+            stages.fold(f64::MAX, f64::min)
+        });
+        costs[0].max(costs[1])
     }
 
-    fn step_nanoseconds(&self) -> f64 {
-        self.model.move_nanoseconds()
+    fn swaps(flows: Arc<SparseFlows>) -> Swaps {
+        crate::engine::unchecked(|check| Swaps::new(flows, check)).unwrap()
+    }
+
+    /// Nine cliques of five, each joined to the next by one edge.
+    fn cliques() -> Vec<f64> {
+        matrix(1, |i, j| f64::from(u8::from(i != j && (i / 5 == j / 5 || j == i + 1))))
+    }
+
+    #[test]
+    fn whole_cliques_find_their_parts() {
+        let parts = matrix(2, |k, l| f64::from(u8::from(k / 15 != l / 15)));
+        assert_eq!(anneal(&cliques(), &parts, swaps), 2.0 * 2.0);
+    }
+
+    #[test]
+    fn swaps_keep_the_true_cost_with_linear_terms() {
+        let ring = matrix(1, |i, j| {
+            if [0, 1, SIZE - 1].contains(&(j - i)) { (1 + (i + j) % 5) as f64 } else { 0.0 }
+        });
+        let dense = random_numbers(SIZE * SIZE, 1, 9, 1);
+        assert!(anneal(&ring, &dense, swaps) < 0.75 * 5.0 * ring.iter().sum::<f64>());
+    }
+
+    #[test]
+    fn cliques_line_up_in_their_order() {
+        let line = matrix(2, |k, l| 3.0 * (l - k) as f64);
+        // A clique of five costs 20 steps.
+        let least = 2.0 * 3.0 * (9.0 * 20.0 + 8.0);
+        assert_eq!(anneal(&cliques(), &line, |flows| Line::find(&flows).unwrap()), least);
+    }
+
+    #[test]
+    fn a_ring_and_a_path_follow_the_rim_of_a_circle() {
+        let rim = matrix(2, |k, l| (l - k).min(SIZE + k - l) as f64);
+        for legs in [SIZE, SIZE - 1] {
+            let chain = matrix(1, |i, j| {
+                f64::from(u8::from(j - i == 1 || j - i == SIZE - 1 && legs == SIZE))
+            });
+            let tour = |flows| {
+                crate::engine::unchecked(|check| Tour::find(&flows, check)).unwrap().unwrap()
+            };
+            assert_eq!(anneal(&chain, &rim, tour), 2.0 * legs as f64);
+        }
     }
 }

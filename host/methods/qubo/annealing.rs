@@ -3,13 +3,14 @@
 use super::model::Model;
 use super::population_annealing::{PopulationAnneal, best_first, fewest_sweeps, is_same_floor};
 use super::presolve::steps::Structure;
+use super::recombination::Recombination;
 use super::signs::random_bits;
 use crate::engine::bits::{pack, unpack};
 use crate::engine::{
     Allowance, Check, Flow, Growth, Individual, Launcher, LocalSearch, Method, Opened, Prospect,
     Run, Turn,
 };
-use warpsearch_kernels::Cooling;
+use warpsearch_kernels::{Cooling, PACK};
 
 pub fn suits(model: &Model<'_>) -> Option<Prospect> {
     // On a dense spin glass, the memetic method's own anneals do as well.
@@ -23,10 +24,15 @@ pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
     let natural = || model.annealers.natural(run, model.anneals_in_packs());
     let width = run.width(natural, model.fixed_width())?;
     let shortest = TUNED.first_sweeps.max(fewest_sweeps(width as usize));
+    let is_narrow = (PACK..TUNED.overlapping_width).contains(&(width as usize));
+    let clusters = model.clusters.as_ref().filter(|_| is_narrow);
     Ok(Some(Box::new(Annealing {
         model,
         annealers: model.annealers.launcher(run, width)?.packed(),
         shortest,
+        recombination: clusters
+            .and_then(|clusters| Recombination::new(model.energy, clusters, model.cooling)),
+        ancestors: Vec::new(),
         sweeps: shortest,
         gaining_sweeps: shortest,
         best: Individual::default(),
@@ -71,6 +77,11 @@ struct Settings {
     /// From this width on, a reheating's results are merged while the next one runs, which keeps a
     /// GPU busy. It goes by the width alone, so that the result is the same on a CPU.
     overlapping_width: usize,
+    /// Anneals of fewer sweeps are not worth recombining.
+    recombined_from: u64,
+    /// The elite solution has up to so many ancestors: each generation's best, and some of its runners-up.
+    most_ancestors: usize,
+    ancestors_per_generation: usize,
     /// Anneals of fewer sweeps are not worth reheating.
     reheated_from: u64,
     /// A reheating skips these shares of the schedule in turn, and is this many times shorter.
@@ -99,6 +110,9 @@ const TUNED: Settings = Settings {
     sweeps_per_merge: 16,
     merged: [64, 256],
     overlapping_width: 1024,
+    recombined_from: 100,
+    most_ancestors: 12,
+    ancestors_per_generation: 2,
     reheated_from: 256,
     skipped_shares: [0.3, 0.4, 0.5],
     reheat_shortening: 16,
@@ -117,6 +131,10 @@ struct Annealing<'a> {
     annealers: Launcher,
     /// The sweeps of its shortest anneals.
     shortest: u64,
+    /// A wide generation has none, since its small anneals would leave a GPU idle.
+    recombination: Option<Recombination<'a>>,
+    /// The best of the last generations, packed, which the elite solution is recombined with.
+    ancestors: Vec<Individual>,
     sweeps: u64,
     /// The length of the last anneals that beat the elite solution.
     gaining_sweeps: u64,
@@ -196,7 +214,17 @@ impl Annealing<'_> {
                 break;
             }
         }
+        self.recombine(run, &annealed, sweeps)?;
+        annealed.truncate(TUNED.ancestors_per_generation);
+        self.ancestors.extend(annealed);
         Ok(())
+    }
+
+    fn recombine(&mut self, run: &mut Run<'_>, others: &[Individual], sweeps: u64) -> Flow<()> {
+        match self.recombination.as_mut().filter(|_| sweeps >= TUNED.recombined_from) {
+            Some(recombination) => recombination.improve(run, &mut self.best, others, sweeps),
+            None => Ok(()),
+        }
     }
 
     /// All searches melt the best a little and freeze it again, each in its own way.
@@ -239,9 +267,19 @@ impl Annealing<'_> {
 
     /// True if the elite solution gained.
     fn merge_with_elite(&mut self, run: &mut Run<'_>) -> Flow<bool> {
-        let elite =
-            self.elite.take().map(|elite| Individual { solution: pack(&elite.solution), ..elite });
-        self.absorb(run, elite.as_slice())?;
+        let packed =
+            |one: &Individual| Individual { cost: one.cost, solution: pack(&one.solution) };
+        let (elite, mut ancestors) = (self.elite.take(), std::mem::take(&mut self.ancestors));
+        ancestors.push(packed(&self.best));
+        ancestors.drain(..ancestors.len().saturating_sub(TUNED.most_ancestors));
+        if let Some(elite) = &elite {
+            self.absorb(run, &[packed(elite)])?;
+            if elite.cost < self.best.cost {
+                self.best.clone_from(elite);
+            }
+            self.recombine(run, &ancestors, self.sweeps)?;
+        }
+        self.ancestors = ancestors;
         let gained = elite.is_none_or(|elite| self.best.cost < elite.cost);
         self.elite = Some(std::mem::take(&mut self.best));
         self.is_exhausted &= !gained;

@@ -4,6 +4,7 @@
 //! those, so each can be taken from either solution on its own merits.
 
 use super::energy::Energy;
+use crate::Term;
 use crate::backend::Buffer;
 use crate::engine::{Check, Flow, Individual};
 use bytemuck::Pod;
@@ -18,6 +19,13 @@ pub struct Clusters<'a> {
     inputs: Arc<Buffer>,
     /// Flipping every variable changes nothing, as in Max-Cut.
     symmetric: bool,
+}
+
+/// The model whose variables say which blocks of a solution are flipped.
+pub struct Blocks {
+    pub count: usize,
+    pub of_variable: Vec<u32>,
+    pub terms: Vec<Term>,
 }
 
 impl<'a> Clusters<'a> {
@@ -41,6 +49,60 @@ impl<'a> Clusters<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Joins the neighbours that have equal `patterns`.
+    pub fn contract(&self, signs: &[i32], patterns: &[u32]) -> Blocks {
+        match self.couplings.entry_bytes {
+            2 => self.contract_in::<i16>(signs, patterns),
+            4 => self.contract_in::<i32>(signs, patterns),
+            _ => self.contract_in::<i64>(signs, patterns),
+        }
+    }
+
+    fn contract_in<W: Word + Pod>(&self, signs: &[i32], patterns: &[u32]) -> Blocks {
+        let Couplings { starts, columns, entries, unit, .. } = self.couplings;
+        let (starts, columns) = (self.inputs.array(starts), self.inputs.array(columns));
+        let (entries, n) = (self.inputs.array(entries.cast::<W>()), signs.len());
+        let mut blocks = Blocks { count: 0, of_variable: vec![u32::MAX; n], terms: Vec::new() };
+        let (mut waiting, mut sums, mut touched) = (Vec::new(), vec![0; n], Vec::new());
+        for seed in 0..n {
+            if blocks.of_variable[seed] != u32::MAX {
+                continue;
+            }
+            let (block, mut twice_rise) = (blocks.count as u32, 0);
+            blocks.of_variable[seed] = block;
+            waiting.push(seed);
+            while let Some(i) = waiting.pop() {
+                let (row, mut field) = (starts[i] as usize..starts[i + 1] as usize, 0);
+                for (&j, entry) in columns[row.clone()].iter().zip(&entries[row]) {
+                    let (j, entry) = (j as usize, entry.wide());
+                    let other = blocks.of_variable[j];
+                    if patterns[j] == patterns[i] {
+                        // A coupling within a block is seen from both ends.
+                        field += entry;
+                        if other == u32::MAX {
+                            blocks.of_variable[j] = block;
+                            waiting.push(j);
+                        }
+                        continue;
+                    }
+                    field += entry * i64::from(1 - signs[j]);
+                    if other != u32::MAX {
+                        touched.push(other);
+                        sums[other as usize] += entry * i64::from(signs[i] * signs[j]);
+                    }
+                }
+                twice_rise += (2 * self.linear[i] + unit * field) * i64::from(signs[i]);
+            }
+            blocks.terms.push((block, block, (twice_rise / 2) as f64));
+            for other in touched.drain(..) {
+                let coupling = unit * std::mem::take(&mut sums[other as usize]);
+                blocks.terms.extend((coupling != 0).then_some((other, block, coupling as f64)));
+            }
+            blocks.count += 1;
+        }
+        blocks
     }
 
     fn merge_oriented<W: Word + Pod>(

@@ -14,6 +14,8 @@ use std::collections::BTreeMap;
 
 /// The matching cannot be interrupted, and takes up to this many seconds per variable.
 const SECONDS_PER_VARIABLE: f64 = 5e-5;
+/// It takes about this long with weights of one size, and longer with others.
+const USUAL_SECONDS_PER_VARIABLE: f64 = 1e-5;
 const MOST_VARIABLES: usize = 100_000;
 /// A torus has at most three edges per variable. The rest is for those that cross others.
 const MOST_EDGES_PER_VARIABLE: f64 = 3.1;
@@ -23,7 +25,10 @@ const PATIENCE: usize = 12;
 pub fn suits(model: &Model<'_>) -> Option<Prospect> {
     let (energy, n) = (model.energy, model.energy.size());
     let is_sparse = energy.pairs as f64 <= MOST_EDGES_PER_VARIABLE * n as f64;
-    let prospect = Prospect { share: 1.0, first_turn_nanoseconds: 10.0 * model.pass_nanoseconds() };
+    let prospect = Prospect {
+        share: 1.0,
+        first_turn_nanoseconds: 1e9 * USUAL_SECONDS_PER_VARIABLE * n as f64,
+    };
     (n <= MOST_VARIABLES && is_sparse && energy.is_symmetric()).then_some(prospect)
 }
 

@@ -19,6 +19,7 @@ mod penalties;
 mod population_annealing;
 pub mod presolve;
 mod programs;
+mod recombination;
 mod recovery;
 pub mod sampling;
 pub mod search;

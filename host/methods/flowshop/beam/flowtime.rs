@@ -17,19 +17,18 @@ pub fn guide(table: &Table, ranking: Ranking, placed: usize) -> Guide {
 }
 
 impl Table {
-    /// Offers the children of node number `parent` to the shortlist.
+    /// Offers the children of node number `parent` to the shortlist. It has `left` open jobs.
     #[inline(always)]
     pub fn expand_prefix<S: Simd>(
         &self,
         simd: S,
         parent: usize,
         (floats, open): (&[f32], &[u16]),
-        (ceiling, guide): (f32, Guide),
+        (ceiling, guide, left): (f32, Guide, f32),
         list: &mut Shortlist,
     ) {
         let (m, zero) = (self.machines, f32x16::splat(simd, 0.0));
         let (fronts, works, so_far) = (&floats[..m], &floats[m..2 * m], floats[2 * m]);
-        let left = open.iter().map(|word| word.count_ones()).sum::<u32>() as f32;
         // The first machines' idle time matters most early on, and the last machines' at the end.
         let tilt = 0.6 * (1.3 * left / self.jobs as f32 - 0.3);
         let (work, fade) = (works.iter().sum::<f32>(), 2.0 * tilt / m as f32);

@@ -66,7 +66,8 @@ impl Level {
 
 /// How the children of one depth are ranked.
 enum Rules {
-    Flowtime(Guide),
+    /// With the number of open jobs.
+    Flowtime(Guide, usize),
     Bounds(Guide),
     Paths(PathGuide),
 }
@@ -136,7 +137,9 @@ impl<'a> Beam<'a> {
             }
             let (table, words) = (&*table, table.node_words());
             let rules = match ranking {
-                _ if table.flowtime => Rules::Flowtime(flowtime::guide(table, ranking, depth + 1)),
+                _ if table.flowtime => {
+                    Rules::Flowtime(flowtime::guide(table, ranking, depth + 1), n - depth)
+                }
                 Ranking::Paths(tilt) if depth + 1 < n => {
                     let (mut node, mut open) = (vec![0.0; floats], vec![0; words]);
                     parents.build(table, steps.get(leader).copied(), &mut node, &mut open);
@@ -194,7 +197,7 @@ impl<'a> Beam<'a> {
             leader = ids.partition_point(|&id| id < best as u32);
             steps = ids.iter().map(|&id| table.step(id)).collect();
             for (id, step) in ids.iter_mut().zip(&steps) {
-                *id += 2 * (table.columns[step.column as usize] as u32 - step.column);
+                *id = *id - 2 * step.column + 2 * table.columns[step.column as usize] as u32;
             }
             trail.push(ids);
             std::mem::swap(&mut parents, &mut level);
@@ -246,18 +249,23 @@ impl Vectorized for Task<'_> {
     #[inline(always)]
     fn run<S: fearless_simd::Simd>(self, simd: S) {
         let (table, mut space) = (self.table, self.table.workspace());
-        let mut weights = PathWeights::new(table.machines);
+        let (mut weights, mut room) =
+            (PathWeights::new(table.machines), vec![0; table.node_words()]);
         let nodes = self
             .floats
             .chunks_mut(table.node_floats())
             .zip(self.open.chunks_mut(table.node_words()));
         for (node, (floats, open)) in (self.first..).zip(nodes) {
             self.parents.build(table, self.steps.get(node).copied(), floats, open);
-            let (built, list) = ((&*floats, &*open), &mut *self.list);
+            let (built, list) = ((&*floats, table.eligible(open, &mut room)), &mut *self.list);
             match self.rules {
-                Rules::Flowtime(guide) => {
-                    table.expand_prefix(simd, node, built, (self.ceiling, *guide), list)
-                }
+                Rules::Flowtime(guide, left) => table.expand_prefix(
+                    simd,
+                    node,
+                    built,
+                    (self.ceiling, *guide, *left as f32),
+                    list,
+                ),
                 Rules::Bounds(guide) => {
                     table.expand(simd, node, built, (self.ceiling, *guide), &mut space, list)
                 }

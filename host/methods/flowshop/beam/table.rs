@@ -6,6 +6,7 @@
 
 use super::fit::{FITTED, PathFit};
 use crate::methods::flowshop::times::Times;
+use std::collections::HashMap;
 
 pub const LANES: usize = 16;
 
@@ -23,6 +24,10 @@ pub struct Table {
     pub jobs: usize,
     /// The job in each column. Those that every node has placed are left out as a pass goes on.
     pub columns: Vec<usize>,
+    /// Each column's first job with the same times. Such twins stand side by side.
+    kinds: Vec<usize>,
+    /// By group, the columns that follow a twin. It is empty if there are no twins.
+    followers: Vec<u16>,
     pub machines: usize,
     /// For each side: by group of columns, then machine in that side's order.
     pub groups: [Vec<[f32; LANES]>; 2],
@@ -41,11 +46,14 @@ impl Table {
         let flowtime = times.flowtime;
         let largest = times.longest_path() as f64 * if flowtime { jobs as f64 } else { 1.0 };
         let divisor = (largest / f64::from(1 << 24)).max(1.0);
-        let time = |job: usize, machine: usize| {
-            times
-                .values
-                .get(job * machines + machine)
-                .map_or(0.0, |&time| (time as f64 / divisor) as f32)
+        let mut firsts = HashMap::new();
+        let kind = |(job, row)| (*firsts.entry(row).or_insert(job), job);
+        let mut sorted: Vec<(usize, usize)> = times.rows().enumerate().map(kind).collect();
+        sorted.sort_unstable();
+        let (kinds, columns): (Vec<_>, Vec<_>) = sorted.into_iter().unzip();
+        let time = |column: usize, machine: usize| {
+            let time = |&job: &usize| times.values[job * machines + machine] as f64 / divisor;
+            columns.get(column).map_or(0.0, time) as f32
         };
         let groups = [false, true].map(|mirrored| {
             let cell = |cell: usize| {
@@ -63,8 +71,20 @@ impl Table {
             excess * excess
         };
         let variance = (0..jobs * machines).map(square).sum::<f64>() / (jobs * machines) as f64;
-        let (columns, deviation) = ((0..jobs).collect(), variance.sqrt().max(1.0) as f32);
-        Self { jobs, columns, machines, groups, flowtime, loads, deviation, divisor, fit: FITTED }
+        let (followers, deviation) = (followers(&kinds), variance.sqrt().max(1.0) as f32);
+        Self {
+            jobs,
+            columns,
+            kinds,
+            followers,
+            machines,
+            groups,
+            flowtime,
+            loads,
+            deviation,
+            divisor,
+            fit: FITTED,
+        }
     }
 
     /// The same with only the `kept` columns.
@@ -80,7 +100,30 @@ impl Table {
             (0..kept.len().div_ceil(LANES) * m).map(cell).collect()
         });
         let columns = kept.iter().map(|&column| self.columns[column]).collect();
-        Self { columns, groups, loads: self.loads.clone(), ..*self }
+        let kinds: Vec<usize> = kept.iter().map(|&column| self.kinds[column]).collect();
+        Self {
+            columns,
+            followers: followers(&kinds),
+            kinds,
+            groups,
+            loads: self.loads.clone(),
+            ..*self
+        }
+    }
+
+    /// The `open` jobs that may come next. Twins go in their order, or the beam would fill with
+    /// copies of one node.
+    #[inline(always)]
+    pub fn eligible<'a>(&self, open: &'a [u16], room: &'a mut [u16]) -> &'a [u16] {
+        if self.followers.is_empty() {
+            return open;
+        }
+        let mut before = 0;
+        for ((eligible, &open), follows) in room.iter_mut().zip(open).zip(&self.followers) {
+            *eligible = open & !((open << 1 | before >> (LANES - 1)) & follows);
+            before = open;
+        }
+        room
     }
 
     /// The step that a shortlist's id stands for.
@@ -118,6 +161,14 @@ impl Table {
         }
         open[job / LANES] &= !(1 << (job % LANES));
     }
+}
+
+fn followers(kinds: &[usize]) -> Vec<u16> {
+    let mut words = vec![0; kinds.len().div_ceil(LANES)];
+    for column in (1..kinds.len()).filter(|&column| kinds[column] == kinds[column - 1]) {
+        words[column / LANES] |= 1 << (column % LANES);
+    }
+    if words.iter().all(|&word| word == 0) { Vec::new() } else { words }
 }
 
 /// A sum in one fixed order, so that it rounds alike with every instruction set.
