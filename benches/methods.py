@@ -16,6 +16,7 @@ from pathlib import Path
 from statistics import mean, median
 from typing import Any
 
+import families
 from instances import Instance, hard, named
 
 Edge = tuple[int, int, int]
@@ -102,6 +103,14 @@ def matching(pattern: str) -> Source:
     return lambda _: hard(pattern)[0]
 
 
+def generated(name: str) -> Source:
+    def write(folder: Path) -> Instance:
+        (found,) = (each for each in families.write(folder, 1) if each.name == name)
+        return replace(found, best=10**9)
+
+    return write
+
+
 def flowtime(name: str) -> Source:
     return lambda _: replace(hard(f"flowtime/{name}")[0], name=name)
 
@@ -115,6 +124,14 @@ GROUPS: dict[str, tuple[list[Source], str]] = {
         "sparse-annealing",
     ),
     "QAP, sparse and planted": (public("dre56 dre90 dre110"), "sparse-annealing"),
+    "QAP, a graph on a line and a tour": (
+        [
+            generated("cliques-on-a-line"),
+            generated("geometric-on-a-line"),
+            generated("tour-of-towns"),
+        ],
+        "segments",
+    ),
     "Graph matching, noisy": (
         [matched_graphs("plain", 300, 0.3, 1, 0.03), matched_graphs("weighted", 300, 1, 99, 0.01)],
         "relaxation",
@@ -142,6 +159,7 @@ GROUPS: dict[str, tuple[list[Source], str]] = {
         [*public("ta051 ta081 ta101 VFR200_40_2"), flowtime("ta071")],
         "beam iterated-greedy",
     ),
+    "Flow shop, 50 × 20": (public("ta053 ta054 ta055"), "memetic"),
 }
 
 

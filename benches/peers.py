@@ -88,7 +88,9 @@ def _logged(instance: Instance, command: list[str], text: str) -> Finish | None:
     with tempfile.NamedTemporaryFile("w") as file:
         file.write(text)
         file.flush()
-        log = subprocess.check_output([command[0], file.name, *command[1:]], text=True, stderr=subprocess.DEVNULL)
+        log = subprocess.check_output(
+            [command[0], file.name, *command[1:]], text=True, stderr=subprocess.DEVNULL
+        )
     lines = re.findall(r"^(?:BEST )?(-?\d+) ([\d.]+)$", log, re.MULTILINE)
     return _best(instance, [(int(value), float(at)) for value, at in lines])
 

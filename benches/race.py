@@ -77,7 +77,7 @@ def choose(names: list[str], folder: Path, draw: int) -> list[Instance]:
 
 def summarise(field: list[Instance], ratios: list[list[float]]) -> None:
     """The medians by suite and kind, with one for each build."""
-    groups = defaultdict(list)
+    groups: dict[str, list[list[float]]] = defaultdict(list)
     for instance, each in zip(field, ratios, strict=True):
         kind = KINDS.get(instance.problem, "flowtimes")
         for group in ["classic"] if instance.best else ["unusual", f"unusual {kind}"]:

@@ -1,5 +1,5 @@
 //! The one memetic driver. In each *epoch* it founds a population, and then breeds children and
-//! improves them by tabu search until they stop gaining. A turn is one generation.
+//! improves them by a local search until they stop gaining. A turn is one generation.
 
 use super::allowance::Allowance;
 use super::halt::Flow;
@@ -54,7 +54,7 @@ pub trait Evolution: Genetics {
 pub struct Memetic<E> {
     evolution: E,
     walkers: Launcher,
-    annealers: Launcher,
+    annealers: Option<Launcher>,
     /// This epoch's number and sizes.
     number: usize,
     epoch: Epoch,
@@ -69,8 +69,8 @@ pub struct Memetic<E> {
 }
 
 impl<E: Evolution> Memetic<E> {
-    /// The two launchers have one width.
-    pub fn new(evolution: E, walkers: Launcher, annealers: Launcher) -> Self {
+    /// The two launchers have one width. Without `annealers`, no founder is annealed.
+    pub fn new(evolution: E, walkers: Launcher, annealers: Option<Launcher>) -> Self {
         let mut memetic = Self {
             epoch: evolution.epoch(0),
             evolution,
@@ -111,8 +111,10 @@ impl<E: Evolution> Memetic<E> {
         let Epoch { anneal, unannealed_period, walk, .. } = self.epoch;
         let mut starts = self.walkers.fresh(run, &|stream| self.evolution.random(stream));
         let skips = |period: usize| self.founding_generations.is_multiple_of(period);
-        if let Some(anneal) = anneal.filter(|_| !unannealed_period.is_some_and(skips)) {
-            starts = solutions_of(self.annealers.improve(run, &starts, anneal)?);
+        if let Some((anneal, annealers)) = anneal.zip(self.annealers.as_mut())
+            && !unannealed_period.is_some_and(skips)
+        {
+            starts = solutions_of(annealers.improve(run, &starts, anneal)?);
         }
         self.population.admit(&self.evolution, self.walkers.improve(run, &starts, walk)?);
         (self.least, self.founding_generations) =

@@ -117,7 +117,7 @@ impl<W: Word> Tabu<W> {
             ($count:literal: $($turn:literal)*) => {
                 while first + ($count - 1) * step < end {
                     let changes = [$(change(first + $turn * step)),*];
-                    $(self.update_stretch(team, rule, first + $turn * step, &mut minima, inlined!(|_| changes[$turn].as_ref()));)*
+                    $(self.update_stretch(team, rule, first + $turn * step, &mut minima, &inlined!(|_| changes[$turn].as_ref()));)*
                     first += $count * step;
                 }
             };
@@ -127,7 +127,7 @@ impl<W: Word> Tabu<W> {
             together!(2: 0 1);
         }
         while first < end {
-            self.update_stretch(team, rule, first, &mut minima, inlined!(|i| change(i)));
+            self.update_stretch(team, rule, first, &mut minima, &change);
             first += step;
         }
         minima
@@ -140,7 +140,7 @@ impl<W: Word> Tabu<W> {
         rule: Rule<W>,
         first: Index,
         minima: &mut Minima<<Vector<T, W> as Lanes>::Condensed>,
-        change: impl Fn(Index) -> Option<Change>,
+        change: &impl Fn(Index) -> Option<Change>,
     ) {
         let (model, mut least) = (&self.model, team.splat(W::MAX));
         for part in 0..T::POLICY.unroll {

@@ -94,3 +94,34 @@ fn the_run_goes_on_without_a_method_that_panics_and_says_so() {
     let [note] = &outcome.notes[..] else { panic!("{:?}", outcome.notes) };
     assert!(["`second`", "on purpose", FAILURE].iter().all(|part| note.contains(part)), "{note}");
 }
+
+#[test]
+fn a_method_that_lags_gives_way() {
+    struct Lagging<'a>(&'a Cell<u32>);
+
+    impl Method for Lagging<'_> {
+        fn turn(&mut self, run: &mut Run<'_>, _: Allowance) -> Flow<Turn> {
+            self.0.set(self.0.get() + 1);
+            run.offer(5, 0, &[0, 1, 2]);
+            run.spend(1).map(|()| Turn::Lags(9))
+        }
+
+        fn step_nanoseconds(&self) -> f64 {
+            1000.0
+        }
+    }
+
+    let turns = Turns::default();
+    let even = |_: &Turns| Some(Prospect { share: 1.0, first_turn_nanoseconds: 0.0 });
+    let listings = vec![
+        Listing::general("first", even, |_, turns| scripted(&turns.0[0], |_| 0)),
+        Listing::special("second", Site::Host, even, |_, turns| {
+            Ok(Some(Box::new(Lagging(&turns.0[1]))))
+        }),
+    ];
+    with_run(&generate("qap3").unwrap().problem, 1, 2040, |run| {
+        _ = run_portfolio(run, &turns, listings, 1);
+        Ok(())
+    });
+    assert!((38..=42).contains(&turns.0[1].get()), "{}", turns.0[1].get());
+}

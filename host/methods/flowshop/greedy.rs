@@ -19,6 +19,8 @@ struct Settings {
     with_setups: ForObjective,
     /// Its weight beside the beams' while neither gains.
     share: f64,
+    /// Up to this many times, a round is so short that the first need not wait for the beams.
+    most_prompt_times: usize,
     growth: Growth,
     /// A turn is the last, and fills its allowance, if that has room for fewer than this many of it.
     last_turn_room: f64,
@@ -43,6 +45,7 @@ const TUNED: Settings = Settings {
     flowtime: ForObjective { rule: Rule::Greedy, removals: 6 },
     with_setups: ForObjective { rule: Rule::Greedy, removals: 6 },
     share: 0.3,
+    most_prompt_times: 2500,
     growth: Growth::by(2, 1),
     last_turn_room: 3.0,
     heating: 0.5,
@@ -53,20 +56,26 @@ const TUNED: Settings = Settings {
 };
 
 pub fn suits(model: &Model<'_>) -> Option<Prospect> {
-    Some(Prospect { share: TUNED.share, first_turn_nanoseconds: model.step_nanoseconds() })
+    let is_small = model.times.values.len() <= TUNED.most_prompt_times;
+    let first_turn_nanoseconds = if is_small { 0.0 } else { model.step_nanoseconds() };
+    Some(Prospect { share: TUNED.share, first_turn_nanoseconds })
 }
 
-pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
-    fn program<W: Word + Pod>(times: &Times, tuned: &ForObjective) -> Program {
+/// The kernel, with the rule that suits the objective.
+pub fn program(run: &Run<'_>, times: &Times) -> Program {
+    fn program_in<W: Word + Pod>(times: &Times, tuned: &ForObjective) -> Program {
         Programs::<W>::new(times).insertion(tuned.rule, tuned.removals)
     }
-    let times = model.times;
     let tuned = match times {
         _ if !times.setups.is_empty() => &TUNED.with_setups,
         _ if times.flowtime => &TUNED.flowtime,
         _ => &TUNED.makespan,
     };
-    let program = with_word!(run, times.word_bound(), program(times, tuned));
+    with_word!(run, times.word_bound(), program_in(times, tuned))
+}
+
+pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
+    let (times, program) = (model.times, program(run, model.times));
     Ok(Some(Box::new(Greedy {
         model,
         walkers: Launcher::filling(run, &program)?,

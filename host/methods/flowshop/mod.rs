@@ -4,6 +4,7 @@ mod beam;
 mod beams;
 mod greedy;
 pub mod list;
+mod memetic;
 mod model;
 pub mod programs;
 pub mod search;

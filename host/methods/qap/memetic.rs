@@ -63,7 +63,7 @@ pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
     let (walkers, annealers) =
         (model.launcher(run, &model.walk)?, model.launcher(run, &model.anneal)?);
     let assignments = Assignments { model, annealing_pays: model.annealing_pays() };
-    Ok(Some(Box::new(Memetic::new(assignments, walkers, annealers))))
+    Ok(Some(Box::new(Memetic::new(assignments, walkers, Some(annealers)))))
 }
 
 /// Assignments that differ only by twins are the same.

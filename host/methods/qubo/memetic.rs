@@ -32,7 +32,7 @@ pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
     Ok(Some(Box::new(Memetic::new(
         Signs { size, symmetric, cooling: model.cooling },
         walkers,
-        annealers,
+        Some(annealers),
     ))))
 }
 

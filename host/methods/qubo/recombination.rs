@@ -120,11 +120,11 @@ mod tests {
                 let energy = Energy::new(&qubo, &mut || Ok(()))?;
                 let programs = Programs::<i32>::new(&energy, None, &mut || Ok(()))?;
                 let clusters = Clusters::new(&energy, programs.couplings, programs.inputs);
-                let signs = random_signs(200, Stream::new(1, seed as u64));
+                let signs = random_signs(200, Stream::new(1, seed));
                 let patterns: Vec<u32> =
                     random_numbers(200, 0, 2, seed).iter().map(|&x| x as u32).collect();
                 let blocks = clusters.contract(&signs, &patterns);
-                let flips = random_signs(blocks.count, Stream::new(2, seed as u64));
+                let flips = random_signs(blocks.count, Stream::new(2, seed));
                 let flipped: Vec<i32> = signs
                     .iter()
                     .zip(&blocks.of_variable)
