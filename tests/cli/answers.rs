@@ -71,7 +71,9 @@ fn the_result_credits_its_methods_and_leaves_out_those_named() {
     assert!(desk.ends(0, &format!("{run} --verbose --report r.html")).1.contains("improvements"));
     assert!(desk.read("r.html").contains("<td>iterated-greedy</td>"));
     assert!(
-        desk.ends(0, &format!("{run} --without beam,iterated-greedy")).1.contains("starting point")
+        desk.ends(0, &format!("{run} --without beam,iterated-greedy,memetic"))
+            .1
+            .contains("starting point")
     );
     desk.refuses(&format!("{run} --without beams"), &["`beams`", "iterated-greedy"]);
 }
