@@ -27,9 +27,9 @@ class Case(NamedTuple):
 
 CASES = [
     Case("G22", "memetic", 128, 31 * 2000 / 32, (512, 8192)),
-    Case("G81", "matching", 32, 20 * 20_000 / 32, (512, 8192)),
+    Case("G81", "matching", 32, 18.3 * 20_000 / 32, (512, 8192)),
     Case("tai100a", "annealing,relaxation", 4, 1940, (4800, 40_000)),
-    Case("p3000.1", "annealing", 4, 900, (48_400, 150_000)),
+    Case("p3000.1", "annealing", 4, 1090, (48_400, 150_000)),
 ]
 
 
