@@ -25,7 +25,8 @@ pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
     let width = run.width(natural, model.fixed_width())?;
     let shortest = TUNED.first_sweeps.max(fewest_sweeps(width as usize));
     let is_narrow = (PACK..TUNED.overlapping_width).contains(&(width as usize));
-    let clusters = model.clusters.as_ref().filter(|_| is_narrow);
+    let is_small = model.energy.size() <= TUNED.most_recombined_variables;
+    let clusters = model.clusters.as_ref().filter(|_| is_narrow && is_small);
     Ok(Some(Box::new(Annealing {
         model,
         annealers: model.annealers.launcher(run, width)?.packed(),
@@ -79,6 +80,8 @@ struct Settings {
     overlapping_width: usize,
     /// Anneals of fewer sweeps are not worth recombining.
     recombined_from: u64,
+    /// On a larger graph, recombining the first rough results takes the time that longer anneals need.
+    most_recombined_variables: usize,
     /// The elite solution has up to so many ancestors: each generation's best, and some of its runners-up.
     most_ancestors: usize,
     ancestors_per_generation: usize,
@@ -111,6 +114,7 @@ const TUNED: Settings = Settings {
     merged: [64, 256],
     overlapping_width: 1024,
     recombined_from: 100,
+    most_recombined_variables: 30_000,
     most_ancestors: 12,
     ancestors_per_generation: 2,
     reheated_from: 256,
