@@ -12,6 +12,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from statistics import mean, median
 from typing import Any
@@ -103,12 +104,13 @@ def matching(pattern: str) -> Source:
     return lambda _: hard(pattern)[0]
 
 
-def generated(name: str) -> Source:
-    def write(folder: Path) -> Instance:
-        (found,) = (each for each in families.write(folder, 1) if each.name == name)
-        return replace(found, best=10**9)
+@cache
+def _families(folder: Path) -> dict[str, Instance]:
+    return {each.name: each for each in families.write(folder, 1)}
 
-    return write
+
+def generated(name: str) -> Source:
+    return lambda folder: replace(_families(folder)[name], best=10**9)
 
 
 def flowtime(name: str) -> Source:

@@ -39,6 +39,7 @@ mod outcome;
 mod output;
 #[doc(hidden)]
 pub mod panics;
+mod permutation;
 mod problem;
 mod runners_up;
 mod solve;

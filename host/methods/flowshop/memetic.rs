@@ -6,6 +6,7 @@ use crate::engine::{
     Epoch, Evolution, Genetics, Growth, Launcher, LocalSearch, Memetic, Opened, Prospect, Run,
     random_permutation,
 };
+use crate::permutation::inverse;
 use warpsearch_kernels::{Cooling, Stream};
 
 /// The tuned numbers.
@@ -23,7 +24,7 @@ struct Settings {
     room_growth: Growth,
     /// A job counts as moved if it is more than this many places away. Orders in which no more than
     /// a share of the jobs have moved count as one.
-    drift: usize,
+    drift: u32,
     near: f64,
     /// An epoch ends after this many children per member without a new best.
     patience: usize,
@@ -61,12 +62,9 @@ struct Orders<'a> {
 
 impl Genetics for Orders<'_> {
     fn distance(&self, a: &[i32], b: &[i32]) -> usize {
-        let mut place = vec![0; a.len()];
-        a.iter().enumerate().for_each(|(at, &job)| place[job as usize] = at);
-        b.iter()
-            .enumerate()
-            .filter(|&(at, &job)| place[job as usize].abs_diff(at) > TUNED.drift)
-            .count()
+        let place = inverse(a);
+        let has_moved = |&(at, &job): &(i32, &i32)| place[job as usize].abs_diff(at) > TUNED.drift;
+        (0..).zip(b).filter(has_moved).count()
     }
 
     /// A stretch of the mother's jobs, at either end or within, takes the order that they have in the father.

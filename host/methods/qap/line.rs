@@ -3,9 +3,10 @@
 //! When a segment passes one more facility, the change in cost follows from the *pull* on each: its
 //! flow to the right less that to the left. So one scan prices all the places that it could go to.
 
-use super::sparse_flows::{Partner, SparseFlows, inverse};
+use super::sparse_flows::{Partner, SparseFlows};
 use super::walks::{Dice, Moves, Throw};
 use crate::engine::{Individual, random_permutation};
+use crate::permutation::inverse;
 use std::ops::Range;
 use std::sync::Arc;
 use warpsearch_kernels::Stream;

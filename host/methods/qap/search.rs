@@ -6,13 +6,13 @@ use super::presolve::roles::exchanged;
 use super::presolve::steps::presolve;
 use super::presolve::twins::Twins;
 use super::programs::Programs;
-use super::sparse_flows::inverse;
 use super::temperature::schedule;
 use super::terms::Terms;
 use crate::engine::{
     FIXED_WIDTH, Flow, Run, Schedule, multistart_program, random_permutation, run_portfolio,
     with_partner, with_word,
 };
+use crate::permutation::inverse;
 use crate::{Algorithm, Qap, StopReason};
 use bytemuck::Pod;
 use warpsearch_kernels::Word;

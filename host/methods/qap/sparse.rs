@@ -120,6 +120,8 @@ mod tests {
             if [0, 1, SIZE - 1].contains(&(j - i)) { (1 + (i + j) % 5) as f64 } else { 0.0 }
         });
         let dense = random_numbers(SIZE * SIZE, 1, 9, 1);
+        let qap = Qap::new(ring.clone(), dense.clone()).unwrap();
+        assert!(Terms::new(&qap, &mut || Ok(())).is_ok_and(|terms| !terms.linear().is_empty()));
         assert!(anneal(&ring, &dense, swaps) < 0.75 * 5.0 * ring.iter().sum::<f64>());
     }
 

@@ -2,6 +2,7 @@
 
 use super::terms::{Terms, each_row};
 use crate::engine::{Check, Flow, Individual};
+use crate::permutation::inverse;
 
 /// The most partners that a facility may have on average, and the most as a share of all.
 const MOST_PARTNERS: usize = 16;
@@ -21,12 +22,6 @@ pub struct SparseFlows {
     distances: Vec<i64>,
     /// By location, then facility. Empty if it is all zero.
     linear: Vec<i64>,
-}
-
-pub fn inverse(permutation: &[i32]) -> Vec<i32> {
-    let mut inverse = vec![0; permutation.len()];
-    (0..).zip(permutation).for_each(|(from, &to)| inverse[to as usize] = from);
-    inverse
 }
 
 impl SparseFlows {

@@ -3,10 +3,11 @@
 //! A swap is priced from the partners alone. Nearly every random swap is hopeless there, so a
 //! proposal moves a facility to one of the places nearest to one of its partners.
 
-use super::sparse_flows::{Partner, SparseFlows, inverse};
+use super::sparse_flows::{Partner, SparseFlows};
 use super::terms::each_row;
 use super::walks::{Dice, Moves, Throw};
 use crate::engine::{Check, Flow, Individual, random_permutation};
+use crate::permutation::inverse;
 use std::sync::Arc;
 use warpsearch_kernels::Stream;
 

@@ -3,10 +3,11 @@
 //! The places then form a tour, and such a move changes only two or three of its legs. A path is a
 //! ring with one more place, from which all others are no distance away.
 
-use super::sparse_flows::{SparseFlows, inverse};
+use super::sparse_flows::SparseFlows;
 use super::terms::each_row;
 use super::walks::{Dice, Moves};
 use crate::engine::{Check, Flow, Individual, random_permutation};
+use crate::permutation::inverse;
 use std::sync::Arc;
 use warpsearch_kernels::Stream;
 

@@ -12,6 +12,17 @@ use std::sync::Arc;
 use warpsearch_kernels::Word;
 use warpsearch_kernels::qubo::Couplings;
 
+/// Calls a method of [`Clusters`] with the word in which its couplings are stored.
+macro_rules! with_entries {
+    ($clusters:ident.$method:ident($($argument:expr),*)) => {
+        match $clusters.couplings.entry_bytes {
+            2 => $clusters.$method::<i16>($($argument),*),
+            4 => $clusters.$method::<i32>($($argument),*),
+            _ => $clusters.$method::<i64>($($argument),*),
+        }
+    };
+}
+
 /// The sparse rows that the kernels use.
 pub struct Clusters<'a> {
     linear: &'a [i64],
@@ -41,11 +52,7 @@ impl<'a> Clusters<'a> {
         for (orientation, differences) in [(1, differences), (-1, n - differences)] {
             // The mirror image of a close solution differs in one giant cluster, which gains nothing.
             if if self.symmetric { 3 * differences <= 2 * n } else { orientation == 1 } {
-                match self.couplings.entry_bytes {
-                    2 => self.merge_oriented::<i16>(member, other, orientation, check)?,
-                    4 => self.merge_oriented::<i32>(member, other, orientation, check)?,
-                    _ => self.merge_oriented::<i64>(member, other, orientation, check)?,
-                }
+                with_entries!(self.merge_oriented(member, other, orientation, check))?;
             }
         }
         Ok(())
@@ -53,11 +60,7 @@ impl<'a> Clusters<'a> {
 
     /// Joins the neighbours that have equal `patterns`.
     pub fn contract(&self, signs: &[i32], patterns: &[u32]) -> Blocks {
-        match self.couplings.entry_bytes {
-            2 => self.contract_in::<i16>(signs, patterns),
-            4 => self.contract_in::<i32>(signs, patterns),
-            _ => self.contract_in::<i64>(signs, patterns),
-        }
+        with_entries!(self.contract_in(signs, patterns))
     }
 
     fn contract_in<W: Word + Pod>(&self, signs: &[i32], patterns: &[u32]) -> Blocks {

@@ -3,6 +3,7 @@
 
 use crate::engine::{Check, Flow};
 use crate::methods::qap::terms::{Terms, each_row};
+use crate::permutation::inverse;
 use std::borrow::Cow;
 use warpsearch_kernels::Stream;
 
@@ -45,10 +46,9 @@ impl Twins {
         if self.kinds.is_empty() {
             return other.into();
         }
-        let (mut aligned, mut occupant) = (other.to_vec(), vec![0; other.len()]);
-        (0..other.len()).for_each(|i| occupant[other[i] as usize] = i);
+        let (mut aligned, mut occupant) = (other.to_vec(), inverse(other));
         for (i, kind) in self.kinds.iter().enumerate() {
-            let j = occupant[model[i] as usize];
+            let j = occupant[model[i] as usize] as usize;
             if self.kinds[j] == *kind {
                 occupant.swap(aligned[i] as usize, aligned[j] as usize);
                 aligned.swap(i, j);

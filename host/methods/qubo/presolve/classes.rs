@@ -6,6 +6,7 @@
 use crate::engine::{Check, Flow, Run};
 use crate::methods::qubo::energy::{Energy, Graph};
 use crate::methods::qubo::stretches::ByteScale;
+use crate::permutation::inverse;
 use std::cmp::Reverse;
 
 /// What a sweep must keep of the variables' order.
@@ -37,14 +38,12 @@ pub fn numbers_by_class(energy: &Energy, order: Order, check: Check<'_>) -> Flow
     let (graph, scale) = (energy.graph(check)?, ByteScale::of(energy));
     let classes = if order == Order::Free { colours(&graph) } else { levels(&graph) };
     check()?;
-    let mut variables: Vec<u32> = (0..graph.len() as u32).collect();
+    let mut variables: Vec<i32> = (0..graph.len() as i32).collect();
     variables.sort_by_cached_key(|&i| {
         let i = i as usize;
         (classes[i], scale.holds(energy.reach(i)), Reverse(graph[i].len().div_ceil(2) as u32))
     });
-    let mut numbers = vec![0; graph.len()];
-    variables.into_iter().zip(0..).for_each(|(i, number)| numbers[i as usize] = number);
-    Ok(numbers)
+    Ok(inverse(&variables).into_iter().map(|number| number as u32).collect())
 }
 
 /// The variables with most neighbours go first, and each takes the lowest colour that is free.
