@@ -25,8 +25,7 @@ pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
     let width = run.width(natural, model.fixed_width())?;
     let shortest = TUNED.first_sweeps.max(fewest_sweeps(width as usize));
     let is_narrow = (PACK..TUNED.overlapping_width).contains(&(width as usize));
-    let is_small = model.energy.size() <= TUNED.most_recombined_variables;
-    let clusters = model.clusters.as_ref().filter(|_| is_narrow && is_small);
+    let clusters = model.clusters.as_ref().filter(|_| is_narrow);
     Ok(Some(Box::new(Annealing {
         model,
         annealers: model.annealers.launcher(run, width)?.packed(),
@@ -36,6 +35,7 @@ pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
         ancestors: Vec::new(),
         sweeps: shortest,
         gaining_sweeps: shortest,
+        lead: 0.0,
         best: Individual::default(),
         elite: None,
         is_exhausted: false,
@@ -80,8 +80,10 @@ struct Settings {
     overlapping_width: usize,
     /// Anneals of fewer sweeps are not worth recombining.
     recombined_from: u64,
-    /// On a larger graph, recombining the first rough results takes the time that longer anneals need.
-    most_recombined_variables: usize,
+    /// On a large graph something always gains a little, and would take the time that longer anneals
+    /// need. So a recombination and a reheating count as gains only from these shares of the `lead` on.
+    recombining_gain: f64,
+    reheating_gain: f64,
     /// The elite solution has up to so many ancestors: each generation's best, and some of its runners-up.
     most_ancestors: usize,
     ancestors_per_generation: usize,
@@ -114,7 +116,8 @@ const TUNED: Settings = Settings {
     merged: [64, 256],
     overlapping_width: 1024,
     recombined_from: 100,
-    most_recombined_variables: 30_000,
+    recombining_gain: 0.05,
+    reheating_gain: 0.01,
     most_ancestors: 12,
     ancestors_per_generation: 2,
     reheated_from: 256,
@@ -142,6 +145,8 @@ struct Annealing<'a> {
     sweeps: u64,
     /// The length of the last anneals that beat the elite solution.
     gaining_sweeps: u64,
+    /// By how much the last generation's merged best beat its median.
+    lead: f64,
     /// The best of this turn, and of those before it.
     best: Individual,
     elite: Option<Individual>,
@@ -218,6 +223,8 @@ impl Annealing<'_> {
                 break;
             }
         }
+        let median = annealed.get(annealed.len() / 2).map_or(self.best.cost, |one| one.cost);
+        self.lead = median.abs_diff(self.best.cost) as f64;
         self.recombine(run, &annealed, sweeps)?;
         annealed.truncate(TUNED.ancestors_per_generation);
         self.ancestors.extend(annealed);
@@ -225,8 +232,11 @@ impl Annealing<'_> {
     }
 
     fn recombine(&mut self, run: &mut Run<'_>, others: &[Individual], sweeps: u64) -> Flow<()> {
+        let least_gain = TUNED.recombining_gain * self.lead;
         match self.recombination.as_mut().filter(|_| sweeps >= TUNED.recombined_from) {
-            Some(recombination) => recombination.improve(run, &mut self.best, others, sweeps),
+            Some(recombination) => {
+                recombination.improve(run, &mut self.best, others, sweeps, least_gain)
+            }
             None => Ok(()),
         }
     }
@@ -261,7 +271,8 @@ impl Annealing<'_> {
             if !overlaps {
                 self.absorb(run, &std::mem::take(&mut waiting))?;
             }
-            stagnation = if self.best.cost < before { 0 } else { stagnation + 1 };
+            let gained = (before - self.best.cost) as f64 > TUNED.reheating_gain * self.lead;
+            stagnation = if gained { 0 } else { stagnation + 1 };
             if stagnation == TUNED.patience {
                 break;
             }

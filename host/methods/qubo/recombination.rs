@@ -24,6 +24,8 @@ const SWEEPS: RangeInclusive<u64> = 32..=256;
 /// It stops after this many tries in a row without a gain. On a graph that is closely knit the
 /// first gains nothing, and is then the only one.
 const PATIENCE: usize = 3;
+/// More tries than this cost more than the anneals that they start from.
+const MOST_TRIES: usize = 4;
 
 pub struct Recombination<'a> {
     clusters: &'a Clusters<'a>,
@@ -39,17 +41,21 @@ impl<'a> Recombination<'a> {
     }
 
     /// Improves `best` by the blocks that it shares with a few of the packed `others` at a time.
-    /// They come from anneals of so many `sweeps`.
+    /// They come from anneals of so many `sweeps`. A gain counts if it is above `least_gain`.
     pub fn improve(
         &mut self,
         run: &mut Run<'_>,
         best: &mut Individual,
         others: &[Individual],
         sweeps: u64,
+        least_gain: f64,
     ) -> Flow<()> {
         let sweeps = (sweeps / SHORTENING).clamp(*SWEEPS.start(), *SWEEPS.end());
         let mut tries_left = usize::from(others.len() >= *PARENTS.start());
-        while tries_left > 0 {
+        for _ in 0..MOST_TRIES {
+            if tries_left == 0 {
+                break;
+            }
             let (n, before) = (best.solution.len(), best.cost);
             let mut patterns = vec![0u32; n];
             let chosen = random_permutation(others.len(), run.new_stream());
@@ -76,7 +82,8 @@ impl<'a> Recombination<'a> {
                 best.cost += flips.cost;
                 run.offer(best.cost, u64::MAX, &best.solution);
             }
-            tries_left = if best.cost < before { PATIENCE } else { tries_left - 1 };
+            tries_left =
+                if (before - best.cost) as f64 > least_gain { PATIENCE } else { tries_left - 1 };
         }
         Ok(())
     }
@@ -170,7 +177,7 @@ mod tests {
             let merged = best.cost;
             Recombination::new(&energy, &clusters, cooling)
                 .unwrap()
-                .improve(run, &mut best, &results, 64)?;
+                .improve(run, &mut best, &results, 64, 0.0)?;
             assert!(
                 best.cost < merged && best.cost == energy.cost(&best.solution, &mut || Ok(()))?
             );
