@@ -15,7 +15,7 @@ struct Settings {
     most_jobs: usize,
     /// Its weight while nothing gains. It is high, since a population is slow to pass the best order.
     share: f64,
-    /// It waits as long as this many rounds, in which most small shops are proved optimal.
+    /// It waits as long as this many rounds, over its share. Until then the beams gain faster.
     delay_in_rounds: f64,
     /// The first epoch's walks and population, and how they grow.
     first_rounds: u64,
@@ -33,7 +33,7 @@ struct Settings {
 const TUNED: Settings = Settings {
     most_jobs: 75,
     share: 10.0,
-    delay_in_rounds: 20_000.0,
+    delay_in_rounds: 400_000.0,
     first_rounds: 150,
     first_room: 16,
     rounds_growth: Growth::by(3, 2),
