@@ -26,8 +26,9 @@ fn seconds(problem: &Problem) -> f64 {
     let size = match problem {
         Problem::Qap(qap) => qap.locations,
         Problem::Constrained(model) => model
-            .variables
+            .discrete()
             .iter()
+            .flat_map(|model| &model.variables)
             .map(|bounds| 1 + (bounds.upper - bounds.lower).max(1).ilog2() as usize)
             .sum(),
         _ => problem.size(),
@@ -56,7 +57,7 @@ fn step_nanoseconds(problem: &Problem, algorithm: Algorithm) -> f64 {
             }
         }
         Problem::Constrained(model) => {
-            (150.0 + 10.0 * model.constraints.len() as f64)
+            (150.0 + 10.0 * model.constraints().len() as f64)
                 * if algorithm == Auto { n.max(8.0) } else { 1.0 }
         }
         Problem::FlowShop(shop) => {

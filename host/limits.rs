@@ -6,6 +6,8 @@ use crate::error::refuse;
 pub const QAP_SIZE: usize = 20_000;
 pub const VARIABLES: usize = 50_000_000;
 pub const TERMS: usize = 500_000_000;
+/// What taking continuous variables out of a model may add to it.
+pub const SUBSTITUTED_TERMS: usize = 20_000_000;
 /// Past this, couplings are stored as sparse rows however many there are.
 pub const DENSE_VARIABLES: usize = 46_000;
 pub const JOBS: usize = 1_000_000;

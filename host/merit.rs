@@ -3,6 +3,7 @@
 use crate::options::choices;
 use crate::{Result, Value};
 use std::cmp::Ordering;
+use std::collections::BTreeMap;
 
 /// A problem as the user gave it, as far as the engine may know it.
 pub(crate) trait Judge: Sync {
@@ -18,6 +19,11 @@ pub(crate) trait Judge: Sync {
 
     /// The names of the constraints that a solution breaks.
     fn violated(&self, solution: &[i32]) -> Vec<String>;
+
+    /// The values that follow from a solution for the variables that are not in it.
+    fn continuous(&self, _solution: &[i32]) -> BTreeMap<String, f64> {
+        BTreeMap::new()
+    }
 
     fn merit(&self, solution: &[i32]) -> Merit {
         Merit { violations: self.violated(solution).len(), objective: self.objective(solution) }

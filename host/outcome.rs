@@ -4,6 +4,7 @@ use crate::backend::Usage;
 use crate::merit::Merit;
 use crate::options::choices;
 use crate::{Algorithm, Backend, Sense, Value};
+use std::collections::BTreeMap;
 
 choices! {
     /// Why a run ended.
@@ -97,6 +98,9 @@ pub struct Outcome {
     pub objective: Value,
     /// A 0-based permutation, or a value per variable: 0 or 1, and ±1 for Ising.
     pub solution: Vec<i32>,
+    /// The value of each continuous variable, by its name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub continuous: BTreeMap<String, f64>,
     /// False if no solution within all constraints was found. The result then breaks them least.
     #[serde(default = "yes")]
     pub feasible: bool,
@@ -125,9 +129,12 @@ pub struct Outcome {
     /// The methods that ran, in the order in which they began.
     #[serde(default)]
     pub methods: Vec<MethodAccount>,
-    /// For the makespan: no order does better.
+    /// For the makespan, and for a linear model that is minimised: no solution does better.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lower_bound: Option<Value>,
+    /// The same for a linear model that is maximised.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub upper_bound: Option<Value>,
     /// If a GPU was used: the time to start its driver, make its context and compile its kernels.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub startup_seconds: Option<f64>,
@@ -136,7 +143,7 @@ pub struct Outcome {
     pub notes: Vec<String>,
     /// What the method counted besides, such as `passed_screen` in `mms-qubo`.
     #[serde(flatten)]
-    pub statistics: std::collections::BTreeMap<String, u64>,
+    pub statistics: BTreeMap<String, u64>,
     /// Each search's best solution, if [`crate::Options::keep_samples`] asked for them.
     #[serde(skip)]
     pub samples: Vec<Vec<i32>>,

@@ -4,7 +4,8 @@
 //! A small problem is enumerated.
 
 use crate::merit::Judge;
-use crate::methods::exact::enumerate::{Effort, best_solutions};
+use crate::methods::exact::enumerate::{Effort, best_solutions, is_proof};
+use crate::problem::Discrete;
 use crate::{Improvement, Kind, Outcome, Problem, Solution};
 use std::collections::HashSet;
 
@@ -16,18 +17,28 @@ pub fn complete(problem: &Problem, keep: usize, outcome: &mut Outcome) {
     let mut best = Shortlist::new(problem, keep);
     best.offer(&outcome.solution);
     outcome.solutions.iter().for_each(|found| best.offer(&found.solution));
-    match best_solutions(problem, keep, Effort::Full, &mut |_| true) {
+    // Solutions that differ only in a helper would crowd the others out.
+    let has_helpers = matches!(problem, Problem::Constrained(model)
+        if model.discrete().is_ok_and(|model| model.variables.len() > problem.size()));
+    match (!has_helpers)
+        .then(|| best_solutions(problem, keep, Effort::Full, &mut |_| true))
+        .flatten()
+    {
         Some(ranked) => {
             ranked.iter().for_each(|solution| best.offer(solution));
-            (outcome.optimal, outcome.proved_infeasible) = (!ranked.is_empty(), ranked.is_empty());
+            if is_proof(problem, &ranked) {
+                (outcome.optimal, outcome.proved_infeasible) =
+                    (!ranked.is_empty(), ranked.is_empty());
+            }
         }
-        None => best.add_neighbours(&Space::of(problem)),
+        None => best.add_neighbours(&Space::of(problem, keep)),
     }
     outcome.solutions = best.finish();
     if let Some(first) =
         outcome.solutions.first().filter(|first| first.solution != outcome.solution)
     {
         (outcome.objective, outcome.solution) = (first.objective, first.solution.clone());
+        outcome.continuous = problem.continuous(&outcome.solution);
         outcome.history.retain(|_| outcome.feasible);
         outcome.history.push(Improvement { seconds: outcome.seconds, objective: first.objective });
         (outcome.feasible, outcome.violated, outcome.seconds_to_best) =
@@ -47,10 +58,7 @@ fn evaluation_work(problem: &Problem) -> f64 {
         Problem::Qap(qap) => qap.flow.len(),
         Problem::Qubo(qubo) => qubo.terms.len(),
         Problem::FlowShop(shop) => 2 * shop.times.len(),
-        Problem::Constrained(model) => {
-            model.quadratic.len()
-                + model.constraints.iter().map(|row| row.terms.len()).sum::<usize>()
-        }
+        Problem::Constrained(model) => model.discrete().map_or(0, Discrete::entries),
     };
     (terms + problem.size() + 1) as f64
 }
@@ -72,7 +80,7 @@ struct Values {
 }
 
 impl Space {
-    fn of(problem: &Problem) -> Self {
+    fn of(problem: &Problem, keep: usize) -> Self {
         let range = |lowest: i64, highest: i64| Values {
             lowest: lowest as i32,
             highest: highest as i32,
@@ -95,7 +103,9 @@ impl Space {
             }
             Problem::FlowShop(shop) => vec![range(0, shop.jobs as i64 - 1); shop.jobs],
             Problem::Constrained(model) => {
-                model.variables.iter().map(|bounds| range(bounds.lower, bounds.upper)).collect()
+                let bounds =
+                    model.discrete().map(|model| model.bounds_for(keep)).unwrap_or_default();
+                bounds.iter().take(problem.size()).map(|own| range(own.lower, own.upper)).collect()
             }
         };
         Self {

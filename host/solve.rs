@@ -1,6 +1,6 @@
 //! From a problem and its options to the methods, and from their result to the caller.
 
-use crate::engine::{FAILURE, Flow, Observer, Run, guarded, unchecked};
+use crate::engine::{FAILURE, Flow, Observer, Run, Stint, guarded, unchecked};
 use crate::error::refuse;
 use crate::methods::constrained::presolve::scaling::Scaled;
 use crate::methods::constrained::windows::{WINDOWS, needs_windows};
@@ -65,6 +65,12 @@ pub(crate) fn solve_in(
 /// Checks the options, and fills in what they leave open.
 fn completed(problem: &Problem, options: &Options) -> Result<Options> {
     options.check(problem.kind())?;
+    if let Problem::Constrained(model) = problem
+        && model.discrete()?.has_quadratic_rows()
+        && options.algorithm != Algorithm::Auto
+    {
+        refuse!("{} takes only linear constraints; use auto", options.algorithm);
+    }
     let names = method_names();
     if let Some(unknown) = options.without.iter().find(|name| !names.contains(&name.as_str())) {
         refuse!("`{unknown}` is no method of auto; these are: {}", names.join(", "));
@@ -105,9 +111,9 @@ fn search(run: &mut Run<'_>, problem: &Problem) -> Flow<StopReason> {
         None => return search_heuristically(run, problem),
         Some(Proof::Optimal) => {}
         Some(Proof::Infeasible) => {
-            let steps = STEPS_WHEN_INFEASIBLE;
+            let stint = Stint::steps(STEPS_WHEN_INFEASIBLE);
             let least_broken =
-                run.nested(problem, None, steps, |run| search_heuristically(run, problem))?;
+                run.nested(problem, None, stint, |run| search_heuristically(run, problem))?;
             run.offer_answer(&least_broken);
         }
     }
@@ -119,13 +125,19 @@ fn search_heuristically(run: &mut Run<'_>, problem: &Problem) -> Flow<StopReason
         Problem::Qap(qap) => qap::search::search(run, qap),
         Problem::Qubo(qubo) => qubo::search::search(run, qubo),
         Problem::FlowShop(shop) => flowshop::search::search(run, shop),
-        Problem::Constrained(model) => {
+        Problem::Constrained(given) => {
+            let (size, model) = (problem.size(), given.discrete()?);
+            run.translate(
+                run.units(),
+                |start| given.with_helpers(start),
+                move |all| all[..size].to_vec(),
+            );
             let scaled = Scaled::new(model, &mut || run.check())?;
             if run.options().leaves_out(WINDOWS) || !needs_windows(&scaled) {
-                return constrained::search::search(run, &scaled);
+                return constrained::search::search(run, scaled);
             }
             drop(scaled);
-            run.accounted(WINDOWS, |run| constrained::windows::search(run, problem, model))
+            run.accounted(WINDOWS, |run| constrained::windows::search(run, model))
         }
     }
 }
@@ -160,5 +172,8 @@ fn polished(problem: &Problem, options: &Options, mut outcome: Outcome) -> Resul
         ),
     ];
     outcome.notes.extend(notes.into_iter().filter(|note| note.0).map(|note| note.1.into()));
+    if let Problem::Constrained(model) = problem {
+        outcome.notes.extend(model.note_on_bounds(&outcome.solution, outcome.feasible));
+    }
     Ok(outcome)
 }

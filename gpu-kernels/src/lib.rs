@@ -23,6 +23,7 @@ mod progress;
 
 mod array;
 mod bytes;
+pub mod constrained;
 mod cooling;
 #[cfg(any(target_arch = "nvptx64", feature = "rust-cuda"))]
 mod device;

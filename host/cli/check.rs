@@ -55,10 +55,10 @@ fn first_rows(instance: &Instance) -> String {
             corner("The first jobs' times", &shop.times, shop.machines, item, place)
         }
         Problem::Constrained(model) => {
-            let rows = model.constraints.iter().take(SHOWN_ROWS).map(|row| {
+            let rows = model.constraints().iter().take(SHOWN_ROWS).map(|row| {
                 vec![
                     row.name.clone(),
-                    format!("{} terms", row.terms.len()),
+                    format!("{} terms", row.entries()),
                     format!("from {} to {}", row.lower, row.upper),
                 ]
             });

@@ -32,6 +32,10 @@ pub fn eval(arguments: &arguments::Eval) -> Result<()> {
             record["objective"] = serde_json::json!(objective);
             (record["feasible"], record["violated"]) =
                 (violated.is_empty().into(), violated.clone().into());
+            let continuous = problem.continuous(&solution);
+            if !continuous.is_empty() {
+                record["continuous"] = serde_json::json!(continuous);
+            }
             let broken: String = violated
                 .iter()
                 .map(|name| format!("violated    {}\n", crate::output::printable(name)))

@@ -113,12 +113,30 @@ fn cases() -> Result<Vec<Case>> {
             rows,
         )
     };
+    // Wide integers, a soft row, and a quadratic one.
+    let mut variables = vec![Variable::binary(""); 41];
+    variables[35..].fill(Variable::integer("", -3.0, 40.0));
+    let mut soft = (0..40).zip(random_numbers(40, 1, 9, 8)).collect::<Vec<_>>();
+    soft.push((40, -2.0));
+    let rows = vec![
+        Constraint::new("", soft, f64::NEG_INFINITY, 50.0),
+        Constraint::new("", (3..38).zip([1.0; 35]).collect(), 19.0, 19.0),
+        Constraint::new("", vec![(39, 3.0)], 9.0, 99.0).with_quadratic(random_terms(
+            40,
+            30,
+            5,
+            [4, 5, 6],
+        )),
+    ];
+    let (costs, products) = (random_numbers(41, -9, 9, 9), random_terms(40, 60, 9, [1, 2, 3]));
+    let jumping = Constrained::new(variables, costs, products, 0.0, rows)?;
     let mut placed = qap(7, 9)?.with_linear(random_numbers(49, 0, 99, 10))?;
     placed.forbid(0, 0)?;
     let case = |name, problem, searches| Case { name, problem, searches, launches: SMALL };
     Ok(vec![
         case("constraints, 32-bit", constrained(40)?.into(), &[(Algorithm::SaQubo, 50)]),
         case("constraints, 64-bit", constrained(1 << 34)?.into(), &[(Algorithm::SaQubo, 20)]),
+        case("jumps", jumping.into(), &[(Algorithm::Auto, 16)]),
         case(
             "set-ups",
             shop(6, 3, 99)?.with_setups(random_numbers(108, 0, 50, 11))?.into(),

@@ -222,7 +222,7 @@ impl Run<'_> {
         {
             if self.archive.wants(status.best) {
                 group.batch.gather()?;
-                self.archive.offer(status.best, &group.best(slot)?);
+                self.archive.offer(status.best, &self.decoded(&group.best(slot)?));
             }
         }
         Ok(())

@@ -3,14 +3,16 @@
 use super::halt::{Flow, Halt};
 use super::run::{Run, may_cooperate};
 use super::translation::Answer;
-use crate::{Backend, Outcome, Result, Solution, StopReason};
+use crate::{Backend, Outcome, Result, Sense, Solution, StopReason};
 
 impl Run<'_> {
     pub(super) fn outcome(&self, stop_reason: StopReason) -> Outcome {
         let Answer { merit, solution, history } = self.translation.answer(&self.incumbent);
         let (tally, units, floor) = (&self.tally, self.units(), self.budget.floor());
         let feasible = merit.violations == 0;
+        let is_hopeless = units.is_exact && floor >= self.budget.infeasible_from();
         let meets_floor = units.is_exact
+            && !is_hopeless
             && self.best().cost <= floor
             && !units.sense.prefers(units.objective(floor), merit.objective);
         let usage = self.machine.has_gpu().then(|| self.machine.usage()).or(tally.partner_usage);
@@ -21,6 +23,7 @@ impl Run<'_> {
                 "the GPU was simulated, so these times say nothing about a real one".into()
             }),
         );
+        let bound_for = |sense| self.translation.shown_bound.filter(|_| units.sense == sense);
         Outcome {
             algorithm: self.options.algorithm,
             backend: match (self.options.backend, tally.partner_usage) {
@@ -37,11 +40,13 @@ impl Run<'_> {
                 .iter()
                 .map(|(&name, &count)| (name.into(), count))
                 .collect(),
-            lower_bound: self.translation.shown_bound,
+            lower_bound: bound_for(Sense::Minimize),
+            upper_bound: bound_for(Sense::Maximize),
+            continuous: self.translation.problem.continuous(&solution),
             objective: merit.objective,
             feasible,
             optimal: feasible && (self.is_enumerated || meets_floor),
-            proved_infeasible: !feasible && self.is_enumerated,
+            proved_infeasible: !feasible && (self.is_enumerated || is_hopeless),
             violated: if feasible {
                 Vec::new()
             } else {

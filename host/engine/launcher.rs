@@ -96,7 +96,8 @@ impl Launcher {
         random: &dyn Fn(Stream) -> Vec<i32>,
     ) -> Vec<Vec<i32>> {
         let given = if std::mem::replace(&mut self.given_are_used, true) { 0 } else { self.width };
-        let own_form = |start: &Vec<i32>| if self.is_packed { pack(start) } else { start.clone() };
+        let own_form =
+            |start: &Vec<i32>| if self.is_packed { pack(start) } else { run.encoded(start) };
         let mut starts: Vec<_> = run.initial().iter().take(given).map(own_form).collect();
         starts.resize_with(self.width, || random(run.new_stream()));
         starts

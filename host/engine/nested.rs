@@ -10,20 +10,38 @@ use std::ops::ControlFlow;
 use std::rc::Rc;
 use std::time::Duration;
 
+/// The length of a run within a run.
+#[derive(Clone, Copy)]
+pub struct Stint {
+    pub steps: u64,
+    /// If it is given and the clock ends the outer run, the inner one gets the time that its steps
+    /// should take, whatever they do take.
+    pub step_nanoseconds: Option<f64>,
+}
+
+impl Stint {
+    pub fn steps(steps: u64) -> Self {
+        Self { steps, step_nanoseconds: None }
+    }
+}
+
 impl Run<'_> {
-    /// Solves another problem on this run's hardware and within its stop rules, in so many steps.
+    /// Solves another problem on this run's hardware and within its stop rules.
     /// Returns its best solution, even if this run must end. The caller checks that next.
     pub fn nested(
         &mut self,
         problem: &dyn Judge,
         start: Option<Vec<i32>>,
-        steps: u64,
+        stint: Stint,
         search: impl FnOnce(&mut Run<'_>) -> Flow<StopReason>,
     ) -> Result<Vec<i32>> {
+        let pace = stint.step_nanoseconds.filter(|_| self.budget.is_timed());
+        let seconds = pace.map(|pace| stint.steps as f64 * pace * 1e-9);
+        let left = self.budget.deadline().map(|end| (end - self.seconds()).max(0.0));
         let options = Options {
             seed: Some(self.new_stream_key()),
-            iterations: Some(steps),
-            time_limit: self.budget.deadline().map(|end| (end - self.seconds()).max(0.0)),
+            iterations: seconds.is_none().then_some(stint.steps),
+            time_limit: seconds.into_iter().chain(left).reduce(f64::min),
             initial: start.into_iter().collect(),
             backend: self.machine.backend(),
             target: None,

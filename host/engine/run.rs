@@ -3,6 +3,7 @@
 
 use super::archive::Archive;
 use super::budget::Budget;
+use super::code::Code;
 use super::halt::{Flow, Halt};
 use super::incumbent::{Incumbent, Individual};
 use super::link::{Headway, Link, Site};
@@ -32,6 +33,8 @@ pub struct Run<'a> {
     pub(super) incumbent: Incumbent,
     pub(super) archive: Archive,
     pub(super) translation: Translation<'a>,
+    /// That of the method at work, if it has its own.
+    pub(super) code: Option<Rc<dyn Code>>,
     pub(super) tally: Tally,
     /// The run's seed, or this process's own.
     pub(super) kernel_seed: u64,
@@ -99,6 +102,7 @@ impl<'a> Run<'a> {
             incumbent: Incumbent::default(),
             archive: Archive::new(options.keep),
             translation,
+            code: None,
             tally: Tally::default(),
             kernel_seed,
             streams: 0,
@@ -181,7 +185,17 @@ impl<'a> Run<'a> {
         self.budget.bound_below(floor);
     }
 
-    /// Puts a lower bound into the result.
+    /// Says that every solution breaks a constraint. The run then ends with the first that it has.
+    pub fn declare_infeasible(&mut self) {
+        self.bound_below(i64::MAX - 1);
+    }
+
+    /// No solution costs less.
+    pub fn floor(&self) -> i64 {
+        self.budget.floor()
+    }
+
+    /// Puts into the result that no solution costs less.
     pub fn show_bound(&mut self, floor: i64) {
         self.translation.shown_bound = Some(self.units().objective(floor));
     }
@@ -236,10 +250,10 @@ impl<'a> Run<'a> {
         if cost < self.best().cost {
             self.tally.credit_improvement();
         }
-        self.adopt(cost, search, solution);
+        self.adopt(cost, search, &self.decoded(solution));
     }
 
-    /// The same, and credits no method.
+    /// The same for a solution in the run's own form. It credits no method.
     pub fn adopt(&mut self, cost: i64, search: u64, solution: &[i32]) {
         self.archive.offer(cost, solution);
         if self.incumbent.loses_to(cost, search) {
@@ -251,7 +265,8 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Keeps a solution that is in the user's own terms, if it is the best of those.
+    /// Keeps a solution that is in the user's own terms, if it is the best of those. Entries
+    /// beyond the problem's size are dropped.
     pub fn offer_answer(&mut self, solution: &[i32]) {
         if self.translation.offer_direct(solution, self.seconds()) {
             self.tally.credit_improvement();

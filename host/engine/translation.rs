@@ -79,6 +79,7 @@ impl<'a> Translation<'a> {
 
     /// Keeps a solution in the user's terms if it is the best of those. True if it is.
     pub fn offer_direct(&mut self, solution: &[i32], seconds: f64) -> bool {
+        let solution = &solution[..self.trivial.solution.len()];
         let merit = self.problem.merit(solution);
         if self.direct.as_ref().is_some_and(|best| !self.beats(merit, best.merit)) {
             return false;

@@ -3,12 +3,16 @@
 
 use super::options::{Format, ReadOptions};
 use super::text::{Row, Text};
-use super::{dimacs, flowshop, foreign, lp, matrix_market, qbsolv, setups};
+use super::{dimacs, flowshop, foreign, lp, matrix_market, mps, qbsolv, setups};
 use crate::{Kind, Result};
 
 pub fn format(text: &Text, options: &ReadOptions) -> Result<Format> {
     if text.is_array {
         return Ok(Format::Csv);
+    }
+    foreign::refuse_models(text)?;
+    if mps::is_mps(text) {
+        return Ok(Format::Mps);
     }
     if lp::is_lp(text) {
         return Ok(Format::Lp);

@@ -5,7 +5,9 @@ use crate::Result;
 
 const SAVE_AS_TABLE: &str = "save its numbers as a CSV table";
 const SAVE_AS_EDGES: &str = "save it as a list of edges";
-const SAVE_AS_LP: &str = "convert it to the LP format";
+const SAVE_AS_LP: &str = "to solve it, convert it to MPS or to the LP format of CPLEX";
+/// A format shows within this many lines.
+const HEAD_LINES: usize = 200;
 
 /// What a file that is not text is, by its first bytes.
 pub fn binary_name(bytes: &[u8]) -> Option<&'static str> {
@@ -22,10 +24,46 @@ pub fn binary_name(bytes: &[u8]) -> Option<&'static str> {
     marks.into_iter().find(|(mark, _)| bytes.starts_with(mark)).map(|(_, name)| name)
 }
 
+/// Other formats for models. Some of them begin as an LP file does.
+pub fn refuse_models(text: &Text) -> Result<()> {
+    let lines = text.raw_lines().map(|(number, line)| (number, line.trim()));
+    let head: Vec<_> = lines.filter(|line| !line.1.is_empty()).take(HEAD_LINES).collect();
+    let find = |test: &dyn Fn(&str) -> bool| head.iter().find(|line| test(line.1));
+    let by_extension = |extension: &str| head.first().filter(|_| text.has_extension(extension));
+    let begins = |line: &str, words: &[&str]| {
+        words.iter().any(|word| {
+            line.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
+        })
+    };
+    let ends_statements = find(&|line| line.ends_with(';') && !line.starts_with('\\')).is_some();
+    let goal = find(&|line| {
+        begins(line, &["max:", "min:", "maximize:", "minimize:", "maximise:", "minimise:"])
+    });
+    let is_nl_header = |line: &str| line.starts_with("g3 ") || line.starts_with("b3 ");
+    let is_solve =
+        |line: &str| begins(line, &["solve "]) && line.contains(" using ") && line.ends_with(';');
+    let known = [
+        (by_extension("opb").or(find(&|line| line.starts_with("* #variable="))), "an OPB file"),
+        (by_extension("wcnf").or(find(&|line| line.starts_with("p wcnf"))), "a WCNF formula"),
+        (by_extension("gms").or(find(&is_solve)), "a GAMS model"),
+        (
+            by_extension("nl").or(head.first().filter(|line| is_nl_header(line.1))),
+            "an AMPL .nl file",
+        ),
+        (by_extension("zpl"), "a ZIMPL model"),
+        (goal.filter(|_| ends_statements), "lp_solve's LP format"),
+    ];
+    match known.into_iter().find_map(|(line, name)| Some((line?.0, name))) {
+        Some((line, name)) => {
+            Err(text.error(format!("line {line}: this is {name}, which is not read; {SAVE_AS_LP}")))
+        }
+        None => Ok(()),
+    }
+}
+
 pub fn refuse_known(text: &Text) -> Result<()> {
     let head: Vec<_> = text.rows().take(40).collect();
     let starts = |start: &str| head.iter().find(|row| row.text.starts_with(start));
-    let word = |word: &str| head.iter().find(|row| row.text == word);
     let first = head.first();
     let assignment = head.iter().find(|row| {
         row.text.split_once('=').is_some_and(|(name, value)| {
@@ -52,9 +90,8 @@ pub fn refuse_known(text: &Text) -> Result<()> {
         ),
         (qplib, "QPLIB's own format", SAVE_AS_LP),
         (python, "a Python literal", "pass it to the Python package, or save it as JSON rows"),
-        (word("ROWS").filter(|_| starts("NAME").is_some()), "an MPS file", SAVE_AS_LP),
         (starts("EDGE_WEIGHT_TYPE"), "a TSPLIB file", SAVE_AS_TABLE),
-        (starts("p cnf").or(starts("p wcnf")), "a CNF formula", "state it as a QUBO"),
+        (starts("p cnf"), "a CNF formula", "state it as a QUBO"),
         (
             starts("param ").filter(|row| row.text.contains(":=")),
             "an AMPL data file",

@@ -6,11 +6,13 @@ mod detect;
 mod dialect;
 mod dimacs;
 mod dimod;
+mod draft;
 mod flowshop;
 mod foreign;
 pub(crate) mod layout;
 mod lp;
 mod matrix_market;
+mod mps;
 mod options;
 mod qaplib;
 mod qbsolv;
@@ -48,7 +50,8 @@ pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Instance> {
         Format::Edges => table::Grid::read(&text, options, false)
             .and_then(|grid| table::pairs::read(grid, options)),
         Format::Dimacs => dimacs::read(&text, options),
-        Format::Lp => lp::read(&text, options.tolerance),
+        Format::Lp => lp::read(&text, options),
+        Format::Mps => mps::read(&text, options),
         Format::Shop => flowshop::read(&text, options),
         Format::Csv => table::read(&text, options),
     }?;

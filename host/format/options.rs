@@ -29,8 +29,10 @@ choices! {
         Qs = "qs",
         /// Max-Cut: a DIMACS graph
         Dimacs = "dimacs",
-        /// A model with linear constraints, in the LP format
+        /// A model with constraints, in the LP format
         Lp = "lp",
+        /// The same, in the MPS format
+        Mps = "mps",
     }
 }
 

@@ -6,7 +6,7 @@ use super::spreadsheet;
 use super::text::{Row, Text};
 use crate::merit::Judge;
 use crate::{Instance, Problem, Result, Value};
-use std::collections::{HashMap, VecDeque};
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::path::Path;
 
 /// The version of the JSON result.
@@ -149,6 +149,13 @@ fn from_table(text: &Text, instance: &Instance) -> Result<Vec<i32>> {
             !row.is_marked() || row.cells().first().is_some_and(|name| items.contains_key(&**name))
         })
         .collect::<Vec<_>>();
+    // A continuous variable's value follows from the others.
+    let followers: HashSet<&str> = match &instance.problem {
+        Problem::Constrained(model) => {
+            model.outside_solution().map(|one| one.name.as_str()).collect()
+        }
+        _ => HashSet::new(),
+    };
     for (position, row) in rows.into_iter().skip(1).step_by(machines).enumerate() {
         let cells: Vec<String> = row
             .cells()
@@ -162,6 +169,9 @@ fn from_table(text: &Text, instance: &Instance) -> Result<Vec<i32>> {
                 }
             })
             .collect();
+        if cells.first().is_some_and(|name| followers.contains(name.as_str())) {
+            continue;
+        }
         let item = cells
             .first()
             .and_then(|name| items.get_mut(name)?.pop_front())

@@ -13,6 +13,7 @@ use crate::format::solution::{self, FORMAT_VERSION};
 use crate::format::spreadsheet;
 use crate::{
     Error, Instance, Kind, MethodAccount, Objective, Outcome, Problem, Result, Sense, StopReason,
+    Value,
 };
 use std::fmt::Write;
 
@@ -31,6 +32,8 @@ pub fn json(instance: &Instance, outcome: &Outcome) -> String {
         #[serde(skip_serializing_if = "Option::is_none")]
         lower_bound_gap_percent: Option<f64>,
         #[serde(skip_serializing_if = "Option::is_none")]
+        upper_bound_gap_percent: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
         criterion: Option<Objective>,
         #[serde(skip_serializing_if = "<[_]>::is_empty")]
         item_names: &'a [String],
@@ -48,12 +51,21 @@ pub fn json(instance: &Instance, outcome: &Outcome) -> String {
         best_known: instance.best_known,
         lower_bound_gap_percent: outcome
             .lower_bound
-            .map(|bound| Sense::Minimize.gap(outcome.objective, bound.as_f64())),
+            .and_then(|bound| gap_to(bound, instance, outcome)),
+        upper_bound_gap_percent: outcome
+            .upper_bound
+            .and_then(|bound| gap_to(bound, instance, outcome)),
         criterion: if let Problem::FlowShop(shop) = problem { Some(shop.objective) } else { None },
         item_names: &instance.item_names,
         place_names: &instance.place_names,
     };
     serde_json::to_string(&record).expect("a record is plain data") + "\n"
+}
+
+/// In percent. An infeasible result has none, and neither has a bound of 0.
+fn gap_to(bound: Value, instance: &Instance, outcome: &Outcome) -> Option<f64> {
+    let gap = instance.problem.sense().gap(outcome.objective, bound.as_f64());
+    (outcome.feasible && gap.is_finite()).then_some(gap)
 }
 
 /// The problem, size and sense in a few words.
@@ -65,11 +77,11 @@ pub fn describe(instance: &Instance) -> String {
             format!("{} jobs on {} machines, {sense} {}", shop.jobs, shop.machines, shop.objective)
         }
         Problem::Constrained(model) => {
-            let plural = if model.constraints.len() == 1 { "" } else { "s" };
+            let plural = if model.constraints().len() == 1 { "" } else { "s" };
             format!(
                 "size {}, {} constraint{plural}, {sense}",
                 problem.size(),
-                model.constraints.len()
+                model.constraints().len()
             )
         }
         _ => format!("size {}, {sense}", problem.size()),
@@ -105,11 +117,12 @@ pub fn facts<'a>(instance: &Instance, outcome: &'a Outcome) -> Vec<(&'a str, Str
         let gap = instance.problem.sense().gap(*objective, best);
         facts.push(("best known", format!("{best} (gap {gap:.3}%)")));
     }
-    if let Some(bound) = outcome.lower_bound {
-        facts.push((
-            "lower bound",
-            format!("{bound} (gap {:.3}%)", Sense::Minimize.gap(*objective, bound.as_f64())),
-        ));
+    for (label, bound) in
+        [("lower bound", outcome.lower_bound), ("upper bound", outcome.upper_bound)]
+    {
+        let Some(bound) = bound else { continue };
+        let gap = gap_to(bound, instance, outcome).map(|gap| format!(" (gap {gap:.3}%)"));
+        facts.push((label, format!("{bound}{}", gap.unwrap_or_default())));
     }
     let simulated = if outcome.simulated { " (simulated)" } else { "" };
     let stopped_by = match outcome.stop_reason {
@@ -146,6 +159,7 @@ pub fn methods(outcome: &Outcome) -> ([&'static str; 3], Vec<Vec<String>>) {
 pub fn text(instance: &Instance, outcome: &Outcome) -> String {
     let mut facts = facts(instance, outcome);
     if instance.item_names.is_empty()
+        && outcome.continuous.is_empty()
         && (instance.place_names.is_empty() || instance.problem.kind() == Kind::FlowShop)
     {
         facts.push(("solution", solution::entries(&instance.problem, &outcome.solution)));

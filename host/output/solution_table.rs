@@ -15,8 +15,12 @@ pub fn table(instance: &Instance, solution: &[i32]) -> (Vec<&'static str>, Vec<V
         Problem::Qap(_) => {
             (vec!["facility", "location"], rows(&|location| instance.place_name(location as usize)))
         }
-        Problem::Qubo(_) | Problem::Constrained(_) => {
-            (vec!["variable", "value"], rows(&|value| value.to_string()))
+        Problem::Qubo(_) => (vec!["variable", "value"], rows(&|value| value.to_string())),
+        Problem::Constrained(model) => {
+            let mut rows: Vec<_> = rows(&|value| value.to_string());
+            let others = model.continuous(solution).filter(|(one, _)| !one.is_in_solution());
+            rows.extend(others.map(|(one, value)| vec![one.name.clone(), value.to_string()]));
+            (vec!["variable", "value"], rows)
         }
         Problem::FlowShop(shop) => schedule(instance, shop, solution),
     }

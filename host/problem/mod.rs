@@ -1,25 +1,22 @@
 //! The problems, as their users state them. They know no file format and no search.
 
-mod bounds;
 mod constrained;
 mod flowshop;
 mod qap;
 mod qubo;
-mod rows;
 
-pub(crate) use bounds::Bounds;
-pub use constrained::Constrained;
-pub(crate) use constrained::{TOLERANCE, check_tolerance};
+pub(crate) use constrained::{Bounds, Discrete, TOLERANCE, check_tolerance};
+pub use constrained::{Constrained, Constraint, Variable};
 pub use flowshop::{FlowShop, Objective, Operation};
 pub use qap::Qap;
 pub(crate) use qubo::Expansion;
 pub use qubo::{Qubo, Term};
-pub use rows::{Constraint, Variable};
 
 use crate::error::refuse;
 use crate::merit::Judge;
 use crate::options::choices;
 use crate::{Result, Sense, Value};
+use std::collections::BTreeMap;
 
 choices! {
     /// A kind of problem.
@@ -34,7 +31,7 @@ choices! {
         Ising = "ising",
         /// Permutation flow shop
         FlowShop = "flowshop",
-        /// A quadratic function of whole numbers, under linear constraints
+        /// A quadratic function of whole numbers, under constraints
         Constrained = "constrained",
     }
 }
@@ -65,7 +62,7 @@ pub enum Problem {
     Qubo(Qubo),
     /// Permutation flow shop.
     FlowShop(FlowShop),
-    /// A quadratic function of whole numbers, under linear constraints.
+    /// A quadratic function of whole numbers, under constraints.
     Constrained(Constrained),
 }
 
@@ -110,7 +107,7 @@ impl Problem {
             Self::Qap(qap) => qap.facilities,
             Self::Qubo(qubo) => qubo.size,
             Self::FlowShop(shop) => shop.jobs,
-            Self::Constrained(model) => model.variables.len(),
+            Self::Constrained(model) => model.in_solution().count(),
         }
     }
 
@@ -154,7 +151,7 @@ impl Problem {
                 refuse!("a flow shop can only be minimised")
             }
             Self::FlowShop(_) => {}
-            Self::Constrained(model) => model.sense = sense,
+            Self::Constrained(model) => *model = model.clone().with_sense(sense),
         }
         Ok(())
     }
@@ -209,14 +206,15 @@ impl Judge for Problem {
         }
     }
 
+    fn continuous(&self, solution: &[i32]) -> BTreeMap<String, f64> {
+        let Self::Constrained(model) = self else { return BTreeMap::new() };
+        model.continuous(solution).map(|(variable, value)| (variable.name.clone(), value)).collect()
+    }
+
     fn any_solution(&self) -> Vec<i32> {
         match self {
             Self::Qubo(qubo) => vec![qubo.low(); qubo.size],
-            Self::Constrained(model) => model
-                .variables
-                .iter()
-                .map(|bounds| 0.clamp(bounds.lower, bounds.upper) as i32)
-                .collect(),
+            Self::Constrained(model) => model.any_solution(),
             Self::FlowShop(shop) => (0..shop.jobs as i32).collect(),
             Self::Qap(qap) => {
                 qap.completion()(&(0..qap.free_locations().len() as i32).collect::<Vec<_>>())

@@ -118,24 +118,29 @@ impl Problem {
         })
     }
 
-    /// The objective is its linear part, its quadratic terms and its constant.
+    /// The objective is its linear part, its quadratic terms and its constant. `products` are the
+    /// constraints' quadratic terms, after the number of each one's constraint.
     #[staticmethod]
     fn constrained(
         py: Python<'_>,
-        variables: Bounded<'_>,
+        variables: (Bounded<'_>, Vec<bool>),
         objective: (Floats<'_>, Terms<'_>, f64),
         rows: Bounded<'_>,
         entries: Terms<'_>,
+        products: (Vec<usize>, Terms<'_>),
         maximize: bool,
     ) -> PyResult<Self> {
-        let variables = bounded(variables, Variable::integer)?;
+        let (mut variables, are_continuous) =
+            (bounded(variables.0, Variable::integer)?, variables.1);
+        variables.iter_mut().zip(are_continuous).for_each(|(one, is_so)| one.is_continuous = is_so);
         let mut rows =
             bounded(rows, |name, lower, upper| Constraint::new(name, Vec::new(), lower, upper))?;
+        let outside = || PyValueError::new_err("an entry is outside the constraints");
+        for (row, product) in products.0.into_iter().zip(listed(&products.1)?) {
+            rows.get_mut(row).ok_or_else(outside)?.quadratic.push(product);
+        }
         for (row, variable, factor) in listed(&entries)? {
-            rows.get_mut(row as usize)
-                .ok_or_else(|| PyValueError::new_err("an entry is outside the constraints"))?
-                .terms
-                .push((variable, factor));
+            rows.get_mut(row as usize).ok_or_else(outside)?.terms.push((variable, factor));
         }
         let (linear, quadratic, offset) =
             (objective.0.to_vec()?, listed(&objective.1)?, objective.2);
@@ -190,6 +195,16 @@ impl Problem {
             )
         };
         detached(py, read).map(Self)
+    }
+
+    /// The value of every variable of a constrained model, the continuous ones too.
+    fn values(&self, solution: Vec<i32>) -> PyResult<Vec<f64>> {
+        match &self.0.problem {
+            warpsearch::Problem::Constrained(model) => {
+                model.values_in(&solution).map_err(exception)
+            }
+            _ => Ok(solution.into_iter().map(f64::from).collect()),
+        }
     }
 
     /// What is known about it, as JSON.

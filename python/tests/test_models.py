@@ -64,9 +64,27 @@ def test_a_cqm_agrees_with_the_exact_solver():
     ours = warpsearch.Sampler().sample_cqm(cqm, time_limit=600, iterations=200, seed=1, keep=3)
     assert list(ours.record.energy) == sorted(exact.record.energy)[:3]
     assert ours.record.is_feasible.all()
-    cqm.add_constraint(x * n <= 1, label="product")
-    with pytest.raises(ValueError, match="'product' is quadratic"):
-        warpsearch.Sampler().sample_cqm(cqm)
+
+
+def test_a_cqm_may_have_quadratic_rows_soft_rows_and_variables_without_bounds():
+    x, y, z = dimod.Binaries("xyz")
+    s, n, load = dimod.Spin("s"), dimod.Integer("n"), dimod.Real("load")
+    cqm = dimod.CQM()
+    cqm.set_objective(2 * load - 3 * n + x * s - 4 * y - 2 * z)
+    cqm.add_constraint(n * n + x * n <= 20, label="curve")
+    cqm.add_constraint(0.5 * n + y - load <= 0)
+    cqm.add_constraint(1.25 * z + s - load <= 0)
+    cqm.add_constraint(x + y + z == 1, weight=0.75, penalty="quadratic")
+    cqm.add_constraint(n + s <= 2, weight=1.5)
+
+    def energy(x, y, z, s, n):
+        load = max(0.5 * n + y, 1.25 * z + s)
+        soft = 0.75 * (x + y + z - 1) ** 2 + 1.5 * max(n + s - 2, 0)
+        return 2 * load - 3 * n + x * s - 4 * y - 2 * z + soft if n * n + x * n <= 20 else np.inf
+
+    points = itertools.product((0, 1), (0, 1), (0, 1), (-1, 1), range(9))
+    best = warpsearch.Sampler().sample_cqm(cqm, iterations=200, seed=1).first
+    assert best.is_feasible and best.energy == pytest.approx(min(energy(*each) for each in points))
 
 
 @pytest.mark.parametrize(

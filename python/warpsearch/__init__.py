@@ -1,5 +1,6 @@
 """Fast heuristics for quadratic assignment, QUBO, Max-Cut, Ising and permutation flow shop."""
 
+import importlib
 from typing import TYPE_CHECKING, Any
 
 from ._files import Instance, read
@@ -30,6 +31,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("pulp", "pyomo"):
+        return importlib.import_module(f".{name}", __name__)
     if name != "Sampler":
         raise AttributeError(f"module 'warpsearch' has no attribute {name!r}")
     try:

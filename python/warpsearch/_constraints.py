@@ -1,11 +1,15 @@
-"""Models with linear constraints, from SciPy's `LinearConstraint` and from dimod's CQM."""
+"""Models with constraints, from SciPy's `LinearConstraint` and from dimod's CQM."""
 
 from typing import Any
 
 import numpy as np
 
 from . import _arrays, _labels
+from ._builder import Builder, Sum
 from ._native import Problem
+
+# dimod gives a real variable this bound by default.
+_NO_BOUND = 1e30
 
 
 def from_linear_constraints(
@@ -42,59 +46,57 @@ def from_linear_constraints(
         np.zeros(model.size),
         np.ones(model.size),
     )
+    objective, no_products = (np.zeros(model.size), model.terms, offset), _arrays.terms([], [], [])
     return Problem.constrained(
-        variables, (np.zeros(model.size), model.terms, offset), bounds, entries, maximize
+        (variables, [False] * model.size), objective, bounds, entries, ([], no_products), maximize
     )
 
 
 def from_cqm(cqm: Any) -> Problem:
-    """A spin variable s becomes the binary variable (s + 1) / 2."""
-    labels = list(cqm.variables)
-    kinds = [cqm.vartype(label).name for label in labels]
-    if "REAL" in kinds:
-        raise ValueError(
-            f"variable {labels[kinds.index('REAL')]!r} is continuous, and only binary, spin and integer variables are supported"
-        )
-    if "SPIN" in kinds:
+    """The model's own variables come first. A spin s becomes the binary variable (s + 1) / 2."""
+    # The soft constraints' weights are read before the spins are replaced.
+    soft = {
+        label: (row.lhs.weight(), row.lhs.penalty())
+        for label, row in cqm.constraints.items()
+        if row.lhs.is_soft()
+    }
+    labels, builder = list(cqm.variables), Builder()
+    if any(cqm.vartype(label).name == "SPIN" for label in labels):
         cqm = cqm.spin_to_binary(inplace=False)
+    for label in labels:
+        is_real = cqm.vartype(label).name == "REAL"
+        lower, upper = cqm.lower_bound(label), cqm.upper_bound(label)
+        ends = (None if abs(end) >= _NO_BOUND else end for end in (lower, upper))
+        builder.add_variable(str(label), next(ends), next(ends), is_real)
     index = _labels.positions(labels)
-    rows, columns, values, lower, upper = [], [], [], [], []
-    for row, (label, constraint) in enumerate(cqm.constraints.items()):
-        terms = constraint.lhs
-        if not terms.is_linear() and any(bias for *_, bias in terms.iter_quadratic()):
-            raise ValueError(
-                f"constraint {label!r} is quadratic, and only linear constraints are supported"
-            )
-        if terms.is_soft():
-            raise ValueError(
-                f"constraint {label!r} is soft, and only hard constraints are supported"
-            )
-        for variable, bias in terms.iter_linear():
-            rows.append(row)
-            columns.append(index[variable])
-            values.append(bias)
-        bound = constraint.rhs - terms.offset
-        lower.append(-np.inf if constraint.sense.value == "<=" else bound)
-        upper.append(np.inf if constraint.sense.value == ">=" else bound)
-    linear = np.zeros(len(labels))
-    for variable, bias in cqm.objective.iter_linear():
-        linear[index[variable]] = bias
-    products = np.fromiter(
-        ((index[u], index[v], bias) for u, v, bias in cqm.objective.iter_quadratic()),
-        dtype=(np.float64, 3),
-    ).reshape(-1, 3)
-    least, most = (
-        np.array([bound(label) for label in labels], dtype=np.float64)
-        for bound in (cqm.lower_bound, cqm.upper_bound)
-    )
-    return Problem.constrained(
-        ([str(label) for label in labels], least, most),
-        (linear, _arrays.terms(*products.T), float(cqm.objective.offset)),
-        (
-            [str(label) for label in cqm.constraints],
-            np.array(lower, dtype=np.float64),
-            np.array(upper, dtype=np.float64),
-        ),
-        _arrays.terms(rows, columns, values),
-        False,
-    )
+
+    def total(terms: Any) -> Sum:
+        return Sum(
+            [(index[variable], bias) for variable, bias in terms.iter_linear()],
+            [(index[u], index[v], bias) for u, v, bias in terms.iter_quadratic() if bias],
+            terms.offset,
+        )
+
+    builder.objective = total(cqm.objective)
+    for label, row in cqm.constraints.items():
+        lower = None if row.sense.value == "<=" else row.rhs
+        upper = None if row.sense.value == ">=" else row.rhs
+        if label not in soft:
+            builder.add_row(str(label), total(row.lhs), lower, upper)
+            continue
+        for sign, sides in (1.0, (lower, None)), (-1.0, (None, upper)):
+            if sides != (None, None):
+                relaxed = total(row.lhs)
+                relaxed.linear.append((_add_violation(builder, label, *soft[label]), sign))
+                builder.add_row(str(label), relaxed, *sides)
+    return builder.build(maximize=False)
+
+
+def _add_violation(builder: Builder, label: Any, weight: float, penalty: str) -> int:
+    """A variable for how far one side of a soft constraint is passed, with its cost."""
+    number = builder.add_variable(f"the violation of {label}", 0.0, None, True)
+    if penalty == "quadratic":
+        builder.objective.quadratic.append((number, number, weight))
+    else:
+        builder.objective.linear.append((number, weight))
+    return number

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from os import PathLike
 from typing import Any, Unpack
 
+from . import _foreign
 from ._native import Problem
 from ._result import Naming, Result
 from ._run import Options, run
@@ -40,6 +41,7 @@ def read(
 
     The options are the command's options for input, such as `problem`, `sheet` or `columns`.
     """
+    _foreign.refuse(path)
     if maximize is not None:
         options["sense"] = "max" if maximize else "min"
     for name in options.keys() & {"sheet", "distance_sheet"}:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _arrays
+from . import _arrays, _foreign
 
 Labels = list[Hashable] | None
 
@@ -83,6 +83,7 @@ def _in_order_of_rows(frame: Any, name: str) -> Any:
 
 def sparse(matrix: Any, name: str, first: Iterable[Hashable] = ()) -> Sparse:
     """A graph's edge, and a dict's entry, is one term."""
+    _foreign.refuse(matrix)
     if is_graph(matrix):
         return from_pairs(matrix.edges(data="weight", default=1), [*first, *matrix.nodes])
     if _is_keyed(matrix):
@@ -105,6 +106,7 @@ def _row_labels(frame: Any) -> Labels:
 
 def square(matrix: Any, name: str) -> tuple[NDArray[np.float64], Labels]:
     """An undirected graph gives a symmetric matrix."""
+    _foreign.refuse(matrix)
     if is_frame(matrix):
         return _arrays.square(_in_order_of_rows(matrix, name), name), _row_labels(matrix)
     if not is_graph(matrix) and not _is_keyed(matrix):

@@ -27,10 +27,11 @@ class Problem:
     ) -> Problem: ...
     @staticmethod
     def constrained(
-        variables: _Bounded,
+        variables: tuple[_Bounded, list[bool]],
         objective: tuple[_Floats, _Terms, float],
         rows: _Bounded,
         entries: _Terms,
+        products: tuple[list[int], _Terms],
         maximize: bool,
     ) -> Problem: ...
     @staticmethod
@@ -41,6 +42,7 @@ class Problem:
     def read(
         path: str | PathLike[str], distance: str | PathLike[str] | None, settings: str
     ) -> Problem: ...
+    def values(self, solution: list[int]) -> list[float]: ...
     def describe(self) -> str: ...
     def report(self, outcome: str, item_names: list[str], place_names: list[str]) -> str: ...
     def solve(

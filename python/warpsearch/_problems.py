@@ -6,7 +6,7 @@ from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from . import _arrays, _constraints, _labels
+from . import _arrays, _constraints, _foreign, _labels
 from ._native import Problem
 from ._result import Naming, Result
 from ._run import Options, run
@@ -92,6 +92,7 @@ def solve_ising(
 
     A BQM may stand for both h and J.
     """
+    _foreign.refuse(h)
     if _labels.is_bqm(h) and J is None:
         spin = h.change_vartype("SPIN", inplace=False)
         (size, terms, labels), offset = _labels.bqm_terms(spin), offset + float(spin.offset)
@@ -145,6 +146,7 @@ def solve_flowshop(
     `due`, `weights` and `release` have an entry per job, or name a column of a DataFrame.
     setups[r, before, after] is the time to set up machine r between two jobs.
     """
+    _foreign.refuse(times)
     lists, jobs, machines = {"due": due, "weights": weights, "release": release}, None, None
     if _labels.is_frame(times):
         named = {name: column for name, column in lists.items() if isinstance(column, str)}

@@ -44,6 +44,7 @@ class Result:
     """What the command's JSON holds. `history` has the seconds and objective of each improvement.
 
     `labelled` is the solution in the model's labels: a dict, or for a flow shop the jobs in order.
+    `continuous` has the values of a model's continuous variables, by name.
     `solutions` holds the pairs of an objective and a solution that `keep` asked for.
     """
 
@@ -69,6 +70,20 @@ class Result:
     violated: list[str] = field(default_factory=list)
     solutions: list[tuple[int | float, NDArray[np.int64]]] = field(default_factory=list, repr=False)
     labelled: dict[Hashable, Any] | list[Hashable] | None = field(default=None, repr=False)
+    upper_bound: int | float | None = None
+    continuous: dict[str, float] = field(default_factory=dict)
+
+    def summary(self) -> str:
+        """The verdict in one line."""
+        if not self.feasible:
+            verdict = (
+                "the model is infeasible"
+                if self.proved_infeasible
+                else "nothing feasible was found"
+            )
+        else:
+            verdict = f"objective {self.objective}, {'' if self.optimal else 'not '}proved optimal"
+        return f"{verdict}, in {self.seconds:.3f} s"
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy leaves the model behind, and so cannot draw itself."""
@@ -76,7 +91,9 @@ class Result:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Results that an earlier release pickled lack the later fields."""
-        vars(self).update({"violated": [], "solutions": [], "methods": [], **state})
+        vars(self).update(
+            {"violated": [], "solutions": [], "methods": [], "continuous": {}, **state}
+        )
 
     def _repr_html_(self) -> str | None:
         """The command's report, for a notebook."""

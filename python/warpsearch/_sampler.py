@@ -11,7 +11,7 @@ import dimod
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _constraints, _labels, _schedules
+from . import _constraints, _foreign, _labels, _schedules
 from ._native import Problem
 from ._result import Naming
 from ._run import Options, run, run_with_samples
@@ -133,6 +133,7 @@ class Sampler(dimod.Sampler, dimod.Initialized):  # type: ignore[misc]
         With a `beta_range` or a schedule, a read is the last state. By default it is a local
         minimum. Any of `Options` may be given too, and a `time_limit` then replaces the sweeps.
         """
+        _foreign.refuse(bqm)
         began = perf_counter_ns()
         options = {"alg": "sa-qubo", **self.remove_unknown_kwargs(**kwargs)}
         options = {name: value for name, value in options.items() if name in _PASSED_ON}
@@ -191,11 +192,15 @@ class Sampler(dimod.Sampler, dimod.Initialized):  # type: ignore[misc]
 
         The sample set has `is_feasible` and `is_satisfied`. `label` only goes into its `info`.
         """
-        result = run(
-            _constraints.from_cqm(cqm), {**options, "time_limit": time_limit}, Naming("constrained")
-        )
-        labels = list(cqm.variables)
-        array = np.array([solution for _, solution in result.solutions] or [result.solution])
+        _foreign.refuse(cqm, but="cqm")
+        if not isinstance(cqm, dimod.ConstrainedQuadraticModel):
+            raise TypeError("sample_cqm takes a ConstrainedQuadraticModel; give a BQM to sample")
+        problem, labels = _constraints.from_cqm(cqm), list(cqm.variables)
+        result = run(problem, {**options, "time_limit": time_limit}, Naming("constrained"))
+        solutions = [solution for _, solution in result.solutions] or [result.solution]
+        array = np.array([problem.values(each.tolist())[: len(labels)] for each in solutions])
+        if all(cqm.vartype(variable) is not dimod.REAL for variable in labels):
+            array = array.astype(np.int64)
         spins = np.array([cqm.vartype(variable) is dimod.SPIN for variable in labels], dtype=bool)
         samples = dimod.SampleSet.from_samples_cqm(
             (np.where(spins, 2 * array - 1, array), labels), cqm

@@ -44,7 +44,7 @@ fn an_infeasible_model_names_its_rows_and_has_its_own_status() {
 fn what_an_lp_file_cannot_have_is_refused_by_name() {
     for (from, to, causes) in [
         ("General\n n\n", "", ["line 3", "`n` is continuous"]),
-        ("+ n <= 3", "+ [ n ^ 2 ] <= 3", ["line 5", "`room` is quadratic"]),
+        ("+ n <= 3", "+ n <= 3 -> x = 1", ["line 5", "`room` is an indicator"]),
         ("End\n", "", ["line 13", "cut off"]),
         ("End\n", "SOS\n s: S1:: x:1\nEnd\n", ["line 15", "special ordered sets"]),
     ] {

@@ -1,9 +1,11 @@
 //! The library, through its public API.
 
 mod benchmarks;
+mod continuous;
 mod exact;
 mod flowshop;
 mod known_optima;
+mod larger_models;
 mod models;
 mod qap;
 mod qubo;

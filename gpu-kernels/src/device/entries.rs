@@ -4,7 +4,7 @@ use super::blocks::{block, grid};
 use super::memory::Arguments;
 use super::thread::thread;
 use super::toolchain::entry;
-use crate::{Launch, Slice, flowshop, qap, qubo};
+use crate::{Launch, Slice, constrained, flowshop, qap, qubo};
 
 macro_rules! entries {
     ($($module:ident :: $kernel:ident, $team:ident: $narrow:ident $wide:ident;)*) => {$(
@@ -46,3 +46,5 @@ entries! {
     flowshop::Evaluate, thread: flowshop_evaluate_thread_32 flowshop_evaluate_thread_64;
     flowshop::Evaluate, block: flowshop_evaluate_block_32 flowshop_evaluate_block_64;
 }
+entries!(@one constrained::Jumping, thread, constrained_jumping_thread_64);
+entries!(@one constrained::Jumping, block, constrained_jumping_block_64);

@@ -160,7 +160,15 @@ impl<W: Word> Repairing<W> {
                 None => break false,
             }
         };
-        if proposal.rise > 0 && proposal.breach.violation == 0 {
+        // Until it has been feasible, the rows alone may be what the temperature must freeze.
+        let is_uphill = match search.status.best < INFEASIBLE {
+            true => proposal.rise > 0 && proposal.breach.violation == 0,
+            false => {
+                proposal.breach.violation > 0
+                    || (proposal.rise > 0 && proposal.breach.violation == 0)
+            }
+        };
+        if is_uphill {
             let tuned = tuned * (1.0 + TUNING * (scheduled - f32::from(u8::from(accepted))));
             walk.temperature =
                 tuned.to_bits().max(COLDEST.to_bits()).min(self.activities.rows.gain.to_bits());

@@ -35,7 +35,7 @@ pub struct SparseLines {
 
 impl SparseLines {
     #[inline(always)]
-    pub(super) fn span<T: Team>(&self, team: T, line: Index) -> Range<Index> {
+    pub(crate) fn span<T: Team>(&self, team: T, line: Index) -> Range<Index> {
         self.starts.get(team, line).index()..self.starts.get(team, line + 1).index()
     }
 }

@@ -1,15 +1,13 @@
-//! The LP format, for binary and integer variables, linear constraints and a quadratic objective.
+//! The LP format of CPLEX and Gurobi, as the modelling tools write it.
 
 mod tokens;
 
-use super::table::Names;
+use super::draft::{self, Draft, Expression};
+use super::options::ReadOptions;
 use super::text::{Text, quoted};
-use crate::problem::TOLERANCE;
-use crate::{Constrained, Constraint, Error, Instance, Result, Sense, Term, Variable};
+use crate::decimal::Arithmetic;
+use crate::{Constraint, Error, Instance, Result, Sense};
 use tokens::{Section, Token};
-
-/// Writers use bounds of this size for "none".
-const NO_BOUND: f64 = 1e20;
 
 pub fn is_lp(text: &Text) -> bool {
     let mut sections =
@@ -21,27 +19,11 @@ pub fn is_lp(text: &Text) -> bool {
     sections.next().is_some_and(is_sense) && sections.any(|section| section.is_some())
 }
 
-#[derive(Default)]
-struct Expression {
-    linear: Vec<(u32, f64)>,
-    quadratic: Vec<Term>,
-    constant: f64,
-}
-
-struct Column {
-    lower: f64,
-    upper: f64,
-    is_whole: bool,
-    /// Where it first appears.
-    line: usize,
-}
-
 struct Parser<'a> {
     text: &'a Text,
     tokens: Vec<(usize, Token<'a>)>,
     position: usize,
-    names: Names,
-    columns: Vec<Column>,
+    draft: Draft,
 }
 
 impl<'a> Parser<'a> {
@@ -71,17 +53,9 @@ impl<'a> Parser<'a> {
         let Some(Token::Name(name)) = self.peek(0) else {
             return Err(self.error("expected a variable"));
         };
-        let number = self.names.number(name);
-        if number == self.columns.len() {
-            self.columns.push(Column {
-                lower: 0.0,
-                upper: f64::INFINITY,
-                is_whole: false,
-                line: self.line(),
-            });
-        }
+        let number = self.draft.variable(name, self.line());
         self.position += 1;
-        Ok(number as u32)
+        Ok(number)
     }
 
     fn label(&mut self) -> Option<String> {
@@ -111,7 +85,7 @@ impl<'a> Parser<'a> {
     fn bound(&mut self) -> Result<f64> {
         let sign = self.sign().unwrap_or(1.0);
         let value = self.number().ok_or_else(|| self.error("expected a number"))?;
-        Ok(sign * if value >= NO_BOUND { f64::INFINITY } else { value })
+        Ok(draft::bound(sign * value))
     }
 
     fn relation(&mut self) -> Option<char> {
@@ -236,30 +210,22 @@ impl<'a> Parser<'a> {
         if rest.take(1).count() > 0 && marks.next().is_none() {
             return Err(self.error(format!("{what} must have a single number on its right side")));
         }
-        let refusal = if !sum.quadratic.is_empty() {
-            "is quadratic"
-        } else if self.take_if(Token::Mark('→')) {
-            "is an indicator"
-        } else {
-            ""
-        };
-        if !refusal.is_empty() {
+        if self.take_if(Token::Mark('→')) {
             return Err(self.text.error(format!(
-                "line {line}: {what} {refusal}, and only linear constraints are supported"
+                "line {line}: {what} is an indicator, which is not supported; write it with a large coefficient"
             )));
         }
-        Ok(Constraint::new(
-            name,
-            sum.linear,
-            lower.unwrap_or(f64::NEG_INFINITY) - sum.constant,
-            upper.unwrap_or(f64::INFINITY) - sum.constant,
-        ))
+        let mut arithmetic = Arithmetic::default();
+        let [lower, upper] = [lower.unwrap_or(f64::NEG_INFINITY), upper.unwrap_or(f64::INFINITY)]
+            .map(|side| arithmetic.add_product(side, -1.0, sum.constant));
+        Ok(Constraint::new(name, sum.linear, lower, upper).with_quadratic(sum.quadratic))
     }
 
     fn bounds(&mut self) -> Result<()> {
         if matches!(self.peek(1), Some(Token::Name(word)) if word.eq_ignore_ascii_case("free")) {
             let variable = self.variable()? as usize;
-            (self.columns[variable].lower, self.position) = (f64::NEG_INFINITY, self.position + 1);
+            (self.draft.columns[variable].lower, self.position) =
+                (f64::NEG_INFINITY, self.position + 1);
             return Ok(());
         }
         // A bound ends with its line, since a sign on the next would continue it.
@@ -276,22 +242,17 @@ impl<'a> Parser<'a> {
         let (&[(variable, 1.0)], 0.0) = (&sum.linear[..], sum.constant) else {
             return Err(self.text.error(format!("line {line}: a bound is for one variable")));
         };
-        let column = &mut self.columns[variable as usize];
+        let column = &mut self.draft.columns[variable as usize];
         (column.lower, column.upper) =
             (lower.unwrap_or(column.lower), upper.unwrap_or(column.upper));
         Ok(())
     }
 }
 
-pub fn read(text: &Text, tolerance: Option<f64>) -> Result<Instance> {
-    let mut parser = Parser {
-        text,
-        tokens: tokens::split(text)?,
-        position: 0,
-        names: Names::default(),
-        columns: Vec::new(),
-    };
-    let (mut goal, mut constraints, mut binaries) = (None, Vec::new(), Vec::new());
+pub fn read(text: &Text, options: &ReadOptions) -> Result<Instance> {
+    let tokens = tokens::split(text)?;
+    let mut parser = Parser { text, tokens, position: 0, draft: Draft::default() };
+    let (mut sense, mut binaries) = (None, Vec::new());
     loop {
         let Some(Token::Section(section)) = parser.peek(0) else {
             return Err(parser.error(if parser.peek(0).is_none() {
@@ -306,73 +267,43 @@ pub fn read(text: &Text, tolerance: Option<f64>) -> Result<Instance> {
                 return Err(parser.error("there is more after `End`"));
             }
             Section::End => break,
-            Section::Minimize | Section::Maximize if goal.is_some() => {
+            Section::Minimize | Section::Maximize if sense.is_some() => {
                 return Err(parser.error("there is a second objective"));
             }
             Section::Minimize | Section::Maximize => {
                 parser.label();
-                goal = Some((
-                    if section == Section::Minimize { Sense::Minimize } else { Sense::Maximize },
-                    parser.expression(false)?,
-                ));
+                sense = Some(if section == Section::Minimize {
+                    Sense::Minimize
+                } else {
+                    Sense::Maximize
+                });
+                parser.draft.objective = parser.expression(false)?;
                 continue;
             }
             _ => {}
         }
         while parser.in_section() {
             match section {
-                Section::Constraints => constraints.push(parser.constraint(constraints.len() + 1)?),
+                Section::Constraints => {
+                    let constraint = parser.constraint(parser.draft.constraints.len() + 1)?;
+                    parser.draft.constraints.push(constraint);
+                }
                 Section::Bounds => parser.bounds()?,
                 Section::Unsupported(what) => {
                     return Err(parser.error(format!("{what} are not supported")));
                 }
                 _ => {
                     let variable = parser.variable()? as usize;
-                    parser.columns[variable].is_whole = true;
+                    parser.draft.columns[variable].is_whole = true;
                     binaries.extend((section == Section::Binary).then_some(variable));
                 }
             }
         }
     }
-    let Parser { names: Names { names, .. }, mut columns, .. } = parser;
     for variable in binaries {
-        let column = &mut columns[variable];
+        let column = &mut parser.draft.columns[variable];
         (column.lower, column.upper) = (column.lower.max(0.0), column.upper.min(1.0));
     }
-    // Some writers carry a constant in a continuous variable that is fixed.
-    if let Some((name, column)) = names.iter().zip(&columns).find(|(_, column)| {
-        !column.is_whole && (column.lower != column.upper || column.lower.fract() != 0.0)
-    }) {
-        return Err(text.error(format!("line {}: variable {} is continuous, and only binary and integer variables are supported", column.line, quoted(name))));
-    }
-    let (sense, objective) =
-        goal.ok_or_else(|| text.error("line 1: expected `Minimize` or `Maximize`"))?;
-    let mut linear = vec![0.0; names.len()];
-    objective.linear.iter().for_each(|&(variable, value)| linear[variable as usize] += value);
-    let binary = columns.iter().filter(|column| (column.lower, column.upper) == (0.0, 1.0)).count();
-    let reading = vec![format!(
-        "binary variables: {binary}; integer variables: {}; constraints: {}; quadratic terms: {}",
-        names.len() - binary,
-        constraints.len(),
-        objective.quadratic.len()
-    )];
-    let variables = names
-        .iter()
-        .zip(&columns)
-        .map(|(name, column)| Variable::integer(name, column.lower, column.upper))
-        .collect();
-    let model = Constrained::within(
-        tolerance.unwrap_or(TOLERANCE),
-        variables,
-        linear,
-        objective.quadratic,
-        objective.constant,
-        constraints,
-    )
-    .map_err(|error| text.error(error))?;
-    Ok(Instance {
-        item_names: names,
-        reading,
-        ..Instance::new(text.stem(), model.with_sense(sense))
-    })
+    let sense = sense.ok_or_else(|| text.error("line 1: expected `Minimize` or `Maximize`"))?;
+    parser.draft.finish(text, sense, options)
 }

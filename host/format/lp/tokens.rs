@@ -2,6 +2,7 @@
 
 use crate::Result;
 use crate::format::text::{Text, quoted};
+use std::collections::HashSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Section {
@@ -68,11 +69,51 @@ pub fn lines(text: &Text) -> impl Iterator<Item = (usize, &str)> {
         .filter(|(_, line)| !line.is_empty())
 }
 
+/// Whether a line that begins with a keyword goes on with the section that is open, in which the
+/// word is the name of a variable.
+fn is_variable(
+    section: Section,
+    rest: &str,
+    word: &str,
+    open: Option<Section>,
+    names: &HashSet<&str>,
+) -> bool {
+    let goes_on = rest.trim_start().starts_with(['+', '-', '*', '^'])
+        || rest.trim().eq_ignore_ascii_case("free");
+    match open {
+        Some(Section::Binary | Section::General) => names.contains(word),
+        Some(_) => goes_on && (names.contains(word) || section != Section::Constraints),
+        None => false,
+    }
+}
+
+/// A constraint's name at the start of a line, which may hold marks, and the rest of the line.
+fn label(line: &str) -> Option<(&str, &str)> {
+    let (name, rest) = line.split_once(':')?;
+    let is_one_word =
+        !name.trim_end().contains(char::is_whitespace) && !name.contains(['<', '>', '=']);
+    let is_whole = name.matches('[').count() == name.matches(']').count();
+    (is_one_word && is_whole && !name.is_empty() && !name.starts_with(['+', '-']))
+        .then(|| (name.trim_end(), rest))
+}
+
 pub fn split(text: &Text) -> Result<Vec<(usize, Token<'_>)>> {
-    let mut tokens = Vec::new();
+    let (mut tokens, mut open, mut keywords) = (Vec::new(), None, HashSet::new());
+    let last_line = lines(text).last().map(|(line, _)| line);
     for (line, mut rest) in lines(text) {
-        if let Some((section, after)) = section(rest) {
+        if let Some((section, after)) = section(rest)
+            && (Some(line) == last_line
+                || !is_variable(section, after, &rest[..rest.len() - after.len()], open, &keywords))
+        {
             tokens.push((line, Token::Section(section)));
+            (rest, open) = (after.trim_start(), Some(section));
+        }
+        if let Some((name, after)) = label(rest).filter(|_| {
+            open != Some(Section::Binary)
+                && open != Some(Section::General)
+                && open != Some(Section::Bounds)
+        }) {
+            tokens.extend([(line, Token::Name(name)), (line, Token::Mark(':'))]);
             rest = after.trim_start();
         }
         while !rest.is_empty() {
@@ -80,6 +121,14 @@ pub fn split(text: &Text) -> Result<Vec<(usize, Token<'_>)>> {
                 text.error(format!("line {line}: {} is not a finite number", quoted(rest)))
             })?;
             tokens.push((line, token));
+            // A keyword that stands as a variable is one until it has been declared.
+            match (token, open) {
+                (Token::Name(name), Some(Section::Binary | Section::General)) => {
+                    _ = keywords.remove(name)
+                }
+                (Token::Name(name), _) if section(name).is_some() => _ = keywords.insert(name),
+                _ => {}
+            }
             rest = rest[length..].trim_start();
         }
     }

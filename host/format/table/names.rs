@@ -21,6 +21,13 @@ pub struct Names {
 }
 
 impl Names {
+    pub fn known(&self, name: &str) -> Option<usize> {
+        self.numbers
+            .get(name)
+            .or_else(|| self.numbers.get(&name.nfc().collect::<String>()))
+            .copied()
+    }
+
     pub fn number(&mut self, name: &str) -> usize {
         if let Some(&number) = self.numbers.get(name) {
             return number;

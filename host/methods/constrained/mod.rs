@@ -1,9 +1,21 @@
-//! Models with linear constraints. `list.rs` says what `auto` does.
+//! Models with constraints. `list.rs` says what `auto` does.
 
+mod assignment;
+mod core;
 mod crossover;
+mod dives;
+mod gradients;
+mod jump;
+mod jump_input;
 pub mod list;
 pub mod presolve;
+mod prices;
 mod program;
+mod relaxation;
+mod reliefs;
 pub mod repair;
 pub mod search;
+mod sparse_lines;
+#[cfg(test)]
+mod testing;
 pub mod windows;

@@ -1,12 +1,13 @@
 //! The kernel for constrained models, with its rows behind the couplings in one buffer.
 
 use super::presolve::row::Row;
+use super::sparse_lines::{fill, place};
 use crate::backend::{Buffer, Program, Teams};
 use crate::engine::{Flow, Run, with_word};
 use crate::methods::qubo::energy::{Energy, Stored};
 use bytemuck::Pod;
 use std::sync::Arc;
-use warpsearch_kernels::qubo::{Couplings, Model, Repairing, Rows, SparseLines, Temperature};
+use warpsearch_kernels::qubo::{Couplings, Model, Repairing, Rows, Temperature};
 use warpsearch_kernels::{LINE, Layout, Word};
 
 pub fn repairing_program(
@@ -28,11 +29,7 @@ fn program_in<W: Word + Pod>(
     let Stored { couplings, buffer: stored, .. } = energy.store::<W>(false, &mut || run.check())?;
     let (n, entries) = (energy.size(), rows.iter().map(|row| row.terms.len()).sum());
     let mut lines = stored.bytes().len() / LINE;
-    let mut matrix = |count: usize| SparseLines {
-        starts: Layout::take(&mut lines, count + 1),
-        places: Layout::take(&mut lines, entries),
-        values: Layout::take(&mut lines, entries),
-    };
+    let mut matrix = |count: usize| place(&mut lines, count, entries);
     let input = Rows {
         count: rows.len() as u32,
         gain: energy.flip_bound.max(1) as f32,
@@ -64,24 +61,6 @@ fn program_in<W: Word + Pod>(
     let kernel =
         Repairing::new(Model::<W>::new(couplings, &mut layout), input, temperature, &mut layout);
     Ok(Program::new(kernel, &Arc::new(buffer), layout, n, Teams::of(1)))
-}
-
-/// From each entry's line, its place within the line, and its value.
-fn fill(
-    buffer: &mut Buffer,
-    matrix: SparseLines,
-    lines: usize,
-    entries: impl Iterator<Item = (u32, u32, i64)> + Clone,
-) {
-    let (starts, places, values) =
-        buffer.three_arrays_mut(matrix.starts, matrix.places, matrix.values);
-    entries.clone().for_each(|(line, _, _)| starts[line as usize + 1] += 1);
-    (0..lines).for_each(|line| starts[line + 1] += starts[line]);
-    let mut cursors = starts[..lines].to_vec();
-    for (line, place, value) in entries {
-        let at = cursors[line as usize] as usize;
-        (places[at], values[at], cursors[line as usize]) = (place as i32, value, at as i32 + 1);
-    }
 }
 
 /// The kernel finds single couplings by bisection.

@@ -4,19 +4,43 @@
 use super::crossover::Crossover;
 use super::presolve::digits::Digits;
 use super::presolve::lowering::Lowered;
+use super::presolve::reduction::WayBack;
+use super::presolve::row::Row;
 use super::program::repairing_program;
 use crate::StopReason;
 use crate::backend::Program;
 use crate::engine::{
-    Allowance, Flow, Growth, Individual, Launcher, LocalSearch, Method, Opened, Prospect, Run,
-    Schedule, Turn, cooling, multistart_program,
+    Allowance, Code, Flow, Growth, Individual, Launcher, LocalSearch, Method, Opened, Prospect,
+    Run, Schedule, Turn, cooling, multistart_program,
 };
 use crate::methods::qubo::energy::Energy;
 use crate::methods::qubo::signs::{random_signs, signs_of};
 use warpsearch_kernels::Cooling;
 use warpsearch_kernels::qubo::{INFEASIBLE, Temperature};
 
-pub const PROSPECT: Prospect = Prospect { share: 1.0, first_turn_nanoseconds: 0.0 };
+/// Under a linear cost, the other methods usually do better.
+const LINEAR_SHARE: f64 = 0.3;
+const QUADRATIC_SHARE: f64 = 2.0;
+
+/// The first turn has about this many sweeps.
+const FIRST_TURN_SWEEPS: f64 = 44.0;
+
+pub fn suits(lowered: &Lowered, is_linear: bool) -> Prospect {
+    let share = if is_linear { LINEAR_SHARE } else { QUADRATIC_SHARE };
+    Prospect { share, first_turn_nanoseconds: FIRST_TURN_SWEEPS * sweep_nanoseconds(lowered) }
+}
+
+/// A proposal goes down its column, and along a row until it meets a flip that mends it.
+fn sweep_nanoseconds(lowered: &Lowered) -> f64 {
+    const PROPOSAL: f64 = 100.0;
+    const COLUMN_ENTRY: f64 = 20.0;
+    let of_row = |row: &Row| {
+        let (length, ones) =
+            (row.terms.len() as f64, row.bounds.lower.abs().min(row.bounds.upper.abs()));
+        length * (COLUMN_ENTRY + length / (1.0 + ones as f64))
+    };
+    PROPOSAL * lowered.digits.count() as f64 + lowered.rows.iter().map(of_row).sum::<f64>()
+}
 
 /// The tuned numbers.
 struct Settings {
@@ -56,6 +80,7 @@ fn acceptance(size: usize, first: f64) -> Cooling {
 struct Origin<'a> {
     energy: &'a Energy,
     digits: Digits,
+    way_back: WayBack,
 }
 
 /// The user's temperatures, if any were given.
@@ -90,15 +115,18 @@ pub fn open<'a>(run: &mut Run<'_>, lowered: &Lowered, energy: &Energy) -> Opened
 pub fn open_for_penalties<'a>(
     run: &mut Run<'_>,
     lowered: Lowered,
+    way_back: WayBack,
     energy: &'a Energy,
 ) -> Opened<'a> {
     let own_energy = Energy::new(&lowered.qubo, &mut || run.check())?;
     let repair = Repair::new(run, &lowered, &own_energy, None)?;
-    Ok(Some(Box::new(Repair { origin: Some(Origin { energy, digits: lowered.digits }), ..repair })))
+    let origin = Some(Origin { energy, digits: lowered.digits, way_back });
+    Ok(Some(Box::new(Repair { origin, ..repair })))
 }
 
 struct Repair<'a> {
     size: usize,
+    sweep_nanoseconds: f64,
     annealers: Launcher,
     /// The user's temperatures.
     given: Option<Cooling>,
@@ -122,6 +150,7 @@ impl Repair<'_> {
         let program = program_for(run, lowered, energy, given)?;
         Ok(Self {
             size: energy.size(),
+            sweep_nanoseconds: sweep_nanoseconds(lowered),
             annealers: Launcher::filling(run, &program)?,
             given,
             origin: None,
@@ -163,8 +192,8 @@ impl Repair<'_> {
         }
         match &self.origin {
             Some(_) if self.best.cost >= INFEASIBLE => {}
-            Some(Origin { energy, digits }) => {
-                let signs = signs_of(&digits.decode(&self.best.solution));
+            Some(Origin { energy, digits, way_back }) => {
+                let signs = signs_of(&way_back.decode(&digits.decode(&self.best.solution)));
                 let cost = energy.cost(&signs, &mut || Ok(()))?;
                 run.offer(cost, u64::MAX, &signs);
             }
@@ -212,6 +241,6 @@ impl Method for Repair<'_> {
     }
 
     fn step_nanoseconds(&self) -> f64 {
-        150.0 * self.size as f64
+        self.sweep_nanoseconds
     }
 }

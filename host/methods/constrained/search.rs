@@ -1,34 +1,106 @@
 //! From a scaled model to its searches: presolve, and then the CPU and the GPU part.
 
+use super::core::Searcher;
 use super::list::{self, Model};
+use super::presolve::digits::MOST_DIGITS_RANGE;
 use super::presolve::lowering::Lowered;
+use super::presolve::reduction::Reduced;
 use super::presolve::scaling::Scaled;
+use super::presolve::slacks::{find_slacks, searched_ranges};
+use super::prices::PriceBoard;
 use super::repair;
-use crate::engine::{FIXED_WIDTH, Flow, Run, run_portfolio, with_partner};
+use crate::engine::{Code, FIXED_WIDTH, Flow, Run, Units, run_portfolio, with_partner};
 use crate::methods::qubo::energy::Energy;
 use crate::methods::qubo::presolve::steps::presolve_packing;
 use crate::methods::qubo::search::{minimise, search_presolved};
 use crate::{Algorithm, StopReason};
-use std::rc::Rc;
+use warpsearch_kernels::qubo::INFEASIBLE;
 
-pub fn search(run: &mut Run<'_>, scaled: &Scaled<'_>) -> Flow<StopReason> {
-    let mut lowered = Lowered::new(scaled, &mut || run.check())?;
-    let digits = Rc::new(std::mem::take(&mut lowered.digits));
-    let back = Rc::clone(&digits);
-    run.translate(lowered.units, |start| digits.encode(start), move |signs| back.decode(signs));
-    let is_auto = run.options().algorithm == Algorithm::Auto;
-    let energy = Energy::new(&lowered.qubo, &mut || run.check())?;
-    if lowered.is_unconstrained() {
-        return minimise(run, energy);
+/// Whether the model is the user's, or the core of that.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Scope {
+    Whole,
+    Core,
+}
+
+pub fn search(run: &mut Run<'_>, mut scaled: Scaled) -> Flow<StopReason> {
+    confine(&mut scaled);
+    let reduced = Reduced::new(scaled.model, &mut || run.check())?;
+    let (units, back) =
+        (Units { offset: reduced.constant, ..scaled.units }, reduced.way_back.clone());
+    run.translate(units, |start| reduced.way_back.encode(start), move |values| back.decode(values));
+    log::debug!(
+        "{} variables and {} rows are left after presolve",
+        reduced.model.size(),
+        reduced.model.rows.len()
+    );
+    search_reduced(run, &reduced, Scope::Whole)
+}
+
+/// A kernel's variable counts from 0 in 32 bits. Only without windows can a range be wider.
+fn confine(Scaled { model, units, .. }: &mut Scaled) {
+    let most = i64::from(i32::MAX);
+    if model.variables.iter().any(|own| own.range() > most) {
+        let ranges = searched_ranges(model, &find_slacks(model));
+        for (own, _) in model.variables.iter_mut().zip(ranges).filter(|(_, range)| *range > most) {
+            own.lower = own.lower.max(-most / 2).min(own.upper - most);
+            (own.upper, units.is_exact) = (own.lower + most, false);
+        }
     }
-    if let Some(packing) = lowered.packing().filter(|_| is_auto) {
-        let presolved = presolve_packing(run, packing)?;
-        return search_presolved(run, &presolved);
+}
+
+fn search_reduced(run: &mut Run<'_>, reduced: &Reduced, scope: Scope) -> Flow<StopReason> {
+    let (integers, is_auto) = (&reduced.model, run.options().algorithm == Algorithm::Auto);
+    if integers.size() == 0 {
+        return run.settle(integers.rank(&[]), &[]);
     }
-    run.bound_below(lowered.floor);
-    let model = Model { lowered: &lowered, energy: &energy };
-    with_partner(run, &|run| match is_auto {
-        true => run_portfolio(run, &model, list::methods(), FIXED_WIDTH),
-        false => repair::anneal_once(run, &lowered, &energy),
-    })
+    let is_narrow = integers.variables.iter().all(|own| own.upper <= MOST_DIGITS_RANGE);
+    let mut binary = None;
+    if integers.has_linear_rows() && (is_narrow || !is_auto) {
+        let lowered = Lowered::new(integers, &mut || run.check())?;
+        let energy = Energy::new(&lowered.qubo, &mut || run.check())?;
+        let packing = lowered.packing().filter(|_| is_auto && !lowered.is_unconstrained());
+        if lowered.is_unconstrained() || packing.is_some() || !is_auto {
+            let back = lowered.digits.clone();
+            run.translate(
+                run.units(),
+                |start| lowered.digits.encode(start),
+                move |signs| back.decode(signs),
+            );
+            if lowered.is_unconstrained() {
+                return minimise(run, energy);
+            }
+            let Some(packing) = packing else {
+                run.bound_below(integers.cost.reach(&integers.variables).lower);
+                return with_partner(run, &|run| repair::anneal_once(run, &lowered, &energy));
+            };
+            let presolved = presolve_packing(run, packing)?;
+            return search_presolved(run, &presolved);
+        }
+        binary = Some((lowered, energy));
+    }
+    let trivial_floor = integers.cost.reach(&integers.variables).lower;
+    run.bound_below(trivial_floor);
+    for start in run.initial().to_vec() {
+        run.adopt(integers.rank(&start), 0, &start);
+    }
+    let portfolio = |run: &mut Run<'_>| {
+        let of_core: Searcher = |run, core| search_reduced(run, core, Scope::Core);
+        let model = Model {
+            integers,
+            equations: reduced.equations.as_deref(),
+            binary: binary.as_ref().map(|(lowered, energy)| (lowered, energy)),
+            core_searcher: (scope == Scope::Whole).then_some(of_core),
+            prices: PriceBoard::default(),
+        };
+        run_portfolio(run, &model, list::methods(), FIXED_WIDTH)
+    };
+    if scope == Scope::Core {
+        return portfolio(run);
+    }
+    let ending = with_partner(run, &portfolio);
+    if run.units().is_exact && (trivial_floor + 1..INFEASIBLE).contains(&run.floor()) {
+        run.show_bound(run.floor());
+    }
+    ending
 }

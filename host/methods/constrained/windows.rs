@@ -2,20 +2,23 @@
 //! *windows* around the best. Each window is a model of its own, with the centre as its origin, and
 //! each result is judged on the model as it was given.
 
+use super::presolve::digits::MOST_DIGITS_RANGE;
 use super::presolve::scaling::Scaled;
 use super::presolve::slacks::{find_slacks, searched_ranges};
 use super::search::search as search_scaled;
-use crate::decimal::{exact_sum, exactly, nearest_float};
-use crate::engine::{Check, FIXED_WIDTH, Flow, Growth, Run};
+use crate::decimal::{exact_products, exact_sum, exactly, nearest_float};
+use crate::engine::{Check, FIXED_WIDTH, Flow, Growth, Run, Stint};
 use crate::merit::Judge;
 use crate::methods::exact::enumerate::Effort;
 use crate::methods::exact::finish::{Proof, try_to_prove};
-use crate::problem::Bounds;
-use crate::{Algorithm, Constrained, Constraint, Problem, StopReason, Variable};
+use crate::problem::{Bounds, Discrete};
+use crate::{Algorithm, Constrained, Constraint, Problem, StopReason, Term, Variable};
 
 pub const WINDOWS: &str = "windows";
-/// Flips of binary digits find their way in a range of up to this many values.
-const WIDEST_RANGE: i64 = 1 << 16;
+/// A quadratic model may need several variables to move together, which flips of binary digits do
+/// in a range of up to this many values. A linear one only has to fit the kernels.
+const WIDEST_LINEAR_RANGE: i64 = i32::MAX as i64;
+const WIDEST_RANGE: i64 = MOST_DIGITS_RANGE;
 /// A window reaches this many grid points to each side, which takes seven digits.
 const RADIUS: i64 = 63;
 /// The next grid is this many times finer, so its window reaches four of the last one's points.
@@ -28,15 +31,16 @@ const GROWTH: Growth = Growth::by(2, 1);
 /// A count of steps must suffice for this many windows.
 const FEWEST_WINDOWS: u64 = 12;
 
-pub fn needs_windows(scaled: &Scaled<'_>) -> bool {
-    let is_wide = |range: i64| range > WIDEST_RANGE;
-    !scaled.dominant.is_empty()
-        || (scaled.variables.iter().any(|bounds| is_wide(bounds.range()))
-            && searched_ranges(scaled, &find_slacks(scaled)).into_iter().any(is_wide))
+pub fn needs_windows(Scaled { model, dominant, .. }: &Scaled) -> bool {
+    let widest = if model.is_linear() { WIDEST_LINEAR_RANGE } else { WIDEST_RANGE };
+    let is_wide = |range: i64| range > widest;
+    !dominant.is_empty()
+        || (model.variables.iter().any(|bounds| is_wide(bounds.range()))
+            && searched_ranges(model, &find_slacks(model)).into_iter().any(is_wide))
 }
 
-/// Descends from the whole range to the finest window, again and again. `model` is `problem`.
-pub fn search(run: &mut Run<'_>, problem: &Problem, model: &Constrained) -> Flow<StopReason> {
+/// Descends from the whole range to the finest window, again and again.
+pub fn search(run: &mut Run<'_>, model: &Discrete) -> Flow<StopReason> {
     let width = run.width(|| Ok(FIXED_WIDTH), FIXED_WIDTH)?;
     run.plan_searches(width);
     run.count_starts(width);
@@ -45,7 +49,7 @@ pub fn search(run: &mut Run<'_>, problem: &Problem, model: &Constrained) -> Flow
     let sweep =
         if is_auto { 1 } else { u64::from(RADIUS.ilog2() + 2) * model.variables.len() as u64 };
     let mut steps = (FIRST_SWEEPS * sweep).min(run.steps_left()? / FEWEST_WINDOWS).max(1);
-    let mut centre = run.initial().first().cloned().unwrap_or_else(|| problem.any_solution());
+    let mut centre = run.initial().first().cloned().unwrap_or_else(|| model.any_solution());
     for (value, bounds) in centre.iter_mut().zip(&model.variables) {
         *value = i64::from(*value).clamp(bounds.lower, bounds.upper) as i32;
     }
@@ -57,11 +61,11 @@ pub fn search(run: &mut Run<'_>, problem: &Problem, model: &Constrained) -> Flow
         loop {
             let Found { offsets, dominant } =
                 window.search(run, from_centre, steps.min(run.steps_left()?))?;
-            let before = problem.merit(&window.centre);
+            let before = model.merit(&window.centre);
             window.move_by(&offsets);
             run.offer_answer(&window.centre);
             run.spend(steps)?;
-            let gained = model.sense.ranks(problem.merit(&window.centre), before).is_lt();
+            let gained = model.sense.ranks(model.merit(&window.centre), before).is_lt();
             let is_at_edge = offsets.iter().any(|&offset| i64::from(offset).abs() == window.radius);
             from_centre = true;
             let moves_on = gained && is_at_edge;
@@ -76,7 +80,7 @@ pub fn search(run: &mut Run<'_>, problem: &Problem, model: &Constrained) -> Flow
 
 /// The points centre + spacing · offset. A variable whose spacing is 0 is fixed.
 struct Window<'a> {
-    model: &'a Constrained,
+    model: &'a Discrete,
     centre: Vec<i32>,
     spacings: Vec<i64>,
     radius: i64,
@@ -91,16 +95,17 @@ struct Found {
 impl Window<'_> {
     fn search(&self, run: &mut Run<'_>, from_centre: bool, steps: u64) -> Flow<Found> {
         let model = self.over_offsets(&mut || run.check())?;
-        let (problem, scaled) =
-            (Problem::from(model.clone()), Scaled::new(&model, &mut || run.check())?);
+        let mut scaled = Scaled::new(model.discrete()?, &mut || run.check())?;
+        let (problem, dominant) = (Problem::from(model), std::mem::take(&mut scaled.dominant));
         let start = from_centre.then(|| vec![0; self.centre.len()]);
-        let offsets = run.nested(&problem, start, steps, |run| {
-            match try_to_prove(run, &problem, Effort::Slight)? {
-                Some(Proof::Optimal) => Ok(StopReason::Converged),
-                _ => search_scaled(run, &scaled),
-            }
-        })?;
-        Ok(Found { offsets, dominant: scaled.dominant })
+        let offsets =
+            run.nested(&problem, start, Stint::steps(steps), |run| {
+                match try_to_prove(run, &problem, Effort::Slight)? {
+                    Some(Proof::Optimal) => Ok(StopReason::Converged),
+                    _ => search_scaled(run, scaled),
+                }
+            })?;
+        Ok(Found { offsets, dominant })
     }
 
     fn move_by(&mut self, offsets: &[i32]) {
@@ -127,53 +132,60 @@ impl Window<'_> {
         fixed.count() > 0 && self.spacings.contains(&1)
     }
 
-    fn over_offsets(&self, check: Check<'_>) -> Flow<Constrained> {
-        let model = self.model;
+    /// A sum of the variables as one of their offsets, less its value at the centre.
+    fn sum_over_offsets(&self, linear: &[(u32, f64)], quadratic: &[Term]) -> Constraint {
         let (at, spacing) =
             (|i: u32| i64::from(self.centre[i as usize]), |i: u32| self.spacings[i as usize]);
-        let offset_of = |(i, bounds): (u32, &Bounds)| {
-            let reach = |room: i64| {
-                room.checked_div(spacing(i)).map_or(0.0, |points| points.min(self.radius) as f64)
-            };
-            Variable::integer("", -reach(at(i) - bounds.lower), reach(bounds.upper - at(i)))
+        let mut slopes: Vec<_> = linear.iter().map(|&(i, value)| (i, value, spacing(i))).collect();
+        for &(i, j, value) in quadratic {
+            slopes.extend([(i, value, at(j) * spacing(i)), (j, value, at(i) * spacing(j))]);
+        }
+        slopes.sort_by_key(|slope| slope.0);
+        let total = |parts: &[(u32, f64, i64)]| match parts {
+            &[(i, value, times @ 0..=1)] => (i, value * times as f64),
+            _ => (parts[0].0, nearest_float(&exact_sum(parts.iter().map(|part| (part.1, part.2))))),
         };
-        let mut slopes: Vec<Vec<(f64, i64)>> = vec![Vec::new(); self.centre.len()];
-        for &(i, j, value) in model.quadratic.iter() {
-            slopes[i as usize].push((value, at(j) * spacing(i)));
-            slopes[j as usize].push((value, at(i) * spacing(j)));
-        }
-        let mut linear = Vec::new();
-        for (i, (slope, &value)) in (0..).zip(slopes.into_iter().zip(&model.linear)) {
-            linear.push(nearest_float(&exact_sum(slope.into_iter().chain([(value, spacing(i))]))));
-            if i % 4096 == 4095 {
-                check()?;
-            }
-        }
-        let quadratic = model
-            .quadratic
-            .iter()
-            .map(|&(i, j, value)| (i, j, value * (spacing(i) * spacing(j)) as f64));
-        let mut rows = Vec::new();
-        for (number, row) in model.constraints.iter().enumerate() {
-            let terms: Vec<_> =
-                row.terms.iter().map(|&(i, factor)| (i, factor * spacing(i) as f64)).collect();
+        let products =
+            quadratic.iter().map(|&(i, j, value)| (i, j, value * (spacing(i) * spacing(j)) as f64));
+        Constraint::new("", slopes.chunk_by(|a, b| a.0 == b.0).map(total).collect(), 0.0, 0.0)
+            .with_quadratic(products.filter(|term| term.2 != 0.0).collect())
+    }
+
+    fn over_offsets(&self, check: Check<'_>) -> Flow<Constrained> {
+        let (model, centre) = (self.model, self.centre.iter().map(|&value| f64::from(value)));
+        let (centre, mut rows) = (centre.collect::<Vec<_>>(), Vec::new());
+        for (number, given) in model.constraints.iter().enumerate() {
+            let mut row = self.sum_over_offsets(&given.terms, &given.quadratic);
             // A coarse grid would miss an equation, so that may be off by half of each spacing.
-            let coarse =
-                terms.iter().filter(|term| spacing(term.0) > 1).map(|term| term.1.abs() / 2.0);
-            let blur =
-                if row.lower.is_finite() && row.upper.is_finite() { coarse.sum() } else { 0.0 };
-            let activity = exact_sum(row.terms.iter().map(|&(i, factor)| (factor, at(i))));
+            let coarse = row.terms.iter().filter(|term| self.spacings[term.0 as usize] > 1);
+            let is_two_sided = given.lower.is_finite() && given.upper.is_finite();
+            let blur = if is_two_sided { coarse.map(|term| term.1.abs() / 2.0).sum() } else { 0.0 };
+            let activity = exact_products(given.products_at(&centre));
             let left = |bound: f64| {
                 if bound.is_finite() { nearest_float(&(exactly(bound) - &activity)) } else { bound }
             };
-            rows.push(Constraint::new("", terms, left(row.lower) - blur, left(row.upper) + blur));
-            if number % 1024 == 0 || row.terms.len() > 4096 {
+            (row.lower, row.upper) = (left(given.lower) - blur, left(given.upper) + blur);
+            rows.push(row);
+            if number % 1024 == 0 || given.entries() > 4096 {
                 check()?;
             }
         }
-        let variables = (0..).zip(&model.variables).map(offset_of).collect();
-        let quadratic = quadratic.filter(|term| term.2 != 0.0).collect();
-        Ok(Constrained::within(model.tolerance, variables, linear, quadratic, 0.0, rows)?
+        let offset_of = |((bounds, &at), &spacing): ((&Bounds, &i32), &i64)| {
+            let reach = |room: i64| {
+                room.checked_div(spacing).map_or(0.0, |points| points.min(self.radius) as f64)
+            };
+            Variable::integer(
+                "",
+                -reach(i64::from(at) - bounds.lower),
+                reach(bounds.upper - i64::from(at)),
+            )
+        };
+        let variables = model.variables.iter().zip(&self.centre).zip(&self.spacings).map(offset_of);
+        let linear: Vec<_> = (0..).zip(model.linear.iter().copied()).collect();
+        let Constraint { terms, quadratic, .. } = self.sum_over_offsets(&linear, &model.quadratic);
+        check()?;
+        let linear = terms.into_iter().map(|term| term.1).collect();
+        Ok(Constrained::within(model.tolerance, variables.collect(), linear, quadratic, 0.0, rows)?
             .with_sense(model.sense))
     }
 }

@@ -3,8 +3,9 @@
 use super::quadratic::{Monomial, Polynomial};
 use super::tree::{Ranked, Request, Watcher};
 use super::{assignment, sequence};
-use crate::problem::{Bounds, Expansion};
-use crate::{Constrained, Kind, Problem, Qubo};
+use crate::merit::Judge;
+use crate::problem::{Bounds, Discrete, Expansion};
+use crate::{Kind, Problem, Qubo};
 
 /// A problem with this many solutions is sure to be finished: 24 binary variables, or 10 facilities or jobs.
 const SURE_COUNT: f64 = (1 << 24) as f64;
@@ -42,14 +43,14 @@ fn count(problem: &Problem) -> Option<f64> {
             (libm::exp2(qubo.size as f64), qubo.size <= MOST_VARIABLES, qubo.terms.len())
         }
         Problem::Constrained(model) => {
+            let model = model.discrete().ok()?;
             let free = model.variables.iter().filter(|bounds| bounds.range() > 0);
-            let entries: usize = model.constraints.iter().map(|row| row.terms.len() + 1).sum();
-            let count = free.clone().map(|bounds| bounds.range() as f64 + 1.0).product();
-            (
-                count,
-                free.count() <= MOST_VARIABLES,
-                model.linear.len() + model.quadratic.len() + entries,
-            )
+            let count: f64 = free.clone().map(|bounds| bounds.range() as f64 + 1.0).product();
+            let numbers = model.linear.len() + model.constraints.len() + model.entries();
+            // Quadratic rows are checked whole at each leaf.
+            let effort =
+                if model.has_quadratic_rows() { (numbers as f64 / 16.0).max(1.0) } else { 1.0 };
+            (count * effort, free.count() <= MOST_VARIABLES, numbers)
         }
     };
     (is_small && numbers <= MOST_NUMBERS).then_some(count)
@@ -57,6 +58,13 @@ fn count(problem: &Problem) -> Option<f64> {
 
 pub fn is_enumerable(problem: &Problem) -> bool {
     count(problem).is_some()
+}
+
+/// Whether the result of a whole search also settles the problem as it was given.
+pub fn is_proof(problem: &Problem, ranked: &[Vec<i32>]) -> bool {
+    let Problem::Constrained(model) = problem else { return true };
+    model.discrete().is_ok_and(|model| model.is_equivalent)
+        && ranked.iter().take(1).all(|best| problem.violated(&best[..problem.size()]).is_empty())
 }
 
 /// The `keep` best feasible solutions. A cut and its mirror image are one.
@@ -76,7 +84,7 @@ pub fn best_solutions(
         Problem::Qap(qap) => assignment::search(qap, request),
         Problem::FlowShop(shop) => sequence::search(shop, request),
         Problem::Qubo(qubo) => of_qubo(qubo).search(request),
-        Problem::Constrained(model) => of_model(model).search(request),
+        Problem::Constrained(model) => of_model(model.discrete().ok()?, keep).search(request),
     }
 }
 
@@ -100,7 +108,7 @@ fn of_qubo(qubo: &Qubo) -> Polynomial<'static> {
     Polynomial { variables, terms, constraints: &[], tolerance: 0.0, zero: qubo.low() }
 }
 
-fn of_model(model: &Constrained) -> Polynomial<'_> {
+fn of_model(model: &Discrete, keep: usize) -> Polynomial<'_> {
     let term = |coefficient, first, second| Monomial {
         coefficient,
         times: model.sense.sign(),
@@ -109,7 +117,7 @@ fn of_model(model: &Constrained) -> Polynomial<'_> {
     };
     let linear = (0..).zip(&model.linear).map(|(i, &value)| term(value, i, None));
     let terms = linear.chain(model.quadratic.iter().map(|&(i, j, value)| term(value, i, Some(j))));
-    let (variables, tolerance) = (model.variables.clone(), model.tolerance);
+    let (variables, tolerance) = (model.bounds_for(keep), model.tolerance);
     Polynomial {
         variables,
         terms: terms.collect(),

@@ -1,6 +1,6 @@
 //! The exact method of `auto`. It goes before presolve, which may round.
 
-use super::enumerate::{Effort, best_solutions, is_enumerable};
+use super::enumerate::{Effort, best_solutions, is_enumerable, is_proof};
 use crate::engine::{Flow, Run};
 use crate::{Algorithm, Problem};
 
@@ -30,7 +30,9 @@ pub fn try_to_prove(run: &mut Run<'_>, problem: &Problem, effort: Effort) -> Flo
         halt?;
         let Some(ranked) = ranked else { return Ok(None) };
         ranked.iter().for_each(|best| run.offer_answer(best));
-        run.declare_enumerated();
+        if is_proof(problem, &ranked) {
+            run.declare_enumerated();
+        }
         Ok(Some(if ranked.is_empty() { Proof::Infeasible } else { Proof::Optimal }))
     })?;
     Ok(proof.flatten())

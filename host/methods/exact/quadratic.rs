@@ -1,13 +1,14 @@
-//! A quadratic function of a few integers, under linear constraints.
+//! A quadratic function of a few integers, under constraints.
 //!
 //! Wide ranges are bisected, the box with the least bound first, and the rows shrink each box. A box
-//! of narrow ranges is enumerated depth first.
+//! of narrow ranges is enumerated depth first. A quadratic row prunes by its linear terms, with its
+//! products at their most favourable, and is checked whole at each leaf.
 
 use super::integers::{Integer, Places, with_integer};
 use super::tree::{Ranked, Request, Tree};
-use crate::Constraint;
 use crate::decimal::exactly;
 use crate::problem::Bounds;
+use crate::{Constraint, Term};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -15,6 +16,8 @@ use std::collections::BinaryHeap;
 const NARROW_RANGE: i64 = 7;
 /// The rows shrink a box for at most this many rounds.
 const SHRINKING_ROUNDS: usize = 4;
+/// What it takes to write out a solution and begin to check it.
+const LEAF_WORK: usize = 100;
 
 /// The problem as it was given, in the terms that QUBO and constrained models share.
 pub struct Polynomial<'a> {
@@ -46,7 +49,9 @@ impl Polynomial<'_> {
     }
 
     fn reach(&self, row: &Constraint) -> f64 {
-        row.terms.iter().map(|&(i, factor)| factor.abs() * self.magnitude(i)).sum()
+        let linear = row.terms.iter().map(|&(i, factor)| factor.abs() * self.magnitude(i));
+        let product = |&(i, j, factor): &Term| factor.abs() * self.magnitude(i) * self.magnitude(j);
+        linear.chain(row.quadratic.iter().map(product)).sum()
     }
 
     fn places(&self) -> Places {
@@ -61,7 +66,7 @@ impl Polynomial<'_> {
 }
 
 fn places_of(row: &Constraint) -> Places {
-    Places::of(row.terms.iter().map(|term| term.1))
+    Places::of(row.coefficients())
 }
 
 /// Σ factor · x ≤ `limit`.
@@ -78,6 +83,7 @@ struct Form<'a, N> {
     /// By the earlier variable, then the later one or itself.
     quadratic: Vec<Vec<N>>,
     rows: Vec<Inequality<N>>,
+    quadratic_rows: Vec<&'a Constraint>,
 }
 
 fn search_in<N: Integer>(given: &Polynomial<'_>, request: Request<'_>) -> Ranked {
@@ -158,12 +164,18 @@ impl<'a, N: Integer> Form<'a, N> {
                     None => limit = limit - factor * fixed(variable),
                 }
             }
+            for &(i, j, factor) in &row.quadratic {
+                let factor = places.whole::<N>(factor) * N::from(sign);
+                let Bounds { lower, upper } = Bounds::of_product(&given.variables, i, j);
+                limit = limit - factor * N::from(if factor > N::ZERO { lower } else { upper });
+            }
             rows.push(Inequality {
                 terms: (0..).zip(factors).filter(|term| term.1 != N::ZERO).collect(),
                 limit,
             });
         }
-        Self { given, free, linear, quadratic, rows }
+        let quadratic_rows = given.constraints.iter().filter(|row| !row.quadratic.is_empty());
+        Self { given, free, linear, quadratic, rows, quadratic_rows: quadratic_rows.collect() }
     }
 
     /// Leaves out the values that a single row forbids. False if nothing is left.
@@ -284,8 +296,7 @@ impl<'a, N: Integer> Corner<'a, N> {
     fn descend(&mut self, tree: &mut Tree<'_, N>, i: usize, cost: N) -> Option<()> {
         let n = self.bounds.len();
         if i == n {
-            tree.keep(cost, self.solution());
-            return Some(());
+            return self.reach_leaf(tree, cost);
         }
         let (slope, range, couplings) =
             (self.slopes[i * n + i], self.bounds[i].range(), &self.form.quadratic[i]);
@@ -307,6 +318,19 @@ impl<'a, N: Integer> Corner<'a, N> {
                 self.use_slacks(i, step, N::from(-1));
             }
         }
+        Some(())
+    }
+
+    fn reach_leaf(&self, tree: &mut Tree<'_, N>, cost: N) -> Option<()> {
+        let solution = self.solution();
+        let values: Vec<f64> = solution.iter().map(|&value| value.into()).collect();
+        for row in &self.form.quadratic_rows {
+            tree.spend(LEAF_WORK + 2 * row.entries())?;
+            if !row.holds(&values, self.form.given.tolerance) {
+                return Some(());
+            }
+        }
+        tree.keep(cost, solution);
         Some(())
     }
 

@@ -4,8 +4,8 @@
 //! flow to the right less that to the left. So one scan prices all the places that it could go to.
 
 use super::sparse_flows::{Partner, SparseFlows};
-use super::walks::{Dice, Moves, Throw};
-use crate::engine::{Individual, random_permutation};
+use super::walks::Moves;
+use crate::engine::{Dice, Individual, Throw, random_permutation};
 use crate::permutation::inverse;
 use std::ops::Range;
 use std::sync::Arc;

@@ -5,8 +5,8 @@
 
 use super::sparse_flows::{Partner, SparseFlows};
 use super::terms::each_row;
-use super::walks::{Dice, Moves, Throw};
-use crate::engine::{Check, Flow, Individual, random_permutation};
+use super::walks::Moves;
+use crate::engine::{Check, Dice, Flow, Individual, Throw, random_permutation};
 use crate::permutation::inverse;
 use std::sync::Arc;
 use warpsearch_kernels::Stream;

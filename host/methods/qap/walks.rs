@@ -1,9 +1,7 @@
 //! Anneals of growing length on the host, for moves that suit a sparse matrix.
 
 use super::model::Model;
-use crate::engine::{
-    Allowance, Flow, Growth, Individual, Launcher, Method, Opened, Run, Turn, metropolis_accepts,
-};
+use crate::engine::{Allowance, Flow, Growth, Individual, Launcher, Method, Opened, Run, Turn};
 use warpsearch_kernels::{Cooling, Stream};
 
 /// The first anneal's steps. They grow fast at first, for early answers on a large instance.
@@ -112,45 +110,5 @@ impl<M: Moves> Method for Anneals<'_, M> {
 
     fn step_nanoseconds(&self) -> f64 {
         self.model.move_nanoseconds()
-    }
-}
-
-/// A walk's random numbers. One draw has the choices of a proposal and the rise that it may cause.
-pub struct Dice {
-    stream: Stream,
-    throws: u64,
-}
-
-/// The unused bits of one draw.
-pub struct Throw(u64);
-
-impl Dice {
-    pub fn new(stream: Stream) -> Self {
-        Self { stream, throws: 0 }
-    }
-
-    #[inline(always)]
-    pub fn throw(&mut self) -> Throw {
-        self.throws += 1;
-        Throw(self.stream.at(self.throws))
-    }
-}
-
-impl Throw {
-    /// A number below `bound`, which uses up about that many possibilities.
-    #[inline(always)]
-    pub fn below(&mut self, bound: usize) -> usize {
-        let product = u128::from(self.0) * bound as u128;
-        self.0 = product as u64;
-        (product >> 64) as usize
-    }
-
-    /// The Metropolis rule. Most rises are too high to need the logarithm.
-    #[inline(always)]
-    pub fn accepts(&self, rise: i64, temperature: f32) -> bool {
-        const HOPELESS: f32 = 14.0;
-        rise <= 0
-            || (rise as f32) < HOPELESS * temperature
-                && metropolis_accepts(rise, temperature, self.0, 0)
     }
 }

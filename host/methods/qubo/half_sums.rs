@@ -68,8 +68,7 @@ impl<'a> HalfSums<'a> {
             return Ok(());
         }
         (self.table_bits, self.table, self.next_block) = (bits, vec![NO_ENTRY; 2 << bits], 0);
-        self.centre =
-            if run.best().solution.is_empty() { vec![1; n] } else { run.best().solution.clone() };
+        self.centre = run.best_as_start().unwrap_or_else(|| vec![1; n]);
         let (low, high) = self.sum.weights[..bits].split_at(bits.min(BLOCK_BITS));
         let (block, bases) = (subset_sums(low), subset_sums(high));
         for (number, base) in bases.into_iter().enumerate() {

@@ -7,6 +7,7 @@ use crate::engine::{
     Allowance, FIXED_WIDTH, Flow, Individual, LocalSearch, Method, Opened, Prospect, Run, Turn,
 };
 use crate::methods::constrained::presolve::lowering::Lowered;
+use crate::methods::constrained::presolve::reduction::Reduced;
 use crate::methods::constrained::presolve::scaling::Scaled;
 use crate::methods::constrained::repair;
 use crate::{Constrained, Constraint};
@@ -29,7 +30,7 @@ pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
         return Ok(None);
     };
     let Some(repair) = repair_under(run, model, &recovered)? else { return Ok(None) };
-    let constraints = recovered.constraints.to_vec();
+    let constraints = recovered.constraints().to_vec();
     Ok(Some(Box::new(Penalties { model, minima, constraints, repair, stagnation: 0 })))
 }
 
@@ -64,10 +65,10 @@ impl Penalties<'_> {
         self.minima.extend(sample_minima(run, self.model)?);
         self.minima.push(run.best().clone());
         if let Some(recovered) = recover(self.model.energy, &self.minima, &mut || run.check())?
-            && recovered.constraints[..] != self.constraints
+            && recovered.constraints() != self.constraints
             && let Some(repair) = repair_under(run, self.model, &recovered)?
         {
-            (self.repair, self.constraints) = (repair, recovered.constraints.to_vec());
+            (self.repair, self.constraints) = (repair, recovered.constraints().to_vec());
         }
         Ok(())
     }
@@ -78,13 +79,14 @@ fn repair_under<'a>(
     model: &'a Model<'a>,
     recovered: &Constrained,
 ) -> Opened<'a> {
-    log::debug!("the penalties stand for {} constraints", recovered.constraints.len());
-    let scaled = Scaled::new(recovered, &mut || run.check())?;
-    let lowered = Lowered::new(&scaled, &mut || run.check())?;
+    log::debug!("the penalties stand for {} constraints", recovered.constraints().len());
+    let scaled = Scaled::new(recovered.discrete()?, &mut || run.check())?;
+    let reduced = Reduced::new(scaled.model, &mut || run.check())?;
+    let lowered = Lowered::new(&reduced.model, &mut || run.check())?;
     if lowered.is_unconstrained() {
         return Ok(None);
     }
-    repair::open_for_penalties(run, lowered, model.energy)
+    repair::open_for_penalties(run, lowered, reduced.way_back, model.energy)
 }
 
 fn sample_minima(run: &mut Run<'_>, model: &Model<'_>) -> Flow<Vec<Individual>> {

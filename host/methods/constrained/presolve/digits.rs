@@ -1,40 +1,37 @@
 //! Integers as their binary digits.
 
-use super::slacks::{Slack, reach};
+use super::row::Row;
+use crate::engine::Code;
 use crate::problem::Bounds;
 
-/// The way between the variables' values and the digits' signs.
-#[derive(Default)]
+/// Flips of binary digits find their way in a range of up to this many values.
+pub const MOST_DIGITS_RANGE: i64 = 1 << 16;
+
+/// The way between the variables' values, which count from 0, and the digits' signs.
+#[derive(Clone)]
 pub struct Digits {
-    bounds: Vec<Bounds>,
     /// Each variable's first digit, and after the last the number of digits.
     starts: Vec<usize>,
     /// What each digit adds to its variable: 1, 2, 4 and so on, and what is left of the range.
     values: Vec<i64>,
-    slacks: Vec<Slack>,
 }
 
 impl Digits {
-    /// A variable gets the digits for its entry of `ranges`.
-    pub fn new(bounds: &[Bounds], ranges: &[i64], slacks: Vec<Slack>) -> Self {
+    pub fn new(variables: &[Bounds]) -> Self {
         let (mut starts, mut values) = (vec![0], Vec::new());
-        for &range in ranges {
-            let (mut left, mut value) = (range, 1);
+        for bounds in variables {
+            let (mut left, mut value) = (bounds.upper, 1);
             while left > 0 {
                 values.push(value.min(left));
                 (left, value) = (left - value.min(left), 2 * value);
             }
             starts.push(values.len());
         }
-        Self { bounds: bounds.to_vec(), starts, values, slacks }
+        Self { starts, values }
     }
 
     pub fn count(&self) -> usize {
         self.values.len()
-    }
-
-    pub fn lowest(&self, variable: u32) -> i64 {
-        self.bounds[variable as usize].lower
     }
 
     /// A variable's digits, each with what it adds.
@@ -43,14 +40,23 @@ impl Digits {
             .map(|digit| (digit as u32, self.values[digit]))
     }
 
-    pub fn encode(&self, solution: &[i32]) -> Vec<i32> {
+    /// A linear row over the digits.
+    pub fn row(&self, row: &Row) -> Row {
+        let digits = |&(variable, factor): &(u32, i64)| {
+            self.of(variable).map(move |(digit, size)| (digit, factor * size))
+        };
+        Row::linear(row.terms.iter().flat_map(digits).collect(), row.bounds)
+    }
+}
+
+impl Code for Digits {
+    fn encode(&self, solution: &[i32]) -> Vec<i32> {
         let mut signs = vec![1; self.values.len()];
-        for (variable, (&value, bounds)) in solution.iter().zip(&self.bounds).enumerate() {
-            let (mut left, digits) =
-                (i64::from(value) - bounds.lower, self.starts[variable]..self.starts[variable + 1]);
+        for (&value, ends) in solution.iter().zip(self.starts.windows(2)) {
+            let mut left = i64::from(value);
             // The digits before any one reach every value up to their sum.
-            let mut below: i64 = self.values[digits.clone()].iter().sum();
-            for digit in digits.rev() {
+            let mut below: i64 = self.values[ends[0]..ends[1]].iter().sum();
+            for digit in (ends[0]..ends[1]).rev() {
                 below -= self.values[digit];
                 if left > below {
                     (left, signs[digit]) = (left - self.values[digit], -1);
@@ -60,28 +66,11 @@ impl Digits {
         signs
     }
 
-    pub fn decode(&self, signs: &[i32]) -> Vec<i32> {
-        let value = |(variable, bounds): (u32, &Bounds)| {
-            (bounds.lower
-                + self
-                    .of(variable)
-                    .filter(|&(digit, _)| signs[digit as usize] < 0)
-                    .map(|(_, value)| value)
-                    .sum::<i64>()) as i32
+    fn decode(&self, signs: &[i32]) -> Vec<i32> {
+        let value = |ends: &[usize]| {
+            let ones = (ends[0]..ends[1]).filter(|&digit| signs[digit] < 0);
+            ones.map(|digit| self.values[digit]).sum::<i64>() as i32
         };
-        let mut solution: Vec<i32> = (0..).zip(&self.bounds).map(value).collect();
-        for Slack { rest, members } in &self.slacks {
-            // Each member starts where it adds least, and the largest go first.
-            let mut left =
-                rest.bounds.lower - rest.activity(&solution) - reach(members, &self.bounds).lower;
-            for &(member, factor) in members.iter().rev() {
-                let Bounds { lower, upper } = self.bounds[member as usize];
-                let steps = (left / factor.abs()).clamp(0, upper - lower);
-                left -= steps * factor.abs();
-                solution[member as usize] =
-                    if factor > 0 { lower + steps } else { upper - steps } as i32;
-            }
-        }
-        solution
+        self.starts.windows(2).map(value).collect()
     }
 }
