@@ -6,6 +6,7 @@ mod archive;
 pub mod bits;
 mod budget;
 mod code;
+mod coded;
 mod dice;
 mod ending;
 mod growth;
@@ -35,7 +36,8 @@ mod word;
 
 pub use advance::{Group, Phase};
 pub use allowance::{Allowance, Pace};
-pub use code::{Code, Coded};
+pub use code::Code;
+pub use coded::Coded;
 pub use dice::{Dice, Throw};
 pub use growth::Growth;
 pub use halt::{Check, Flow, guarded, unchecked};

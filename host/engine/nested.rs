@@ -58,6 +58,7 @@ impl Run<'_> {
             let mut run =
                 Run::on(|| Ok(machine), &Isolated::ALONE, problem, &options, &mut observer)?;
             run.began -= Duration::from_secs_f64(run.machine.usage().startup);
+            run.is_nested = true;
             let ending = search(&mut run);
             run.finish(ending)?
         };

@@ -166,7 +166,8 @@ impl<'a, Model> Portfolio<'a, Model> {
             self.field[next].gain += gain;
             self.age_at_gain = self.age;
         }
-        if is_feasible(cost) && (cost < cost_before || self.age > LOG_GROWTH * self.age_at_log) {
+        let is_news = cost < cost_before || self.age > LOG_GROWTH * self.age_at_log;
+        if is_feasible(cost) && is_news && !run.is_nested {
             self.age_at_log = self.age;
             log::debug!("{:.3} s: {name}: {}", run.seconds(), run.units().objective(cost));
         }

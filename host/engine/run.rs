@@ -16,6 +16,7 @@ use crate::backend::Machine;
 use crate::merit::Judge;
 use crate::transport::Transport;
 use crate::{Algorithm, Backend, Improvement, Options, Progress, Result, StopReason, Value};
+use std::borrow::Cow;
 use std::ops::ControlFlow;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -46,6 +47,8 @@ pub struct Run<'a> {
     pub(super) began: Instant,
     /// The clock of a partner, which started late, includes the start-up of its GPU.
     pub(super) is_partner: bool,
+    /// It solves another problem for an outer run, so its objectives mean nothing to the user.
+    pub(super) is_nested: bool,
     observer: Option<Observer<'a>>,
     is_interrupted: bool,
     /// Every solution was accounted for, in the user's own numbers.
@@ -110,6 +113,7 @@ impl<'a> Run<'a> {
             only_site: None,
             began,
             is_partner: false,
+            is_nested: false,
             observer: Some(observer),
             is_interrupted: false,
             is_enumerated: false,
@@ -243,6 +247,19 @@ impl<'a> Run<'a> {
         let [hot, cold] = [cooling.hot, cooling.hot - cooling.drop - cooling.quench]
             .map(|log| libm::exp2(log.into()) / self.units().cost_difference(1.0));
         self.tally.temperatures = Some((hot, cold));
+    }
+
+    pub(super) fn decoded<'s>(&self, own: &'s [i32]) -> Cow<'s, [i32]> {
+        self.code.as_ref().map_or(own.into(), |code| code.decode(own).into())
+    }
+
+    pub(super) fn encoded(&self, solution: &[i32]) -> Vec<i32> {
+        self.code.as_ref().map_or_else(|| solution.to_vec(), |code| code.encode(solution))
+    }
+
+    /// The best solution so far, in the form of the method that is at work.
+    pub fn best_as_start(&self) -> Option<Vec<i32>> {
+        (self.best().cost != i64::MAX).then(|| self.encoded(&self.best().solution))
     }
 
     /// Keeps a solution if it is the best so far. The lower `search` wins a tie.

@@ -20,7 +20,7 @@ fn the_text_says_what_converged_means() {
     says(
         model("c: 2 x + 2 y = 1"),
         3,
-        "run m.lp --without exact",
+        "run m.lp --without exact,dives,core",
         &["no solution within all constraints was found"],
     );
     says(

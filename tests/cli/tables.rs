@@ -275,7 +275,7 @@ fn a_first_job_is_never_dropped_and_other_formats_are_named() {
         ("Job,A,B\nTable,2 h,1 h\nChair,4,1\nDesk,3,2\n", "line 2"),
         ("job,machine,time\n1,a,1\n1,b,2\n2,b,3\n2,a,4\n", "job shop"),
         ("n = 2;\nd = [|1, 2|3, 4|];\n", "MiniZinc"),
-        ("NAME t\nROWS\n N obj\n", "MPS"),
+        ("NAME t\nROWS\n N obj\n", "ENDATA"),
     ] {
         Desk::new().with("file.csv", content).refuses("run file.csv", &[cause]);
     }

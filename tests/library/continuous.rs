@@ -37,6 +37,7 @@ fn assert_least(model: Constrained, cost: impl Fn(&dyn Fn(&[f64]) -> f64) -> f64
     let least = (0..1 << BITS).map(|bits| at(&point(bits))).fold(NONE, f64::min);
     let (problem, mut options) = (Problem::from(model), options(Algorithm::Auto, 400, 2));
     let sign = if problem.sense() == Sense::Minimize { 1.0 } else { -1.0 };
+    options.without.clear();
     let exact = solve(&problem, &options).unwrap();
     options.without = vec!["exact".into()];
     for outcome in [&exact, &solve(&problem, &options).unwrap()] {
@@ -170,7 +171,7 @@ fn an_integer_without_a_bound_is_proved_only_where_no_bound_was_guessed() {
     let solved = |costs: [f64; 2], row: Constraint, keep| {
         let variables = ["a", "b"].map(|name| Variable::integer(name, 0.0, NONE)).to_vec();
         let mut options = options(Algorithm::Auto, 300, 2);
-        options.keep = keep;
+        (options.keep, options.without) = (keep, Vec::new());
         solve(
             &Constrained::new(variables, costs.to_vec(), vec![], 0.0, vec![row]).unwrap().into(),
             &options,

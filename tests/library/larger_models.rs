@@ -2,7 +2,8 @@
 
 use crate::support::{numbers, options};
 use warpsearch::{
-    Algorithm, Constrained, Constraint, Outcome, Problem, Qap, Sense, Term, Value, Variable, solve,
+    Algorithm, Constrained, Constraint, Options, Outcome, Problem, Qap, Sense, Term, Value,
+    Variable, solve,
 };
 
 fn binary(linear: Vec<f64>, quadratic: Vec<Term>, rows: Vec<Constraint>) -> Constrained {
@@ -44,9 +45,7 @@ fn an_assignment_in_one_hot_rows_gets_the_proved_optimum_of_its_qap() {
             taken.chain(placed).collect(),
         );
         let outcome = solved(model, 200, &["jump", "repair", "dives"]);
-        let proved =
-            solve(&Qap::new(flow, distance).unwrap().into(), &options(Algorithm::Auto, 9, 1))
-                .unwrap();
+        let proved = solve(&Qap::new(flow, distance).unwrap().into(), &Options::default()).unwrap();
         assert!(proved.optimal && outcome.feasible && outcome.objective == proved.objective);
     }
 }

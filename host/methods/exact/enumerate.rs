@@ -84,7 +84,9 @@ pub fn best_solutions(
         Problem::Qap(qap) => assignment::search(qap, request),
         Problem::FlowShop(shop) => sequence::search(shop, request),
         Problem::Qubo(qubo) => of_qubo(qubo).search(request),
-        Problem::Constrained(model) => of_model(model.discrete().ok()?, keep).search(request),
+        Problem::Constrained(model) => {
+            of_model(model.discrete().ok()?, problem.size(), keep).search(request)
+        }
     }
 }
 
@@ -105,10 +107,17 @@ fn of_qubo(qubo: &Qubo) -> Polynomial<'static> {
         })
     });
     let terms = terms.filter(|term| term.times != 0).collect();
-    Polynomial { variables, terms, constraints: &[], tolerance: 0.0, zero: qubo.low() }
+    Polynomial {
+        variables,
+        decisions: qubo.size,
+        terms,
+        constraints: &[],
+        tolerance: 0.0,
+        zero: qubo.low(),
+    }
 }
 
-fn of_model(model: &Discrete, keep: usize) -> Polynomial<'_> {
+fn of_model(model: &Discrete, decisions: usize, keep: usize) -> Polynomial<'_> {
     let term = |coefficient, first, second| Monomial {
         coefficient,
         times: model.sense.sign(),
@@ -120,6 +129,7 @@ fn of_model(model: &Discrete, keep: usize) -> Polynomial<'_> {
     let (variables, tolerance) = (model.bounds_for(keep), model.tolerance);
     Polynomial {
         variables,
+        decisions,
         terms: terms.collect(),
         constraints: &model.constraints,
         tolerance,

@@ -22,6 +22,8 @@ const LEAF_WORK: usize = 100;
 /// The problem as it was given, in the terms that QUBO and constrained models share.
 pub struct Polynomial<'a> {
     pub variables: Vec<Bounds>,
+    /// The variables from this one on are helpers, whose best values follow from the others.
+    pub decisions: usize,
     pub terms: Vec<Monomial>,
     pub constraints: &'a [Constraint],
     pub tolerance: f64,
@@ -106,10 +108,7 @@ fn search_in<N: Integer>(given: &Polynomial<'_>, request: Request<'_>) -> Ranked
             return tree.ranked();
         };
         let bounds = std::mem::take(&mut boxes[next]);
-        match (0..bounds.len())
-            .max_by_key(|&i| bounds[i].range())
-            .filter(|&i| bounds[i].range() > NARROW_RANGE)
-        {
+        match form.to_bisect(&bounds) {
             Some(widest) => {
                 let middle = bounds[widest].lower + bounds[widest].range() / 2;
                 halves = vec![bounds; 2];
@@ -176,6 +175,13 @@ impl<'a, N: Integer> Form<'a, N> {
         }
         let quadratic_rows = given.constraints.iter().filter(|row| !row.quadratic.is_empty());
         Self { given, free, linear, quadratic, rows, quadratic_rows: quadratic_rows.collect() }
+    }
+
+    /// `None` if the box is narrow. A helper waits until the decisions are made.
+    fn to_bisect(&self, bounds: &[Bounds]) -> Option<usize> {
+        let is_decision = |i: usize| self.free[i] < self.given.decisions && bounds[i].range() > 0;
+        let is_wide = bounds.iter().any(|own| own.range() > NARROW_RANGE);
+        (0..bounds.len()).max_by_key(|&i| (is_decision(i), bounds[i].range())).filter(|_| is_wide)
     }
 
     /// Leaves out the values that a single row forbids. False if nothing is left.

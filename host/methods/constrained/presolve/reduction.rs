@@ -176,7 +176,7 @@ fn narrowed(model: &IntegerModel, check: Check<'_>) -> Flow<Vec<Bounds>> {
         }
         let before = domains.trail.len();
         for variable in (0..model.size()).filter(|&variable| !is_factor[variable]) {
-            if let Some(value) = best_end(&domains, variable, costs[variable]) {
+            if let Some(value) = best_end(model, &domains, variable, costs[variable]) {
                 domains.narrow(variable as u32, Bounds { lower: value, upper: value });
             }
         }
@@ -188,16 +188,18 @@ fn narrowed(model: &IntegerModel, check: Check<'_>) -> Flow<Vec<Bounds>> {
 }
 
 /// The bound that a variable can go to at no cost, and at no harm to any row.
-fn best_end(domains: &Domains, variable: usize, cost: i64) -> Option<i64> {
+fn best_end(model: &IntegerModel, domains: &Domains, variable: usize, cost: i64) -> Option<i64> {
     let own = domains.bounds[variable];
     let is_harmless = |direction: i64| {
         direction * cost <= 0
             && domains.columns[variable].iter().all(|&(row, factor)| {
                 let sums = domains.sums[row as usize];
-                match direction * factor > 0 {
-                    true => sums.reach.upper <= sums.sides.upper,
-                    false => sums.reach.lower >= sums.sides.lower,
-                }
+                // The domains know only what a quadratic row needs, and not what is enough for it.
+                model.rows[row as usize].products.is_empty()
+                    && match direction * factor > 0 {
+                        true => sums.reach.upper <= sums.sides.upper,
+                        false => sums.reach.lower >= sums.sides.lower,
+                    }
             })
     };
     let mut ends = [(-1, own.lower), (1, own.upper)].into_iter().filter(|_| own.range() > 0);
