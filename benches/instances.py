@@ -30,7 +30,8 @@ class Instance:
     path: Path | None
     index: int
     maximize: bool
-    best: int
+    best: float
+    options: str = ""
 
     def gap(self, value: float) -> float:
         """How far a value falls short of the best known, in percent."""
@@ -78,7 +79,7 @@ class Instance:
         if self.problem == "flowtime":
             source += ["--objective", "flowtime"]
         sense = "--maximize" if self.maximize else "--minimize"
-        return run([*source, sense, *options.split()], program)
+        return run([*source, sense, *self.options.split(), *options.split()], program)
 
 
 def _as_triples(text: str) -> str:

@@ -6,6 +6,7 @@ Each run has one core. The gap is from the best value that any run found, or the
 import argparse
 import itertools
 import math
+import os
 import random
 import tempfile
 from collections import defaultdict
@@ -117,6 +118,13 @@ def flowtime(name: str) -> Source:
     return lambda _: replace(hard(f"flowtime/{name}")[0], name=name)
 
 
+def filed(name: str, options: str = "", maximize: bool = False) -> Source:
+    """A file among the harder instances."""
+    best = -(2**62) if maximize else 2**62
+    folder = Path(os.environ.get("WARPSEARCH_HARD", "."))
+    return lambda _: Instance(name, "", folder / name, 1, maximize, best, options)
+
+
 SQUARE, TRIANGULAR = [(0, 1), (1, 0)], [(0, 1), (1, 0), (1, 1)]
 # Each group of instances, and the methods that apply to it.
 GROUPS: dict[str, tuple[list[Source], str]] = {
@@ -162,12 +170,45 @@ GROUPS: dict[str, tuple[list[Source], str]] = {
         "beam iterated-greedy",
     ),
     "Flow shop, 50 × 20": (public("ta053 ta054 ta055"), "memetic"),
+    "Flow shop, tardiness": (
+        [
+            filed(f"shops/{name}.txt.xz", "--objective tardiness")
+            for name in ("tt_0.6_0.2_250_30_1", "DD_Ta085", "gen_SDST125_ta078")
+        ],
+        "beam annealing",
+    ),
+    "Flow shop, blocking": (
+        [filed(f"shops/block_{name}.txt.xz", "--blocking") for name in ("ta035", "ta059", "ta087")],
+        "beam annealing",
+    ),
+    "Flow shop, no waiting": (
+        [filed(f"shops/nw_{name}.txt.xz", "--no-wait") for name in ("ta083", "ta111")],
+        "tours",
+    ),
+    "Colouring and rosters": (
+        [filed("models/queen9_9.lp.xz"), filed("models/nurse4.lp.xz")],
+        "jump",
+    ),
+    "Knapsacks and covers": (
+        [filed("models/OR10x500-0.25_1.lp.xz", maximize=True), filed("models/scpc1.lp.xz")],
+        "core",
+    ),
+    "Tight linear models": (
+        [filed(f"models/{name}.mps.gz") for name in ("l152lav", "p2756", "gt2")],
+        "dives",
+    ),
+    "Assignments as rows": (
+        [filed("models/QPLIB_3413.lp.xz"), filed("models/QPLIB_2957.lp.xz")],
+        "assignment",
+    ),
 }
 
 
 def objective_at(run: Run, seconds: float) -> float:
-    """The best by then, or else the first answer."""
+    """The best by then, or else the first answer. It is NaN if nothing was feasible."""
     history = run["history"]
+    if run.get("feasible") is False:
+        return math.nan
     value: float = [history[0], *(at for at in history if at["seconds"] <= seconds)][-1][
         "objective"
     ]
@@ -178,9 +219,11 @@ def mean_gap(runs: Runs, left_out: str, seconds: float) -> float:
     """The mean over the instances of the median over the seeds."""
 
     def median_gap(each: Instance) -> float:
-        found = [run["objective"] for variant in runs.values() for run in variant[each]]
+        found = [objective_at(run, math.inf) for variant in runs.values() for run in variant[each]]
+        found = [value for value in found if not math.isnan(value)]
         best = replace(each, best=min([each.best, *found], key=each.cost))
-        return median(best.gap(objective_at(run, seconds)) for run in runs[left_out][each])
+        gaps = [best.gap(objective_at(run, seconds)) for run in runs[left_out][each]]
+        return median(math.inf if math.isnan(gap) else gap for gap in gaps)
 
     return mean(map(median_gap, runs[left_out]))
 

@@ -87,9 +87,14 @@ def race(listed: dict[str, str], folder: Path, seconds: float, seeds: int) -> St
     def cost(value: float | None) -> float:
         return float("inf") if value is None else sign * value
 
-    best, peers = cost(float(listed["best_known"])), [cost(each) for each in (given, by_scip, local)]
+    best, peers = (
+        cost(float(listed["best_known"])),
+        [cost(each) for each in (given, by_scip, local)],
+    )
     own = median_low(map(cost, runs))
-    cells = ["–" if each == float("inf") else f"{sign * each + 0:.7g}" for each in (best, *peers, own)]
+    cells = [
+        "–" if each == float("inf") else f"{sign * each + 0:.7g}" for each in (best, *peers, own)
+    ]
     row = f"| {path.stem} | {listed['family']} | {' | '.join(cells)} |"
     return Standing(row, is_quadratic, best, min(peers), own)
 

@@ -83,7 +83,7 @@ def benlic(program: str, instance: Instance, seconds: float, seed: int) -> Finis
     )
 
 
-def _logged(instance: Instance, command: list[str], text: str) -> Finish | None:
+def logged(instance: Instance, command: list[str], text: str) -> Finish | None:
     """For a program that takes a file first, and prints each new best with its seconds."""
     with tempfile.NamedTemporaryFile("w") as file:
         file.write(text)
@@ -97,7 +97,7 @@ def _logged(instance: Instance, command: list[str], text: str) -> Finish | None:
 
 def isakov(anneals: int, instance: Instance, seconds: float, seed: int) -> Finish | None:
     """So many anneals fill the time. From 1,000 on, the number is each anneal's sweeps instead."""
-    return _logged(
+    return logged(
         instance, ["isakov-anneal", str(seconds), str(seed), str(anneals)], instance.text()
     )
 
@@ -111,7 +111,7 @@ def emili(instance: Instance, seconds: float, seed: int) -> Finish | None:
         "flowtime": "PFSP_TCT ils vnd first bsch 15 locmin ntctinsert exchange true igper 6 "
         "metropolis 30",
     }[instance.problem]
-    return _logged(
+    return logged(
         instance,
         ["emili", *method.split(), "-it", str(seconds), "rnds", str(seed)],
         instance.text(),
@@ -124,7 +124,7 @@ def fontan(instance: Instance, seconds: float, seed: int) -> Finish | None:
     if min(map(min, times)) == 0:
         return None  # It refuses a time of 0.
     text = "\n".join(" ".join(map(str, row)) for row in [[len(times), len(times[0])], *times])
-    return _logged(instance, ["shopschedulingsolver-beam", str(1.25 * seconds)], text + "\n")
+    return logged(instance, ["shopschedulingsolver-beam", str(1.25 * seconds)], text + "\n")
 
 
 def _to_maximise(instance: Instance) -> tuple[str, Callable[[float], float]]:

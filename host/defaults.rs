@@ -4,6 +4,7 @@ use crate::engine::FIXED_WIDTH;
 use crate::methods::qubo::energy::is_dense;
 use crate::methods::qubo::{mms, pebts};
 use crate::{Algorithm, Objective, Options, Problem};
+use warpsearch_kernels::flowshop::Rule;
 
 /// Just under 10 s, so that reading and writing fit in as well.
 const LONGEST_SECONDS: f64 = 9.95;
@@ -63,11 +64,14 @@ fn step_nanoseconds(problem: &Problem, algorithm: Algorithm) -> f64 {
         Problem::FlowShop(shop) => {
             let pack = 200.0 + 3.0 * n * shop.machines as f64;
             let scan =
-                pack * if shop.objective != Objective::Makespan || !shop.release.is_empty() {
+                pack * if shop.objective != Objective::Makespan
+                    || !shop.release.is_empty()
+                    || shop.rule == Rule::Blocking
+                {
                     n
                 } else {
                     2.0
-                } * if shop.setups.is_empty() { 1.0 } else { 4.0 };
+                } * if shop.has_setups() || shop.rule != Rule::Buffered { 4.0 } else { 1.0 };
             match algorithm {
                 SaFsp => pack / 4.0,
                 BeamFsp => 200.0 + pack / 10.0,

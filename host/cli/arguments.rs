@@ -108,12 +108,21 @@ pub struct Input {
     /// Flow shop: the column of release dates
     #[arg(long, value_name = "COLUMN")]
     pub release: Option<String>,
-    /// Flow shop: the column of the jobs' weights in the tardiness
+    /// Flow shop: the column of the jobs' weights in the tardiness or the flowtime
     #[arg(long, value_name = "COLUMN")]
     pub weights: Option<String>,
-    /// Flow shop: set-up times, as a matrix per machine or as a list
+    /// Flow shop: set-up times between jobs or families, as a matrix per machine or as a list
     #[arg(long, value_name = "FILE")]
     pub setups: Option<PathBuf>,
+    /// Flow shop: when the schedule begins, such as 2026-03-02T06:00. Its times are then dates
+    #[arg(long, value_name = "DATE")]
+    pub start: Option<String>,
+    /// Flow shop: there are no buffers, so a job stays on its machine until the next is free
+    #[arg(long, conflicts_with = "no_wait")]
+    pub blocking: bool,
+    /// Flow shop: a job never waits between two machines
+    #[arg(long)]
+    pub no_wait: bool,
     /// Workbook: the sheet, by name or by number from 1 [default: the first that holds anything]
     #[arg(long)]
     pub sheet: Option<String>,

@@ -22,6 +22,7 @@ pub fn load(source: Option<&Path>, input: &Input, algorithm: Algorithm) -> Resul
 /// Reads the files, or else generates the instance of that name. With neither, it takes a
 /// built-in instance that suits the method.
 pub fn read(source: Option<&Path>, input: &Input, algorithm: Algorithm) -> Result<Instance> {
+    let is_shop = input.setups.is_some() || input.blocking || input.no_wait;
     let options = ReadOptions {
         kind: input.problem,
         format: input.format,
@@ -43,10 +44,13 @@ pub fn read(source: Option<&Path>, input: &Input, algorithm: Algorithm) -> Resul
         due: input.due.clone(),
         release: input.release.clone(),
         weights: input.weights.clone(),
+        start: input.start.clone(),
+        setups: input.setups.clone(),
+        blocking: input.blocking,
+        no_wait: input.no_wait,
         tolerance: input.tolerance,
-        hint: algorithm.family().or(input.setups.as_ref().map(|_| Kind::FlowShop)),
+        hint: algorithm.family().or(is_shop.then_some(Kind::FlowShop)),
     };
-    let adjusted = |mut instance: Instance| options.adjust(&mut instance).map(|()| instance);
     let suitable = Path::new(
         match input
             .problem
@@ -61,12 +65,16 @@ pub fn read(source: Option<&Path>, input: &Input, algorithm: Algorithm) -> Resul
     );
     let mut instance = match (source, input.flow.as_ref().zip(input.distance.as_ref())) {
         (Some(_), Some(_)) => refuse!("give either one file, or --flow and --distance"),
+        (None, Some(_)) if is_shop => {
+            refuse!("only a flow shop has set-up times, blocking or no waiting")
+        }
         (None, Some((flow, distance))) => crate::read_qap(flow, distance, &options)?,
         (Some(file), None) if file.exists() || file == Path::new("-") => {
             crate::read(file, &options)?
         }
         (name, None) => match name.unwrap_or(suitable).to_str().and_then(generate::by_name) {
-            Some(generated) => adjusted(generated?)?,
+            Some(_) if input.start.is_some() => refuse!("--start is for a table of jobs"),
+            Some(generated) => format::completed(generated?, &options)?,
             None => refuse!(
                 "{}: no such file, and the built-in instances are {}",
                 name.unwrap_or(suitable).display(),
@@ -74,9 +82,6 @@ pub fn read(source: Option<&Path>, input: &Input, algorithm: Algorithm) -> Resul
             ),
         },
     };
-    if let Some(path) = &input.setups {
-        format::setups::read_into(&mut instance, path, &options)?;
-    }
     if let Some(path) = &input.linear {
         format::layout::read_linear(&mut instance, path, &options)?;
     }

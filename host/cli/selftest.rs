@@ -145,10 +145,17 @@ fn cases() -> Result<Vec<Case>> {
         case(
             "dates and set-ups",
             dated
+                .clone()
                 .with_setups(random_numbers(144, 0, 50, 11))?
                 .with_objective(Objective::Tardiness)
                 .into(),
             &[(Algorithm::SaFsp, 20), (Algorithm::IgFsp, 1)],
+        ),
+        case("blocking", dated.clone().with_blocking().into(), &[(Algorithm::Auto, 6)]),
+        case(
+            "late and blocking",
+            dated.with_blocking().with_objective(Objective::Tardiness).into(),
+            &[(Algorithm::Auto, 6), (Algorithm::TsFsp, 2)],
         ),
         case("linear costs", placed.into(), &[(Algorithm::TsQap, 6)]),
         Case {

@@ -3,7 +3,7 @@
 
 use super::options::{Format, ReadOptions};
 use super::text::{Row, Text};
-use super::{dimacs, flowshop, foreign, lp, matrix_market, mps, qbsolv, setups};
+use super::{dimacs, flowshop, foreign, lp, matrix_market, mps, qbsolv, shop_sections};
 use crate::{Kind, Result};
 
 pub fn format(text: &Text, options: &ReadOptions) -> Result<Format> {
@@ -63,7 +63,7 @@ pub fn format(text: &Text, options: &ReadOptions) -> Result<Format> {
     });
     if titled
         || (family != Some(Kind::Qubo)
-            && setups::is_in(text)
+            && shop_sections::is_in(text)
             && (by_shape != Some(Format::Triples) || family.is_some()))
     {
         return Ok(Format::Shop);

@@ -85,9 +85,9 @@ fn refuse_routes(text: &Text) -> Result<()> {
 }
 
 pub fn read(text: &Text, options: &ReadOptions) -> Result<Instance> {
-    if super::setups::is_in(text) {
+    if super::shop_sections::is_in(text) {
         options.choose(text, &[text.stem()])?;
-        return super::setups::read_with_times(text);
+        return super::shop_sections::read(text);
     }
     refuse_routes(text)?;
     let parts = split(text)?;

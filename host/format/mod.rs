@@ -17,7 +17,8 @@ mod options;
 mod qaplib;
 mod qbsolv;
 mod remarks;
-pub(crate) mod setups;
+mod setups;
+mod shop_sections;
 pub(crate) mod solution;
 pub(crate) mod spreadsheet;
 mod table;
@@ -31,11 +32,16 @@ pub use layout::read_qap;
 pub use options::{Format, Metric, ReadOptions, Rows};
 pub(crate) use unpack::STANDARD_INPUT;
 
-use crate::{Instance, Problem, Result};
+use crate::{Instance, Kind, Problem, Result};
 use std::path::Path;
 
 /// Reads an instance from a file, or from standard input for `-`.
 pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Instance> {
+    let is_shop = options.setups.is_some() || options.blocking || options.no_wait;
+    let options = &ReadOptions {
+        hint: options.hint.or(is_shop.then_some(Kind::FlowShop)),
+        ..options.clone()
+    };
     let text = options.load(path.as_ref())?;
     let format = options.format.map_or_else(|| detect::format(&text, options), Ok)?;
     if !matches!(format, Format::Triples | Format::Qs | Format::Shop) {
@@ -59,9 +65,10 @@ pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Instance> {
         || !options.drop.is_empty()
         || options.due.is_some()
         || options.release.is_some()
-        || options.weights.is_some();
+        || options.weights.is_some()
+        || options.start.is_some();
     if for_tables && !matches!(format, Format::Csv | Format::Edges) {
-        return Err(text.error(format!("columns are chosen in tables, and this file is in the format `{format}` (change with --format csv)")));
+        return Err(text.error(format!("columns and a start are chosen in tables, and this file is in the format `{format}` (change with --format csv)")));
     }
     instance.reading.insert(
         0,
@@ -72,7 +79,15 @@ pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Instance> {
     );
     remarks::apply(&text, &mut instance)?;
     text.add_notes(&mut instance);
+    completed(instance, options)
+}
+
+/// Applies the options that hold for a built-in instance too.
+pub(crate) fn completed(mut instance: Instance, options: &ReadOptions) -> Result<Instance> {
     options.adjust(&mut instance)?;
+    if let Some(path) = &options.setups {
+        setups::read_into(&mut instance, path, options)?;
+    }
     Ok(instance)
 }
 

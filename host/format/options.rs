@@ -5,6 +5,7 @@ use crate::error::refuse;
 use crate::options::choices;
 use crate::{Instance, Kind, Objective, Problem, Result, Sense};
 use std::path::Path;
+use warpsearch_kernels::flowshop::Rule;
 
 choices! {
     /// A file format.
@@ -99,6 +100,14 @@ pub struct ReadOptions {
     pub release: Option<String>,
     /// For a table of jobs: the column of weights.
     pub weights: Option<String>,
+    /// For a table of jobs: the date and time at which the schedule begins, such as `2026-03-02 06:00`.
+    pub start: Option<String>,
+    /// For a flow shop: a file of set-up times.
+    pub setups: Option<std::path::PathBuf>,
+    /// For a flow shop: see [`crate::FlowShop::with_blocking`].
+    pub blocking: bool,
+    /// For a flow shop: see [`crate::FlowShop::with_no_wait`].
+    pub no_wait: bool,
     /// For a model with constraints: as [`crate::Constrained::with_tolerance`] takes it.
     pub tolerance: Option<f64>,
     /// The family that the chosen method suggests, for a file that could be either.
@@ -140,7 +149,7 @@ impl ReadOptions {
         }
     }
 
-    /// Applies the sense and the objective.
+    /// Applies the sense, the rule and the objective.
     pub(crate) fn adjust(&self, instance: &mut Instance) -> Result<()> {
         self.tolerance.map_or(Ok(()), crate::problem::check_tolerance)?;
         let kind = instance.problem.kind();
@@ -154,6 +163,16 @@ impl ReadOptions {
             instance.problem.set_sense(sense)?;
             instance.best_known = None;
         }
+        if self.blocking || self.no_wait {
+            let Problem::FlowShop(shop) = &mut instance.problem else {
+                refuse!(
+                    "--blocking and --no-wait are for flow shops, and {} is a {kind} problem",
+                    instance.name
+                )
+            };
+            (shop.rule, instance.best_known) =
+                (if self.no_wait { Rule::NoWait } else { Rule::Blocking }, None);
+        }
         match (&mut instance.problem, self.objective) {
             (_, None) => {}
             (Problem::FlowShop(shop), Some(objective)) => {
@@ -161,7 +180,7 @@ impl ReadOptions {
                 shop.objective = objective;
                 shop.check_complete().map_err(|error| {
                     error.at(format!(
-                        "{} has no column of due dates as numbers (name one with --due)",
+                        "{} has no column of due dates (name one with --due)",
                         instance.name
                     ))
                 })?;

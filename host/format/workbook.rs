@@ -74,7 +74,10 @@ fn cell_text(cell: &Data) -> String {
         Data::DateTime(time) if time.is_duration() || time.as_f64() < 1.0 => clock(time.as_f64()),
         Data::DateTime(date) => {
             let (year, month, day, ..) = date.to_ymd_hms_milli();
-            format!("{year}-{month:02}-{day:02}")
+            let seconds = ((date.as_f64().fract() * 86_400.0).round() as u32).min(86_399);
+            let time =
+                format!(" {:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
+            format!("{year}-{month:02}-{day:02}{}", if seconds > 0 { &time } else { "" })
         }
         // OpenDocument writes 1:05:00 as PT01H05M00S.
         Data::DurationIso(span) => {

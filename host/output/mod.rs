@@ -16,6 +16,7 @@ use crate::{
     Value,
 };
 use std::fmt::Write;
+use warpsearch_kernels::flowshop::Rule;
 
 pub fn json(instance: &Instance, outcome: &Outcome) -> String {
     #[derive(serde::Serialize)]
@@ -35,6 +36,8 @@ pub fn json(instance: &Instance, outcome: &Outcome) -> String {
         upper_bound_gap_percent: Option<f64>,
         #[serde(skip_serializing_if = "Option::is_none")]
         criterion: Option<Objective>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        rule: Option<&'a str>,
         #[serde(skip_serializing_if = "<[_]>::is_empty")]
         item_names: &'a [String],
         #[serde(skip_serializing_if = "<[_]>::is_empty")]
@@ -56,6 +59,7 @@ pub fn json(instance: &Instance, outcome: &Outcome) -> String {
             .upper_bound
             .and_then(|bound| gap_to(bound, instance, outcome)),
         criterion: if let Problem::FlowShop(shop) = problem { Some(shop.objective) } else { None },
+        rule: rule_name(problem),
         item_names: &instance.item_names,
         place_names: &instance.place_names,
     };
@@ -68,13 +72,26 @@ fn gap_to(bound: Value, instance: &Instance, outcome: &Outcome) -> Option<f64> {
     (outcome.feasible && gap.is_finite()).then_some(gap)
 }
 
+/// Nothing for a shop with buffers.
+fn rule_name(problem: &Problem) -> Option<&'static str> {
+    match problem {
+        Problem::FlowShop(shop) if shop.rule == Rule::Blocking => Some("blocking"),
+        Problem::FlowShop(shop) if shop.rule == Rule::NoWait => Some("no-wait"),
+        _ => None,
+    }
+}
+
 /// The problem, size and sense in a few words.
 pub fn describe(instance: &Instance) -> String {
     let problem = &instance.problem;
     let sense = if problem.sense() == Sense::Minimize { "minimize" } else { "maximize" };
     let size = match problem {
         Problem::FlowShop(shop) => {
-            format!("{} jobs on {} machines, {sense} {}", shop.jobs, shop.machines, shop.objective)
+            let rule = rule_name(problem).map(|rule| format!(", {rule}")).unwrap_or_default();
+            format!(
+                "{} jobs on {} machines{rule}, {sense} {}",
+                shop.jobs, shop.machines, shop.objective
+            )
         }
         Problem::Constrained(model) => {
             let plural = if model.constraints().len() == 1 { "" } else { "s" };

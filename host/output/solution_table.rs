@@ -1,6 +1,7 @@
 //! A solution as a table, with the user's names.
 
-use crate::{FlowShop, Instance, Operation, Problem};
+use crate::{FlowShop, Instance, Operation, Problem, Value};
+use warpsearch_kernels::flowshop::Rule;
 
 /// The header and the rows: an assignment, the variables' values, or a whole schedule.
 pub fn table(instance: &Instance, solution: &[i32]) -> (Vec<&'static str>, Vec<Vec<String>>) {
@@ -26,27 +27,30 @@ pub fn table(instance: &Instance, solution: &[i32]) -> (Vec<&'static str>, Vec<V
     }
 }
 
-/// The last two columns stand only where the shop has set-ups, or due dates.
+/// The last columns stand only where the shop has set-ups, due dates, or blocking.
 fn schedule(
     instance: &Instance,
     shop: &FlowShop,
     order: &[i32],
 ) -> (Vec<&'static str>, Vec<Vec<String>>) {
-    let (has_setups, has_dates) = (!shop.setups.is_empty(), !shop.due.is_empty());
+    type Amount = fn(&Operation) -> Value;
+    let optional: [(bool, &str, Amount); 3] = [
+        (shop.has_setups(), "setup", |it| it.setup),
+        (!shop.due.is_empty(), "tardiness", |it| it.tardiness),
+        (shop.rule == Rule::Blocking, "blocked", |it| it.blocked),
+    ];
+    let shown = || optional.iter().filter(|column| column.0);
     let row = |it: Operation| {
-        let times = [it.start, it.end]
-            .into_iter()
-            .chain(has_setups.then_some(it.setup))
-            .chain(has_dates.then_some(it.tardiness));
-        [instance.item_name(it.job), instance.place_name(it.machine)]
-            .into_iter()
-            .chain(times.map(|time| time.to_string()))
-            .collect()
+        let always = [
+            instance.item_name(it.job),
+            instance.place_name(it.machine),
+            instance.moment(it.start),
+            instance.moment(it.end),
+        ];
+        always.into_iter().chain(shown().map(|column| column.2(&it).to_string())).collect()
     };
-    let header = ["job", "machine", "start", "end"]
-        .into_iter()
-        .chain(has_setups.then_some("setup"))
-        .chain(has_dates.then_some("tardiness"));
+    let header =
+        ["job", "machine", "start", "end"].into_iter().chain(shown().map(|column| column.1));
     (
         header.collect(),
         shop.schedule(order).expect("a result is a valid order").into_iter().map(row).collect(),

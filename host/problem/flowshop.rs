@@ -4,14 +4,17 @@ use crate::error::refuse;
 use crate::number::{Scale, Survey};
 use crate::options::choices;
 use crate::{Result, Value, limits};
+use std::cell::Cell;
+use std::ops::{Add, Sub};
 use std::sync::Arc;
+use warpsearch_kernels::flowshop::{Arrival, Rule, Stay};
 
 choices! {
     /// What a flow shop minimises.
     Objective {
         /// When the last job ends
         Makespan = "makespan",
-        /// The sum of the jobs' completion times
+        /// The sum of each job's weight times its completion time
         Flowtime = "flowtime",
         /// The sum of each job's weight times how long after its due date it ends
         Tardiness = "tardiness",
@@ -25,12 +28,15 @@ pub struct FlowShop {
     pub(crate) machines: usize,
     /// By job, then machine.
     pub(crate) times: Vec<f64>,
-    /// These three have an entry per job, or none.
+    /// These three have an entry per job, or none. An infinite due date is none.
     pub(crate) due: Vec<f64>,
     pub(crate) weights: Vec<f64>,
     pub(crate) release: Vec<f64>,
     /// By machine, the job before and the job after, or empty.
     pub(crate) setups: Arc<Vec<f64>>,
+    /// By machine and first job, or empty.
+    pub(crate) initial_setups: Vec<f64>,
+    pub(crate) rule: Rule,
     /// For all times and dates.
     pub(crate) scale: Scale,
     pub(crate) weight_scale: Scale,
@@ -49,10 +55,12 @@ pub struct Operation {
     pub start: Value,
     /// When it ends.
     pub end: Value,
-    /// How long the machine is set up for it, from the end of the machine's last job on.
+    /// How long the machine is set up for it, from when its last job left on.
     pub setup: Value,
     /// How long after its due date it ends, or 0. Only a job's last operation can be late.
     pub tardiness: Value,
+    /// How long it stays on the machine after its end, until the next is ready. It is 0 without blocking.
+    pub blocked: Value,
 }
 
 /// A time in scaled integers, and as a float for the instances that scaling rounds.
@@ -62,11 +70,23 @@ struct Moment {
     real: f64,
 }
 
-impl Moment {
-    fn plus(self, other: Self) -> Self {
+impl Add for Moment {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
         Self { scaled: self.scaled + other.scaled, real: self.real + other.real }
     }
+}
 
+impl Sub for Moment {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self { scaled: self.scaled - other.scaled, real: self.real - other.real }
+    }
+}
+
+impl Moment {
     fn max(self, other: Self) -> Self {
         Self { scaled: self.scaled.max(other.scaled), real: self.real.max(other.real) }
     }
@@ -77,8 +97,7 @@ struct Slot {
     job: usize,
     machine: usize,
     setup: Moment,
-    start: Moment,
-    end: Moment,
+    stay: Stay<Moment>,
 }
 
 impl FlowShop {
@@ -97,7 +116,7 @@ impl FlowShop {
                 at % machines + 1
             );
         }
-        let (due, weights, release, setups) = Default::default();
+        let (due, weights, release, setups, initial_setups, rule) = Default::default();
         let (scale, objective) = (Scale::ONE, Objective::Makespan);
         Self {
             jobs,
@@ -107,6 +126,8 @@ impl FlowShop {
             weights,
             release,
             setups,
+            initial_setups,
+            rule,
             scale,
             weight_scale: scale,
             objective,
@@ -120,13 +141,25 @@ impl FlowShop {
         self
     }
 
-    /// Gives each job a due date.
+    /// Takes the buffers away: a job stays on its machine until the next is ready for it.
+    pub fn with_blocking(self) -> Self {
+        Self { rule: Rule::Blocking, ..self }
+    }
+
+    /// Lets no job wait between two machines. It replaces blocking.
+    pub fn with_no_wait(self) -> Self {
+        Self { rule: Rule::NoWait, ..self }
+    }
+
+    /// Gives each job a due date. Infinity is none.
     pub fn with_due_dates(self, due: Vec<f64>) -> Result<Self> {
-        self.check_list(&due, self.jobs, "due dates", f64::MIN)?;
+        let given: Vec<f64> =
+            due.iter().map(|&date| if date == f64::INFINITY { 0.0 } else { date }).collect();
+        self.check_list(&given, self.jobs, "due dates", f64::MIN)?;
         Self { due, ..self }.scaled()
     }
 
-    /// Gives each job a weight in the tardiness, in place of 1.
+    /// Gives each job a weight in the flowtime and the tardiness, in place of 1.
     pub fn with_weights(self, weights: Vec<f64>) -> Result<Self> {
         self.check_list(&weights, self.jobs, "weights", 0.0)?;
         Self { weights, ..self }.scaled()
@@ -139,11 +172,48 @@ impl FlowShop {
     }
 
     /// Gives set-up times by machine, then the job before, then the job after. A set-up may be
-    /// done before its job arrives, and the first job needs none.
+    /// done before its job arrives, and the first job needs none unless [`Self::with_initial_setups`] says so.
     pub fn with_setups(self, setups: Vec<f64>) -> Result<Self> {
         limits::check_size(setups.len(), limits::SETUPS, "set-up times")?;
         self.check_list(&setups, self.times.len() * self.jobs, "set-up times", 0.0)?;
         Self { setups: setups.into(), ..self }.scaled()
+    }
+
+    /// Gives the set-up times from the initial state, by machine and then by the job that comes first.
+    pub fn with_initial_setups(self, initial_setups: Vec<f64>) -> Result<Self> {
+        limits::check_size(self.times.len() * self.jobs, limits::SETUPS, "set-up times")?;
+        self.check_list(&initial_setups, self.times.len(), "initial set-up times", 0.0)?;
+        Self { initial_setups, ..self }.scaled()
+    }
+
+    pub(crate) fn has_setups(&self) -> bool {
+        !self.setups.is_empty() || !self.initial_setups.is_empty()
+    }
+
+    /// `before` is `None` for the first job.
+    pub(crate) fn setup(&self, machine: usize, before: Option<usize>, job: usize) -> f64 {
+        let setup = match before {
+            Some(before) => self.setups.get((machine * self.jobs + before) * self.jobs + job),
+            None => self.initial_setups.get(machine * self.jobs + job),
+        };
+        setup.copied().unwrap_or(0.0)
+    }
+
+    /// All its times and dates.
+    pub(crate) fn all_times(&self) -> impl Iterator<Item = f64> + Clone {
+        let lists = [&self.times, &self.release, &*self.setups, &self.initial_setups];
+        lists.into_iter().flatten().chain(self.due.iter().filter(|date| date.is_finite())).copied()
+    }
+
+    /// In a sum, a job costs this weight for each unit of time that it ends after this date.
+    pub(crate) fn weight_and_due(&self, job: usize) -> (f64, f64) {
+        let weight = self.weights.get(job).copied().unwrap_or(1.0);
+        match self.objective {
+            Objective::Makespan => (1.0, 0.0),
+            Objective::Flowtime => (weight, 0.0),
+            Objective::Tardiness if self.due[job].is_finite() => (weight, self.due[job]),
+            Objective::Tardiness => (0.0, 0.0),
+        }
     }
 
     fn check_list(&self, list: &[f64], length: usize, what: &str, least: f64) -> Result<()> {
@@ -168,9 +238,7 @@ impl FlowShop {
         let weights = Survey::of(self.weights.iter().copied(), "weights")?;
         self.weight_scale =
             if weights.whole() { Scale::ONE } else { weights.scale(WEIGHT_ROOM / weights.largest) };
-        let all =
-            [&self.times, &self.due, &self.release, &*self.setups].into_iter().flatten().copied();
-        let survey = Survey::of(all, "processing times")?;
+        let survey = Survey::of(self.all_times(), "processing times")?;
         let weight = (weights.total * self.weight_scale.factor).max(self.jobs.max(1) as f64);
         self.scale = survey.scale(limits::COST / (survey.total * weight));
         Ok(self)
@@ -178,13 +246,13 @@ impl FlowShop {
 
     /// True if the search works on the numbers as they were given.
     pub(crate) fn is_exact(&self) -> bool {
-        self.scale.exact && (self.weight_scale.exact || self.objective != Objective::Tardiness)
+        self.scale.exact && (self.weight_scale.exact || self.objective == Objective::Makespan)
     }
 
     /// What the objective's integers are a multiple of.
     pub(crate) fn objective_factor(&self) -> f64 {
         self.scale.factor
-            * if self.objective == Objective::Tardiness { self.weight_scale.factor } else { 1.0 }
+            * if self.objective == Objective::Makespan { 1.0 } else { self.weight_scale.factor }
     }
 
     pub(crate) fn check_complete(&self) -> Result<()> {
@@ -209,8 +277,9 @@ impl FlowShop {
         };
         let mut operations = Vec::with_capacity(self.times.len());
         self.simulate(order, |slot| {
-            let [start, end, setup, tardiness] =
-                [slot.start, slot.end, slot.setup, self.tardiness(&slot)].map(value);
+            let Stay { start, end, leave } = slot.stay;
+            let [start, end, setup, tardiness, blocked] =
+                [start, end, slot.setup, self.tardiness(&slot), leave - end].map(value);
             operations.push(Operation {
                 job: slot.job,
                 machine: slot.machine,
@@ -218,6 +287,7 @@ impl FlowShop {
                 end,
                 setup,
                 tardiness,
+                blocked,
             });
         });
         Ok(operations)
@@ -232,15 +302,15 @@ impl FlowShop {
         let mut total = Moment::default();
         self.simulate(order, |slot| match self.objective {
             _ if slot.machine + 1 < self.machines => {}
-            Objective::Makespan => total = slot.end,
-            Objective::Flowtime => total = total.plus(slot.end),
-            Objective::Tardiness => {
-                let (late, weight) =
-                    (self.tardiness(&slot), self.weights.get(slot.job).copied().unwrap_or(1.0));
-                total = total.plus(Moment {
-                    scaled: late.scaled * self.weight_scale.apply(weight),
-                    real: late.real * weight,
-                });
+            Objective::Makespan => total = slot.stay.end,
+            _ => {
+                let (weight, due) = self.weight_and_due(slot.job);
+                let late = (slot.stay.end - self.moment(due)).max(Moment::default());
+                total = total
+                    + Moment {
+                        scaled: late.scaled * self.weight_scale.apply(weight),
+                        real: late.real * weight,
+                    };
             }
         });
         if self.is_exact() {
@@ -255,28 +325,30 @@ impl FlowShop {
     }
 
     fn tardiness(&self, slot: &Slot) -> Moment {
-        let due = self.due.get(slot.job).filter(|_| slot.machine + 1 == self.machines);
+        let due = self
+            .due
+            .get(slot.job)
+            .filter(|due| due.is_finite() && slot.machine + 1 == self.machines);
         due.map_or(Moment::default(), |&due| {
-            slot.end.plus(self.moment(-due)).max(Moment::default())
+            (slot.stay.end - self.moment(due)).max(Moment::default())
         })
     }
 
     fn simulate(&self, order: &[i32], mut visit: impl FnMut(Slot)) {
-        let (mut free, mut before) = (vec![Moment::default(); self.machines], None);
+        let (free, mut before) = (vec![Cell::new(Moment::default()); self.machines], None);
         for job in order.iter().map(|&job| job as usize) {
-            let mut end = self.moment(self.release.get(job).copied().unwrap_or(0.0));
-            for (machine, (free, &time)) in
-                free.iter_mut().zip(&self.times[job * self.machines..]).enumerate()
-            {
-                let setup = before.and_then(|before| {
-                    self.setups.get((machine * self.jobs + before) * self.jobs + job)
-                });
-                let setup = setup.map_or(Moment::default(), |&setup| self.moment(setup));
-                let start = end.max(free.plus(setup));
-                end = start.plus(self.moment(time));
-                *free = end;
-                visit(Slot { job, machine, setup, start, end });
-            }
+            let setup = |machine: usize| self.moment(self.setup(machine, before, job));
+            let arrival = Arrival {
+                machines: self.machines,
+                release: self.moment(self.release.get(job).copied().unwrap_or(0.0)),
+                time: |machine: usize| self.moment(self.times[job * self.machines + machine]),
+                ready: |machine: usize| free[machine].get() + setup(machine),
+                later: Moment::max,
+            };
+            self.rule.pass(arrival, |machine, stay| {
+                free[machine].set(stay.leave);
+                visit(Slot { job, machine, setup: setup(machine), stay });
+            });
             before = Some(job);
         }
     }

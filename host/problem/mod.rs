@@ -1,10 +1,12 @@
 //! The problems, as their users state them. They know no file format and no search.
 
+mod calendar;
 mod constrained;
 mod flowshop;
 mod qap;
 mod qubo;
 
+pub(crate) use calendar::Calendar;
 pub(crate) use constrained::{Bounds, Discrete, TOLERANCE, check_tolerance};
 pub use constrained::{Constrained, Constraint, Variable};
 pub use flowshop::{FlowShop, Objective, Operation};
@@ -223,6 +225,13 @@ impl Judge for Problem {
     }
 }
 
+/// A column that gives each job a value.
+#[derive(Clone, Debug)]
+pub(crate) struct Grouping {
+    pub label: String,
+    pub values: Vec<String>,
+}
+
 /// A problem with what its file or generator says about it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -237,6 +246,10 @@ pub struct Instance {
     pub place_names: Vec<String>,
     /// Where the locations of a QAP lie, if they were given as coordinates.
     pub(crate) coordinates: Vec<[f64; 2]>,
+    /// A flow shop's start, if its schedule is in dates.
+    pub(crate) calendar: Option<Calendar>,
+    /// The columns of a table of jobs that might hold their families.
+    pub(crate) groupings: Vec<Grouping>,
     /// How the file was read: the role of its rows and columns.
     pub(crate) reading: Vec<String>,
     /// What the reader had to assume, and how to change it.
@@ -254,6 +267,8 @@ impl Instance {
             item_names: Vec::new(),
             place_names: Vec::new(),
             coordinates: Vec::new(),
+            calendar: None,
+            groupings: Vec::new(),
             reading: Vec::new(),
             assumptions: Vec::new(),
             best_known: None,
@@ -273,6 +288,11 @@ impl Instance {
     /// The place with this name, or else with this number from 1.
     pub(crate) fn place_number(&self, name: &str) -> Result<usize> {
         number_of(name, &self.place_names)
+    }
+
+    /// A time of a schedule, or its date.
+    pub(crate) fn moment(&self, time: Value) -> String {
+        self.calendar.map_or_else(|| time.to_string(), |calendar| calendar.date(time.as_f64()))
     }
 
     /// A place's name, or its number from 1.

@@ -29,7 +29,7 @@ impl<'a> Textbook<'a> {
     fn insertions(&mut self, rest: &[i32], job: i32) -> Vec<i64> {
         let (m, times) = (self.times.machines, self.times);
         self.priced += rest.len() as u64 + 1;
-        if times.flowtime {
+        if !times.is_plain() || times.flowtime {
             return (0..=rest.len())
                 .map(|k| times.cost(&[&rest[..k], &[job], &rest[k..]].concat()))
                 .collect();
@@ -106,7 +106,7 @@ impl<'a> Textbook<'a> {
         rounds: u64,
     ) -> Vec<i32> {
         let (n, mut order) = (self.times.jobs, self.neh());
-        let width = if self.times.flowtime { 1 } else { n.div_ceil(n.div_ceil(32)) };
+        let width = if !self.times.suits_taillard() { 1 } else { n.div_ceil(n.div_ceil(32)) };
         let mut cost = self.times.cost(&order);
         let (mut best, mut accepted, mut scans) =
             ((cost, order.clone()), (cost, order.clone()), 0..);

@@ -150,14 +150,16 @@ impl Problem {
         })
     }
 
-    /// `extras` are the due dates, the weights, the release dates and the set-up times.
+    /// `extras` are the due dates, the weights, the release dates, the set-up times and the initial ones.
     #[staticmethod]
     fn flowshop(
         py: Python<'_>,
         machines: usize,
         times: Floats<'_>,
         objective: &str,
-        extras: [Option<Floats<'_>>; 4],
+        extras: [Option<Floats<'_>>; 5],
+        blocking: bool,
+        no_wait: bool,
     ) -> PyResult<Self> {
         let times = times.to_vec()?;
         let extras = extras
@@ -170,12 +172,20 @@ impl Problem {
                 FlowShop::with_weights,
                 FlowShop::with_release_dates,
                 FlowShop::with_setups,
+                FlowShop::with_initial_setups,
             ];
             let mut given =
                 extras.into_iter().zip(setters).filter_map(|(list, set)| Some((list?, set)));
-            Ok(given
-                .try_fold(FlowShop::new(machines, times)?, |shop, (list, set)| set(shop, list))?
-                .with_objective(objective.parse()?))
+            let shop = given
+                .try_fold(FlowShop::new(machines, times)?, |shop, (list, set)| set(shop, list))?;
+            let shop = if no_wait {
+                shop.with_no_wait()
+            } else if blocking {
+                shop.with_blocking()
+            } else {
+                shop
+            };
+            Ok(shop.with_objective(objective.parse()?))
         })
     }
 

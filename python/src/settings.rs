@@ -84,11 +84,15 @@ struct Reading {
     due: Option<String>,
     release: Option<String>,
     weights: Option<String>,
+    start: Option<String>,
+    setups: Option<std::path::PathBuf>,
+    blocking: Option<bool>,
+    no_wait: Option<bool>,
 }
 
 pub fn for_reading(json: &str) -> PyResult<ReadOptions> {
     let (given, mut options) = (parse::<Reading>(json)?, ReadOptions::default());
-    take!(given => options: format sense index name rows objective encoding sheet distance_sheet metric header due release weights; columns drop);
+    take!(given => options: format sense index name rows objective encoding sheet distance_sheet metric header due release weights start setups; columns drop blocking no_wait);
     options.kind = given.problem;
     Ok(options)
 }

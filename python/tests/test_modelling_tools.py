@@ -123,7 +123,11 @@ def test_a_file_from_each_writer_gives_the_optimum(tool, extension, is_quadratic
     path = tmp_path / f"plan.{extension}"
     WRITERS[tool](path, is_quadratic)
     result = warpsearch.read(path).solve(seed=1)
-    assert result.optimal and result.objective == best(is_quadratic)
+    # CPLEX writes MPS for a minimum: it negates every term of the objective but the constant.
+    is_negated = tool in ("cplex", "docplex") and extension == "mps"
+    assert result.optimal and result.objective == (
+        20 - best(is_quadratic) if is_negated else best(is_quadratic)
+    )
     assert "longest" in result.continuous and "longest" not in result.labelled
 
 

@@ -44,6 +44,18 @@ def test_a_flow_shop_takes_its_dates_by_label():
     assert pickle.loads(pickle.dumps(result)).labelled == ["a", "b"]
 
 
+def test_a_flow_shop_may_have_no_buffers_and_an_initial_state():
+    def makespans(**rule):
+        result = warpsearch.solve_flowshop([[1, 6], [1, 1], [5, 1]], keep=6, **rule)
+        return {tuple(order): value for value, order in result.solutions}
+
+    assert makespans()[0, 1, 2] == 9
+    assert makespans(blocking=True)[0, 1, 2] == makespans(no_wait=True)[0, 1, 2] == 13
+    assert makespans(initial_setups=[[10, 0, 0], [0, 0, 0]])[0, 1, 2] == 19
+    with pytest.raises(ValueError, match="wait"):
+        makespans(blocking=True, no_wait=True)
+
+
 def test_linear_constraints_agree_with_brute_force():
     rng = np.random.default_rng(1)
     Q, A = rng.integers(-9, 9, (10, 10)), rng.integers(0, 5, (2, 10))

@@ -44,7 +44,7 @@ def read(
     _foreign.refuse(path)
     if maximize is not None:
         options["sense"] = "max" if maximize else "min"
-    for name in options.keys() & {"sheet", "distance_sheet"}:
+    for name in options.keys() & {"sheet", "distance_sheet", "start", "setups"}:
         options[name] = None if options[name] is None else str(options[name])
     native = Problem.read(path, distance, json.dumps(options))
     return Instance(**json.loads(native.describe()), _native=native)

@@ -36,7 +36,12 @@ class Problem:
     ) -> Problem: ...
     @staticmethod
     def flowshop(
-        machines: int, times: _Floats, objective: str, extras: Sequence[_Floats | None]
+        machines: int,
+        times: _Floats,
+        objective: str,
+        extras: Sequence[_Floats | None],
+        blocking: bool,
+        no_wait: bool,
     ) -> Problem: ...
     @staticmethod
     def read(

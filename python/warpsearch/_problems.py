@@ -139,12 +139,17 @@ def solve_flowshop(
     weights: Any = None,
     release: Any = None,
     setups: Any = None,
+    initial_setups: Any = None,
+    blocking: bool = False,
+    no_wait: bool = False,
     **options: Unpack[Options],
 ) -> Result:
     """Find the best order of the jobs. times[j, r] is job j's time on machine r.
 
     `due`, `weights` and `release` have an entry per job, or name a column of a DataFrame.
-    setups[r, before, after] is the time to set up machine r between two jobs.
+    setups[r, before, after] is the time to set up machine r between two jobs, and
+    initial_setups[r, job] that before the first. A due date that is NaN or infinite is none.
+    With `blocking` a job stays on its machine until the next is ready, and with `no_wait` it never waits.
     """
     _foreign.refuse(times)
     lists, jobs, machines = {"due": due, "weights": weights, "release": release}, None, None
@@ -163,10 +168,15 @@ def solve_flowshop(
         None if given is None else _labels.vector(given, jobs, n, name)
         for name, given in lists.items()
     ]
-    matrices = None if setups is None else _arrays.floats(setups, "setups")
-    if matrices is not None and matrices.shape != (m, n, n):
-        raise ValueError(f"setups must have the shape {(m, n, n)}, but has {matrices.shape}")
-    problem = Problem.flowshop(
-        m, table.ravel(), objective, [*extras, None if matrices is None else matrices.ravel()]
-    )
+    if extras[0] is not None:
+        extras[0] = np.where(np.isnan(extras[0]), np.inf, extras[0])
+    for given, name, shape in (
+        (setups, "setups", (m, n, n)),
+        (initial_setups, "initial_setups", (m, n)),
+    ):
+        array = None if given is None else _arrays.floats(given, name)
+        if array is not None and array.shape != shape:
+            raise ValueError(f"{name} must have the shape {shape}, but has {array.shape}")
+        extras.append(None if array is None else array.ravel())
+    problem = Problem.flowshop(m, table.ravel(), objective, extras, bool(blocking), bool(no_wait))
     return run(problem, options, Naming("flowshop", jobs, machines))

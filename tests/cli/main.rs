@@ -5,6 +5,7 @@ mod files;
 mod flowshop;
 mod model_files;
 mod models;
+mod plants;
 mod qaplib;
 mod qubo;
 mod report;

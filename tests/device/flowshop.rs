@@ -55,3 +55,21 @@ fn bench_counts_the_steps_of_theorem_1() {
         );
     }
 }
+
+#[test]
+fn every_rule_and_the_sweeps_equal_the_cpu() {
+    let plain = FlowShop::new(4, numbers(36 * 4, 0, 99, 1)).unwrap();
+    let dated = plain
+        .clone()
+        .with_due_dates(numbers(36, 0, 2000, 2))
+        .unwrap()
+        .with_objective(Objective::Tardiness);
+    let with_setups = dated.clone().with_setups(numbers(4 * 36 * 36, 0, 30, 3)).unwrap();
+    for shop in
+        [plain.with_blocking(), dated.clone().with_no_wait(), dated, with_setups.with_blocking()]
+    {
+        let mut options = on_gpu(Auto, 8, 2, Block, Memory::Texture);
+        options.without = ["exact", "beam"].map(String::from).into();
+        assert_equals_cpu(&shop.into(), &options);
+    }
+}

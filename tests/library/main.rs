@@ -7,6 +7,7 @@ mod flowshop;
 mod known_optima;
 mod larger_models;
 mod models;
+mod plants;
 mod qap;
 mod qubo;
 mod stopping;

@@ -43,6 +43,8 @@ entries! {
     flowshop::Anneal, block: flowshop_anneal_block_32 flowshop_anneal_block_64;
     flowshop::Insertion, thread: flowshop_insertion_thread_32 flowshop_insertion_thread_64;
     flowshop::Insertion, block: flowshop_insertion_block_32 flowshop_insertion_block_64;
+    flowshop::Sweeps, thread: flowshop_sweeps_thread_32 flowshop_sweeps_thread_64;
+    flowshop::Sweeps, block: flowshop_sweeps_block_32 flowshop_sweeps_block_64;
     flowshop::Evaluate, thread: flowshop_evaluate_thread_32 flowshop_evaluate_thread_64;
     flowshop::Evaluate, block: flowshop_evaluate_block_32 flowshop_evaluate_block_64;
 }

@@ -3,6 +3,7 @@
 //! The next proposals are priced together. The first that is accepted is made and the rest are
 //! dropped, so the path is that of pricing them one by one.
 
+use super::pricing::Reach;
 use super::{MOVES, Model};
 use crate::{Element, Index, Kernel, Metropolis, One, Scalar, Search, Team, Word};
 
@@ -26,7 +27,7 @@ impl<W: Word> Kernel for Anneal<W> {
         while search.running() {
             let count = (search.slice.until - search.status.steps).min(lanes as i64).index();
             self.draw_moves(team, search, count);
-            model.price_moves(team, n, count);
+            model.price_moves(team, n, count, Reach { first: 0, one_job: None }, W::MAX);
             let lane = self.first_accepted(team, search, count);
             search.status.steps += (lane + 1).min(count) as i64;
             if lane < count {

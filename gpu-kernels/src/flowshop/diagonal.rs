@@ -3,7 +3,8 @@
 //! The cells with job + machine = d depend only on diagonal d − 1. Two rows take turns at
 //! holding the last diagonal, and a barrier follows each, so there is no race for any m.
 
-use super::Shop;
+use super::profile::{Frontier, Prefix};
+use super::{Rule, Shop};
 use crate::{Array, Element, Index, Kernel, Layout, Rank, Search, Staged, State, Team, Word};
 
 /// The wavefront.
@@ -36,6 +37,9 @@ impl<W: Word> Diagonals<W> {
         order: Array<i32, S>,
     ) -> Evaluation {
         let ((n, m), Rank { worker, workers }) = (self.shop.size(), team.in_stage());
+        if self.shop.rule != Rule::Buffered {
+            return self.evaluate_in_turn(team, order);
+        }
         let lanes = (self.lanes as Index).max(1);
         let (mut objective, mut steps, stride) = (0, 0, lanes.min(workers));
         for diagonal in 0..n + m - 1 {
@@ -51,11 +55,10 @@ impl<W: Word> Diagonals<W> {
                 } else {
                     dates.release
                 };
-                if position > 0 {
-                    let setup =
-                        self.shop.setup(team, machine, order.get(team, position - 1).index(), job);
-                    start = start.max(self.fronts.get(team, old + machine).plus(setup));
-                }
+                let before = if position > 0 { order.get(team, position - 1).index() } else { n };
+                let free =
+                    if position > 0 { self.fronts.get(team, old + machine) } else { W::ZERO };
+                start = start.max(free.plus(self.shop.setup(team, machine, before, job)));
                 let done =
                     start.plus(self.shop.times.get(team, job * self.shop.pitch as Index + machine));
                 self.fronts.set(team, new + machine, done);
@@ -68,6 +71,22 @@ impl<W: Word> Diagonals<W> {
             team.sync_stage();
         }
         Evaluation { objective: team.total(objective), steps }
+    }
+
+    /// Without buffers a cell also depends on its own diagonal, so one worker takes job after job.
+    #[inline(always)]
+    fn evaluate_in_turn<T: Team, const S: u8>(&self, team: T, order: Array<i32, S>) -> Evaluation {
+        let ((n, m), frontier) =
+            (self.shop.size(), Frontier { array: self.fronts, first: 0, stride: 1 });
+        let mut prefix = Prefix { last: n, cost: W::ZERO };
+        if team.leads() {
+            (0..m).for_each(inlined!(|machine| frontier.set(team, machine, W::ZERO)));
+            for place in 0..n {
+                prefix =
+                    self.shop.append(team, prefix, order.get(team, place).index(), [frontier; 2]);
+            }
+        }
+        Evaluation { objective: team.total(prefix.cost.wide()), steps: n as i64 * m as i64 }
     }
 }
 

@@ -4,6 +4,7 @@
 //! one pack of moves at a time, so that it can pause anywhere. The method then acts on it, and
 //! names the next range.
 
+use super::pricing::{OneJob, Reach};
 use super::taillard::Tables;
 use super::{MOVES, Model};
 use crate::{
@@ -37,6 +38,8 @@ pub struct Insertion<W> {
     method: Method,
     /// The jobs that a greedy round takes out.
     removals: u32,
+    /// Where Taillard's method does not apply, a local search moves a job by at most about so many places.
+    window: u32,
     /// For the makespan.
     tables: Tables<W>,
     /// Tabu search: the step from which each job is free. Iterated greedy: the accepted order.
@@ -137,10 +140,16 @@ impl<W: Word> Kernel for Insertion<W> {
 
 impl<W: Word> Insertion<W> {
     /// Lays out the arrays. `removals` is below n.
-    pub fn new(model: Model<W>, method: Method, removals: u32, layout: &mut Layout) -> Self {
+    pub fn new(
+        model: Model<W>,
+        method: Method,
+        removals: u32,
+        window: u32,
+        layout: &mut Layout,
+    ) -> Self {
         let (tables, memory) =
             (Tables::new(model.shop, layout), layout.state(model.shop.jobs as usize));
-        Self { model, method, removals, tables, memory }
+        Self { model, method, removals, window, tables, memory }
     }
 
     #[inline(always)]
@@ -193,13 +202,23 @@ impl<W: Word> Insertion<W> {
             scan.job += count;
             return count;
         }
-        let count = (scan.length - scan.place).min(MOVES as Index);
+        // `place` counts from the window's start.
+        let width = if scan.is_building() {
+            scan.length
+        } else {
+            scan.length.min(self.window as Index * 2)
+        };
+        let start = scan.job.saturating_sub(width / 2).min(scan.length - width);
+        let (count, to) = ((width - scan.place).min(MOVES as Index), start + scan.place);
         for lane in team.each(count) {
             model.from.set(team, lane, i32::of(scan.job));
-            model.to.set(team, lane, i32::of(scan.place + lane));
+            model.to.set(team, lane, i32::of(to + lane));
         }
-        model.price_moves(team, scan.length, count);
-        scan.place = if scan.place + count < scan.length { scan.place + count } else { 0 };
+        let must_gain = self.method != Method::Tabu && !scan.is_building();
+        let limit = if must_gain { scan.best_cost.min(search.status.cost) } else { scan.best_cost };
+        let reach = Reach { first: scan.job.min(to), one_job: Some(OneJob { from: scan.job, to }) };
+        model.price_moves(team, scan.length, count, reach, W::saturate(limit));
+        scan.place = if scan.place + count < width { scan.place + count } else { 0 };
         scan.job += Index::from(scan.place == 0);
         count
     }
@@ -314,7 +333,7 @@ impl<W: Word> Insertion<W> {
             scan.accepted_cost = search.status.cost;
             model.copy(team, model.order, self.memory);
         } else {
-            model.copy(team, self.memory, model.order);
+            model.set_order(team, self.memory);
         }
         for removal in 0..self.removals {
             let place = draws.below(1 + u64::from(removal), n as u32 - removal);

@@ -1,15 +1,21 @@
 //! Permutation flow shop: searches over insertions of one job.
 
 mod anneal;
+mod cuts;
 mod diagonal;
 mod insertion;
 mod model;
 mod pricing;
+mod profile;
+mod rule;
 mod setups;
 mod strips;
+mod sweeps;
 mod taillard;
 
 pub use anneal::Anneal;
 pub use diagonal::{Diagonals, Evaluate};
 pub use insertion::{Insertion, Method};
 pub use model::{MOVES, Model, Shop};
+pub use rule::{Arrival, Rule, Stay};
+pub use sweeps::{PROPOSALS_PER_PLACE, Sweeps};

@@ -1,6 +1,7 @@
 //! The instance, the current order, and a pack of moves.
 
-use super::Diagonals;
+use super::profile::Profile;
+use super::{Diagonals, Rule};
 use crate::{Array, Element, Index, Input, Layout, Resident, Search, Staged, State, Team, Word};
 
 /// Moves that are priced together, one per lane.
@@ -26,15 +27,18 @@ pub struct Shop<W> {
     pub pitch: u32,
     /// 0 for the makespan, 1 for a sum over the jobs: of their completion times, unless there are `dates`.
     pub sums: u32,
-    /// Elements from one row of set-ups by job to the next: n, and room for a pack past any job.
-    pub setup_pitch: u32,
+    /// What a job does between two machines.
+    pub rule: Rule,
+    /// Elements from one set-up to that after the next job, on the next machine, and before the next
+    /// job. Taillard's method needs the last to be 1, and room for a pack past any job.
+    pub setup_strides: [u32; 3],
     /// By job, then machine.
     pub times: Input<W>,
     /// Four words per job: its release date, due date and weight, and a spare. Optional.
     pub dates: Input<W>,
-    /// By the job before, then machine, then the job after. Before job number n, all are 0. Optional.
+    /// Job number n stands for the initial state, and after another for none. Optional.
     pub setups: Input<W>,
-    /// The same by the job after, then machine, then the job before. Only for Taillard's method.
+    /// The same with the two jobs exchanged. Only for Taillard's method.
     pub setups_into: Input<W>,
 }
 
@@ -47,20 +51,21 @@ impl<W: Word> Shop<W> {
     /// Whether heads and tails give the objective.
     #[inline(always)]
     pub fn suits_taillard(&self) -> bool {
-        self.sums == 0 && !self.dates.exists()
+        self.sums == 0 && !self.dates.exists() && self.rule == Rule::Buffered
     }
 
     /// Where the set-ups that go with one job on one machine start.
     #[inline(always)]
     pub(super) fn setup_row(&self, job: Index, machine: Index) -> Index {
-        (job * self.machines as Index + machine) * self.setup_pitch as Index
+        job * self.setup_strides[0] as Index + machine * self.setup_strides[1] as Index
     }
 
     /// The set-up between two jobs. `before` is n for none.
     #[inline(always)]
     pub(super) fn setup<T: Team>(&self, team: T, machine: Index, before: Index, after: Index) -> W {
         if self.setups.exists() {
-            self.setups.get(team, self.setup_row(before, machine) + after)
+            self.setups
+                .get(team, self.setup_row(before, machine) + after * self.setup_strides[2] as Index)
         } else {
             W::ZERO
         }
@@ -103,11 +108,12 @@ pub struct Model<W> {
     pub(super) moved: State<W>,
     pub(super) heads: State<W>,
     pub(super) diagonals: Diagonals<W>,
+    pub(super) profile: Profile<W>,
 }
 
 impl<W: Word> Model<W> {
-    /// Lays out the arrays.
-    pub fn new(shop: Shop<W>, layout: &mut Layout) -> Self {
+    /// Lays out the arrays. Only Taillard's method does without a profile.
+    pub fn new(shop: Shop<W>, has_profile: bool, layout: &mut Layout) -> Self {
         let (n, m) = (shop.jobs as usize, shop.pitch as usize);
         Self {
             shop,
@@ -119,6 +125,7 @@ impl<W: Word> Model<W> {
             moved: layout.state(m * MOVES),
             heads: layout.state(m * MOVES),
             diagonals: Diagonals::new(shop, shop.machines, layout),
+            profile: Profile::new(shop, has_profile, layout),
         }
     }
 
@@ -145,10 +152,16 @@ impl<W: Word> Model<W> {
         team.sync();
     }
 
+    #[inline(always)]
+    pub(super) fn set_order<T: Team>(&self, team: T, from: State<i32>) {
+        self.profile.forget_from(team, 0);
+        self.copy(team, from, self.order);
+    }
+
     /// Takes the start and its cost.
     #[inline(always)]
     pub(super) fn take_start<T: Team>(&self, team: T, search: &mut Search) {
-        self.copy(team, self.best, self.order);
+        self.set_order(team, self.best);
         search.status.cost = self.diagonals.evaluate(team, self.order).objective;
         (search.status.best, search.status.setup) = (search.status.cost, 1);
     }
@@ -156,6 +169,7 @@ impl<W: Word> Model<W> {
     /// Moves the job at `from` to `to`. It is serial, being O(n) beside the O(nm) of pricing.
     #[inline(always)]
     pub(super) fn relocate<T: Team>(&self, team: T, mut from: Index, to: Index) {
+        self.profile.forget_from(team, from.min(to));
         if team.leads() {
             let job = self.order.get(team, from);
             while from != to {

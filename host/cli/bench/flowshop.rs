@@ -14,8 +14,14 @@ pub fn greedy(workload: Workload) -> Result<Vec<Comparison>> {
     let ours = solve(&problem, &workload.options(Algorithm::IgFsp, rounds))?;
     let times = Times::new(shop);
     let mut textbook = Textbook::new(&times);
-    let (order, seconds) =
-        timed(|| textbook.greedy(times.greedy_temperature(), 4, Stream::new(1, 0), rounds));
+    let (order, seconds) = timed(|| {
+        textbook.greedy(
+            times.greedy_temperature(&times.insertion_order()),
+            4,
+            Stream::new(1, 0),
+            rounds,
+        )
+    });
     same_result(&ours.solution, &order)?;
     let (name, priced) = ("ig-fsp, ta081".into(), textbook.priced as f64);
     Ok(vec![Comparison {

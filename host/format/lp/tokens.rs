@@ -29,6 +29,8 @@ pub enum Token<'a> {
     Mark(char),
 }
 
+const GUROBI_BANNER: &str = "\\ LP format - for model browsing";
+
 const KEYWORDS: [(Section, &str); 11] = [
     (Section::Minimize, "minimize,minimise,minimum,min"),
     (Section::Maximize, "maximize,maximise,maximum,max"),
@@ -99,6 +101,9 @@ fn label(line: &str) -> Option<(&str, &str)> {
 
 pub fn split(text: &Text) -> Result<Vec<(usize, Token<'_>)>> {
     let (mut tokens, mut open, mut keywords) = (Vec::new(), None, HashSet::new());
+    // Gurobi sets every sign apart, and lets a name hold any.
+    let is_spaced = text.raw_lines().take(3).any(|(_, line)| line.starts_with(GUROBI_BANNER));
+    let marks = if is_spaced { ":" } else { "+-<>=:*^" };
     let last_line = lines(text).last().map(|(line, _)| line);
     for (line, mut rest) in lines(text) {
         if let Some((section, after)) = section(rest)
@@ -117,7 +122,7 @@ pub fn split(text: &Text) -> Result<Vec<(usize, Token<'_>)>> {
             rest = after.trim_start();
         }
         while !rest.is_empty() {
-            let (token, length) = next(rest).ok_or_else(|| {
+            let (token, length) = next(rest, marks).ok_or_else(|| {
                 text.error(format!("line {line}: {} is not a finite number", quoted(rest)))
             })?;
             tokens.push((line, token));
@@ -135,8 +140,8 @@ pub fn split(text: &Text) -> Result<Vec<(usize, Token<'_>)>> {
     Ok(tokens)
 }
 
-/// The token at the start of the text, and its length.
-fn next(text: &str) -> Option<(Token<'_>, usize)> {
+/// The token at the start of the text, and its length. A name ends at one of the `marks`.
+fn next<'a>(text: &'a str, marks: &str) -> Option<(Token<'a>, usize)> {
     Some(match text.as_bytes() {
         [b'-', b'>', ..] => (Token::Mark('→'), 2),
         [sign @ (b'<' | b'>'), b'=', ..] | [b'=', sign @ (b'<' | b'>'), ..] => {
@@ -171,7 +176,7 @@ fn next(text: &str) -> Option<(Token<'_>, usize)> {
             let mut depth = 0;
             let ends = |c: char| {
                 depth += i32::from(c == '[') - i32::from(c == ']');
-                c.is_whitespace() || depth < 0 || (depth == 0 && "+-<>=:*^".contains(c))
+                c.is_whitespace() || depth < 0 || (depth == 0 && marks.contains(c))
             };
             let length = text.find(ends).unwrap_or(text.len());
             let is_infinite =

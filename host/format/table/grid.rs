@@ -1,8 +1,10 @@
 //! A table's cells under their headings, with the line of each.
 
 use super::cell::Cell;
+use super::dates::Readings;
 use super::headings::Role;
 use super::lines::{Line, Lines};
+use super::units::{MINUTES, SECONDS, Unit};
 use crate::format::options::ReadOptions;
 use crate::format::text::{Row, Text, quoted};
 use crate::{Error, Result};
@@ -198,8 +200,14 @@ impl<'a> Grid<'a> {
         self.height -= 1;
     }
 
-    /// The amounts in these columns, row by row. All are plain, in one unit, or clock times.
-    pub fn durations(&self, columns: &[usize], reading: &mut Vec<String>) -> Result<Vec<f64>> {
+    /// The amounts in these columns, row by row, and their unit if the cells give one. All are plain,
+    /// in one unit, or clock times. In the `optional` columns, a blank is NaN.
+    pub fn durations(
+        &self,
+        columns: &[usize],
+        optional: &[usize],
+        reading: &mut Vec<String>,
+    ) -> Result<(Vec<f64>, Option<Unit>)> {
         let places =
             || (0..self.height).flat_map(|row| columns.iter().map(move |&column| (row, column)));
         let count = |wanted: fn(Cell<'_>) -> bool| {
@@ -222,6 +230,7 @@ impl<'a> Grid<'a> {
             {
                 Ok(value)
             }
+            (Cell::Blank, _) if optional.contains(&column) => Ok(f64::NAN),
             (cell, _) if cell.value().is_some() => Err(self.error(
                 row,
                 column,
@@ -234,16 +243,37 @@ impl<'a> Grid<'a> {
             _ => self.number(row, column),
         };
         let mut values = places().map(value).collect::<Result<Vec<f64>>>()?;
-        match model {
-            Some(Cell::Clock(_)) if values.iter().all(|seconds| seconds % 60.0 == 0.0) => {
+        let unit = match model {
+            Some(Cell::Clock(_))
+                if values.iter().all(|seconds| seconds.is_nan() || seconds % 60.0 == 0.0) =>
+            {
                 values.iter_mut().for_each(|seconds| *seconds /= 60.0);
                 reading.push("unit: minutes, from h:mm".into());
+                Some(MINUTES)
             }
-            Some(Cell::Clock(_)) => reading.push("unit: seconds, from h:mm:ss".into()),
-            Some(Cell::Measure(_, unit)) => reading.push(format!("unit: {unit}")),
-            _ => {}
-        }
-        Ok(values)
+            Some(Cell::Clock(_)) => {
+                reading.push("unit: seconds, from h:mm:ss".into());
+                Some(SECONDS)
+            }
+            Some(Cell::Measure(_, unit)) => {
+                reading.push(format!("unit: {unit}"));
+                Unit::named(unit)
+            }
+            _ => None,
+        };
+        Ok((values, unit))
+    }
+
+    pub fn unit(&self, column: usize) -> Option<Unit> {
+        self.headings.get(column).and_then(|heading| Unit::of_heading(heading))
+    }
+
+    /// True if it holds calendar dates, but for blanks and a few slips.
+    pub fn is_dated(&self, column: usize) -> bool {
+        let texts = (0..self.height).filter(|&row| self.kind(row, column) == Cell::Text);
+        let dates =
+            texts.clone().filter(|&row| Readings::of(self.cell(row, column)).is_some()).count();
+        2 * dates > texts.count() && !self.is_numeric(column)
     }
 
     /// The problem that was read from it, with what was noted on the way.

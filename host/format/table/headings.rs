@@ -52,12 +52,13 @@ const WHOLE: [(Role, &str); 9] = [
     ),
     (
         Role::Detail,
-        "count amount units pieces pcs size cost costs price value revenue profit customer year month week day start end finish",
+        "family families type category group count amount units pieces pcs size cost costs price value revenue profit customer year month week day start end finish",
     ),
 ];
 /// Words that say nothing beside another, and alone head a column of names.
 const NAMING: &str = "id name no nr num number code # n ref nombre nom nome numero nummer";
-const FILLERS: &str = "date at of per in min mins h s sec node vertex job setup";
+const FILLERS: &str =
+    "date at of per in min mins minutes h hr hrs hours d days s sec node vertex job setup";
 /// One of these words gives the role, whatever stands beside it.
 const ANY: [(Role, &str); 3] = [
     (

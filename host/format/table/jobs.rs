@@ -3,110 +3,17 @@
 use super::cell::Cell;
 use super::grid::Grid;
 use super::headings::{self, Role};
+use super::job_columns::{JobColumns, groupings};
 use super::numbering::is_running_number;
 use crate::format::options::{ReadOptions, Rows};
 use crate::format::text::quoted;
-use crate::{FlowShop, Instance, Objective, Result};
+use crate::{Instance, Result};
 use std::collections::HashSet;
 
 /// Fewer rows than this count up, or add up, by chance too often.
 const TELLING_ROWS: usize = 4;
 /// A column whose least value is this many times the others' usual one is pointed out.
 const OUT_OF_SCALE: f64 = 3.0;
-
-/// The columns that hold a job's dates and weight.
-#[derive(Default)]
-pub struct Dates {
-    due: Option<usize>,
-    release: Option<usize>,
-    weight: Option<usize>,
-}
-
-impl Dates {
-    pub fn find(grid: &Grid<'_>, options: &ReadOptions, taken: &[usize]) -> Result<Self> {
-        let find = |given: &Option<String>, role: Role| match given {
-            Some(name) => grid.named(name).map(Some),
-            None => Ok((0..grid.width).find(|&column| {
-                grid.role(column) == role && !taken.contains(&column) && grid.is_numeric(column)
-            })),
-        };
-        Ok(Self {
-            due: find(&options.due, Role::Due)?,
-            release: find(&options.release, Role::Release)?,
-            weight: find(&options.weights, Role::Weight)?,
-        })
-    }
-
-    pub fn holds(&self, column: usize) -> bool {
-        [self.due, self.release, self.weight].contains(&Some(column))
-    }
-
-    /// Builds the shop. `times` picks the jobs' times from the amounts in `columns`, and `rows` has a row of each job.
-    pub fn shop(
-        &self,
-        grid: &mut Grid<'_>,
-        options: &ReadOptions,
-        columns: &[usize],
-        rows: &[usize],
-        times: impl FnOnce(Vec<f64>) -> Vec<f64>,
-    ) -> Result<FlowShop> {
-        // Without the tardiness, a due date that is missing does no harm.
-        let wanted = options.objective == Some(Objective::Tardiness);
-        let [due, weight] = [self.due, self.weight].map(|column| {
-            column.filter(|&column| {
-                wanted
-                    || (grid.values(column).is_some()
-                        && std::mem::discriminant(&grid.kind(0, column))
-                            == std::mem::discriminant(&grid.kind(0, columns[0])))
-            })
-        });
-        let all: Vec<usize> = columns.iter().copied().chain(self.release).chain(due).collect();
-        let mut reading = Vec::new();
-        let amounts = grid.durations(&all, &mut reading)?;
-        if let Some(at) =
-            (0..amounts.len()).find(|at| amounts[*at] < 0.0 && Some(all[at % all.len()]) != due)
-        {
-            return Err(grid.error(
-                at / all.len(),
-                all[at % all.len()],
-                "a processing time is negative",
-            ));
-        }
-        let times = times(
-            amounts.chunks(all.len()).flat_map(|row| &row[..columns.len()]).copied().collect(),
-        );
-        let at_end = |error| grid.text.error_at_end(error);
-        let mut shop = FlowShop::new(times.len() / rows.len().max(1), times).map_err(at_end)?;
-        let listed =
-            |position: usize| rows.iter().map(|row| amounts[row * all.len() + position]).collect();
-        if let Some(column) = self.release {
-            shop = shop.with_release_dates(listed(columns.len())).map_err(at_end)?;
-            reading.push(format!("release dates: {}", grid.label(column)));
-        }
-        if let Some(column) = due {
-            shop = shop.with_due_dates(listed(all.len() - 1)).map_err(at_end)?;
-            reading.push(format!(
-                "due dates: {}{}",
-                grid.label(column),
-                if wanted { "" } else { ", which count with --objective tardiness" }
-            ));
-        }
-        if let Some(column) = weight {
-            shop = shop
-                .with_weights(
-                    rows.iter().map(|&row| grid.number(row, column)).collect::<Result<_>>()?,
-                )
-                .map_err(at_end)?;
-            reading.push(format!("weights in the tardiness: {}", grid.label(column)));
-        }
-        let unused = [self.due.filter(|_| due.is_none()), self.weight.filter(|_| weight.is_none())];
-        reading.extend(unused.into_iter().flatten().map(|column| {
-            format!("left out: {}, which only the tardiness needs", grid.label(column))
-        }));
-        grid.reading.extend(reading);
-        Ok(shop)
-    }
-}
 
 fn is_distinct(grid: &Grid<'_>, column: usize) -> bool {
     grid.column(column).collect::<HashSet<_>>().len() == grid.height
@@ -266,7 +173,7 @@ pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Instance> {
     }
     remove_totals(&mut grid);
     let (chosen, dropped) = (grid.all_named(&options.columns)?, grid.all_named(&options.drop)?);
-    let dates = Dates::find(&grid, options, &[&chosen[..], &dropped].concat())?;
+    let dates = JobColumns::find(&grid, options, &[&chosen[..], &dropped].concat())?;
     let (mut times, mut others) = (chosen.clone(), Vec::new());
     for column in (0..grid.width).filter(|column| !chosen.contains(column) && !dates.holds(*column))
     {
@@ -291,6 +198,12 @@ pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Instance> {
     );
     grid.reading.extend(names.map(|column| format!("job names: {}", grid.label(column))));
     grid.reading.push(format!("machines, in this order: {}", grid.labels(times.iter().copied())));
+    let rows = Vec::from_iter(0..grid.height);
+    let groupings = groupings(
+        &grid,
+        others.iter().map(|other| other.0).filter(|&column| Some(column) != names),
+        &rows,
+    );
     for (column, reason) in others {
         if grid.is_numeric(column)
             && grid.role(column) != Role::Name
@@ -315,8 +228,7 @@ pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Instance> {
             times.len()
         ));
     }
-    let rows = Vec::from_iter(0..grid.height);
-    let shop = dates.shop(&mut grid, options, &times, &rows, |times| times)?;
+    let (shop, calendar) = dates.shop(&mut grid, options, &times, &rows, |times| times)?;
     let item_names =
         names.iter().flat_map(|&column| grid.column(column)).map(String::from).collect();
     let place_names = times
@@ -325,7 +237,7 @@ pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Instance> {
         .filter(|heading| *heading != "?")
         .cloned()
         .collect();
-    Ok(Instance { item_names, place_names, ..grid.into_instance(shop) })
+    Ok(Instance { item_names, place_names, calendar, groupings, ..grid.into_instance(shop) })
 }
 
 /// Points out a first or last column whose values are not like the other times.

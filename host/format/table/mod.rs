@@ -1,8 +1,10 @@
 //! Tables. Lines and columns get their roles first, and then the table becomes a problem.
 
 mod cell;
+mod dates;
 mod grid;
 mod headings;
+mod job_columns;
 mod jobs;
 mod lines;
 mod names;
@@ -10,6 +12,7 @@ mod numbering;
 mod operations;
 pub mod pairs;
 mod square;
+mod units;
 
 pub use cell::Cell;
 pub use grid::Grid;
@@ -29,7 +32,10 @@ pub fn read(text: &Text, options: &ReadOptions) -> Result<Instance> {
     let shop_options = options.objective.is_some()
         || options.rows.is_some()
         || options.due.is_some()
-        || options.release.is_some();
+        || options.release.is_some()
+        || options.start.is_some()
+        || options.blocking
+        || options.no_wait;
     let family =
         options.kind.map(Kind::family).or(shop_options.then_some(Kind::FlowShop)).or(options.hint);
     if family != Some(Kind::FlowShop)

@@ -2,7 +2,7 @@
 
 use super::grid::Grid;
 use super::headings::Role;
-use super::jobs::Dates;
+use super::job_columns::{JobColumns, groupings};
 use super::names::Names;
 use crate::format::options::ReadOptions;
 use crate::format::text::quoted;
@@ -112,7 +112,7 @@ pub fn read(mut grid: Grid<'_>, columns: Columns, options: &ReadOptions) -> Resu
     }
     let place_names: Vec<String> =
         order.iter().map(|&machine| machines.names[machine].clone()).collect();
-    let dates = Dates::find(&grid, options, &[job, machine, duration])?;
+    let dates = JobColumns::find(&grid, options, &[job, machine, duration])?;
     grid.reading.push(format!(
         "rows: one per operation, with the job in {}, the machine in {} and the time in {}",
         grid.label(job),
@@ -131,7 +131,7 @@ pub fn read(mut grid: Grid<'_>, columns: Columns, options: &ReadOptions) -> Resu
         })
         .collect();
     if !left_out.is_empty() {
-        grid.reading.push(format!("left out: {}", grid.labels(left_out)));
+        grid.reading.push(format!("left out: {}", grid.labels(left_out.clone())));
     }
     for column in (0..grid.width).filter(|&column| dates.holds(column)) {
         if let Some(&row) = routes.iter().find_map(|route| {
@@ -148,8 +148,15 @@ pub fn read(mut grid: Grid<'_>, columns: Columns, options: &ReadOptions) -> Resu
     order.iter().enumerate().for_each(|(at, &machine)| position[machine] = at);
     routes.iter_mut().for_each(|route| route.sort_by_key(|&row| position[places[row]]));
     let firsts: Vec<usize> = routes.iter().map(|route| route[0]).collect();
-    let shop = dates.shop(&mut grid, options, &[duration], &firsts, |times| {
+    let groupings = groupings(&grid, left_out.into_iter(), &firsts);
+    let (shop, calendar) = dates.shop(&mut grid, options, &[duration], &firsts, |times| {
         routes.iter().flatten().map(|&row| times[row]).collect()
     })?;
-    Ok(Instance { item_names: jobs.names, place_names, ..grid.into_instance(shop) })
+    Ok(Instance {
+        item_names: jobs.names,
+        place_names,
+        calendar,
+        groupings,
+        ..grid.into_instance(shop)
+    })
 }

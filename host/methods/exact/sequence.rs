@@ -3,12 +3,12 @@
 use super::integers::{Integer, Places, total_magnitude, with_integer};
 use super::tree::{Ranked, Request, Tree};
 use crate::{FlowShop, Objective};
+use warpsearch_kernels::flowshop::{Arrival, Rule};
 
 pub fn search(shop: &FlowShop, request: Request<'_>) -> Ranked {
-    let lists = [&shop.times, &shop.due, &shop.release, &*shop.setups];
-    let times = Places::of(lists.into_iter().flatten().copied());
+    let times = Places::of(shop.all_times());
     let weights = Places::of(shop.weights.iter().copied());
-    let latest: f64 = lists.into_iter().map(|list| total_magnitude(list)).sum();
+    let latest: f64 = shop.all_times().map(f64::abs).sum();
     let digits =
         times.digits(latest) + weights.digits(total_magnitude(&shop.weights) + shop.jobs as f64);
     with_integer!(digits, search_in(shop, [times, weights], request))
@@ -25,9 +25,11 @@ struct Job<N> {
 
 struct Sequence<N> {
     machines: usize,
+    rule: Rule,
     is_sum: bool,
     jobs: Vec<Job<N>>,
     times: Vec<N>,
+    /// By machine, the job before and the job after. Job number n is the initial state.
     setups: Vec<N>,
     /// By job and machine: its time and its shortest set-up there, and its time on the later machines.
     loads: Vec<N>,
@@ -44,15 +46,21 @@ fn search_in<N: Integer>(
     [places, weights]: [Places; 2],
     request: Request<'_>,
 ) -> Ranked {
-    let (n, m, is_tardiness) = (shop.jobs, shop.machines, shop.objective == Objective::Tardiness);
+    let (n, m) = (shop.jobs, shop.machines);
     let whole =
         |values: &[f64]| values.iter().map(|&value| places.whole(value)).collect::<Vec<N>>();
-    let (times, setups) = (whole(&shop.times), whole(&shop.setups));
+    let setup = |at: usize| {
+        shop.setup(at / n / (n + 1), Some(at / n % (n + 1)).filter(|&before| before < n), at % n)
+    };
+    let setups: Vec<f64> =
+        (0..if shop.has_setups() { m * (n + 1) * n } else { 0 }).map(setup).collect();
+    let (times, setups) = (whole(&shop.times), whole(&setups));
     let (mut loads, mut tails, mut left) =
         (times.clone(), vec![N::ZERO; n * m], vec![N::ZERO; (n + 1) * m]);
     for (job, machine) in (0..n).flat_map(|job| (0..m).rev().map(move |machine| (job, machine))) {
         let (at, others) = (job * m + machine, (0..n).filter(|&before| before != job));
-        let setup = others.filter_map(|before| setups.get((machine * n + before) * n + job)).min();
+        let setup =
+            others.filter_map(|before| setups.get((machine * (n + 1) + before) * n + job)).min();
         loads[at] = loads[at] + setup.copied().unwrap_or(N::ZERO);
         left[machine] = left[machine] + loads[at];
         if machine > 0 {
@@ -61,19 +69,27 @@ fn search_in<N: Integer>(
     }
     let job = |job: usize| Job {
         release: places.whole(shop.release.get(job).copied().unwrap_or(0.0)),
-        due: if is_tardiness { places.whole(shop.due[job]) } else { N::ZERO },
-        weight: shop
-            .weights
-            .get(job)
-            .filter(|_| is_tardiness)
-            .map_or(N::from(1), |&weight| weights.whole(weight)),
+        due: places.whole(shop.weight_and_due(job).1),
+        weight: weights.whole(shop.weight_and_due(job).0),
         length: tails[job * m] + times[job * m],
     };
     let (jobs, is_sum) = ((0..n).map(job).collect(), shop.objective != Objective::Makespan);
     let (order, fronts) = ((0..n).collect(), vec![N::ZERO; (n + 1) * m]);
     let mut tree = Tree::new(request);
-    Sequence { machines: m, is_sum, jobs, times, setups, loads, tails, order, fronts, left }
-        .descend(&mut tree, 0, N::ZERO)?;
+    Sequence {
+        machines: m,
+        rule: shop.rule,
+        is_sum,
+        jobs,
+        times,
+        setups,
+        loads,
+        tails,
+        order,
+        fronts,
+        left,
+    }
+    .descend(&mut tree, 0, N::ZERO)?;
     tree.ranked()
 }
 
@@ -104,17 +120,22 @@ impl<N: Integer> Sequence<N> {
     /// Schedules the job at this depth, and returns its end.
     fn append(&mut self, depth: usize) -> N {
         let (n, m, job) = (self.order.len(), self.machines, self.order[depth]);
-        let before =
-            depth.checked_sub(1).filter(|_| !self.setups.is_empty()).map(|last| self.order[last]);
-        let mut end = self.jobs[job].release;
-        for (machine, at) in (depth * m..).take(m).enumerate() {
-            let setup =
-                before.map_or(N::ZERO, |before| self.setups[(machine * n + before) * n + job]);
-            end = end.max(self.fronts[at] + setup) + self.times[job * m + machine];
-            (self.fronts[at + m], self.left[at + m]) =
-                (end, self.left[at] - self.loads[job * m + machine]);
-        }
-        end
+        let before = depth.checked_sub(1).map_or(n, |last| self.order[last]);
+        let (fronts, next) = self.fronts[depth * m..].split_at_mut(m);
+        let setup =
+            |machine: usize| self.setups.get((machine * (n + 1) + before) * n + job).copied();
+        let arrival = Arrival {
+            machines: m,
+            release: self.jobs[job].release,
+            time: |machine: usize| self.times[job * m + machine],
+            ready: |machine: usize| fronts[machine] + setup(machine).unwrap_or(N::ZERO),
+            later: N::max,
+        };
+        self.rule.pass(arrival, |machine, stay| {
+            let at = depth * m + machine;
+            (next[machine], self.left[at + m]) =
+                (stay.leave, self.left[at] - self.loads[job * m + machine]);
+        })
     }
 
     /// Each open job ends no earlier than if it came next, and the last no earlier than each

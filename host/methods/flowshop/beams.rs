@@ -114,7 +114,7 @@ struct Contest<'a> {
     width: usize,
 }
 
-/// The beams know no dates and no set-ups.
+/// These beams know no dates and no set-ups, and only buffers.
 pub fn suits(model: &Model<'_>) -> Option<Prospect> {
     model.times.is_plain().then_some(Prospect { share: TUNED.share, first_turn_nanoseconds: 0.0 })
 }

@@ -17,8 +17,11 @@ struct Settings {
     makespan: ForObjective,
     flowtime: ForObjective,
     with_setups: ForObjective,
+    /// Where Taillard's method does not apply, the local search moves a job by up to so many places.
+    window: u32,
     /// Its weight beside the beams' while neither gains.
     share: f64,
+    share_with_dates: f64,
     /// Up to this many times, a round is so short that the first need not wait for the beams.
     most_prompt_times: usize,
     growth: Growth,
@@ -42,9 +45,11 @@ struct ForObjective {
 
 const TUNED: Settings = Settings {
     makespan: ForObjective { rule: Rule::GreedyPartial, removals: 2 },
-    flowtime: ForObjective { rule: Rule::Greedy, removals: 6 },
+    flowtime: ForObjective { rule: Rule::Greedy, removals: 12 },
     with_setups: ForObjective { rule: Rule::Greedy, removals: 6 },
+    window: 24,
     share: 0.3,
+    share_with_dates: 1.0,
     most_prompt_times: 2500,
     growth: Growth::by(2, 1),
     last_turn_room: 3.0,
@@ -58,28 +63,36 @@ const TUNED: Settings = Settings {
 pub fn suits(model: &Model<'_>) -> Option<Prospect> {
     let is_small = model.times.values.len() <= TUNED.most_prompt_times;
     let first_turn_nanoseconds = if is_small { 0.0 } else { model.step_nanoseconds() };
-    Some(Prospect { share: TUNED.share, first_turn_nanoseconds })
+    let times = model.times;
+    // The beams are strongest on a plain shop, and set-ups or blocking leave a sum no vectors.
+    let share = match times {
+        _ if times.is_plain() => TUNED.share,
+        _ if model.has_vectors() => TUNED.share_with_dates,
+        _ => 0.0,
+    };
+    Some(Prospect { share, first_turn_nanoseconds })
 }
 
 /// The kernel, with the rule that suits the objective.
 pub fn program(run: &Run<'_>, times: &Times) -> Program {
     fn program_in<W: Word + Pod>(times: &Times, tuned: &ForObjective) -> Program {
-        Programs::<W>::new(times).insertion(tuned.rule, tuned.removals)
+        // A round that took out most of the jobs would forget the order.
+        let removals = tuned.removals.min((times.jobs as u32 / 3).max(2));
+        Programs::<W>::new(times).insertion_within(tuned.rule, removals, TUNED.window)
     }
     let tuned = match times {
         _ if !times.setups.is_empty() => &TUNED.with_setups,
-        _ if times.flowtime => &TUNED.flowtime,
+        _ if !times.suits_taillard() => &TUNED.flowtime,
         _ => &TUNED.makespan,
     };
     with_word!(run, times.word_bound(), program_in(times, tuned))
 }
 
 pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
-    let (times, program) = (model.times, program(run, model.times));
+    let program = program(run, model.times);
     Ok(Some(Box::new(Greedy {
         model,
         walkers: Launcher::filling(run, &program)?,
-        temperature: run.cooling_or(|| times.greedy_temperature()),
         rounds: 1,
         pace: Pace::default(),
         stagnation: 0,
@@ -90,7 +103,6 @@ pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
 struct Greedy<'a> {
     model: &'a Model<'a>,
     walkers: Launcher,
-    temperature: Cooling,
     rounds: u64,
     pace: Pace,
     /// Turns in a row without a gain by any method, and the best cost before the last.
@@ -99,14 +111,15 @@ struct Greedy<'a> {
 }
 
 impl Greedy<'_> {
-    fn cooling(&self, rounds: u64) -> Cooling {
+    fn cooling(&self, run: &Run<'_>, rounds: u64) -> Cooling {
+        let usual = run.cooling_or(|| self.model.times.greedy_temperature(&run.best().solution));
         let heating = TUNED.heating * self.stagnation.min(TUNED.most_heatings) as f32;
         let length = rounds as f64 / (self.model.times.jobs as f64).powi(2) / TUNED.annealed_from;
         let lift = (0.5 * libm::log2(length) as f32).clamp(0.0, TUNED.most_lift);
         Cooling {
-            hot: self.temperature.hot + heating.max(lift),
+            hot: usual.hot + heating.max(lift),
             drop: if lift > 0.0 { lift + TUNED.undershoot } else { 0.0 },
-            ..self.temperature
+            ..usual
         }
     }
 }
@@ -118,7 +131,7 @@ impl Method for Greedy<'_> {
         let room = allowance.room(run, self.pace);
         let is_last = room < TUNED.last_turn_room * self.rounds as f64;
         let (rounds, began) = (if is_last { room as u64 + 1 } else { self.rounds }, run.mark());
-        let cooling = Some(self.cooling(rounds));
+        let cooling = Some(self.cooling(run, rounds));
         let search = LocalSearch { cooling, survivors: 0, ..LocalSearch::moves(rounds) };
         let starts = vec![run.best().solution.clone(); self.walkers.width()];
         self.walkers.improve(run, &starts, search)?;

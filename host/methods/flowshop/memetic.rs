@@ -46,12 +46,14 @@ const TUNED: Settings = Settings {
 pub fn suits(model: &Model<'_>) -> Option<Prospect> {
     let first_turn_nanoseconds = TUNED.delay_in_rounds * model.step_nanoseconds();
     let prospect = Prospect { share: TUNED.share, first_turn_nanoseconds };
-    (model.times.jobs <= TUNED.most_jobs).then_some(prospect)
+    (model.times.jobs <= TUNED.most_jobs && model.has_vectors()).then_some(prospect)
 }
 
 pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
     let program = greedy::program(run, model.times);
-    let orders = Orders { model, temperature: run.cooling_or(|| model.times.greedy_temperature()) };
+    let start = run.best_as_start().unwrap_or_else(|| model.times.insertion_order());
+    let orders =
+        Orders { model, temperature: run.cooling_or(|| model.times.greedy_temperature(&start)) };
     Ok(Some(Box::new(Memetic::new(orders, Launcher::filling(run, &program)?, None))))
 }
 

@@ -1,16 +1,23 @@
 //! What the methods of `auto` work on.
 
 use super::times::Times;
+use warpsearch_kernels::flowshop::Rule;
 
 pub struct Model<'a> {
     pub times: &'a Times,
 }
 
 impl Model<'_> {
+    /// Whether the insertions are priced many at a time.
+    pub fn has_vectors(&self) -> bool {
+        self.times.suits_taillard()
+            || (self.times.rule == Rule::Buffered && self.times.setups.is_empty())
+    }
+
     /// A step is a greedy round, which costs about as much as this many of a beam's nodes.
     pub fn nodes_per_step(&self) -> u64 {
         let n = self.times.jobs as u64;
-        64 + if self.times.flowtime { n * n } else { 3 * n / 2 }
+        64 + if self.times.suits_taillard() { 3 * n / 2 } else { n * n }
     }
 
     /// About how long a core takes for it.

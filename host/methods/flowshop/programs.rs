@@ -5,7 +5,7 @@ use crate::backend::{Buffer, Program, Teams};
 use bytemuck::Pod;
 use std::sync::Arc;
 use warpsearch_kernels::flowshop::{
-    Anneal, Diagonals, Evaluate, Insertion, MOVES, Method, Model, Shop,
+    Anneal, Diagonals, Evaluate, Insertion, MOVES, Method, Model, Shop, Sweeps,
 };
 use warpsearch_kernels::{Kernel, Layout, Word};
 
@@ -17,22 +17,24 @@ pub struct Programs<W> {
 impl<W: Word + Pod> Programs<W> {
     pub fn new(times: &Times) -> Self {
         let (mut lines, pitch) = (0, times.machines.next_multiple_of(4));
-        let (n, m, setup_pitch) = (times.jobs, times.machines, times.jobs + MOVES);
-        let setups = if times.setups.is_empty() { 0 } else { (n + 1) * m * setup_pitch };
+        let (n, m) = (times.jobs, times.machines);
+        let suits_taillard = times.suits_taillard();
+        // Taillard's method takes the set-ups of many jobs at once, and the others those of all machines.
+        let setup_strides =
+            if suits_taillard { [m * (n + MOVES), n + MOVES, 1] } else { [(n + 1) * m, 1, m] };
+        let setups = if times.setups.is_empty() { 0 } else { (n + 1) * setup_strides[0] };
         let shop = Shop {
             jobs: times.jobs as u32,
             machines: times.machines as u32,
             pitch: pitch as u32,
             sums: times.flowtime.into(),
-            setup_pitch: setup_pitch as u32,
+            rule: times.rule,
+            setup_strides: setup_strides.map(|stride| stride as u32),
             // Job number n stands for none, and has no times.
             times: Layout::take(&mut lines, (times.jobs + 1) * pitch),
             dates: Layout::take(&mut lines, 4 * times.dates.len()),
             setups: Layout::take(&mut lines, setups),
-            setups_into: Layout::take(
-                &mut lines,
-                if times.flowtime || !times.dates.is_empty() { 0 } else { setups },
-            ),
+            setups_into: Layout::take(&mut lines, if suits_taillard { setups } else { 0 }),
         };
         let mut inputs = Buffer::zeroed(lines);
         for (words, row) in inputs.array_mut(shop.times).chunks_mut(pitch).zip(times.rows()) {
@@ -41,12 +43,14 @@ impl<W: Word + Pod> Programs<W> {
         for (words, dates) in inputs.array_mut(shop.dates).chunks_mut(4).zip(&times.dates) {
             words.copy_from_slice(&[dates.release, dates.due, dates.weight, 0].map(W::wrap));
         }
+        let [by_first, by_machine, by_second] = setup_strides;
         for (table, is_reversed) in [(shop.setups, false), (shop.setups_into, true)] {
             let words = inputs.array_mut(table);
             for (at, &setup) in times.setups.iter().enumerate().take(words.len()) {
-                let (machine, before, after) = (at / (n * n), at / n % n, at % n);
-                let (row, column) = if is_reversed { (after, before) } else { (before, after) };
-                words[(row * m + machine) * setup_pitch + column] = W::wrap(setup);
+                let (before, after, machine) = (at / m / n, at / m % n, at % m);
+                let (first, second) = if is_reversed { (after, before) } else { (before, after) };
+                words[first * by_first + machine * by_machine + second * by_second] =
+                    W::wrap(setup);
             }
         }
         Self { shop, inputs: Arc::new(inputs) }
@@ -57,15 +61,27 @@ impl<W: Word + Pod> Programs<W> {
         Program::new(kernel(&mut layout), &self.inputs, layout, self.shop.jobs as usize, teams)
     }
 
+    /// Over all places.
     pub(super) fn insertion(&self, method: Method, removals: u32) -> Program {
+        self.insertion_within(method, removals, self.shop.jobs)
+    }
+
+    pub(super) fn insertion_within(&self, method: Method, removals: u32, window: u32) -> Program {
         let removals = removals.min(self.shop.jobs - 1);
         self.program(Teams::ONE_WARP, |layout| {
-            Insertion::new(Model::new(self.shop, layout), method, removals, layout)
+            let model = Model::new(self.shop, !self.shop.suits_taillard(), layout);
+            Insertion::new(model, method, removals, window, layout)
         })
     }
 
     pub(super) fn anneal(&self) -> Program {
-        self.program(Teams::ONE_WARP, |layout| Anneal(Model::new(self.shop, layout)))
+        self.program(Teams::ONE_WARP, |layout| Anneal(Model::new(self.shop, true, layout)))
+    }
+
+    pub(super) fn sweeps(&self, least_weight: i64) -> Program {
+        self.program(Teams::ONE_WARP, |layout| {
+            Sweeps::new(Model::new(self.shop, true, layout), least_weight, layout)
+        })
     }
 
     /// The anti-diagonal kernel with p lanes.

@@ -1,15 +1,17 @@
 //! From a flow shop to its searches.
 
 use super::beam::widening::widen_beam;
+use super::delays::as_one_machine;
+use super::first_orders::first_orders;
 use super::list;
 use super::model::Model;
+use super::prefix_beam;
 use super::programs::Programs;
 use super::times::Times;
 use crate::engine::{
     FIXED_WIDTH, Flow, Phase, Run, Schedule, multistart_program, random_permutation, run_portfolio,
     with_partner, with_word,
 };
-use crate::error::refuse;
 use crate::{Algorithm, FlowShop, Objective, StopReason};
 use bytemuck::Pod;
 use warpsearch_kernels::Word;
@@ -23,23 +25,25 @@ pub fn search(run: &mut Run<'_>, shop: &FlowShop) -> Flow<StopReason> {
     run.translate(times.units, <[i32]>::to_vec, <[i32]>::to_vec);
     if shop.objective == Objective::Tardiness {
         run.bound_below(0);
-    } else if !times.flowtime && times.is_plain() {
+    } else if !times.flowtime && times.dates.is_empty() && times.setups.is_empty() {
         let floor = times.lower_bound();
         run.bound_below(floor);
         if shop.scale.exact {
             run.show_bound(floor);
         }
     }
+    let times = as_one_machine(times, &mut || run.check())?;
     // With one machine the sorted order is optimal for either objective.
     if times.jobs < 2 || (times.machines < 2 && times.is_plain()) || times.longest_path() == 0 {
         let order = times.insertion_order();
         return run.settle(times.cost(&order), &order);
     }
     if run.options().algorithm == Algorithm::BeamFsp {
-        if !times.is_plain() {
-            refuse!("beam-fsp takes no due dates, release dates or set-ups; use auto or ig-fsp");
-        }
-        return widen_beam(run, &times);
+        return if times.is_plain() {
+            widen_beam(run, &times)
+        } else {
+            prefix_beam::widen(run, &times)
+        };
     }
     check_if_large(run, &times)?;
     if run.options().algorithm != Algorithm::Auto {
@@ -47,7 +51,7 @@ pub fn search(run: &mut Run<'_>, shop: &FlowShop) -> Flow<StopReason> {
             with_word!(run, times.word_bound(), search_in(run, &times))
         });
     }
-    for start in run.initial().to_vec().into_iter().chain([times.insertion_order()]) {
+    for start in run.initial().to_vec().into_iter().chain(first_orders(&times)) {
         run.adopt(times.cost(&start), 0, &start);
     }
     check_if_large(run, &times)?;
@@ -75,9 +79,9 @@ fn search_in<W: Word + Pod>(run: &mut Run<'_>, times: &Times) -> Flow<StopReason
             (programs.anneal(), Schedule::Anneal(run.cooling_or(|| times.schedule())))
         }
         _ => {
-            common_start = Some(neh(run, times, &programs, false)?);
+            let start = common_start.insert(neh(run, times, &programs, false)?);
             let removals = run.options().tuning.removals.unwrap_or(REMOVALS);
-            let temperature = run.cooling_or(|| times.greedy_temperature());
+            let temperature = run.cooling_or(|| times.greedy_temperature(start));
             (programs.insertion(Method::Greedy, removals), Schedule::Endless(Some(temperature)))
         }
     };

@@ -15,7 +15,12 @@ fn instances() -> impl Iterator<Item = FlowShop> {
     let cases = [(6, 9, 20), (11, 14, 99), (33, 17, 70), (35, 16, 50_000), (9, 12, 1 << 40)];
     (0..).zip(cases).flat_map(|(seed, (n, m, largest))| {
         let shop = FlowShop::new(m, random_numbers(n * m, 0, largest, seed)).unwrap();
-        [shop.clone(), shop.with_objective(Objective::Flowtime)]
+        let dated =
+            shop.clone().with_due_dates(random_numbers(n, 0, 20 * largest, seed + 9)).unwrap();
+        let dated = dated.with_release_dates(random_numbers(n, 0, largest, seed + 7)).unwrap();
+        let others = [dated.with_objective(Objective::Tardiness), shop.clone().with_blocking()];
+        let others = others.into_iter().filter(move |_| n < 34);
+        [shop.clone(), shop.with_objective(Objective::Flowtime)].into_iter().chain(others)
     })
 }
 
@@ -44,7 +49,7 @@ fn every_search_follows_the_textbook() {
             (
                 0,
                 Textbook::new(&times).greedy(
-                    times.greedy_temperature(),
+                    times.greedy_temperature(&Textbook::new(&times).neh()),
                     REMOVALS as usize,
                     Stream::new(seed, search),
                     rounds,

@@ -3,12 +3,14 @@
 use crate::engine::{Units, cooling};
 use crate::number::Scale;
 use crate::{FlowShop, Objective, Sense};
+use std::cell::Cell;
 use warpsearch_kernels::Cooling;
+use warpsearch_kernels::flowshop::{Arrival, Rule};
 
 #[derive(Clone, Copy)]
 pub struct Dates {
     pub release: i64,
-    /// For the flowtime, the due date is 0 and the weight 1.
+    /// For the flowtime, the due date is 0. A job with none has the weight 0.
     pub due: i64,
     pub weight: i64,
 }
@@ -18,9 +20,10 @@ pub struct Times {
     pub machines: usize,
     /// The objective is a sum over the jobs.
     pub flowtime: bool,
-    /// One per job, if there are release dates or the objective is the tardiness.
+    pub rule: Rule,
+    /// One per job, if any has a release date, a due date or a weight that counts.
     pub dates: Vec<Dates>,
-    /// By machine, the job before and the job after, or empty.
+    /// By the job before, the job after and the machine, or empty. Before the first comes job number n.
     pub setups: Vec<i64>,
     /// By job, then machine.
     pub values: Vec<i64>,
@@ -34,69 +37,89 @@ impl Times {
             Sense::Minimize,
             Scale { factor: shop.objective_factor(), exact: shop.is_exact() },
         );
-        let is_tardiness = shop.objective == Objective::Tardiness;
-        let dates =
-            (0..if is_tardiness || !shop.release.is_empty() { shop.jobs } else { 0 }).map(|job| {
-                Dates {
-                    release: shop.release.get(job).map_or(0, |&date| shop.scale.apply(date)),
-                    due: if is_tardiness { shop.scale.apply(shop.due[job]) } else { 0 },
-                    weight: if is_tardiness {
-                        shop.weight_scale.apply(shop.weights.get(job).copied().unwrap_or(1.0))
-                    } else {
-                        1
-                    },
-                }
-            });
+        let (n, m, flowtime) = (shop.jobs, shop.machines, shop.objective != Objective::Makespan);
+        let dates_of = |job: usize| {
+            let (weight, due) = shop.weight_and_due(job);
+            let release = shop.release.get(job).map_or(0, |&date| shop.scale.apply(date));
+            let weight = if flowtime { shop.weight_scale.apply(weight) } else { 1 };
+            Dates { release, due: shop.scale.apply(due), weight }
+        };
+        let has_dates = (0..n).map(dates_of).any(|it| (it.release, it.due, it.weight) != (0, 0, 1));
+        let setup = |at: usize| {
+            let before = Some(at / m / n).filter(|&before| before < n);
+            shop.scale.apply(shop.setup(at % m, before, at / m % n))
+        };
         Self {
-            jobs: shop.jobs,
-            machines: shop.machines,
-            flowtime: shop.objective != Objective::Makespan,
-            dates: dates.collect(),
-            setups: shop.setups.iter().map(|&time| shop.scale.apply(time)).collect(),
+            jobs: n,
+            machines: m,
+            flowtime,
+            rule: if m > 1 { shop.rule } else { Rule::Buffered },
+            dates: (0..if has_dates { n } else { 0 }).map(dates_of).collect(),
+            setups: (0..if shop.has_setups() { (n + 1) * n * m } else { 0 }).map(setup).collect(),
             values,
             units,
         }
+    }
+
+    /// On each machine. It is empty if there are none.
+    pub fn setups_between(&self, before: usize, after: usize) -> &[i64] {
+        self.setups
+            .get((before * self.jobs + after) * self.machines..)
+            .map_or(&[], |rest| &rest[..self.machines.min(rest.len())])
     }
 
     pub fn rows(&self) -> std::slice::Chunks<'_, i64> {
         self.values.chunks(self.machines.max(1))
     }
 
-    /// True if it has only processing times, and the makespan or the flowtime.
+    /// True if it has only processing times and buffers, and the makespan or the flowtime.
     pub fn is_plain(&self) -> bool {
-        self.dates.is_empty() && self.setups.is_empty()
+        self.dates.is_empty() && self.setups.is_empty() && self.rule == Rule::Buffered
     }
 
-    fn dates_of(&self, job: usize) -> Dates {
+    /// Whether heads and tails price the insertions.
+    pub fn suits_taillard(&self) -> bool {
+        !self.flowtime && self.dates.is_empty() && self.rule == Rule::Buffered
+    }
+
+    pub fn dates_of(&self, job: usize) -> Dates {
         self.dates.get(job).copied().unwrap_or(Dates { release: 0, due: 0, weight: 1 })
     }
 
-    fn total_weight(&self) -> i64 {
+    pub fn total_weight(&self) -> i64 {
         (0..self.jobs).map(|job| self.dates_of(job).weight).sum()
     }
 
-    pub fn cost(&self, order: &[i32]) -> i64 {
-        let (mut free, mut total, mut before) = (vec![0; self.machines], 0, None);
-        for job in order.iter().map(|&job| job as usize) {
-            let Dates { release: mut done, due, weight } = self.dates_of(job);
-            for (machine, (free, time)) in
-                free.iter_mut().zip(&self.values[job * self.machines..]).enumerate()
-            {
-                let setup = before.and_then(|before| {
-                    self.setups.get((machine * self.jobs + before) * self.jobs + job)
-                });
-                done = done.max(*free + setup.unwrap_or(&0)) + time;
-                *free = done;
-            }
-            (total, before) = (
-                if self.flowtime { total + weight * (done - due).max(0) } else { done },
-                Some(job),
-            );
-        }
-        total
+    /// Takes a job through the machines, which are `free` after the job `before`. Returns its end.
+    pub fn append(&self, free: &mut [i64], before: usize, job: usize) -> i64 {
+        let (free, setups) =
+            (Cell::from_mut(free).as_slice_of_cells(), self.setups_between(before, job));
+        let times = &self.values[job * self.machines..][..self.machines];
+        let arrival = Arrival {
+            machines: self.machines,
+            release: self.dates_of(job).release,
+            time: |machine: usize| times[machine],
+            ready: |machine: usize| free[machine].get() + setups.get(machine).unwrap_or(&0),
+            later: i64::max,
+        };
+        self.rule.pass(arrival, |machine, stay| free[machine].set(stay.leave))
     }
 
-    /// No makespan is higher. A path through the table enters each job and each machine once.
+    /// Each job with its end.
+    pub fn ends(&self, order: &[i32]) -> impl Iterator<Item = (usize, i64)> {
+        let (mut free, mut before) = (vec![0; self.machines], self.jobs);
+        let jobs = order.iter().map(|&job| job as usize);
+        jobs.map(move |job| (job, self.append(&mut free, std::mem::replace(&mut before, job), job)))
+    }
+
+    pub fn cost(&self, order: &[i32]) -> i64 {
+        self.ends(order).fold(0, |total, (job, end)| {
+            let Dates { due, weight, .. } = self.dates_of(job);
+            if self.flowtime { total + weight * (end - due).max(0) } else { end }
+        })
+    }
+
+    /// No makespan is higher. With buffers, a path through the table enters each job and each machine once.
     pub fn longest_path(&self) -> i64 {
         let mut by_machine = vec![0; self.machines];
         self.rows().for_each(|row| {
@@ -105,7 +128,12 @@ impl Times {
         let by_job: i64 = self.rows().map(|row| row.iter().max().unwrap_or(&0)).sum();
         let release = self.dates.iter().map(|dates| dates.release).max().unwrap_or(0);
         let setups = self.jobs as i64 * self.setups.iter().max().unwrap_or(&0);
-        release + setups + (by_job + by_machine.iter().sum::<i64>()).min(self.values.iter().sum())
+        let path = if self.rule == Rule::Buffered {
+            by_job + by_machine.iter().sum::<i64>()
+        } else {
+            i64::MAX
+        };
+        release + setups + path.min(self.values.iter().sum())
     }
 
     /// What a word must hold: any cost, and any place.
@@ -147,35 +175,57 @@ impl Times {
         if self.values.is_empty() { 0 } else { by_machine.fold(ends + by_job, i64::max) }
     }
 
-    /// The order in which NEH inserts: the longest job first for the makespan, else the shortest.
-    /// Jobs with dates go by their due dates, and then by their release.
+    /// The order in which NEH inserts: the longest job first for the makespan, else the shortest for
+    /// its weight. Jobs with dates go by their due dates, and then by their release.
     pub fn insertion_order(&self) -> Vec<i32> {
-        let sign = if self.flowtime { 1 } else { -1 };
         let key = |(job, row): (usize, &[i64])| {
-            let Dates { due, release, .. } = self.dates_of(job);
-            [due, release, sign * row.iter().sum::<i64>()]
+            let (Dates { due, release, weight }, length) =
+                (self.dates_of(job), row.iter().sum::<i64>());
+            // The bits of floats that are not negative are in their order.
+            let per_weight = (length as f64 / weight.max(1) as f64).to_bits() as i64;
+            let length = if !self.flowtime {
+                -length
+            } else if self.dates.is_empty() {
+                length
+            } else {
+                per_weight
+            };
+            [i64::from(weight == 0), due, release, length]
         };
         let mut keyed: Vec<_> = self.rows().enumerate().map(key).zip(0..).collect();
         keyed.sort_unstable();
         keyed.into_iter().map(|(_, job)| job).collect()
     }
 
-    /// The scale of a move's effect: the mean time, and for the flowtime more with more jobs.
-    fn scale(&self) -> f64 {
-        let mean = self.values.iter().sum::<i64>() as f64 / self.values.len() as f64;
-        mean * if self.flowtime {
-            (1.0 + self.jobs as f64 / 4.0) * self.total_weight() as f64 / self.jobs as f64
-        } else {
-            1.0
-        }
+    /// That of an operation, with its set-up.
+    pub fn mean_time(&self) -> f64 {
+        let mean = |times: &[i64]| times.iter().sum::<i64>() as f64 / times.len().max(1) as f64;
+        mean(&self.values)
+            + if self.flowtime || self.machines == 1 { mean(&self.setups) } else { 0.0 }
+    }
+
+    /// The scale of a move's effect: the mean time, and for a sum more with the weight of the jobs
+    /// that are late in this order.
+    fn scale(&self, order: &[i32]) -> f64 {
+        let late = self
+            .ends(order)
+            .map(|(job, end)| (self.dates_of(job), end))
+            .filter(|(dates, end)| *end > dates.due);
+        let weight = || {
+            self.total_weight().max(1) as f64 / self.jobs as f64
+                + late.map(|(dates, _)| dates.weight).sum::<i64>() as f64 / 4.0
+        };
+        self.mean_time() * if self.flowtime { weight() } else { 1.0 }
     }
 
     pub fn schedule(&self) -> Cooling {
-        cooling(self.scale() / 8.0, self.scale() / 50.0, 2.0)
+        let scale = self.scale(&self.insertion_order());
+        cooling(scale / 8.0, scale / 50.0, 2.0)
     }
 
-    /// The constant temperature of Ruiz and Stützle: 0.4 times a tenth of the mean time.
-    pub fn greedy_temperature(&self) -> Cooling {
-        cooling(0.04 * self.scale(), 0.04 * self.scale(), 0.0)
+    /// The constant temperature of Ruiz and Stützle, near this order: 0.4 times a tenth of the scale.
+    pub fn greedy_temperature(&self, order: &[i32]) -> Cooling {
+        let temperature = 0.04 * self.scale(order);
+        cooling(temperature, temperature, 0.0)
     }
 }

@@ -46,6 +46,7 @@ pub enum Alu {
     /// To the nearest whole float towards zero.
     FloatTruncate,
     FloatAbsolute,
+    FloatNegate,
     FloatAdd,
     FloatSubtract,
     FloatMultiply,
@@ -123,6 +124,7 @@ impl Alu {
             }
             Self::FloatTruncate => each!(|a, _, _| stored(float(a).trunc())),
             Self::FloatAbsolute => each!(|a, _, _| stored(float(a).abs())),
+            Self::FloatNegate => each!(|a, _, _| stored(-float(a))),
             Self::FloatAdd => each!(|a, b, _| stored(float(a) + float(b))),
             Self::FloatSubtract => each!(|a, b, _| stored(float(a) - float(b))),
             Self::FloatMultiply => each!(|a, b, _| stored(float(a) * float(b))),

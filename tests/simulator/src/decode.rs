@@ -162,6 +162,7 @@ fn arithmetic(words: &[&str], types: &[Type]) -> Option<Alu> {
         (["cvt", "rzi"], [to, from]) if !to.float && from.float => Alu::Truncate,
         (["cvt", "rzi"], [to, from]) if to.float && from.float => Alu::FloatTruncate,
         (["abs"], [kind]) if kind.float => Alu::FloatAbsolute,
+        (["neg"], [kind]) if kind.float => Alu::FloatNegate,
         (["dp4a"], [a, b]) if a.signed && b.signed => Alu::DotOfBytes,
         // Without `.rn` a compiler may fuse these, and the answer would differ from the CPU's.
         (["add", "rn"], [kind]) if kind.float => Alu::FloatAdd,

@@ -9,6 +9,6 @@ mod paths;
 pub mod ranking;
 #[cfg(test)]
 mod refit;
-mod shortlist;
-mod table;
+pub mod shortlist;
+pub mod table;
 pub mod widening;

@@ -184,12 +184,7 @@ impl<'a> Beam<'a> {
                     run.check()?;
                 }
             }
-            let mut list = lists.pop().expect("there is a thread");
-            for other in lists {
-                list.keys.extend(other.keys);
-                list.overflowed |= other.overflowed;
-            }
-            list.trim();
+            let list = Shortlist::joined(lists);
             complete &= !list.overflowed || depth + 1 == n;
             let mut ids: Vec<u32> = list.keys.iter().map(|&key| key as u32).collect();
             ids.sort_unstable();
@@ -271,9 +266,7 @@ impl Vectorized for Task<'_> {
                 }
                 Rules::Paths(guide) => guide.expand(simd, table, node, built, &mut weights, list),
             }
-            if self.list.keys.len() >= 2 * self.list.width {
-                self.list.trim();
-            }
+            self.list.trim_if_full();
         }
     }
 }

@@ -1,0 +1,119 @@
+//! Set-ups in lines: the job before, the job after, and a machine with its time or a time for each machine.
+
+use super::classes::{Classes, Table, is_initial};
+use crate::format::options::ReadOptions;
+use crate::format::table::{Grid, Role};
+use crate::format::text::{Row, Text, quoted};
+use crate::{Instance, Result};
+
+/// By its header, or by lines that begin with two names and end in a number.
+pub fn is_list(text: &Text, instance: &Instance) -> bool {
+    let heads = |row: Row<'_>| {
+        [Role::From, Role::To]
+            .iter()
+            .all(|&role| row.cells().iter().any(|cell| Role::of(cell) == role))
+    };
+    let is_entry = |row: Row<'_>| {
+        let cells = row.cells();
+        let is_name = |cell: &str| cell.contains(char::is_alphabetic) && !row.is_number(cell);
+        cells.len() > 2
+            && is_name(&cells[0])
+            && is_name(&cells[1])
+            && row.is_number(&cells[cells.len() - 1])
+    };
+    // A matrix per machine may have the machine's name before each job's.
+    let is_matrix_row = |row: Row<'_>| {
+        instance.place_names.iter().any(|name| *name == row.cells()[0])
+            && row.cells().get(2).is_some_and(|cell| row.is_number(cell))
+    };
+    let mut rows = text.rows().skip(1).peekable();
+    text.rows().take(3).any(heads)
+        || (rows.peek().is_some_and(|&row| is_entry(row) && !is_matrix_row(row))
+            && rows.all(is_entry))
+}
+
+struct Columns {
+    machine: Option<usize>,
+    before: usize,
+    after: usize,
+    /// One, or one for each machine in their order.
+    times: Vec<usize>,
+}
+
+impl Columns {
+    fn find(grid: &Grid<'_>, instance: &Instance, machines: usize) -> Result<Self> {
+        let names = (0..grid.width).take_while(|&column| !grid.is_numeric(column)).count();
+        let (machine, before, after) = match (grid.headed(Role::From), grid.headed(Role::To)) {
+            (Some(before), Some(after)) => (grid.headed(Role::Machine), before, after),
+            _ => ((names > 2).then_some(0), names.max(2) - 2, names.max(2) - 1),
+        };
+        let is_other =
+            |column: &usize| ![machine, Some(before), Some(after)].contains(&Some(*column));
+        let rest: Vec<usize> =
+            (0..grid.width).filter(is_other).filter(|&column| grid.is_numeric(column)).collect();
+        let named = instance.place_names.iter().map(|name| {
+            rest.iter().copied().find(|&column| {
+                grid.headings.get(column).is_some_and(|it| it.eq_ignore_ascii_case(name))
+            })
+        });
+        let named = named
+            .collect::<Option<Vec<usize>>>()
+            .filter(|named| named.len() == machines && machine.is_none());
+        let headed: Vec<usize> =
+            rest.iter().copied().filter(|&column| grid.role(column) == Role::Duration).collect();
+        let times = match named {
+            Some(named) => named,
+            None if headed.len() == 1 => headed,
+            None if rest.len() == 1 || (rest.len() == machines && machine.is_none()) => rest,
+            None => {
+                return Err(grid.text.error(format!(
+                    "line 1: expected columns for the job before and the job after, and one time or one for each of the {machines} machines"
+                )));
+            }
+        };
+        Ok(Self { machine, before, after, times })
+    }
+}
+
+pub fn read(text: &Text, instance: &Instance, machines: usize) -> Result<Table> {
+    let grid = Grid::read(text, &ReadOptions::default(), false)?;
+    let Columns { machine, before, after, times } = Columns::find(&grid, instance, machines)?;
+    let names: Vec<&str> =
+        grid.column(after).chain(grid.column(before).filter(|name| !is_initial(name))).collect();
+    let classes = Classes::families(instance, &names).unwrap_or_else(|| Classes::jobs(instance));
+    let mut table = Table::new(classes, "a list, with 0 for the pairs that it leaves out");
+    table.machines = if machine.is_some() { machines } else { times.len() };
+    let (values, _) = grid.durations(&times, &[], &mut Vec::new())?;
+    for (row, values) in values.chunks(times.len()).enumerate() {
+        let unknown = |column: usize, what: &str| {
+            grid.error(row, column, format!("{} is {what}", quoted(grid.cell(row, column))))
+        };
+        let no_job = |column: usize| {
+            unknown(column, "no job; for families, the list must name each one that a job has")
+        };
+        let from =
+            table.classes.number_before(grid.cell(row, before)).ok_or_else(|| no_job(before))?;
+        let to = table.classes.number(grid.cell(row, after)).ok_or_else(|| no_job(after))?;
+        let number = |column: usize| {
+            instance
+                .place_number(grid.cell(row, column))
+                .ok()
+                .filter(|&number| number < machines)
+                .ok_or_else(|| unknown(column, "no machine"))
+        };
+        for (machine, &time) in (machine.map_or(Ok(0), number)?..).zip(values) {
+            if time < 0.0 || !table.set(machine, from, to, time) {
+                return Err(grid.error(
+                    row,
+                    0,
+                    if time < 0.0 {
+                        "a set-up time is negative"
+                    } else {
+                        "this set-up is given twice"
+                    },
+                ));
+            }
+        }
+    }
+    Ok(table)
+}
