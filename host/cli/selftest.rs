@@ -151,7 +151,14 @@ fn cases() -> Result<Vec<Case>> {
                 .into(),
             &[(Algorithm::SaFsp, 20), (Algorithm::IgFsp, 1)],
         ),
-        case("blocking", dated.clone().with_blocking().into(), &[(Algorithm::Auto, 6)]),
+        case(
+            "blocking, 64-bit",
+            shop(5, 3, 1 << 40)?
+                .with_release_dates(random_numbers(5, 1, 99, 7))?
+                .with_blocking()
+                .into(),
+            &[(Algorithm::Auto, 6)],
+        ),
         case(
             "late and blocking",
             dated.with_blocking().with_objective(Objective::Tardiness).into(),
@@ -284,7 +291,9 @@ pub fn selftest(device: usize, write: &mut dyn FnMut(&str) -> Result<()>) -> Res
     // Short rounds, so that the perturbation and the exchange run too.
     let tuning =
         Tuning { cutoff: Some(3), exchange_start: Some(5), samples: Some(20), ..Tuning::default() };
-    let base = Options { seed: Some(1), device, tuning, ..Options::default() };
+    // These have no kernel, and would take a short run's steps.
+    let without = ["exact", "beam"].map(String::from).into();
+    let base = Options { seed: Some(1), device, tuning, without, ..Options::default() };
     let mut comparer = Comparer { write, equal: 0, different: 0 };
     for case in cases()? {
         for &(algorithm, steps) in case.searches {

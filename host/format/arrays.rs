@@ -93,6 +93,11 @@ pub fn json_to_csv(text: &str) -> Result<String> {
     let mut rows = Vec::from_iter(headings.clone());
     for (number, entry) in (1..).zip(&all) {
         match (entry, &headings) {
+            (Value::Object(record), _) if record.values().any(Value::is_array) => {
+                refuse!(
+                    "entry {number} of the array holds a list; give each of its numbers a field of its own"
+                )
+            }
             (Value::Object(record), Some(headings))
                 if record.keys().all(|key| headings.contains(key)) =>
             {

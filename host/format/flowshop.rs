@@ -138,6 +138,13 @@ fn read_part(
         .map_err(|error| header.error(error))?;
     let width = body.first().map_or(m, |row| row.tokens().count());
     let paired = width == 2 * m && (width != n || body.len() > m) && m > 0;
+    // If the rows fit only the other way round, the size line has the machines first.
+    let fits_turned =
+        |rows: Rows| (body.len(), width) == if rows == Rows::Jobs { (m, n) } else { (n, m) };
+    let (n, m) = if !paired && options.rows.is_some_and(fits_turned) { (m, n) } else { (n, m) };
+    if !paired && options.rows.is_none() && width == m && 1 < n && n < m {
+        notes.push(format!("line {} is taken as {n} jobs on {m} machines; if it has the machines first, say --rows machines", header.line));
+    }
     let rows = match options.rows {
         _ if paired => Rows::Jobs,
         Some(rows) => rows,

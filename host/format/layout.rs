@@ -90,7 +90,7 @@ fn matrix(text: &Text, options: &ReadOptions, is_distance: bool) -> Result<Squar
     let mut grid = Grid::read(text, options, true)?;
     let likeness = pairs::likeness(&grid);
     if likeness != Likeness::Certain && options.columns.is_empty() {
-        match Square::read(&grid, options) {
+        match Square::read_with(&grid, options, !is_distance) {
             Err(_) if likeness != Likeness::No && grid.width > 2 => {}
             square => return square,
         }

@@ -1,9 +1,10 @@
 //! A sheet of an Excel or OpenDocument workbook, as CSV whose lines are the sheet's rows.
 
+use super::text::quoted;
 use super::{spreadsheet, unpack};
 use crate::error::refuse;
 use crate::{Error, Result, limits};
-use calamine::{Data, Range, Reader, Sheets};
+use calamine::{Data, Dimensions, Range, Reader, SheetVisible, Sheets, Xlsx};
 use std::io::{Cursor, Read};
 
 /// A sheet is held as a full rectangle, however few of its cells are used.
@@ -62,13 +63,52 @@ fn cells_of(book: &mut Sheets<Cursor<&[u8]>>, sheet: &str) -> Result<Range<Data>
             &format!("a sheet of {height} rows and {width} columns"),
         )?;
     }
-    book.worksheet_range(sheet).map_err(damaged)
+    let mut cells = book.worksheet_range(sheet).map_err(damaged)?;
+    if let Sheets::Xlsx(book) = book {
+        refuse_uncomputed(book, sheet, &cells)?;
+        let merged = book.merge_cells_by_sheet_name(sheet).unwrap_or_default();
+        merged.into_iter().for_each(|region| repeat_downwards(&mut cells, region));
+    }
+    Ok(cells)
+}
+
+/// A library that writes a formula stores no value for it, and its cell would pass for blank.
+fn refuse_uncomputed(
+    book: &mut Xlsx<Cursor<&[u8]>>,
+    sheet: &str,
+    cells: &Range<Data>,
+) -> Result<()> {
+    let Ok(mut formulas) = book.worksheet_cells_reader(sheet) else { return Ok(()) };
+    while let Some(formula) = formulas.next_formula().map_err(damaged)? {
+        let (position, text) = (formula.get_position(), formula.get_value());
+        if !text.is_empty() && cells.get_value(position).is_none_or(|value| *value == Data::Empty) {
+            refuse!(
+                "line {}: the formula {} has no stored value; open the workbook in a spreadsheet and save it",
+                position.0 + 1,
+                quoted(text)
+            );
+        }
+    }
+    Ok(())
+}
+
+/// A name that is merged down a column holds for each of those rows. A merged number may be
+/// their total, so it is not repeated.
+fn repeat_downwards(cells: &mut Range<Data>, Dimensions { start, end }: Dimensions) {
+    let last = cells.end().map_or(0, |last| last.0).min(end.0);
+    if let Some(name @ Data::String(_)) =
+        cells.get_value(start).filter(|_| start.1 == end.1).cloned()
+    {
+        (start.0 + 1..=last).for_each(|row| cells.set_value((row, start.1), name.clone()));
+    }
 }
 
 fn cell_text(cell: &Data) -> String {
     let clock = |days: f64| {
-        let seconds = (days * 86_400.0).round() as i64;
-        format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+        let milliseconds = (days * 86_400_000.0).round() as i64;
+        let (seconds, rest) = (milliseconds / 1000, milliseconds % 1000);
+        let fraction = if rest == 0 { String::new() } else { format!(".{rest:03}") };
+        format!("{}:{:02}:{:02}{fraction}", seconds / 3600, seconds / 60 % 60, seconds % 60)
     };
     match cell {
         Data::DateTime(time) if time.is_duration() || time.as_f64() < 1.0 => clock(time.as_f64()),
@@ -87,15 +127,18 @@ fn cell_text(cell: &Data) -> String {
     }
 }
 
-/// The chosen sheet, or else the first that holds anything, with a note if there are others.
+/// The chosen sheet, or else the first visible one that holds anything, with a note if there are others.
 pub fn to_csv(bytes: &[u8], wanted: Option<&str>) -> Result<(String, Option<String>)> {
     if bytes.starts_with(b"PK") {
         check_archive(bytes)?;
     }
     let mut book = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(damaged)?;
     let names = book.sheet_names();
+    let visible =
+        book.sheets_metadata().iter().filter(|sheet| sheet.visible == SheetVisible::Visible);
+    let visible: Vec<String> = visible.map(|sheet| sheet.name.clone()).collect();
     let candidates = match wanted {
-        None => &names[..],
+        None => &visible[..],
         Some(wanted) => {
             let numbered = wanted
                 .parse::<usize>()
@@ -115,7 +158,7 @@ pub fn to_csv(bytes: &[u8], wanted: Option<&str>) -> Result<(String, Option<Stri
         let Some((first_row, _)) = cells.start() else { continue };
         let rows =
             spreadsheet::plain_csv(cells.rows().map(|row| row.iter().map(cell_text).collect()));
-        let note = (candidates.len() > 1).then(|| {
+        let note = (wanted.is_none() && names.len() > 1).then(|| {
             format!(
                 "the workbook has the sheets {}, and `{name}` is read (change with --sheet)",
                 names.join(", ")

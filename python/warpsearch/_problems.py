@@ -152,6 +152,8 @@ def solve_flowshop(
     With `blocking` a job stays on its machine until the next is ready, and with `no_wait` it never waits.
     """
     _foreign.refuse(times)
+    if blocking and no_wait:
+        raise ValueError("choose blocking or no_wait: a job that never waits blocks no machine")
     lists, jobs, machines = {"due": due, "weights": weights, "release": release}, None, None
     if _labels.is_frame(times):
         named = {name: column for name, column in lists.items() if isinstance(column, str)}

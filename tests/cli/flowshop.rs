@@ -72,3 +72,10 @@ fn bad_files_are_refused_with_their_line_and_cause() {
     }
     Desk::new().refuses("run ta001 --maximize", &["minimised"]);
 }
+
+#[test]
+fn a_size_line_may_have_the_machines_first() {
+    let desk = Desk::new().with("shop", "2 4\n5 1 3 9\n2 4 4 0\n");
+    assert!(desk.ends(0, "run shop").1.contains("--rows machines"));
+    assert_eq!(desk.json("run shop --rows machines")["size"], 4);
+}

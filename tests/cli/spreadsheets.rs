@@ -117,3 +117,39 @@ fn degenerate_input_needs_no_search() {
         );
     }
 }
+
+#[test]
+fn a_workbook_keeps_its_merged_names_and_tenths_and_hides_its_hidden_sheets() {
+    use rust_xlsxwriter::{Format, Workbook};
+    let mut book = Workbook::new();
+    book.add_worksheet().write_row(0, 0, [7, 7, 7]).unwrap().set_hidden(true);
+    let sheet = book.add_worksheet().set_active(true);
+    sheet.write_row(0, 0, ["job", "machine", "duration"]).unwrap();
+    sheet.write_column(1, 1, ["saw", "drill", "saw", "drill"]).unwrap();
+    for (row, job) in [(1, "a"), (3, "b")] {
+        sheet.merge_range(row, 0, row + 1, 0, job, &Format::new()).unwrap();
+    }
+    let days = [1.5, 2.25, 0.5, 3.5].map(|seconds| seconds / 86_400.0);
+    sheet.write_column_with_format(1, 2, days, &Format::new().set_num_format("mm:ss.00")).unwrap();
+    let desk = Desk::new().with("jobs.xlsx", book.save_to_buffer().unwrap());
+    assert_eq!(desk.json("run jobs.xlsx")["objective"], 0.5 + 3.5 + 2.25);
+}
+
+#[test]
+fn what_fits_no_layout_is_not_solved_as_a_graph() {
+    let records =
+        r#"[{"job": "a", "times": [5, 9], "due": 22}, {"job": "b", "times": [8, 3], "due": 18}]"#;
+    let desk = Desk::new().with("jobs.json", records).with("edges.csv", "source,target,weight\n");
+    desk.refuses("run jobs.json", &["jobs.json", "entry 1", "list"]);
+    desk.refuses("run edges.csv", &["edges.csv", "line 1", "no edges"]);
+}
+
+#[test]
+fn blank_flows_are_none_but_blank_distances_are_missing() {
+    let chart = ",a,b,c\na,,3,\nb,,,2\nc,1,,\n";
+    let desk = Desk::new()
+        .with("chart.csv", chart)
+        .with("line.csv", ",x,y,z\nx,0,1,2\ny,1,0,1\nz,2,1,0\n");
+    assert_eq!(desk.json("run --flow chart.csv --distance line.csv")["objective"], 3 + 2 + 2);
+    desk.refuses("run --flow line.csv --distance chart.csv", &["chart.csv", "line 2"]);
+}

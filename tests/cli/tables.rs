@@ -230,7 +230,7 @@ fn damaged_files_are_read_or_refused_and_never_panic() {
 #[test]
 fn the_published_cases_pass() {
     let Some(cases) = crate::support::folder("WARPSEARCH_CASES") else { return };
-    for folder in ["", "answers"] {
+    for folder in ["", "answers", "models", "shops", "tables"] {
         let output = std::process::Command::new(cases.join("check"))
             .arg(env!("CARGO_BIN_EXE_host"))
             .arg(cases.join(folder))

@@ -129,6 +129,10 @@ impl<W: Word> Model<W> {
             }
             for k in first..jobs {
                 let rows = [self.head_row(k), self.head_row(k + 1)];
+                // Vectors read a row's padding too.
+                for machine in self.shop.size().1..self.shop.pitch as Index {
+                    rows[1].set(team, machine, W::ZERO);
+                }
                 costs.set(
                     team,
                     k + 1,

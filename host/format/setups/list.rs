@@ -61,8 +61,22 @@ impl Columns {
             .filter(|named| named.len() == machines && machine.is_none());
         let headed: Vec<usize> =
             rest.iter().copied().filter(|&column| grid.role(column) == Role::Duration).collect();
+        let is_machine = |column: &usize| {
+            let heading = grid.headings.get(*column);
+            instance
+                .place_names
+                .iter()
+                .any(|name| heading.is_some_and(|it| it.eq_ignore_ascii_case(name)))
+        };
         let times = match named {
             Some(named) => named,
+            None if machine.is_none() && rest.iter().any(is_machine) => {
+                return Err(grid.text.error(format!(
+                    "line 1: the times are in {}, but each machine needs its column: {}",
+                    grid.labels(rest),
+                    instance.place_names.join(", ")
+                )));
+            }
             None if headed.len() == 1 => headed,
             None if rest.len() == 1 || (rest.len() == machines && machine.is_none()) => rest,
             None => {

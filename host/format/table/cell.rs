@@ -62,11 +62,20 @@ impl<'a> Cell<'a> {
 }
 
 fn clock(text: &str) -> Option<f64> {
+    let (text, fraction) = match text.split_once('.') {
+        Some((whole, digits))
+            if whole.matches(':').count() == 2
+                && digits.bytes().all(|digit| digit.is_ascii_digit()) =>
+        {
+            (whole, text[whole.len()..].parse::<f64>().ok()?)
+        }
+        _ => (text, 0.0),
+    };
     let mut parts = text.split(':');
     let hours = f64::from(parts.next()?.parse::<u32>().ok()?);
     let sixtieth = |part: &str| {
         part.parse::<u8>().ok().filter(|&value| value < 60 && part.len() == 2).map(f64::from)
     };
     let (minutes, seconds) = (sixtieth(parts.next()?)?, parts.next().map_or(Some(0.0), sixtieth)?);
-    parts.next().is_none().then_some(3600.0 * hours + 60.0 * minutes + seconds)
+    parts.next().is_none().then_some(3600.0 * hours + 60.0 * minutes + seconds + fraction)
 }

@@ -116,6 +116,15 @@ impl Square {
     }
 
     pub fn read(grid: &Grid<'_>, options: &ReadOptions) -> Result<Self> {
+        Self::read_with(grid, options, false)
+    }
+
+    /// In a from-to chart, `blanks_are_zero`.
+    pub fn read_with(
+        grid: &Grid<'_>,
+        options: &ReadOptions,
+        blanks_are_zero: bool,
+    ) -> Result<Self> {
         let (text, dropped) = (grid.text, grid.all_named(&options.drop)?);
         let is_text = |column: usize| {
             !grid.is_numeric(column) && grid.kinds(column).any(|cell| cell == Cell::Text)
@@ -215,12 +224,18 @@ impl Square {
                 "the rows and the columns have different names, in different orders",
             ));
         }
-        square.fill(grid, &rows, &columns)?;
+        square.fill(grid, &rows, &columns, blanks_are_zero)?;
         Ok(square)
     }
 
     /// A cell may be blank on the diagonal, or if its whole half is. A dash is 0 anywhere.
-    fn fill(&mut self, grid: &Grid<'_>, rows: &[usize], columns: &[usize]) -> Result<()> {
+    fn fill(
+        &mut self,
+        grid: &Grid<'_>,
+        rows: &[usize],
+        columns: &[usize],
+        blanks_are_zero: bool,
+    ) -> Result<()> {
         let is_blank = |i: usize, j: usize| grid.kind(rows[i], columns[j]) == Cell::Blank;
         let is_mark = |i: usize, j: usize| {
             i == j && ["x", "X", "*", "\\"].contains(&grid.cell(rows[i], columns[j]))
@@ -231,6 +246,7 @@ impl Square {
         for (i, j) in (0..self.size).flat_map(|i| (0..rows.len()).map(move |j| (i, j))) {
             let is_dash = ["-", "–", "—"].contains(&grid.cell(rows[i], columns[j]));
             let is_nothing = is_mark(i, j)
+                || (blanks_are_zero && grid.cell(rows[i], columns[j]).is_empty())
                 || (is_blank(i, j) && (i == j || is_dash || if i > j { lower } else { upper }));
             dashes += usize::from(is_dash && i != j);
             self.values.push(if is_nothing { 0.0 } else { grid.number(rows[i], columns[j])? });

@@ -22,6 +22,7 @@ struct Settings {
     /// Its weight beside the beams' while neither gains.
     share: f64,
     share_with_dates: f64,
+    share_without_vectors: f64,
     /// Up to this many times, a round is so short that the first need not wait for the beams.
     most_prompt_times: usize,
     growth: Growth,
@@ -50,6 +51,7 @@ const TUNED: Settings = Settings {
     window: 24,
     share: 0.3,
     share_with_dates: 1.0,
+    share_without_vectors: 0.1,
     most_prompt_times: 2500,
     growth: Growth::by(2, 1),
     last_turn_room: 3.0,
@@ -68,7 +70,7 @@ pub fn suits(model: &Model<'_>) -> Option<Prospect> {
     let share = match times {
         _ if times.is_plain() => TUNED.share,
         _ if model.has_vectors() => TUNED.share_with_dates,
-        _ => 0.0,
+        _ => TUNED.share_without_vectors,
     };
     Some(Prospect { share, first_turn_nanoseconds })
 }
