@@ -67,11 +67,14 @@ def print_gaps(shops: list[Shop]) -> None:
         print(f"| {variant} | {len(own)} | {mean(own.values()):.3f}% | {each} |", flush=True)
 
 
-def lead(shop: Shop) -> float:
+def lead(shop: Shop) -> float | None:
     """EMILI's time to its final value, with its better method, over our median time to that."""
     problem, methods = EMILI[shop.variant]
     commands = [f"emili {problem} {method} -it {RACE_SECONDS} rnds 1".split() for method in methods]
     ends = [peers.logged(shop.instance, command, shop.instance.text()) for command in commands]
+    if not any(ends):
+        print(f"| {shop.instance.name} | EMILI printed no value | | | |")
+        return None
     target, theirs = min(filter(None, ends))
     options = f"--threads 1 --time-limit {RACE_SECONDS} --target {target}"
     runs = [run(shop.arguments(f"{options} --seed {seed}")) for seed in OWN_SEEDS]
@@ -87,7 +90,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as pool:
         shops = unpack(parser.parse_args().folder, Path(scratch))
         print_gaps([shop for shop in shops if shop.instance.best])
-        leads = list(pool.map(lead, [shop for shop in shops if shop.variant in EMILI]))
+        raced = pool.map(lead, [shop for shop in shops if shop.variant in EMILI])
+        leads = [each for each in raced if each is not None]
     print(
         f"median lead {median(leads):.1f}; behind on {sum(each < 1 for each in leads)} of {len(leads)}"
     )

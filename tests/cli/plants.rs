@@ -63,6 +63,8 @@ fn dates_count_from_the_start_and_the_schedule_is_in_dates() {
     assert_eq!(result["solution"], serde_json::json!([0, 1]));
     assert_eq!(result["objective"], 30, "in minutes, the finest unit");
     assert!(desk.read("plan.csv").contains("2026-03-02 08:30"), "{}", desk.read("plan.csv"));
+    let serial = Desk::new().with("serial.csv", table("46083.5"));
+    assert!(serial.ends(0, "run serial.csv --start 2026-03-02").1.contains("spreadsheet's dates"));
     desk.refuses("run iso.csv --objective tardiness", &["iso.csv", "--start"]);
     desk.refuses(
         "run doubt.csv --objective tardiness --start 2026-03-02",

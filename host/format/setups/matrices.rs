@@ -37,7 +37,7 @@ pub fn read(text: &Text, instance: &Instance, machines: usize) -> Result<Table> 
         else {
             if cells.iter().filter(|cell| row.is_number(cell)).count() * 2 > cells.len() {
                 return Err(row.error(format!(
-                    "expected {size} set-up times, but there are {}",
+                    "expected {size} set-up times, but there are {}; for families, the headings and the rows must name each one that a job has",
                     cells.len()
                 )));
             }

@@ -78,6 +78,12 @@ impl JobColumns {
             .as_deref()
             .map(|start| calendar(grid, start, amounts.unit))
             .transpose()?;
+        if calendar.is_some() && !counted.is_empty() {
+            let labels = grid.labels(counted.iter().copied());
+            grid.notes.push(format!(
+                "the numbers in {labels} are counted from the start; if they are a spreadsheet's dates, format them as dates"
+            ));
+        }
         let dates =
             calendar.map_or(Ok(Vec::new()), |calendar| since_start(grid, &dated, calendar))?;
         let listed = |column: usize, blank: f64| -> Vec<f64> {

@@ -1,5 +1,6 @@
 //! Iterated greedy from the best order, in turns of growing length.
 
+use super::first_orders::first_orders;
 use super::model::Model;
 use super::programs::Programs;
 use super::times::Times;
@@ -25,6 +26,11 @@ struct Settings {
     share_without_vectors: f64,
     /// Up to this many times, a round is so short that the first need not wait for the beams.
     most_prompt_times: usize,
+    /// While it has an order of its own, one turn in this many starts from the best. It keeps that order
+    /// for so many turns, and then while it lags by less than so many times its last gain.
+    adopting_period: u32,
+    own_turns: u32,
+    hopeful_gains: i64,
     growth: Growth,
     /// A turn is the last, and fills its allowance, if that has room for fewer than this many of it.
     last_turn_room: f64,
@@ -53,6 +59,9 @@ const TUNED: Settings = Settings {
     share_with_dates: 1.0,
     share_without_vectors: 0.1,
     most_prompt_times: 2500,
+    adopting_period: 4,
+    own_turns: 7,
+    hopeful_gains: 4,
     growth: Growth::by(2, 1),
     last_turn_room: 3.0,
     heating: 0.5,
@@ -92,6 +101,13 @@ pub fn program(run: &Run<'_>, times: &Times) -> Program {
 
 pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
     let program = program(run, model.times);
+    let times = model.times;
+    let has_own = times.flowtime && !times.is_plain() && model.has_vectors();
+    let own = has_own
+        .then(|| first_orders(times))
+        .into_iter()
+        .flatten()
+        .min_by_key(|order| times.cost(order));
     Ok(Some(Box::new(Greedy {
         model,
         walkers: Launcher::filling(run, &program)?,
@@ -99,6 +115,8 @@ pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
         pace: Pace::default(),
         stagnation: 0,
         best_before: i64::MAX,
+        own,
+        turns: 0,
     })))
 }
 
@@ -110,6 +128,10 @@ struct Greedy<'a> {
     /// Turns in a row without a gain by any method, and the best cost before the last.
     stagnation: u32,
     best_before: i64,
+    /// With dates, the beam's order may lead at first and still be a dead end. So some turns go on from
+    /// an order that owes nothing to it, until that leads or falls far behind.
+    own: Option<Vec<i32>>,
+    turns: u32,
 }
 
 impl Greedy<'_> {
@@ -134,9 +156,21 @@ impl Method for Greedy<'_> {
         let is_last = room < TUNED.last_turn_room * self.rounds as f64;
         let (rounds, began) = (if is_last { room as u64 + 1 } else { self.rounds }, run.mark());
         let cooling = Some(self.cooling(run, rounds));
-        let search = LocalSearch { cooling, survivors: 0, ..LocalSearch::moves(rounds) };
-        let starts = vec![run.best().solution.clone(); self.walkers.width()];
-        self.walkers.improve(run, &starts, search)?;
+        self.turns += 1;
+        let own = self.own.take_if(|_| !self.turns.is_multiple_of(TUNED.adopting_period));
+        let search = LocalSearch {
+            cooling,
+            survivors: usize::from(own.is_some()),
+            ..LocalSearch::moves(rounds)
+        };
+        let starts = vec![own.unwrap_or_else(|| run.best().solution.clone()); self.walkers.width()];
+        if let Some(end) = self.walkers.improve(run, &starts, search)?.pop() {
+            let gain = self.model.times.cost(&starts[0]) - end.cost;
+            let lag = end.cost - run.best().cost;
+            let is_hopeful = self.turns < TUNED.own_turns
+                || (lag > 0 && lag < gain.saturating_mul(TUNED.hopeful_gains));
+            self.own = is_hopeful.then_some(end.solution);
+        }
         self.pace = run.pace_since(began, rounds as f64);
         self.rounds = TUNED.growth.apply(rounds);
         Ok(Turn::Continues)
