@@ -16,7 +16,7 @@ from statistics import mean, median
 from typing import NamedTuple
 
 import peers
-from instances import Instance, run
+from instances import Instance
 
 OPTIONS = {
     "tardiness": "--objective tardiness",
@@ -42,16 +42,14 @@ class Shop(NamedTuple):
     variant: str
     instance: Instance
 
-    def arguments(self, options: str) -> list[str]:
-        return [str(self.instance.path), *OPTIONS[self.variant].split(), *options.split()]
-
 
 def unpack(folder: Path, scratch: Path) -> list[Shop]:
     shops = []
     for row in csv.DictReader((folder / "values.csv").read_text().splitlines()):
         path = scratch / Path(row["file"]).stem
         path.write_bytes(lzma.decompress((folder / row["file"]).read_bytes()))
-        instance = Instance(path.stem, "flowshop", path, 1, False, int(row["best_known"] or 0))
+        best = int(row["best_known"] or 0)
+        instance = Instance(path.stem, "flowshop", path, 1, False, best, OPTIONS[row["variant"]])
         shops.append(Shop(row["variant"], instance))
     return shops
 
@@ -60,7 +58,7 @@ def print_gaps(shops: list[Shop]) -> None:
     """A negative gap is better than the best known."""
     gaps: dict[str, dict[str, float]] = defaultdict(dict)
     for shop in shops:
-        result = run(shop.arguments(f"--threads 2 --seed 1 --time-limit {GAP_SECONDS}"))
+        result = shop.instance.solve(f"--threads 2 --seed 1 --time-limit {GAP_SECONDS}")
         gaps[shop.variant][shop.instance.name] = shop.instance.gap(result["objective"])
     for variant, own in gaps.items():
         each = ", ".join(f"{name} {gap:.3f}%" for name, gap in own.items())
@@ -77,7 +75,7 @@ def lead(shop: Shop) -> float | None:
         return None
     target, theirs = min(filter(None, ends))
     options = f"--threads 1 --time-limit {RACE_SECONDS} --target {target}"
-    runs = [run(shop.arguments(f"{options} --seed {seed}")) for seed in OWN_SEEDS]
+    runs = [shop.instance.solve(f"{options} --seed {seed}") for seed in OWN_SEEDS]
     ours = median(run["seconds"] if run["stop_reason"] == "target" else math.inf for run in runs)
     print(f"| {shop.instance.name} | {target} | {theirs:.3f} | {ours:.4f} | {theirs / ours:.1f} |")
     return float(theirs / ours)

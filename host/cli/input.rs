@@ -22,7 +22,6 @@ pub fn load(source: Option<&Path>, input: &Input, algorithm: Algorithm) -> Resul
 /// Reads the files, or else generates the instance of that name. With neither, it takes a
 /// built-in instance that suits the method.
 pub fn read(source: Option<&Path>, input: &Input, algorithm: Algorithm) -> Result<Instance> {
-    let is_shop = input.setups.is_some() || input.blocking || input.no_wait;
     let options = ReadOptions {
         kind: input.problem,
         format: input.format,
@@ -49,13 +48,14 @@ pub fn read(source: Option<&Path>, input: &Input, algorithm: Algorithm) -> Resul
         blocking: input.blocking,
         no_wait: input.no_wait,
         tolerance: input.tolerance,
-        hint: algorithm.family().or(is_shop.then_some(Kind::FlowShop)),
+        hint: algorithm.family(),
     };
+    let is_shop = options.is_for_shop();
     let suitable = Path::new(
         match input
             .problem
             .or(options.hint)
-            .or(input.objective.map(|_| Kind::FlowShop))
+            .or((is_shop || input.objective.is_some()).then_some(Kind::FlowShop))
             .map(Kind::family)
         {
             Some(Kind::Qubo) => "p3000.1",

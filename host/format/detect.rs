@@ -63,8 +63,8 @@ pub fn format(text: &Text, options: &ReadOptions) -> Result<Format> {
     });
     if titled
         || (family != Some(Kind::Qubo)
-            && shop_sections::is_in(text)
-            && (by_shape != Some(Format::Triples) || family.is_some()))
+            && (by_shape != Some(Format::Triples) || family.is_some())
+            && shop_sections::is_in(text))
     {
         return Ok(Format::Shop);
     }

@@ -37,9 +37,8 @@ use std::path::Path;
 
 /// Reads an instance from a file, or from standard input for `-`.
 pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Instance> {
-    let is_shop = options.setups.is_some() || options.blocking || options.no_wait;
     let options = &ReadOptions {
-        hint: options.hint.or(is_shop.then_some(Kind::FlowShop)),
+        hint: options.hint.or(options.is_for_shop().then_some(Kind::FlowShop)),
         ..options.clone()
     };
     let text = options.load(path.as_ref())?;

@@ -149,6 +149,11 @@ impl ReadOptions {
         }
     }
 
+    /// Whether it asks for what only a flow shop has, whatever the file.
+    pub(crate) fn is_for_shop(&self) -> bool {
+        self.setups.is_some() || self.blocking || self.no_wait
+    }
+
     /// Applies the sense, the rule and the objective.
     pub(crate) fn adjust(&self, instance: &mut Instance) -> Result<()> {
         self.tolerance.map_or(Ok(()), crate::problem::check_tolerance)?;

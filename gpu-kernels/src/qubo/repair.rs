@@ -161,13 +161,8 @@ impl<W: Word> Repairing<W> {
             }
         };
         // Until it has been feasible, the rows alone may be what the temperature must freeze.
-        let is_uphill = match search.status.best < INFEASIBLE {
-            true => proposal.rise > 0 && proposal.breach.violation == 0,
-            false => {
-                proposal.breach.violation > 0
-                    || (proposal.rise > 0 && proposal.breach.violation == 0)
-            }
-        };
+        let is_uphill = (proposal.rise > 0 && proposal.breach.violation == 0)
+            || (proposal.breach.violation > 0 && search.status.best >= INFEASIBLE);
         if is_uphill {
             let tuned = tuned * (1.0 + TUNING * (scheduled - f32::from(u8::from(accepted))));
             walk.temperature =

@@ -51,35 +51,31 @@ impl Columns {
             |column: &usize| ![machine, Some(before), Some(after)].contains(&Some(*column));
         let rest: Vec<usize> =
             (0..grid.width).filter(is_other).filter(|&column| grid.is_numeric(column)).collect();
-        let named = instance.place_names.iter().map(|name| {
+        let column_of = |name: &String| {
             rest.iter().copied().find(|&column| {
                 grid.headings.get(column).is_some_and(|it| it.eq_ignore_ascii_case(name))
             })
-        });
-        let named = named
-            .collect::<Option<Vec<usize>>>()
-            .filter(|named| named.len() == machines && machine.is_none());
+        };
+        let named: Vec<usize> = instance
+            .place_names
+            .iter()
+            .filter(|_| machine.is_none())
+            .filter_map(column_of)
+            .collect();
         let headed: Vec<usize> =
             rest.iter().copied().filter(|&column| grid.role(column) == Role::Duration).collect();
-        let is_machine = |column: &usize| {
-            let heading = grid.headings.get(*column);
-            instance
-                .place_names
-                .iter()
-                .any(|name| heading.is_some_and(|it| it.eq_ignore_ascii_case(name)))
-        };
-        let times = match named {
-            Some(named) => named,
-            None if machine.is_none() && rest.iter().any(is_machine) => {
+        let times = match named.len() {
+            count if count == machines => named,
+            1.. => {
                 return Err(grid.text.error(format!(
                     "line 1: the times are in {}, but each machine needs its column: {}",
                     grid.labels(rest),
                     instance.place_names.join(", ")
                 )));
             }
-            None if headed.len() == 1 => headed,
-            None if rest.len() == 1 || (rest.len() == machines && machine.is_none()) => rest,
-            None => {
+            0 if headed.len() == 1 => headed,
+            0 if rest.len() == 1 || (rest.len() == machines && machine.is_none()) => rest,
+            0 => {
                 return Err(grid.text.error(format!(
                     "line 1: expected columns for the job before and the job after, and one time or one for each of the {machines} machines"
                 )));

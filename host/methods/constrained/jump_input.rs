@@ -133,13 +133,8 @@ fn write_variables(
     let (ranges, costs, squares) =
         buffer.three_arrays_mut(integers.ranges, integers.costs, integers.squares);
     ranges.iter_mut().zip(&model.variables).for_each(|(range, own)| *range = own.upper as i32);
-    model.cost.terms.iter().for_each(|&(i, cost)| costs[i as usize] = cost);
-    model
-        .cost
-        .products
-        .iter()
-        .filter(|term| term.0 == term.1)
-        .for_each(|term| squares[term.0 as usize] = term.2);
+    costs[..model.size()].copy_from_slice(&model.linear_costs());
+    squares[..model.size()].copy_from_slice(&model.square_costs());
     for at in reliefs.iter().flatten().map(|relief| relief.variable as usize) {
         (ranges[at], costs[at], squares[at]) = (0, 0, 0);
     }

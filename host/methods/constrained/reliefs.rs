@@ -25,18 +25,11 @@ pub struct Relief {
 
 /// Each row's relief, if it has one.
 pub fn find_reliefs(model: &IntegerModel) -> Vec<Option<Relief>> {
-    let (mut uses, costs, mut squares) =
-        (model.uses(), model.linear_costs(), vec![0; model.size()]);
+    let (mut uses, costs, squares) = (model.uses(), model.linear_costs(), model.square_costs());
     let in_rows = model.rows.iter().flat_map(|row| &row.products);
     for &(i, j, _) in in_rows.chain(model.cost.products.iter().filter(|term| term.0 != term.1)) {
         (uses[i as usize], uses[j as usize]) = (u32::MAX, u32::MAX);
     }
-    model
-        .cost
-        .products
-        .iter()
-        .filter(|term| term.0 == term.1)
-        .for_each(|term| squares[term.0 as usize] = term.2);
     let of_row = |row: &Row| {
         let lone = row.terms.iter().filter(|term| uses[term.0 as usize] == 1 && row.entries() > 1);
         // Among several alike, as in a knapsack, none follows from the rest.

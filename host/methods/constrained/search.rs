@@ -55,6 +55,7 @@ fn search_reduced(run: &mut Run<'_>, reduced: &Reduced, scope: Scope) -> Flow<St
         return run.settle(integers.rank(&[]), &[]);
     }
     let is_narrow = integers.variables.iter().all(|own| own.upper <= MOST_DIGITS_RANGE);
+    let trivial_floor = integers.cost.reach(&integers.variables).lower;
     let mut binary = None;
     if integers.has_linear_rows() && (is_narrow || !is_auto) {
         let lowered = Lowered::new(integers, &mut || run.check())?;
@@ -71,7 +72,7 @@ fn search_reduced(run: &mut Run<'_>, reduced: &Reduced, scope: Scope) -> Flow<St
                 return minimise(run, energy);
             }
             let Some(packing) = packing else {
-                run.bound_below(integers.cost.reach(&integers.variables).lower);
+                run.bound_below(trivial_floor);
                 return with_partner(run, &|run| repair::anneal_once(run, &lowered, &energy));
             };
             let presolved = presolve_packing(run, packing)?;
@@ -79,7 +80,6 @@ fn search_reduced(run: &mut Run<'_>, reduced: &Reduced, scope: Scope) -> Flow<St
         }
         binary = Some((lowered, energy));
     }
-    let trivial_floor = integers.cost.reach(&integers.variables).lower;
     run.bound_below(trivial_floor);
     for start in run.initial().to_vec() {
         run.adopt(integers.rank(&start), 0, &start);

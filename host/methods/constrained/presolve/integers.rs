@@ -39,6 +39,14 @@ impl IntegerModel {
         costs
     }
 
+    /// The cost of each variable's square.
+    pub fn square_costs(&self) -> Vec<i64> {
+        let mut costs = vec![0; self.size()];
+        let squares = self.cost.products.iter().filter(|term| term.0 == term.1);
+        squares.for_each(|&(variable, _, cost)| costs[variable as usize] = cost);
+        costs
+    }
+
     /// Whether each variable is a factor of any product.
     pub fn in_products(&self) -> Vec<bool> {
         let mut is_factor = vec![false; self.size()];
