@@ -1,7 +1,10 @@
 //! Constraints, dates, set-ups, linear costs and `keep`, against brute force on plain references.
 
 use crate::support::{arrangements, numbers, options, random_terms};
-use warpsearch::{Algorithm, Constrained, Constraint, Problem, Qap, Qubo, Sense, Variable, solve};
+use warpsearch::{
+    Algorithm, Constrained, Constraint, FlowShop, Objective, Problem, Qap, Qubo, Sense, Variable,
+    solve,
+};
 
 /// The searches alone find the least of the `values`, and `keep` the five least.
 #[track_caller]
@@ -79,6 +82,69 @@ fn constrained_models() {
         assert_finds(
             model.into(),
             &[(Algorithm::Auto, 1500), (Algorithm::SaQubo, 20_000)],
+            values,
+            seed,
+        );
+    }
+}
+
+#[test]
+fn flow_shops_with_every_combination_of_dates_and_set_ups() {
+    let (n, m) = (6, 3);
+    for seed in 0..12 {
+        let (objective, has_release, has_setups) = (
+            [Objective::Makespan, Objective::Flowtime, Objective::Tardiness][seed as usize % 3],
+            seed / 3 % 2 == 1,
+            seed >= 6,
+        );
+        let [times, due, weights] = [(n * m, 30), (n, 120), (n, 5)]
+            .map(|(count, most)| numbers(count, 0, most, seed + most as u64));
+        let (release, setups) = (
+            numbers(n, 0, 60 * i64::from(has_release), seed),
+            numbers(m * n * n, 0, 25 * i64::from(has_setups), seed),
+        );
+        let value = |order: &Vec<i32>| {
+            let (mut free, mut parts) = (vec![0.0f64; m], Vec::new());
+            for (place, job) in order.iter().map(|&job| job as usize).enumerate() {
+                let end = (0..m).fold(release[job], |arrival, r| {
+                    let setup = if place == 0 {
+                        0.0
+                    } else {
+                        setups[(r * n + order[place - 1] as usize) * n + job]
+                    };
+                    free[r] = arrival.max(free[r] + setup) + times[job * m + r];
+                    free[r]
+                });
+                parts.push(if objective == Objective::Tardiness {
+                    weights[job] * (end - due[job]).max(0.0)
+                } else {
+                    weights[job] * end
+                });
+            }
+            if objective == Objective::Makespan { free[m - 1] } else { parts.iter().sum() }
+        };
+        let values = arrangements(n, n as i32).iter().map(value).collect();
+        let mut shop = FlowShop::new(m, times)
+            .unwrap()
+            .with_objective(objective)
+            .with_due_dates(due)
+            .unwrap()
+            .with_weights(weights)
+            .unwrap();
+        if has_release {
+            shop = shop.with_release_dates(release).unwrap();
+        }
+        if has_setups {
+            shop = shop.with_setups(setups).unwrap();
+        }
+        assert_finds(
+            shop.into(),
+            &[
+                (Algorithm::Auto, 300),
+                (Algorithm::IgFsp, 300),
+                (Algorithm::TsFsp, 300),
+                (Algorithm::SaFsp, 20_000),
+            ],
             values,
             seed,
         );
