@@ -123,7 +123,7 @@ pub struct Input {
     /// Flow shop: a job never waits between two machines
     #[arg(long)]
     pub no_wait: bool,
-    /// Workbook: the sheet, by name or by number from 1 [default: the first that holds anything]
+    /// Workbook: the sheet, by name or by number from 1 [default: the first visible one that holds anything]
     #[arg(long)]
     pub sheet: Option<String>,
     /// Table: whether the first line is a header

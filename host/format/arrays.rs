@@ -88,12 +88,14 @@ pub fn json_to_csv(text: &str) -> Result<String> {
         Value::String(text) => text.clone(),
         _ => value.to_string(),
     };
+    let holds_numbers =
+        |value: &Value| value.as_array().is_some_and(|list| list.iter().any(Value::is_number));
     let headings: Option<Vec<String>> =
         all.first().and_then(Value::as_object).map(|record| record.keys().cloned().collect());
     let mut rows = Vec::from_iter(headings.clone());
     for (number, entry) in (1..).zip(&all) {
         match (entry, &headings) {
-            (Value::Object(record), _) if record.values().any(Value::is_array) => {
+            (Value::Object(record), _) if record.values().any(holds_numbers) => {
                 refuse!(
                     "entry {number} of the array holds a list; give each of its numbers a field of its own"
                 )

@@ -103,3 +103,9 @@ fn the_layouts_of_the_literature_are_one_instance_each() {
     let hybrid = Desk::new().with("shop", "3\n2\n2 3\n1 6\n1 1\n5 1\n");
     hybrid.refuses("run shop --problem flowshop", &["line 3", "hybrid"]);
 }
+
+#[test]
+fn a_shift_calendar_is_refused_by_name() {
+    let shifts = "machine,shift start,shift end\nsaw,06:00,14:00\ndrill,06:00,22:00\n";
+    Desk::new().with("shifts.csv", shifts).refuses("run shifts.csv", &["line 2", "shift calendar"]);
+}

@@ -141,6 +141,8 @@ fn what_fits_no_layout_is_not_solved_as_a_graph() {
         r#"[{"job": "a", "times": [5, 9], "due": 22}, {"job": "b", "times": [8, 3], "due": 18}]"#;
     let desk = Desk::new().with("jobs.json", records).with("edges.csv", "source,target,weight\n");
     desk.refuses("run jobs.json", &["jobs.json", "entry 1", "list"]);
+    let tagged = r#"[{"job": "a", "saw": 1, "drill": 6, "tags": ["red"]}, {"job": "b", "saw": 1, "drill": 1, "tags": []}]"#;
+    assert_eq!(Desk::new().with("jobs.json", tagged).json("run jobs.json")["objective"], 8);
     desk.refuses("run edges.csv", &["edges.csv", "line 1", "no edges"]);
 }
 
@@ -152,4 +154,6 @@ fn blank_flows_are_none_but_blank_distances_are_missing() {
         .with("line.csv", ",x,y,z\nx,0,1,2\ny,1,0,1\nz,2,1,0\n");
     assert_eq!(desk.json("run --flow chart.csv --distance line.csv")["objective"], 3 + 2 + 2);
     desk.refuses("run --flow line.csv --distance chart.csv", &["chart.csv", "line 2"]);
+    let desk = desk.with("gap.csv", ",x,y,z\nx,0,,2\ny,1,0,1\nz,2,1,0\n");
+    desk.refuses("run --flow line.csv --distance gap.csv", &["gap.csv", "line 2", "empty"]);
 }

@@ -15,6 +15,27 @@ const TELLING_ROWS: usize = 4;
 /// A column whose least value is this many times the others' usual one is pointed out.
 const OUT_OF_SCALE: f64 = 3.0;
 
+/// The hours of a shift would pass for processing times.
+fn refuse_shifts(grid: &Grid<'_>) -> Result<()> {
+    let is_shift = |&column: &usize| {
+        grid.headings
+            .get(column)
+            .is_some_and(|heading| headings::words(heading).iter().any(|word| word == "shift"))
+            && grid.kinds(column).any(|cell| matches!(cell, Cell::Clock(_)))
+    };
+    match (0..grid.width).find(is_shift) {
+        Some(column) => Err(grid.error(
+            0,
+            column,
+            format!(
+                "{} holds a shift calendar, which is not supported (leave it out with --drop)",
+                grid.label(column)
+            ),
+        )),
+        None => Ok(()),
+    }
+}
+
 fn is_distinct(grid: &Grid<'_>, column: usize) -> bool {
     grid.column(column).collect::<HashSet<_>>().len() == grid.height
 }
@@ -163,6 +184,9 @@ fn turned<'a>(mut grid: Grid<'a>) -> Grid<'a> {
 }
 
 pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Instance> {
+    if options.columns.is_empty() && options.drop.is_empty() {
+        refuse_shifts(&grid)?;
+    }
     let told = options.rows.or(rows_by_names(&grid));
     grid.reading.push(format!(
         "rows: one per {}",
