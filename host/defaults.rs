@@ -96,7 +96,9 @@ fn fixed_width(problem: &Problem) -> u64 {
 /// time, so that a busy machine takes longer and finds the same answer.
 pub fn complete(problem: &Problem, options: &mut Options) {
     use Algorithm::*;
-    if options.time_limit.is_some() || options.iterations.is_some() || options.target.is_some() {
+    if options.time_limit.or(options.target).or(options.stall).is_some()
+        || options.iterations.is_some()
+    {
         return;
     }
     if !is_small(problem) {

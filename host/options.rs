@@ -177,8 +177,8 @@ impl Sampling {
 
 /// Start from `Options::default()` and set what you need.
 ///
-/// The run stops at the first of `time_limit`, `iterations` and `target` that is met. With none
-/// of them it takes at most 10 s, or on a small problem a fixed count of steps.
+/// The run stops at the first of `time_limit`, `iterations`, `target` and `stall` that is met. With
+/// none of them it takes at most 10 s, or on a small problem a fixed count of steps.
 /// `seed`, `starts` and `iterations` fix the result on any hardware.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -193,6 +193,8 @@ pub struct Options {
     pub iterations: Option<u64>,
     /// Stop at an objective this good.
     pub target: Option<f64>,
+    /// Stop after this many seconds with no better solution, counted from the first step.
+    pub stall: Option<f64>,
     /// The number of searches. The default fills the hardware, but with `iterations` it is fixed.
     pub starts: Option<u64>,
     /// Drawn at random if absent.
@@ -253,6 +255,7 @@ impl Default for Options {
             time_limit: None,
             iterations: None,
             target: None,
+            stall: None,
             starts: None,
             seed: None,
             initial: Vec::new(),
@@ -291,6 +294,9 @@ impl Options {
         }
         if self.time_limit.is_some_and(|seconds| !(0.0..=1e9).contains(&seconds)) {
             refuse!("the time limit must be from 0 to 1e9 seconds");
+        }
+        if self.stall.is_some_and(|seconds| !(seconds > 0.0 && seconds <= 1e9)) {
+            refuse!("the time for a stall must be above 0, and at most 1e9 seconds");
         }
         if self.target.is_some_and(|target| !target.is_finite()) {
             refuse!("the target must be a finite number");

@@ -19,6 +19,8 @@ choices! {
         Converged = "converged",
         /// The caller, or a failure, stopped it
         Interrupted = "interrupted",
+        /// Nothing better was found for [`crate::Options::stall`] seconds
+        Stall = "stall",
     }
 }
 
@@ -170,8 +172,13 @@ impl Outcome {
         let (mut best, other) = if is_beaten { (other, self) } else { (self, other) };
         best.startup_seconds = best.startup_seconds.or(other.startup_seconds);
         // A run that another has stopped says "interrupted".
-        let order =
-            [StopReason::Target, StopReason::Interrupted, StopReason::Time, StopReason::Iterations];
+        let order = [
+            StopReason::Target,
+            StopReason::Interrupted,
+            StopReason::Time,
+            StopReason::Stall,
+            StopReason::Iterations,
+        ];
         best.optimal |= other.optimal;
         best.proved_infeasible |= other.proved_infeasible;
         best.simulated |= other.simulated;
@@ -205,7 +212,7 @@ impl Outcome {
 pub struct Progress<'a> {
     /// Since the start.
     pub seconds: f64,
-    /// The part of the budget that is spent, from 0 to 1. It is 0 for a run with only a target.
+    /// The part of the budget that is spent, from 0 to 1. It is 0 for a run with only a target or a stall.
     pub fraction: f64,
     /// The best objective so far.
     pub objective: Option<Value>,

@@ -197,6 +197,9 @@ pub struct Run {
     /// Stop at an objective this good
     #[arg(long, value_name = "VALUE", allow_negative_numbers = true)]
     pub target: Option<f64>,
+    /// Stop after this long with no better solution
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    pub stall: Option<f64>,
     /// The number of searches
     #[arg(long, value_name = "K", value_parser = count)]
     pub starts: Option<u64>,

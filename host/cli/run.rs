@@ -144,6 +144,7 @@ fn options(arguments: &arguments::Run, instance: &Instance) -> Result<Options> {
         time_limit: arguments.time_limit,
         iterations: arguments.iterations,
         target: arguments.target,
+        stall: arguments.stall,
         starts: arguments.starts,
         seed: arguments.seed,
         keep: arguments.keep,

@@ -9,6 +9,9 @@ const ENDING_EVALUATIONS: f64 = 2.5;
 #[derive(Clone)]
 pub struct Budget {
     time_limit: Option<f64>,
+    stall: Option<f64>,
+    /// When the search last gained, or else took its first step.
+    quiet_since: Option<f64>,
     /// How long the end of a run takes.
     reserve: f64,
     steps_per_search: Option<u64>,
@@ -29,6 +32,8 @@ impl Budget {
     pub fn new(options: &Options, evaluation_seconds: f64) -> Self {
         Self {
             time_limit: options.time_limit,
+            stall: options.stall,
+            quiet_since: None,
             reserve: ENDING_EVALUATIONS * evaluation_seconds,
             steps_per_search: options.iterations,
             searches: 0,
@@ -42,6 +47,20 @@ impl Budget {
 
     pub fn deadline(&self) -> Option<f64> {
         self.time_limit.map(|limit| limit - self.reserve)
+    }
+
+    pub fn note_gain(&mut self, seconds: f64) {
+        self.quiet_since = Some(seconds);
+    }
+
+    /// Set-up is no stall, even after a first solution: the search has had no chance yet.
+    pub fn has_stalled(&mut self, seconds: f64) -> bool {
+        if self.steps == 0 {
+            self.quiet_since = None;
+            return false;
+        }
+        let since = *self.quiet_since.get_or_insert(seconds);
+        self.stall.is_some_and(|stall| seconds - since >= stall)
     }
 
     pub fn searches(&self) -> u64 {

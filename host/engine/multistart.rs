@@ -65,8 +65,10 @@ pub fn multistart(
         Schedule::Endless(cooling) => cooling,
         Schedule::Anneal(cooling) => Some(cooling),
     };
-    // With only a target there is no budget to share out, so rounds double in length.
-    let unbounded = iterations.is_none() && run.options().time_limit.is_none() && !descent;
+    // With only a target there is no budget to share out, so rounds double in length. A stall
+    // would end one long anneal while it is still hot.
+    let is_open_ended = run.options().time_limit.is_none() || run.options().stall.is_some();
+    let unbounded = iterations.is_none() && is_open_ended && !descent;
     let in_rounds = unbounded && (matches!(schedule, Schedule::Anneal(_)) || capacity < searches);
     let mut round_steps = FIRST_ROUND_STEPS * group.size() as u64;
     for round in 0.. {

@@ -45,6 +45,7 @@ impl Run<'_> {
             initial: start.into_iter().collect(),
             backend: self.machine.backend(),
             target: None,
+            stall: None,
             keep: None,
             keep_samples: false,
             ..self.options.clone()

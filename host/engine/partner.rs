@@ -117,7 +117,7 @@ pub fn with_partner(run: &mut Run<'_>, search: Search<'_>) -> Flow<StopReason> {
 
 /// True if the other run has nothing more to add.
 fn is_decisive(reason: StopReason) -> bool {
-    !matches!(reason, StopReason::Time | StopReason::Interrupted)
+    !matches!(reason, StopReason::Time | StopReason::Stall | StopReason::Interrupted)
 }
 
 impl Brief<'_> {

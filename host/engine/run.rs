@@ -273,6 +273,9 @@ impl<'a> Run<'a> {
     /// The same for a solution in the run's own form. It credits no method.
     pub fn adopt(&mut self, cost: i64, search: u64, solution: &[i32]) {
         self.archive.offer(cost, solution);
+        if cost < self.best().cost {
+            self.budget.note_gain(self.seconds());
+        }
         if self.incumbent.loses_to(cost, search) {
             let improvement = (cost < self.budget.infeasible_from()).then(|| Improvement {
                 seconds: self.seconds(),
@@ -286,6 +289,7 @@ impl<'a> Run<'a> {
     /// beyond the problem's size are dropped.
     pub fn offer_answer(&mut self, solution: &[i32]) {
         if self.translation.offer_direct(solution, self.seconds()) {
+            self.budget.note_gain(self.seconds());
             self.tally.credit_improvement();
         }
     }
@@ -349,6 +353,10 @@ impl<'a> Run<'a> {
         }
         if self.budget.deadline().is_some_and(|deadline| seconds >= deadline) {
             return Err(Halt::Stop(StopReason::Time));
+        }
+        // A partner ends with the main run.
+        if !self.is_partner && self.budget.has_stalled(seconds) {
+            return Err(Halt::Stop(StopReason::Stall));
         }
         Ok(())
     }

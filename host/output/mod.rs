@@ -146,6 +146,7 @@ pub fn facts<'a>(instance: &Instance, outcome: &'a Outcome) -> Vec<(&'a str, Str
         StopReason::Converged if outcome.optimal => "converged: proved optimal".into(),
         StopReason::Converged if outcome.proved_infeasible => "converged: proved infeasible".into(),
         StopReason::Converged => "converged: the method has nothing left to try".into(),
+        StopReason::Stall => "stall: no gain for the time that was allowed".into(),
         other => other.to_string(),
     };
     facts.extend([

@@ -68,3 +68,22 @@ fn auto_gives_one_answer_on_any_threads_and_lanes() {
         assert_eq!((plain.solution, plain.iterations), (wide.solution, wide.iterations));
     }
 }
+
+#[test]
+fn a_stall_ends_a_run_that_has_no_other_limit() {
+    const STALL: f64 = 0.05;
+    let graph = Qubo::max_cut(200, random_terms(200, 900, 3, 1)).unwrap().into();
+    let [qap, shop] = ["qap20", "ta021"].map(|name| generate(name).unwrap().problem);
+    for (problem, algorithm) in
+        [(&qap, Auto), (&qap, SaQap), (&qap, HcQap), (&shop, Auto), (&graph, Auto)]
+    {
+        let mut options = options(algorithm, 0, 1);
+        (options.iterations, options.starts, options.stall) = (None, None, Some(STALL));
+        let outcome = solve(problem, &options).unwrap();
+        assert_eq!(outcome.stop_reason, StopReason::Stall, "{algorithm}");
+        assert!(outcome.seconds - outcome.seconds_to_best >= 0.99 * STALL, "{algorithm}");
+    }
+    let mut never = options(Auto, 9, 1);
+    never.stall = Some(0.0);
+    assert!(solve(&qap, &never).unwrap_err().to_string().contains("stall"));
+}
