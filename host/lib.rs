@@ -21,6 +21,8 @@
 
 mod backend;
 #[doc(hidden)]
+pub mod binding;
+#[doc(hidden)]
 pub mod cli;
 mod decimal;
 mod defaults;
@@ -30,6 +32,7 @@ mod error;
 mod evaluator;
 mod format;
 mod generate;
+mod input;
 mod limits;
 mod merit;
 mod methods;

@@ -1,8 +1,9 @@
 //! `ablate`: Luong's Table 1 (placements) and Figure 2 (team sizes), on any instances.
 
-use super::arguments::{Ablate, Input};
+use super::arguments::Ablate;
+use super::devices;
 use super::measure::{counted, timed};
-use super::{devices, input};
+use crate::input::{self, Input};
 use crate::options::Overrides;
 use crate::output::Table;
 use crate::{

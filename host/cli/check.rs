@@ -1,8 +1,8 @@
 //! `check`: shows how a file is read, and solves nothing.
 
-use super::{arguments, input, print};
+use super::{arguments, print};
 use crate::output::{self, Table};
-use crate::{Algorithm, Instance, Problem, Result};
+use crate::{Algorithm, Instance, Problem, Result, input};
 
 const SHOWN_ROWS: usize = 5;
 const SHOWN_COLUMNS: usize = 10;
@@ -10,9 +10,8 @@ const SHOWN_COLUMNS: usize = 10;
 pub fn check(arguments: &arguments::Check) -> Result<()> {
     let instance = input::read(arguments.instance.as_deref(), &arguments.input, Algorithm::Auto)?;
     let notes = instance.assumptions.iter().map(|note| format!("note: {note}"));
-    let facts = std::iter::once(output::describe(&instance))
-        .chain(instance.reading.iter().cloned())
-        .chain(notes);
+    let facts =
+        std::iter::once(output::describe(&instance)).chain(instance.facts().cloned()).chain(notes);
     let facts: String = facts.map(|fact| output::printable(&fact) + "\n").collect();
     print(&format!("{facts}\n{}", first_rows(&instance)))
 }

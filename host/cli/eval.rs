@@ -1,10 +1,10 @@
 //! `eval`: recomputes the objective of a solution, or of a batch.
 
-use super::{arguments, input, print};
+use super::{arguments, print};
 use crate::error::refuse;
 use crate::format::solution::{self, Reading, Solutions};
 use crate::merit::Judge;
-use crate::{Algorithm, Evaluator, Result};
+use crate::{Algorithm, Evaluator, Result, input};
 
 pub fn eval(arguments: &arguments::Eval) -> Result<()> {
     let (source, file) = match (&arguments.files[..], &arguments.input.flow) {

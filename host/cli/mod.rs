@@ -8,7 +8,6 @@ mod checkpoint;
 mod devices;
 mod eval;
 mod gpu_report;
-mod input;
 mod measure;
 mod memory;
 mod run;

@@ -1,14 +1,14 @@
 //! `run`: solves, shows progress, keeps the output file current, and prints.
 
 use super::checkpoint::Checkpoint;
-use super::{INFEASIBLE, INTERRUPTED, arguments, input, print};
+use super::{INFEASIBLE, INTERRUPTED, arguments, print};
 use crate::Sense;
 use crate::format::solution;
 use crate::output::{self, Destination, Table};
 use crate::runners_up;
 use crate::solve::solve_in;
 use crate::transport::{self, Transport};
-use crate::{Error, Instance, Options, Outcome, Progress, Result, StopReason, Value};
+use crate::{Error, Instance, Options, Outcome, Progress, Result, StopReason, Value, input};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};

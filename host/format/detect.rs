@@ -199,10 +199,13 @@ fn by_header(text: &Text, family: Option<Kind>, hint: Option<Kind>) -> Option<Fo
                 .then_some(Format::Shop),
             }
         }
+        // QAPLIB's size, and beside it a bound of 0 and the best value. No shop has no machines.
+        [n, 0.0, _, ..] if holds_two_matrices(n, widths[0]) => Some(Format::Qaplib),
         // Taillard's counts, seed and bounds.
         [n, m, seed, ..]
             if widths[0] <= 5
                 && is(second, n)
+                && (body().count() as f64 == m || !holds_two_matrices(n, widths[0]))
                 && (second != Some(widths[0]) || (seed > 1e4 && body().count() as f64 == m)) =>
         {
             Some(Format::Shop)

@@ -25,6 +25,23 @@ pub fn may_be_thousands(token: &str, mark: char) -> bool {
     })
 }
 
+/// What a spreadsheet shows for a formula that failed, such as `#REF!`, `#NAME?` or `#N/A`.
+pub fn is_error_value(cell: &str) -> bool {
+    let is_cause = |cause: &str| cause.chars().all(|c| c.is_uppercase() || "/0¡¿".contains(c));
+    match cell.strip_prefix('#') {
+        Some(rest) => {
+            ["N/A", "n/a", "NV", "N/D"].contains(&rest)
+                || rest
+                    .strip_suffix(['!', '?'])
+                    .is_some_and(|cause| cause.len() > 2 && is_cause(cause))
+        }
+        None => cell.strip_prefix("Err:").is_some_and(|code| code.parse::<u16>().is_ok()),
+    }
+}
+
+/// For such a cell.
+pub const FAILED_FORMULA: &str = "is the error of a formula; mend it in the spreadsheet";
+
 impl Dialect {
     pub const SPACES: Self = Self { separator: b' ', decimal_comma: true };
     pub const COMMAS: Self = Self { separator: b',', decimal_comma: false };
@@ -55,8 +72,25 @@ impl Dialect {
         };
         let commas_separate =
             common(',') && !data.iter().filter(|line| line.contains(',')).all(spaced);
-        let separator = match [';', '\t', '|'].into_iter().find(|&mark| common(mark)) {
-            Some('\t') if data.iter().any(|line| line.contains(",\t")) => b',',
+        // Tabs that only pad stand beside the real separator. Otherwise they separate, and a name may hold anything.
+        let pads = |mark: char| {
+            let cells =
+                || data.iter().flat_map(|line| line.split('\t')).filter(|cell| !cell.is_empty());
+            let is_joined = |cell: &&str| {
+                let mut parts = cell.split(mark);
+                cell.len() > 1
+                    && cell.contains(mark)
+                    && (cell.ends_with(mark)
+                        || (mark != ','
+                            && parts.next_back().is_some_and(|last| is_numeric(last.trim()))))
+            };
+            3 * cells().filter(is_joined).count() >= cells().count()
+        };
+        let separator = match [';', '|'].into_iter().find(|&mark| common(mark)) {
+            _ if common('\t') => {
+                [';', '|', ','].into_iter().find(|&mark| common(mark) && pads(mark)).unwrap_or('\t')
+                    as u8
+            }
             Some(mark) => mark as u8,
             None if commas_separate => b',',
             None => b' ',
@@ -98,6 +132,7 @@ impl Dialect {
             {
                 Err("is not a plain number; write it without thousands separators")
             }
+            Err(_) if is_error_value(cell) => Err(FAILED_FORMULA),
             Err(_) => Err("is not a number"),
         }
     }

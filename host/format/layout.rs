@@ -2,7 +2,7 @@
 
 use super::options::{Metric, ReadOptions};
 use super::table::pairs::{self, Likeness, Pairs};
-use super::table::{Cell, Grid, Square, complete_distances, words};
+use super::table::{Cell, Gaps, Grid, Square, complete_distances, words};
 use super::text::{Text, quoted};
 use super::{matrix_market, triples};
 use crate::{Error, Instance, Problem, Qap, Result, Term, limits};
@@ -65,6 +65,7 @@ fn zeros(text: &Text, size: usize) -> Result<Vec<f64>> {
 /// A matrix in any format. A list of distances must give every pair, in one direction or both.
 fn matrix(text: &Text, options: &ReadOptions, is_distance: bool) -> Result<Square> {
     super::foreign::refuse_known(text)?;
+    let gaps = if is_distance { Gaps::Mirrored } else { Gaps::Zero };
     let from_terms = |size: usize, terms: Vec<Term>| -> Result<Square> {
         let mut values = zeros(text, size)?;
         terms.iter().for_each(|&(i, j, value)| values[i as usize * size + j as usize] += value);
@@ -84,13 +85,13 @@ fn matrix(text: &Text, options: &ReadOptions, is_distance: bool) -> Result<Squar
     {
         return Ok(square);
     }
-    if let Some((size, terms)) = triples::entries(text) {
+    if let Some((size, terms)) = triples::entries(text).filter(|_| text.frame.is_none()) {
         return from_terms(size, terms);
     }
     let mut grid = Grid::read(text, options, true)?;
     let likeness = pairs::likeness(&grid);
     if likeness != Likeness::Certain && options.columns.is_empty() {
-        match Square::read_with(&grid, options, !is_distance) {
+        match Square::read(&grid, options, gaps) {
             Err(_) if likeness != Likeness::No && grid.width > 2 => {}
             square => return square,
         }
@@ -110,21 +111,8 @@ fn matrix(text: &Text, options: &ReadOptions, is_distance: bool) -> Result<Squar
             text.name
         ));
     }
-    let mut square = from_terms(size, terms)?;
-    for (i, j) in (0..size)
-        .flat_map(|i| (0..size).map(move |j| (i, j)))
-        .filter(|&(i, j)| is_distance && i != j && given[i * size + j] == 0.0)
-    {
-        if given[j * size + i] == 0.0 {
-            return Err(text.error_at_end(format!(
-                "the distance between {} and {} is missing",
-                quoted(&names[i]),
-                quoted(&names[j])
-            )));
-        }
-        square.values[i * size + j] = square.values[j * size + i];
-    }
-    Ok(Square { names, reading: grid.reading, notes: grid.notes, ..square })
+    let square = Square::of_entries(text, names, &terms, gaps)?;
+    Ok(Square { reading: grid.reading, notes: grid.notes, ..square })
 }
 
 impl Metric {
@@ -158,10 +146,17 @@ fn located(text: &Text, metric: Option<Metric>) -> Result<Option<(Square, Vec<[f
             words(heading).iter().take(2).any(|word| names.contains(&word.as_str()))
         })
     };
-    let flat = headed(&["x"])
-        .zip(headed(&["y"]))
-        .filter(|_| !grid.column(0).any(|name| name.eq_ignore_ascii_case("x")));
-    let round = headed(&["lon", "lng", "long", "longitude"]).zip(headed(&["lat", "latitude"]));
+    // In a matrix, `Bay X` and `Bay Y` head columns and name rows too.
+    let is_no_matrix = |&(x, y): &(usize, usize)| {
+        let names_row = |axis: usize| {
+            grid.column(0).any(|name| name.eq_ignore_ascii_case(&grid.headings[axis]))
+        };
+        metric.is_some() || !names_row(x) || !names_row(y)
+    };
+    let flat = headed(&["x"]).zip(headed(&["y"])).filter(is_no_matrix);
+    let round = headed(&["lon", "lng", "long", "longitude"])
+        .zip(headed(&["lat", "latitude"]))
+        .filter(is_no_matrix);
     let numeric: Vec<usize> = (0..grid.width).filter(|&column| grid.is_numeric(column)).collect();
     let axes: Vec<usize> = match (flat.or(round), &numeric[..]) {
         (Some((x, y)), _) => [x, y].into_iter().chain(headed(&["z"])).collect(),
@@ -298,6 +293,7 @@ pub fn read_linear(instance: &mut Instance, path: &Path, options: &ReadOptions) 
 pub fn read_places(
     instance: &mut Instance,
     source: &str,
+    options: &ReadOptions,
     rule: fn(&mut Qap, usize, usize) -> Result<()>,
 ) -> Result<()> {
     let names = instance.item_names.clone();
@@ -311,7 +307,7 @@ pub fn read_places(
     {
         return apply(facility, location).map_err(|error| error.at(quoted(source)));
     }
-    let text = ReadOptions::default().load(Path::new(source))?;
+    let text = options.beside().load(Path::new(source))?;
     let rows = text.lines().filter(|row| {
         !row.is_marked()
             || row.cells().first().is_some_and(|name| names.iter().any(|known| known == name))

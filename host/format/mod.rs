@@ -9,6 +9,7 @@ mod dimod;
 mod draft;
 mod flowshop;
 mod foreign;
+mod frame;
 pub(crate) mod layout;
 mod lp;
 mod matrix_market;
@@ -28,6 +29,7 @@ mod triples;
 mod unpack;
 mod workbook;
 
+pub use frame::Frame;
 pub use layout::read_qap;
 pub use options::{Format, Metric, ReadOptions, Rows};
 pub(crate) use unpack::STANDARD_INPUT;

@@ -1,10 +1,12 @@
 //! What the user may say about a file, in place of what is detected.
 
+use super::frame::Frame;
 use super::text::Text;
 use crate::error::refuse;
 use crate::options::choices;
 use crate::{Instance, Kind, Objective, Problem, Result, Sense};
 use std::path::Path;
+use std::sync::Arc;
 use warpsearch_kernels::flowshop::Rule;
 
 choices! {
@@ -112,15 +114,24 @@ pub struct ReadOptions {
     pub tolerance: Option<f64>,
     /// The family that the chosen method suggests, for a file that could be either.
     pub(crate) hint: Option<Kind>,
+    /// They are read in place of the files of their names.
+    pub(crate) frames: Vec<Arc<Frame>>,
 }
 
 impl ReadOptions {
     /// What holds for a second file too.
     pub(super) fn beside(&self) -> Self {
-        Self { encoding: self.encoding.clone(), ..Self::default() }
+        Self { encoding: self.encoding.clone(), frames: self.frames.clone(), ..Self::default() }
+    }
+
+    pub(crate) fn frame(&self, path: &Path) -> Option<&Arc<Frame>> {
+        self.frames.iter().find(|frame| Path::new(&frame.name) == path)
     }
 
     pub(super) fn load(&self, path: &Path) -> Result<Text> {
+        if let Some(frame) = self.frame(path) {
+            return Text::of_frame(frame);
+        }
         match self
             .encoding
             .as_ref()
@@ -167,6 +178,9 @@ impl ReadOptions {
         if let Some(sense) = self.sense.filter(|&sense| sense != instance.problem.sense()) {
             instance.problem.set_sense(sense)?;
             instance.best_known = None;
+        }
+        if self.blocking && self.no_wait {
+            refuse!("choose --blocking or --no-wait: a job that never waits blocks no machine");
         }
         if self.blocking || self.no_wait {
             let Problem::FlowShop(shop) = &mut instance.problem else {

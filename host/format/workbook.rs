@@ -119,10 +119,6 @@ fn cell_text(cell: &Data) -> String {
                 format!(" {:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
             format!("{year}-{month:02}-{day:02}{}", if seconds > 0 { &time } else { "" })
         }
-        // OpenDocument writes 1:05:00 as PT01H05M00S.
-        Data::DurationIso(span) => {
-            span.trim_start_matches("PT").trim_end_matches('S').replace(['H', 'M'], ":")
-        }
         _ => cell.to_string().replace(['\r', '\n'], " "),
     }
 }

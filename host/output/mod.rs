@@ -2,7 +2,7 @@
 
 mod destination;
 pub mod report;
-mod solution_table;
+pub mod solution_table;
 mod table;
 
 pub use destination::Destination;
@@ -18,6 +18,7 @@ use crate::{
 use std::fmt::Write;
 use warpsearch_kernels::flowshop::Rule;
 
+/// The result as one object on one line. Its notes begin with those of the reader.
 pub fn json(instance: &Instance, outcome: &Outcome) -> String {
     #[derive(serde::Serialize)]
     struct Record<'a> {
@@ -44,6 +45,11 @@ pub fn json(instance: &Instance, outcome: &Outcome) -> String {
         place_names: &'a [String],
     }
     let problem = &instance.problem;
+    let noted = (!instance.decisions.is_empty() || !instance.assumptions.is_empty()).then(|| {
+        let notes = [&instance.decisions[..], &instance.assumptions, &outcome.notes].concat();
+        Outcome { notes, ..outcome.clone() }
+    });
+    let outcome = noted.as_ref().unwrap_or(outcome);
     let record = Record {
         format_version: FORMAT_VERSION,
         problem: problem.kind(),

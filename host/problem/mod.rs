@@ -248,10 +248,14 @@ pub struct Instance {
     pub(crate) coordinates: Vec<[f64; 2]>,
     /// A flow shop's start, if its schedule is in dates.
     pub(crate) calendar: Option<Calendar>,
+    /// The seconds in a unit of a flow shop's times, if its table says.
+    pub(crate) time_unit: Option<f64>,
     /// The columns of a table of jobs that might hold their families.
     pub(crate) groupings: Vec<Grouping>,
     /// How the file was read: the role of its rows and columns.
     pub(crate) reading: Vec<String>,
+    /// Those roles that the evidence settles, but that a user may not expect.
+    pub(crate) decisions: Vec<String>,
     /// What the reader had to assume, and how to change it.
     pub assumptions: Vec<String>,
     /// The best published objective, for built-in instances.
@@ -268,11 +272,18 @@ impl Instance {
             place_names: Vec::new(),
             coordinates: Vec::new(),
             calendar: None,
+            time_unit: None,
             groupings: Vec::new(),
             reading: Vec::new(),
+            decisions: Vec::new(),
             assumptions: Vec::new(),
             best_known: None,
         }
+    }
+
+    /// How it was read, but for the assumptions.
+    pub(crate) fn facts(&self) -> impl Iterator<Item = &String> {
+        self.reading.iter().chain(&self.decisions)
     }
 
     /// An item's name, or its number from 1.

@@ -3,10 +3,8 @@
 use crate::exception;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use warpsearch::{
-    Algorithm, Backend, Format, Kind, Memory, Metric, Objective, Options, Parallel, ReadOptions,
-    Rows, Sampling, Sense, Simd, Tuning,
-};
+use warpsearch::binding::{Frame, Input};
+use warpsearch::{Algorithm, Backend, Memory, Options, Parallel, Sampling, Simd, Tuning};
 
 fn parse<T: serde::de::DeserializeOwned>(json: &str) -> PyResult<T> {
     serde_json::from_str(json).map_err(|error| {
@@ -33,6 +31,7 @@ struct Settings {
     time_limit: Option<f64>,
     iterations: Option<u64>,
     target: Option<f64>,
+    stall: Option<f64>,
     starts: Option<u64>,
     seed: Option<u64>,
     keep: Option<usize>,
@@ -49,50 +48,18 @@ struct Settings {
     tuning: Tuning,
 }
 
-pub fn for_solving(json: &str, initial: Vec<Vec<i32>>) -> PyResult<Options> {
+/// The options, and the tolerance, which belongs to the model.
+pub fn for_solving(json: &str, initial: Vec<Vec<i32>>) -> PyResult<(Options, Option<f64>)> {
     let (given, mut options) = (parse::<Settings>(json)?, Options::default());
-    take!(given => options: time_limit iterations target starts seed keep threads temperatures sampling tuning; without backend simd parallel memory keep_samples);
+    take!(given => options: time_limit iterations target stall starts seed keep threads temperatures sampling tuning; without backend simd parallel memory keep_samples);
     if let Some(devices) = given.device {
         options.devices = devices.parse().map_err(exception)?;
     }
     (options.algorithm, options.initial) = (given.alg.unwrap_or(options.algorithm), initial);
-    Ok(options)
+    Ok((options, given.tolerance))
 }
 
-/// The one option for solving that belongs to the model.
-pub fn tolerance(json: &str) -> PyResult<Option<f64>> {
-    Ok(parse::<Settings>(json)?.tolerance)
-}
-
-#[derive(serde::Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Reading {
-    problem: Option<Kind>,
-    format: Option<Format>,
-    sense: Option<Sense>,
-    index: Option<usize>,
-    name: Option<String>,
-    rows: Option<Rows>,
-    objective: Option<Objective>,
-    encoding: Option<String>,
-    sheet: Option<String>,
-    distance_sheet: Option<String>,
-    metric: Option<Metric>,
-    header: Option<bool>,
-    columns: Option<Vec<String>>,
-    drop: Option<Vec<String>>,
-    due: Option<String>,
-    release: Option<String>,
-    weights: Option<String>,
-    start: Option<String>,
-    setups: Option<std::path::PathBuf>,
-    blocking: Option<bool>,
-    no_wait: Option<bool>,
-}
-
-pub fn for_reading(json: &str) -> PyResult<ReadOptions> {
-    let (given, mut options) = (parse::<Reading>(json)?, ReadOptions::default());
-    take!(given => options: format sense index name rows objective encoding sheet distance_sheet metric header due release weights start setups; columns drop blocking no_wait);
-    options.kind = given.problem;
-    Ok(options)
+pub fn for_reading(json: &str, frames: &str) -> PyResult<Input> {
+    let frames = parse::<Vec<Frame>>(frames)?.into_iter().map(Into::into).collect();
+    Ok(Input { frames, ..parse(json)? })
 }

@@ -168,7 +168,8 @@ def test_quadratic_assignment_keeps_scipys_contract():
 
 def test_a_file_is_read_and_a_callback_ends_its_run(tmp_path):
     (tmp_path / "jobs.csv").write_text("job,saw,drill,qty\na,5,2,9\nb,1,4,9\n")
-    instance = warpsearch.read(tmp_path / "jobs.csv")
+    with pytest.warns(RuntimeWarning, match="qty"):
+        instance = warpsearch.read(tmp_path / "jobs.csv")
     assert instance.solve().labelled == ["b", "a"] and "`qty`" in instance.notes[0]
     A, B = np.random.default_rng(2).integers(0, 50, (2, 40, 40))
     result = warpsearch.solve_qap(

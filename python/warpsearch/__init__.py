@@ -4,8 +4,9 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from ._files import Instance, read
+from ._flowshop import solve_flowshop
 from ._native import __version__
-from ._problems import solve_flowshop, solve_ising, solve_maxcut, solve_qap, solve_qubo
+from ._problems import solve_ising, solve_maxcut, solve_qap, solve_qubo
 from ._result import Result
 from ._run import Options, Progress
 from ._scipy import quadratic_assignment

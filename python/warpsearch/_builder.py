@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from . import _arrays
+from ._naming import Naming
 from ._native import Problem
-from ._result import Naming
 
 Entry = tuple[int, int, float]
 

@@ -1,13 +1,12 @@
-"""Instances from files."""
+"""Instances from files, DataFrames and built-in names."""
 
-import json
 from dataclasses import dataclass, field
-from os import PathLike
 from typing import Any, Unpack
 
-from . import _foreign
+from . import _foreign, _input
+from ._naming import Naming
 from ._native import Problem
-from ._result import Naming, Result
+from ._result import Result
 from ._run import Options, run
 
 
@@ -23,28 +22,26 @@ class Instance:
     place_names: list[str] = field(repr=False)
     notes: list[str]
     _native: Problem = field(repr=False)
+    _naming: Naming = field(repr=False)
 
     def solve(self, **options: Unpack[Options]) -> Result:
-        return run(
-            self._native, options, Naming(self.problem, [*self.item_names], [*self.place_names])
-        )
+        return run(self._native, options, self._naming)
 
 
 def read(
-    path: str | PathLike[str],
-    distance: str | PathLike[str] | None = None,
-    *,
-    maximize: bool | None = None,
-    **options: Any,
+    path: Any = None, distance: Any = None, *, maximize: bool | None = None, **options: Any
 ) -> Instance:
-    """Read any file that the command reads, or a QAP's flows and `distance`.
+    """Read a file, a DataFrame or a built-in instance, or a QAP's flows and `distance`.
 
     The options are the command's options for input, such as `problem`, `sheet` or `columns`.
+    A DataFrame may stand wherever the command takes a file.
     """
     _foreign.refuse(path)
+    if (path is None) == (options.get("flow") is None):
+        raise TypeError("read takes a path, a DataFrame or a name, or else flow and distance")
     if maximize is not None:
         options["sense"] = "max" if maximize else "min"
-    for name in options.keys() & {"sheet", "distance_sheet", "start", "setups"}:
-        options[name] = None if options[name] is None else str(options[name])
-    native = Problem.read(path, distance, json.dumps(options))
-    return Instance(**json.loads(native.describe()), _native=native)
+    if distance is not None:
+        path, options["flow"] = None, options["flow"] if path is None else path
+    problem, naming, description = _input.load(path, {**options, "distance": distance})
+    return Instance(**description, _native=problem, _naming=naming)

@@ -1,12 +1,13 @@
 """Models with labels: DataFrames, networkx graphs, dicts and dimod's models. None is imported."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _arrays, _foreign
+from . import _arrays, _foreign, _frames, _input
+from ._frames import is_frame
 
 Labels = list[Hashable] | None
 
@@ -17,10 +18,8 @@ class Sparse(NamedTuple):
     size: int
     terms: _arrays.Terms
     labels: Labels
-
-
-def is_frame(value: Any) -> bool:
-    return hasattr(value, "columns") and hasattr(value, "loc")
+    # What was assumed about a table.
+    notes: Sequence[str] = ()
 
 
 def is_graph(value: Any) -> bool:
@@ -65,20 +64,24 @@ def bqm_terms(bqm: Any) -> Sparse:
     )
 
 
-def _in_order_of_rows(frame: Any, name: str) -> Any:
-    rows, columns = list(frame.index), list(frame.columns)
-    _arrays.order_of(frame.shape, name)
+def _in_order_of_rows(frame: Any) -> Any:
     # A table read from a file has numbers for its rows and the same as text for its columns.
-    by_text = {str(column): position for position, column in enumerate(columns)}
-    order = [by_text.get(str(row)) for row in rows]
-    if None not in order and len(set(order)) == len(order):
-        return frame.iloc[:, order]
-    is_numbered = list(range(len(rows))) in (rows, columns)
-    if not is_numbered and any(found not in (None, at) for at, found in enumerate(order)):
-        raise ValueError(
-            f"the rows and the columns of {name} have different labels, in different orders"
-        )
-    return frame
+    by_text = {str(column): position for position, column in enumerate(frame.columns)}
+    if len(by_text) < len(frame.columns):
+        return frame
+    return frame.iloc[:, [by_text[str(row)] for row in frame.index]]
+
+
+def _read(frame: Any, name: str, first: Iterable[Hashable]) -> Sparse:
+    """A table with gaps, or a list of terms."""
+    problem, naming, description = _input.load(
+        frame, {"problem": "qubo", "minimize": True}, f"the DataFrame `{name}`"
+    )
+    (rows, columns, values), notes = problem.terms(), description["notes"]
+    if naming.items is None:
+        return Sparse(description["size"], (rows, columns, values), None, notes)
+    index = positions([*naming.items, *first])
+    return Sparse(len(index), (rows, columns, values), list(index), notes)
 
 
 def sparse(matrix: Any, name: str, first: Iterable[Hashable] = ()) -> Sparse:
@@ -90,28 +93,21 @@ def sparse(matrix: Any, name: str, first: Iterable[Hashable] = ()) -> Sparse:
         if not all(isinstance(key, tuple) and len(key) == 2 for key in matrix):
             raise ValueError(f"the keys of {name} must be pairs of variables")
         return from_pairs(((u, v, value) for (u, v), value in matrix.items()), first)
+    if is_frame(matrix) and not _frames.is_whole_matrix(matrix):
+        return _read(matrix, name, first)
     if is_frame(matrix):
-        return Sparse(*_arrays.entries(_in_order_of_rows(matrix, name), name), _row_labels(matrix))
+        return Sparse(*_arrays.entries(_in_order_of_rows(matrix), name), list(matrix.index))
     return Sparse(*_arrays.entries(matrix, name), None)
 
 
-def _row_labels(frame: Any) -> Labels:
-    return list(
-        frame.columns
-        if list(frame.index) == list(range(len(frame)))
-        and not all(str(column).isdigit() for column in frame.columns)
-        else frame.index
-    )
-
-
 def square(matrix: Any, name: str) -> tuple[NDArray[np.float64], Labels]:
-    """An undirected graph gives a symmetric matrix."""
+    """An undirected graph gives a symmetric matrix. A DataFrame must be a whole matrix."""
     _foreign.refuse(matrix)
     if is_frame(matrix):
-        return _arrays.square(_in_order_of_rows(matrix, name), name), _row_labels(matrix)
+        return _arrays.square(_in_order_of_rows(matrix), name), list(matrix.index)
     if not is_graph(matrix) and not _is_keyed(matrix):
         return _arrays.square(matrix, name), None
-    size, (rows, columns, values), labels = sparse(matrix, name)
+    size, (rows, columns, values), labels, _ = sparse(matrix, name)
     dense = np.zeros((size, size))
     np.add.at(dense, (rows, columns), values)
     if is_graph(matrix) and not matrix.is_directed():

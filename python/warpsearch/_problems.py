@@ -1,15 +1,20 @@
-"""One function per problem. A matrix is anything that NumPy takes, or SciPy's sparse one, a
+"""The problems that are given by matrices. A matrix is anything that NumPy takes, or SciPy's sparse one, a
 DataFrame, a networkx graph, or a dict with pairs for keys."""
 
 from collections.abc import Mapping
-from typing import Any, Literal, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
-from . import _arrays, _constraints, _foreign, _labels
+from . import _arrays, _constraints, _foreign, _frames, _input, _labels
+from ._naming import Naming
 from ._native import Problem
-from ._result import Naming, Result
+from ._result import Result
 from ._run import Options, run
+
+
+def _table(matrix: Any, name: str, needs_reading: bool) -> Any:
+    return matrix if needs_reading else _input.Matrix(*_labels.square(matrix, name))
 
 
 def solve_qap(
@@ -20,19 +25,33 @@ def solve_qap(
     fixed: Any = None,
     linear: Any = None,
     forbidden: Any = None,
+    metric: str | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Find the p with the least sum of flow[i, j] * distance[p[i], p[j]], plus linear[i, p[i]].
 
     There may be fewer facilities than locations. `fixed` pins facilities: a mapping from
     facility to location, or a list of such pairs. `forbidden` lists pairs that must not occur,
-    and an infinite entry of `linear` does the same.
+    and an infinite entry of `linear` does the same. A DataFrame is read as its file would be, so it
+    may also list pairs, or hold coordinates whose distances follow from the `metric`.
     """
-    (flows, facilities), (distances, locations) = (
-        _labels.square(flow, "flow"),
-        _labels.square(distance, "distance"),
-    )
-    shape = len(flows), len(distances)
+    are_tables = [
+        _frames.is_frame(flow) and not _frames.is_whole_matrix(flow),
+        _frames.is_frame(distance)
+        and (metric is not None or not _frames.is_whole_matrix(distance, may_be_half=True)),
+    ]
+    if metric is not None and not are_tables[1]:
+        raise ValueError("metric needs a DataFrame of coordinates for the distances")
+    flows, distances = map(_table, (flow, distance), ("flow", "distance"), are_tables)
+    if any(are_tables):
+        read, naming, _ = _input.load(
+            None, {"flow": flows, "distance": distances, "metric": metric}
+        )
+        shape = read.shape()
+    else:
+        naming = Naming("qap", flows.labels, distances.labels)
+        shape = len(flows.values), len(distances.values)
+    facilities, locations = naming.items, naming.places
     costs = (
         None
         if linear is None
@@ -45,15 +64,16 @@ def solve_qap(
             )
         costs = np.zeros(shape) if costs is None else costs
         costs[facility, location] = np.inf
-    pinned = _labels.pairs(fixed, facilities, locations, "fixed")
-    problem = Problem.qap(
-        flows.ravel(),
-        distances.ravel(),
+    places = (
         bool(maximize),
-        pinned,
+        _labels.pairs(fixed, facilities, locations, "fixed"),
         None if costs is None else costs.ravel(),
     )
-    return run(problem, options, Naming("qap", facilities, locations))
+    if any(are_tables):
+        return run(read.with_places(*places), options, naming)
+    return run(
+        Problem.qap(flows.values.ravel(), distances.values.ravel(), *places), options, naming
+    )
 
 
 def solve_qubo(
@@ -77,7 +97,7 @@ def solve_qubo(
         problem = Problem.quadratic("qubo", model.size, model.terms, offset, bool(maximize))
     else:
         problem = _constraints.from_linear_constraints(model, offset, constraints, bool(maximize))
-    return run(problem, options, Naming("qubo", model.labels))
+    return run(problem, options, Naming("qubo", model.labels, notes=model.notes))
 
 
 def solve_ising(
@@ -95,10 +115,10 @@ def solve_ising(
     _foreign.refuse(h)
     if _labels.is_bqm(h) and J is None:
         spin = h.change_vartype("SPIN", inplace=False)
-        (size, terms, labels), offset = _labels.bqm_terms(spin), offset + float(spin.offset)
+        (size, terms, labels, notes), offset = _labels.bqm_terms(spin), offset + float(spin.offset)
     else:
         has_keys = isinstance(h, Mapping) or hasattr(h, "loc")
-        size, (rows, columns, values), labels = _labels.sparse(
+        size, (rows, columns, values), labels, notes = _labels.sparse(
             {} if J is None else J, "J", h.keys() if has_keys else range(np.size(h))
         )
         fields, apart, spins = (
@@ -113,72 +133,23 @@ def solve_ising(
     return run(
         Problem.quadratic("ising", size, terms, offset, bool(maximize)),
         options,
-        Naming("ising", labels),
+        Naming("ising", labels, notes=notes),
     )
 
 
 def solve_maxcut(adjacency: Any, **options: Unpack[Options]) -> Result:
     """Find the sides, 0 or 1, with the heaviest edges between them.
 
-    The matrix is symmetric or triangular, and each edge counts once.
+    The matrix is symmetric or triangular, and each edge counts once. A DataFrame may also list
+    the edges.
     """
-    size, terms, labels = _labels.sparse(adjacency, "adjacency")
+    if _frames.is_frame(adjacency) and not _frames.is_whole_matrix(adjacency):
+        problem, naming, _ = _input.load(adjacency, {"problem": "maxcut"})
+        return run(problem, options, naming)
+    size, terms, labels, _ = _labels.sparse(adjacency, "adjacency")
     if not _labels.is_graph(adjacency):
         is_list = isinstance(adjacency, Mapping) and labels is not None
         terms = _arrays.edges(terms, "adjacency", may_be_a_list=is_list)
     return run(
         Problem.quadratic("maxcut", size, terms, 0.0, True), options, Naming("maxcut", labels)
     )
-
-
-def solve_flowshop(
-    times: Any,
-    *,
-    objective: Literal["makespan", "flowtime", "tardiness"] = "makespan",
-    due: Any = None,
-    weights: Any = None,
-    release: Any = None,
-    setups: Any = None,
-    initial_setups: Any = None,
-    blocking: bool = False,
-    no_wait: bool = False,
-    **options: Unpack[Options],
-) -> Result:
-    """Find the best order of the jobs. times[j, r] is job j's time on machine r.
-
-    `due`, `weights` and `release` have an entry per job, or name a column of a DataFrame.
-    setups[r, before, after] is the time to set up machine r between two jobs, and
-    initial_setups[r, job] that before the first. A due date that is NaN or infinite is none.
-    With `blocking` a job stays on its machine until the next is ready, and with `no_wait` it never waits.
-    """
-    _foreign.refuse(times)
-    if blocking and no_wait:
-        raise ValueError("choose blocking or no_wait: a job that never waits blocks no machine")
-    lists, jobs, machines = {"due": due, "weights": weights, "release": release}, None, None
-    if _labels.is_frame(times):
-        named = {name: column for name, column in lists.items() if isinstance(column, str)}
-        lists |= {name: times[column].to_numpy() for name, column in named.items()}
-        times = times.drop(columns=list(named.values()))
-        jobs, machines = list(times.index), list(times.columns)
-    elif isinstance(times, Mapping):
-        jobs, times = list(times), list(times.values())
-    table = _arrays.floats(times, "times")
-    if table.ndim != 2 or (table.shape[0] > 0 and table.shape[1] == 0):
-        raise ValueError(f"times must be a table of jobs by machines, not of shape {table.shape}")
-    n, m = table.shape
-    extras = [
-        None if given is None else _labels.vector(given, jobs, n, name)
-        for name, given in lists.items()
-    ]
-    if extras[0] is not None:
-        extras[0] = np.where(np.isnan(extras[0]), np.inf, extras[0])
-    for given, name, shape in (
-        (setups, "setups", (m, n, n)),
-        (initial_setups, "initial_setups", (m, n)),
-    ):
-        array = None if given is None else _arrays.floats(given, name)
-        if array is not None and array.shape != shape:
-            raise ValueError(f"{name} must have the shape {shape}, but has {array.shape}")
-        extras.append(None if array is None else array.ravel())
-    problem = Problem.flowshop(m, table.ravel(), objective, extras, bool(blocking), bool(no_wait))
-    return run(problem, options, Naming("flowshop", jobs, machines))

@@ -1,29 +1,29 @@
 """Options in, and a result out."""
 
 import json
-import warnings
+import logging
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypedDict
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from . import _arrays, _native
-from ._result import Naming, parse
+from . import _messages, _native, _start
+from ._naming import Naming
+from ._progress import Observer
+from ._progress import Progress as Progress
 from ._result import Result as Result
+from ._result import parse
 
-
-class Progress(NamedTuple):
-    """What a callback is told: the time, the share of the budget that is spent, and the best so far."""
-
-    seconds: float
-    fraction: float
-    objective: float | None
+# These options stay in Python.
+_OWN = ("init", "callback", "progress")
 
 
 class Options(TypedDict, total=False):
-    """The command's options, with underscores. `init` counts from 0, as `Result.solution` does.
+    """The command's options, with underscores.
 
+    `init` is a `Result`, labelled values, a path, or a solution that counts from 0.
+    `progress` shows a long run's progress, which by default a terminal and a notebook do.
     `callback` is called up to twenty times a second, and ends the run by returning true.
     """
 
@@ -33,11 +33,13 @@ class Options(TypedDict, total=False):
     time_limit: float | None
     iterations: int | None
     target: float | None
+    stall: float | None
     starts: int | None
     seed: int | None
-    init: ArrayLike | None
+    init: Any
     keep: int | None
     callback: Callable[[Progress], object] | None
+    progress: bool | None
     backend: Literal["auto", "cpu", "cuda", "hybrid"]
     threads: int | None
     simd: str
@@ -83,9 +85,7 @@ def run_with_samples(
     """`extra` holds the native settings that are not among the `Options`."""
     for name in options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unknown option {name!r}")
-    settings = {
-        name: _plain(value) for name, value in options.items() if name not in ("init", "callback")
-    }
+    settings = {name: _plain(value) for name, value in options.items() if name not in _OWN}
     for name, value in settings.items():
         if isinstance(value, float) and not np.isfinite(value):
             raise ValueError(f"{name} must be a finite number")
@@ -93,18 +93,32 @@ def run_with_samples(
         settings["device"] = ",".join(map(str, np.atleast_1d(settings["device"])))
     if isinstance(settings.get("without"), str):
         settings["without"] = settings["without"].split(",")
-    initial = []
-    if options.get("init") is not None:
-        initial = np.atleast_2d(_arrays.whole_numbers(options["init"], "init")).tolist()
-    callback = options.get("callback")
-    observer = None if callback is None else lambda *state: callback(Progress(*state))
-    outcome, samples, temperatures = problem.solve(
-        json.dumps({**settings, **extra}), initial, observer
+    initial, callback = (
+        _start.solutions(options.get("init"), problem, naming),
+        options.get("callback"),
     )
-    result, notes = parse(problem, outcome, naming)
-    for note in notes:
-        warnings.warn(note, RuntimeWarning, stacklevel=4)
-    return Sampled(result, samples, temperatures)
+    observer = Observer(callback, options.get("progress"))
+    try:
+        with _messages.relayed():
+            answer, error = problem.solve(
+                json.dumps({**settings, **extra}), initial, observer, callback is not None
+            )
+    finally:
+        observer.close()
+    if answer is None:
+        raise error or AssertionError("a run ends with an answer or an error")
+    result = parse(problem, answer, naming)
+    if error is not None:
+        if not hasattr(error, "result"):
+            vars(error)["result"] = result
+            error.add_note(f"The best so far is this exception's `result`: {result.summary()}")
+        raise error
+    if notes := [_messages.with_keywords(note) for note in answer.notes()]:
+        _messages.logger.warning("note: %s", "; ".join(notes))
+        _messages.warn(notes)
+    if _messages.logger.isEnabledFor(logging.INFO):
+        _messages.logger.info("%s", result.summary())
+    return Sampled(result, answer.samples(), answer.temperatures())
 
 
 def run(problem: _native.Problem, options: Mapping[str, Any], naming: Naming) -> Result:

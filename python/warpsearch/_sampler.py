@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _constraints, _foreign, _labels, _schedules
+from ._naming import Naming
 from ._native import Problem
-from ._result import Naming
 from ._run import Options, run, run_with_samples
 
 _PASSED_ON = Options.__annotations__.keys() - {"starts", "init"}
@@ -225,7 +225,9 @@ def _plan(
         beta_range = [*betas[:1].tolist(), *betas[-1:].tolist()]
     elif schedule is not None:
         raise ValueError("a beta_schedule needs beta_schedule_type='custom'")
-    has_budget = any(options.get(name) is not None for name in ("time_limit", "iterations"))
+    has_budget = any(
+        options.get(name) is not None for name in ("time_limit", "iterations", "stall")
+    )
     if sweeps is None and not has_budget and options["alg"] != "auto":
         sweeps = _schedules.USUAL_SWEEPS
     if betas is None and sweeps is not None and sweeps % repeats:

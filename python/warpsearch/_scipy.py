@@ -166,7 +166,9 @@ def quadratic_assignment(
         ours["seed"] = _seed(given.get("rng"))
     if len(guessed):
         ours.setdefault("init", _completed(np.r_[fixed, guessed], size, ours["seed"]))
-    in_rounds = all(ours.get(rule) is None for rule in ("time_limit", "iterations", "target"))
+    in_rounds = all(
+        ours.get(rule) is None for rule in ("time_limit", "iterations", "target", "stall")
+    )
     if in_rounds:
         ours["iterations"] = rounds * _steps_per_round(size)
     result = solve_qap(flow, distance, maximize=given.get("maximize", False), fixed=fixed, **ours)

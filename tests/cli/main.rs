@@ -3,6 +3,7 @@
 mod answers;
 mod files;
 mod flowshop;
+mod misreadings;
 mod model_files;
 mod models;
 mod plants;

@@ -2,7 +2,7 @@
 
 use super::classes::{Classes, Table, is_initial};
 use crate::format::options::ReadOptions;
-use crate::format::table::{Grid, Role};
+use crate::format::table::{Durations, Grid, Role, Unit};
 use crate::format::text::{Row, Text, quoted};
 use crate::{Instance, Result};
 
@@ -32,6 +32,12 @@ pub fn is_list(text: &Text, instance: &Instance) -> bool {
             && rows.all(is_entry))
 }
 
+/// `cut (min)` and `cut (h)` are one machine.
+fn without_unit(heading: &str) -> &str {
+    let bare = heading.rsplit_once(['(', '[']).filter(|_| Unit::of_heading(heading).is_some());
+    bare.map_or(heading, |(name, _)| name.trim_end())
+}
+
 struct Columns {
     machine: Option<usize>,
     before: usize,
@@ -53,7 +59,9 @@ impl Columns {
             (0..grid.width).filter(is_other).filter(|&column| grid.is_numeric(column)).collect();
         let column_of = |name: &String| {
             rest.iter().copied().find(|&column| {
-                grid.headings.get(column).is_some_and(|it| it.eq_ignore_ascii_case(name))
+                grid.headings
+                    .get(column)
+                    .is_some_and(|it| without_unit(it).eq_ignore_ascii_case(without_unit(name)))
             })
         };
         let named: Vec<usize> = instance
@@ -86,14 +94,18 @@ impl Columns {
 }
 
 pub fn read(text: &Text, instance: &Instance, machines: usize) -> Result<Table> {
-    let grid = Grid::read(text, &ReadOptions::default(), false)?;
+    let mut grid = Grid::read(text, &ReadOptions::default(), false)?;
     let Columns { machine, before, after, times } = Columns::find(&grid, instance, machines)?;
+    let durations = Durations::read(&mut grid, &times, &[], None)?;
+    let values = match instance.time_unit {
+        Some(seconds) => durations.into_unit(seconds),
+        None => durations.values,
+    };
     let names: Vec<&str> =
         grid.column(after).chain(grid.column(before).filter(|name| !is_initial(name))).collect();
     let classes = Classes::families(instance, &names).unwrap_or_else(|| Classes::jobs(instance));
     let mut table = Table::new(classes, "a list, with 0 for the pairs that it leaves out");
     table.machines = if machine.is_some() { machines } else { times.len() };
-    let (values, _) = grid.durations(&times, &[], &mut Vec::new())?;
     for (row, values) in values.chunks(times.len()).enumerate() {
         let unknown = |column: usize, what: &str| {
             grid.error(row, column, format!("{} is {what}", quoted(grid.cell(row, column))))
@@ -112,16 +124,8 @@ pub fn read(text: &Text, instance: &Instance, machines: usize) -> Result<Table> 
                 .ok_or_else(|| unknown(column, "no machine"))
         };
         for (machine, &time) in (machine.map_or(Ok(0), number)?..).zip(values) {
-            if time < 0.0 || !table.set(machine, from, to, time) {
-                return Err(grid.error(
-                    row,
-                    0,
-                    if time < 0.0 {
-                        "a set-up time is negative"
-                    } else {
-                        "this set-up is given twice"
-                    },
-                ));
+            if !table.set(machine, from, to, time) {
+                return Err(grid.error(row, 0, "this set-up is given twice"));
             }
         }
     }

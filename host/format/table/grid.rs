@@ -4,7 +4,7 @@ use super::cell::Cell;
 use super::dates::Readings;
 use super::headings::Role;
 use super::lines::{Line, Lines};
-use super::units::{MINUTES, SECONDS, Unit};
+use super::units::Unit;
 use crate::format::options::ReadOptions;
 use crate::format::text::{Row, Text, quoted};
 use crate::{Error, Result};
@@ -21,8 +21,12 @@ pub struct Grid<'a> {
     pub size: Option<usize>,
     /// The roles of lines and columns.
     pub reading: Vec<String>,
+    /// Those that the evidence settles, but that a user may not expect.
+    pub decisions: Vec<String>,
     /// What had to be assumed.
     pub notes: Vec<String>,
+    /// That of a flow shop's times, once they are read.
+    pub time_unit: Option<Unit>,
     lines: Vec<Line<'a>>,
     /// For a table that is turned: which cell of a line each row is. The columns are then the lines.
     turned: Option<Vec<usize>>,
@@ -42,7 +46,9 @@ impl<'a> Grid<'a> {
         let width = if is_ragged { longest } else { width }
             .max(if spaced && !is_ragged && !data.is_empty() { width } else { headings.len() });
         if let Some(header) = &header {
-            reading.push(format!("line {}: the header", header.row.line));
+            reading.extend(
+                text.frame.is_none().then(|| format!("{}: the header", header.row.place())),
+            );
             // A header may lack its corner, and where white space separates it may have one too many.
             let missing = width.saturating_sub(headings.len());
             headings.splice(
@@ -57,7 +63,9 @@ impl<'a> Grid<'a> {
             headings,
             size,
             reading,
+            decisions: Vec::new(),
             notes,
+            time_unit: None,
             lines: data,
             turned: None,
         };
@@ -140,6 +148,11 @@ impl<'a> Grid<'a> {
     pub fn number(&self, row: usize, column: usize) -> Result<f64> {
         let (line, position) = self.locate(row, column);
         match self.lines[line].cells.get(position) {
+            Some(cell) if self.text.frame.is_some() && cell.is_empty() => Err(self.error(
+                row,
+                column,
+                format!("{} is empty; write 0 for nothing", self.label(column)),
+            )),
             Some(cell) => self.lines[line].row.number(cell),
             None => Err(self.wrong_width(line)),
         }
@@ -147,7 +160,8 @@ impl<'a> Grid<'a> {
 
     /// `Unknown` without a header.
     pub fn role(&self, column: usize) -> Role {
-        self.headings.get(column).map_or(Role::Unknown, |heading| Role::of(heading))
+        let unheaded = if column == 0 && self.has_index() { Role::Name } else { Role::Unknown };
+        self.headings.get(column).map_or(unheaded, |heading| Role::of(heading))
     }
 
     pub fn headed(&self, role: Role) -> Option<usize> {
@@ -158,7 +172,7 @@ impl<'a> Grid<'a> {
     pub fn label(&self, column: usize) -> String {
         match self.headings.get(column).filter(|heading| !heading.is_empty()) {
             Some(heading) => quoted(heading),
-            None if self.turned.is_some() => format!("line {}", self.lines[column].row.line),
+            None if self.turned.is_some() => self.lines[column].row.place(),
             None => format!("column {}", column + 1),
         }
     }
@@ -191,6 +205,19 @@ impl<'a> Grid<'a> {
         super::names::listed(columns.into_iter().map(|column| self.label(column)).collect())
     }
 
+    /// What a frame's owner calls the rows that are left. A file has nothing of the kind.
+    pub fn row_labels(&self) -> Vec<String> {
+        let Some(frame) = self.text.frame.as_ref().filter(|_| self.turned.is_none()) else {
+            return Vec::new();
+        };
+        self.lines.iter().filter_map(|line| frame.label(line.row.line)).map(String::from).collect()
+    }
+
+    /// True if the first column is a frame's index.
+    pub fn has_index(&self) -> bool {
+        self.turned.is_none() && self.text.frame.as_ref().is_some_and(|frame| frame.has_index)
+    }
+
     /// Takes a row out.
     pub fn remove(&mut self, row: usize) {
         match &mut self.turned {
@@ -198,70 +225,6 @@ impl<'a> Grid<'a> {
             None => drop(self.lines.remove(row)),
         }
         self.height -= 1;
-    }
-
-    /// The amounts in these columns, row by row, and their unit if the cells give one. All are plain,
-    /// in one unit, or clock times. In the `optional` columns, a blank is NaN.
-    pub fn durations(
-        &self,
-        columns: &[usize],
-        optional: &[usize],
-        reading: &mut Vec<String>,
-    ) -> Result<(Vec<f64>, Option<Unit>)> {
-        let places =
-            || (0..self.height).flat_map(|row| columns.iter().map(move |&column| (row, column)));
-        let count = |wanted: fn(Cell<'_>) -> bool| {
-            places().filter(|&(row, column)| wanted(self.kind(row, column))).count()
-        };
-        let plain = count(|cell| matches!(cell, Cell::Number(value) if value != 0.0));
-        let dressed = |&(row, column): &(usize, usize)| {
-            matches!(self.kind(row, column), Cell::Clock(_) | Cell::Measure(..))
-        };
-        let model = places()
-            .find(dressed)
-            .filter(|_| count(|cell| matches!(cell, Cell::Clock(_) | Cell::Measure(..))) > plain)
-            .map(|(row, column)| self.kind(row, column));
-        let value = |(row, column): (usize, usize)| match (self.kind(row, column), model) {
-            (Cell::Number(value), None)
-            | (Cell::Number(value @ 0.0), _)
-            | (Cell::Clock(value), Some(Cell::Clock(_))) => Ok(value),
-            (Cell::Measure(value, unit), Some(Cell::Measure(_, usual)))
-                if unit.eq_ignore_ascii_case(usual) =>
-            {
-                Ok(value)
-            }
-            (Cell::Blank, _) if optional.contains(&column) => Ok(f64::NAN),
-            (cell, _) if cell.value().is_some() => Err(self.error(
-                row,
-                column,
-                format!(
-                    "{} is not written in the unit of the other times; write all of {} alike",
-                    quoted(self.cell(row, column)),
-                    self.labels(columns.iter().copied())
-                ),
-            )),
-            _ => self.number(row, column),
-        };
-        let mut values = places().map(value).collect::<Result<Vec<f64>>>()?;
-        let unit = match model {
-            Some(Cell::Clock(_))
-                if values.iter().all(|seconds| seconds.is_nan() || seconds % 60.0 == 0.0) =>
-            {
-                values.iter_mut().for_each(|seconds| *seconds /= 60.0);
-                reading.push("unit: minutes, from h:mm".into());
-                Some(MINUTES)
-            }
-            Some(Cell::Clock(_)) => {
-                reading.push("unit: seconds, from h:mm:ss".into());
-                Some(SECONDS)
-            }
-            Some(Cell::Measure(_, unit)) => {
-                reading.push(format!("unit: {unit}"));
-                Unit::named(unit)
-            }
-            _ => None,
-        };
-        Ok((values, unit))
     }
 
     pub fn unit(&self, column: usize) -> Option<Unit> {
@@ -279,6 +242,12 @@ impl<'a> Grid<'a> {
     /// The problem that was read from it, with what was noted on the way.
     pub fn into_instance(self, problem: impl Into<crate::Problem>) -> crate::Instance {
         let instance = crate::Instance::new(self.text.stem(), problem);
-        crate::Instance { reading: self.reading, assumptions: self.notes, ..instance }
+        crate::Instance {
+            reading: self.reading,
+            decisions: self.decisions,
+            time_unit: self.time_unit.map(|unit| unit.seconds),
+            assumptions: self.notes,
+            ..instance
+        }
     }
 }

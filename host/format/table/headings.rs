@@ -75,6 +75,23 @@ const ANY: [(Role, &str); 3] = [
     ),
 ];
 
+/// A heading that starts with these words, run together, has the role.
+const PHRASES: [(Role, &str); 2] = [
+    (Role::Release, "earliest availablefrom readyfrom notbefore startafter fruhest"),
+    (
+        Role::Due,
+        "latestfinish latestend finishby requiredby neededby needby shipby promised promisedate deliverydate shipdate lieferdatum",
+    ),
+];
+/// The last word says what a heading is about: `paint type` is a type, and `ticket no` a number.
+const LAST: [(Role, &str); 2] = [
+    (Role::Name, "id code no nr num number nummer numero ref #"),
+    (
+        Role::Detail,
+        "type family group class category kind size count level rank colour color cost price",
+    ),
+];
+
 /// In lower case and without accents. `dueDate` is two words, and so is `M1`.
 pub fn words(heading: &str) -> Vec<String> {
     let (mut words, mut last) = (Vec::<String>::new(), ' ');
@@ -115,12 +132,28 @@ impl Role {
                 && words.iter().all(|word| among(list, word) || is_filler(word))
         };
         let any = ANY.iter().find(|(_, list)| words.iter().any(|word| among(list, word)));
-        match WHOLE.iter().find(|(_, list)| fits(list)).or(any) {
+        let (joined, last) = (words.concat(), &words[words.len() - 1]);
+        let phrase =
+            PHRASES.iter().find(|(_, list)| list.split(' ').any(|start| joined.starts_with(start)));
+        // `Cut to size` is a machine.
+        let by_last = LAST
+            .iter()
+            .find(|(_, list)| among(list, last) && !words.iter().any(|word| word == "to"));
+        match phrase.or(WHOLE.iter().find(|(_, list)| fits(list))).or(any).or(by_last) {
             Some(&(role, _)) => role,
-            None if words.len() > 1 && among("id code", &words[words.len() - 1]) => Self::Name,
+            // German runs its words together.
+            None if last.ends_with("nummer") || last.ends_with("nr") => Self::Name,
             None => Self::Unknown,
         }
     }
+}
+
+/// True if one of its words, on its own, would head something other than a time.
+pub fn hints_at_detail(heading: &str) -> bool {
+    let is_telling = |word: &String| {
+        word.len() > 2 && matches!(Role::of(word), Role::Detail | Role::Weight | Role::Release)
+    };
+    words(heading).iter().any(is_telling)
 }
 
 /// The word before the number in `M1` or `Machine 12`.

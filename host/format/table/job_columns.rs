@@ -2,6 +2,7 @@
 
 use super::cell::Cell;
 use super::dates::{self, Readings};
+use super::durations::Durations;
 use super::grid::Grid;
 use super::headings::Role;
 use super::units::Unit;
@@ -29,14 +30,6 @@ pub fn groupings(
         values: rows.iter().map(|&row| grid.cell(row, column).to_owned()).collect(),
     };
     columns.map(grouping).collect()
-}
-
-/// Some columns of a table, in one unit.
-struct Amounts {
-    columns: Vec<usize>,
-    /// Row by row. A blank is NaN.
-    values: Vec<f64>,
-    unit: Option<Unit>,
 }
 
 impl JobColumns {
@@ -72,7 +65,8 @@ impl JobColumns {
         let Self { due, release, weight } = self.usable(grid, options, columns[0])?;
         let (dated, counted): (Vec<usize>, Vec<usize>) =
             release.into_iter().chain(due).partition(|&column| grid.is_dated(column));
-        let amounts = Amounts::read(grid, columns, &counted, due)?;
+        let amounts = Durations::read(grid, columns, &counted, due)?;
+        grid.time_unit = amounts.unit;
         let calendar = options
             .start
             .as_deref()
@@ -108,7 +102,7 @@ impl JobColumns {
             shop = shop
                 .with_release_dates(listed(column, 0.0).iter().map(|date| date.max(0.0)).collect())
                 .map_err(at_end)?;
-            grid.reading.push(format!("release dates: {}", grid.label(column)));
+            grid.decisions.push(format!("release dates: {}", grid.label(column)));
         }
         if let Some(column) = due {
             let (dates, is_wanted) =
@@ -120,7 +114,7 @@ impl JobColumns {
                 String::new()
             };
             let role = if is_wanted { "" } else { ", which count with --objective tardiness" };
-            grid.reading.push(format!("due dates: {}{blanks}{role}", grid.label(column)));
+            grid.decisions.push(format!("due dates: {}{blanks}{role}", grid.label(column)));
             shop = shop.with_due_dates(dates).map_err(at_end)?;
         }
         if let Some(column) = weight {
@@ -132,7 +126,7 @@ impl JobColumns {
             } else {
                 "tardiness"
             };
-            grid.reading.push(format!("weights in the {sum}: {}", grid.label(column)));
+            grid.decisions.push(format!("weights in the {sum}: {}", grid.label(column)));
         }
         Ok((shop, calendar))
     }
@@ -168,9 +162,15 @@ impl JobColumns {
             ));
         }
         let is_like_times = |column: usize| {
-            let usual = std::mem::discriminant(&grid.kind(0, model));
-            grid.kinds(column)
-                .all(|cell| cell == Cell::Blank || std::mem::discriminant(&cell) == usual)
+            let has_unit = |cell: Cell<'_>, column: usize| {
+                !matches!(cell, Cell::Number(_)) || grid.unit(column).is_some()
+            };
+            let usual = grid.kind(0, model);
+            let is_like = |cell: Cell<'_>| {
+                std::mem::discriminant(&cell) == std::mem::discriminant(&usual)
+                    || (cell.value().is_some() && has_unit(cell, column) && has_unit(usual, model))
+            };
+            grid.kinds(column).all(|cell| cell == Cell::Blank || is_like(cell))
         };
         let unused = [
             self.due.take_if(|&mut column| {
@@ -183,67 +183,10 @@ impl JobColumns {
             }),
         ];
         for column in unused.into_iter().flatten() {
-            grid.reading
+            grid.decisions
                 .push(format!("left out: {}, which only the tardiness needs", grid.label(column)));
         }
         Ok(self)
-    }
-}
-
-impl Amounts {
-    /// Where the headings name units, all are converted to the smallest that a machine has.
-    fn read(
-        grid: &mut Grid<'_>,
-        times: &[usize],
-        dates: &[usize],
-        due: Option<usize>,
-    ) -> Result<Self> {
-        let (columns, mut reading) = ([times, dates].concat(), Vec::new());
-        let (mut values, of_cells) = grid.durations(&columns, dates, &mut reading)?;
-        let column_at = |at: usize| columns[at % columns.len()];
-        if let Some(at) =
-            (0..values.len()).find(|&at| values[at] < 0.0 && Some(column_at(at)) != due)
-        {
-            return Err(grid.error(
-                at / columns.len(),
-                column_at(at),
-                "a processing time is negative",
-            ));
-        }
-        let smallest = |columns: &[usize]| {
-            columns
-                .iter()
-                .filter_map(|&column| grid.unit(column))
-                .min_by(|a, b| a.seconds.total_cmp(&b.seconds))
-        };
-        let headed = smallest(times).filter(|_| of_cells.is_none());
-        for (at, &column) in columns.iter().enumerate() {
-            let Some((own, usual)) =
-                grid.unit(column).zip(headed).filter(|(own, usual)| own != usual)
-            else {
-                continue;
-            };
-            let arithmetic = &mut Arithmetic::default();
-            for value in
-                values[at..].iter_mut().step_by(columns.len()).filter(|value| !value.is_nan())
-            {
-                let seconds = arithmetic.add_product(0.0, *value, own.seconds);
-                *value = arithmetic.quotient(seconds, usual.seconds);
-            }
-            reading.push(format!(
-                "{} is converted from {} to {}",
-                grid.label(column),
-                own.name,
-                usual.name
-            ));
-        }
-        reading.extend(headed.map(|unit| format!("unit: {}, from the headings", unit.name)));
-        let alone = smallest(dates).filter(|_| headed.is_none() && of_cells.is_none());
-        grid.notes.extend(alone.map(|unit| {
-            format!("the times name no unit, so they are taken as {} like the dates", unit.name)
-        }));
-        grid.reading.extend(reading);
-        Ok(Self { columns, values, unit: of_cells.or(headed).or(alone) })
     }
 }
 

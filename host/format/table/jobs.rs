@@ -1,6 +1,7 @@
 //! A flow shop from a table with a row per job, or per machine. Each row and column gets a role.
 
 use super::cell::Cell;
+use super::evidence::{TELLING_ROWS, agree, is_distinct, note_doubts, why_not_times};
 use super::grid::Grid;
 use super::headings::{self, Role};
 use super::job_columns::{JobColumns, groupings};
@@ -8,12 +9,6 @@ use super::numbering::is_running_number;
 use crate::format::options::{ReadOptions, Rows};
 use crate::format::text::quoted;
 use crate::{Instance, Result};
-use std::collections::HashSet;
-
-/// Fewer rows than this count up, or add up, by chance too often.
-const TELLING_ROWS: usize = 4;
-/// A column whose least value is this many times the others' usual one is pointed out.
-const OUT_OF_SCALE: f64 = 3.0;
 
 /// The hours of a shift would pass for processing times.
 fn refuse_shifts(grid: &Grid<'_>) -> Result<()> {
@@ -34,53 +29,6 @@ fn refuse_shifts(grid: &Grid<'_>) -> Result<()> {
         )),
         None => Ok(()),
     }
-}
-
-fn is_distinct(grid: &Grid<'_>, column: usize) -> bool {
-    grid.column(column).collect::<HashSet<_>>().len() == grid.height
-}
-
-/// Why a column holds no times, or `None` if it does. `times` are the columns of times before it.
-fn why_not_times(grid: &Grid<'_>, column: usize, times: &[usize]) -> Option<&'static str> {
-    let is_numbered = |column: usize| {
-        grid.headings.get(column).and_then(|heading| headings::stem(heading)).is_some()
-    };
-    match grid.role(column) {
-        _ if grid.kinds(column).all(|cell| cell == Cell::Blank) => return Some("empty"),
-        _ if !grid.is_numeric(column) => return Some("text"),
-        Role::Name | Role::Step => return Some("names or ids"),
-        Role::Total => return Some("a total"),
-        Role::Detail | Role::Due | Role::Release | Role::Weight => {
-            return Some("not a time, by its heading");
-        }
-        _ if is_numbered(column) => return None,
-        _ => {}
-    }
-    let values = grid.values(column)?;
-    // Beside M1, M2 and M3, a first column that is not like them needs less to be taken for ids.
-    let stands_apart = times.is_empty()
-        && column + 2 < grid.width
-        && is_numbered(column + 1)
-        && is_numbered(column + 2);
-    let rises =
-        values.is_sorted_by(|a, b| a < b) && values.iter().all(|value| value.fract() == 0.0);
-    let telling = if times.is_empty() { TELLING_ROWS } else { TELLING_ROWS + 1 };
-    if grid.width > 2
-        && ((is_running_number(&values) && grid.height >= telling)
-            || (stands_apart && rises && grid.height > 2))
-    {
-        return Some("a running number");
-    }
-    let sum =
-        |row: usize| times.iter().filter_map(|&column| grid.kind(row, column).value()).sum::<f64>();
-    let adds_up = times.len() > 1
-        && values.iter().any(|&value| value > 0.0)
-        && values.iter().enumerate().all(|(row, &value)| agree(value, sum(row)));
-    (adds_up && grid.height + 1 >= TELLING_ROWS).then_some("the sum of the times")
-}
-
-fn agree(a: f64, b: f64) -> bool {
-    (a - b).abs() <= 1e-9 * a.abs()
 }
 
 /// Takes out rows of totals, which would hide what the columns are.
@@ -113,8 +61,8 @@ fn remove_totals(grid: &mut Grid<'_>) {
             || ["total", "subtotal"].contains(&name.to_lowercase().as_str())
         {
             grid.notes.push(format!(
-                "line {}: {} sums up other rows, and is left out",
-                grid.row(row, 0).line,
+                "{}: {} sums up other rows, and is left out",
+                grid.row(row, 0).place(),
                 quoted(name)
             ));
             grid.remove(row);
@@ -134,11 +82,18 @@ fn names_among(grid: &Grid<'_>, candidates: impl Iterator<Item = usize>) -> Opti
     };
     let is_headed = |column: usize| {
         grid.role(column) == Role::Name
-            && !grid.headings[column].is_empty()
-            && !grid.headings[column].starts_with("Unnamed")
+            && grid
+                .headings
+                .get(column)
+                .is_some_and(|heading| !heading.is_empty() && !heading.starts_with("Unnamed"))
     };
     candidates.filter(is_name).min_by_key(|&column| {
-        (!is_distinct(grid, column), !is_headed(column), grid.is_numeric(column))
+        (
+            column > 0 && grid.has_index(),
+            !is_distinct(grid, column),
+            !is_headed(column),
+            grid.is_numeric(column),
+        )
     })
 }
 
@@ -178,7 +133,7 @@ fn turned<'a>(mut grid: Grid<'a>) -> Grid<'a> {
     let names = others.iter().copied().find(|&column| is_distinct(&grid, column));
     let left_out: Vec<usize> = others.into_iter().filter(|&column| Some(column) != names).collect();
     if !left_out.is_empty() {
-        grid.reading.push(format!("left out: {} (text)", grid.labels(left_out)));
+        grid.decisions.push(format!("left out: {} (text)", grid.labels(left_out)));
     }
     grid.turn(names, kept)
 }
@@ -193,6 +148,12 @@ pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Instance> {
         if told == Some(Rows::Machines) { "machine" } else { "job" }
     ));
     if told == Some(Rows::Machines) {
+        // A frame's rows are jobs, unless its labels say otherwise.
+        if options.rows.is_none() && grid.text.frame.is_some() {
+            grid.notes.push(
+                "by their labels, the rows are taken as machines (change with --rows jobs)".into(),
+            );
+        }
         grid = turned(grid);
     }
     remove_totals(&mut grid);
@@ -210,6 +171,29 @@ pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Instance> {
             Some(reason) => others.push((column, reason)),
             None => times.push(column),
         }
+    }
+    // Times that are spelt in an unknown way would be lost with their machine.
+    let is_misspelt = |cell: &str| {
+        cell.starts_with(|c: char| c.is_ascii_digit()) && cell.contains(char::is_alphabetic)
+    };
+    let misspelt: Vec<usize> = others
+        .iter()
+        .filter(|&&(column, reason)| {
+            reason == "text"
+                && column > 0
+                && matches!(grid.role(column), Role::Unknown | Role::Duration)
+                && !grid.is_dated(column)
+                && grid.column(column).all(is_misspelt)
+        })
+        .map(|other| other.0)
+        .collect();
+    if let Some(&column) = misspelt.first().filter(|_| times.is_empty() && grid.height > 0) {
+        let cell = quoted(grid.cell(0, column));
+        return Err(grid.error(
+            0,
+            column,
+            format!("{cell} is no time that can be read; write times as 90, 1:30 or 1h 30min"),
+        ));
     }
     if times.is_empty() || grid.height == 0 {
         return Err(grid
@@ -238,14 +222,19 @@ pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Instance> {
                 "{} is not taken as a machine: it is {reason} (change with --columns)",
                 grid.label(column)
             ));
+        } else if misspelt.contains(&column) && chosen.is_empty() && Some(column) != names {
+            let (label, cell) = (grid.label(column), quoted(grid.cell(0, column)));
+            grid.notes.push(format!(
+                "{label} is not taken as a machine: {cell} is no time that can be read"
+            ));
         } else if Some(column) != names {
-            grid.reading.push(format!("left out: {} ({reason})", grid.label(column)));
+            grid.decisions.push(format!("left out: {} ({reason})", grid.label(column)));
         }
     }
     if chosen.is_empty() {
-        note_odd_column(&mut grid, &times);
+        note_doubts(&mut grid, &times);
     }
-    if told.is_none() {
+    if told.is_none() && grid.text.frame.is_none() {
         grid.notes.push(format!(
             "each row is taken as a job: {} jobs on {} machines (change with --rows machines)",
             grid.height,
@@ -253,8 +242,10 @@ pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Instance> {
         ));
     }
     let (shop, calendar) = dates.shop(&mut grid, options, &times, &rows, |times| times)?;
-    let item_names =
-        names.iter().flat_map(|&column| grid.column(column)).map(String::from).collect();
+    let item_names = names.map_or_else(
+        || grid.row_labels(),
+        |column| grid.column(column).map(String::from).collect(),
+    );
     let place_names = times
         .iter()
         .filter_map(|&column| grid.headings.get(column))
@@ -262,25 +253,4 @@ pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Instance> {
         .cloned()
         .collect();
     Ok(Instance { item_names, place_names, calendar, groupings, ..grid.into_instance(shop) })
-}
-
-/// Points out a first or last column whose values are not like the other times.
-fn note_odd_column(grid: &mut Grid<'_>, times: &[usize]) {
-    let mean = |column: usize| {
-        grid.kinds(column).filter_map(Cell::value).sum::<f64>() / grid.height as f64
-    };
-    let is_odd = |&column: &usize| {
-        let others = || times.iter().filter(|&&other| other != column);
-        mean(column)
-            > OUT_OF_SCALE * others().map(|&other| mean(other)).sum::<f64>()
-                / others().count() as f64
-    };
-    let odd: Vec<usize> = if times.len() > 2 {
-        [times[0], times[times.len() - 1]].into_iter().filter(is_odd).collect()
-    } else {
-        Vec::new()
-    };
-    for column in odd {
-        grid.notes.push(format!("{} is taken as a machine, although its values are far larger than the others (change with --drop, or --due)", grid.label(column)));
-    }
 }

@@ -3,6 +3,7 @@
 use super::cell::Cell;
 use super::headings::{self, Role};
 use super::numbering::counts_up;
+use crate::format::frame::Frame;
 use crate::format::text::{Row, Text, quoted};
 use crate::{Result, limits};
 use std::borrow::Cow;
@@ -159,6 +160,9 @@ impl<'a> Lines<'a> {
     /// `header` overrides what is detected. A `square` table's shape gives away a header of numbers.
     pub fn of(text: &'a Text, header: Option<bool>, square: bool) -> Result<Self> {
         let (mut all, spaced) = (split(text)?, text.dialect.separator == b' ');
+        if let Some(frame) = &text.frame {
+            return Self::of_frame(text, frame, all);
+        }
         if let Some(start) = triangle_start(&all) {
             let data = all.split_off(start);
             let mut table = Self { width: data.len(), data, ..Self::default() };
@@ -238,6 +242,24 @@ impl<'a> Lines<'a> {
             ));
         }
         Ok(table)
+    }
+
+    /// A frame says which line is its header, and has neither titles nor comments.
+    fn of_frame(text: &Text, frame: &Frame, mut data: Vec<Line<'a>>) -> Result<Self> {
+        let width = data.iter().map(|line| line.cells.len()).max().unwrap_or(0);
+        let has_header = data.first().is_some_and(|line| frame.label(line.row.line).is_none());
+        let mut header = has_header.then(|| data.remove(0));
+        if data.is_empty() {
+            return Err(text.error("the table has no rows"));
+        }
+        header.iter_mut().chain(&mut data).for_each(|line| line.cells.resize(width, "".into()));
+        if let Some(corner) = header.as_mut().map(|header| &mut header.cells[0])
+            && frame.has_index
+            && !matches!(Role::of(corner), Role::Name | Role::Machine | Role::From)
+        {
+            *corner = "".into();
+        }
+        Ok(Self { header, data, width, ..Self::default() })
     }
 
     /// A line that starts like a comment is data if it has the shape of the other rows, as `#7 9 3` has.
@@ -358,6 +380,12 @@ impl<'a> Lines<'a> {
                 && top.cells.len() > 2
                 && ((numbers_below && top.counts_up_from(1))
                     || top.cells[1..].iter().eq(names_below())))
+            || (square
+                && top.starts_with_text()
+                && numbers_below
+                && top.amounts() > 1
+                && top.cells.len() > 2)
+            || (has_corner && numbers_below && Role::of(&top.cells[0]) == Role::From)
             || (top.counts_up_from(0) && (is_short || (square && count == top.cells.len() + 1)));
         // Four numbers that count up are rarely times, unless the next row goes on counting.
         let goes_on = second.kinds().next().and_then(Cell::value)

@@ -2,6 +2,8 @@
 
 mod cell;
 mod dates;
+mod durations;
+mod evidence;
 mod grid;
 mod headings;
 mod job_columns;
@@ -11,15 +13,19 @@ mod names;
 mod numbering;
 mod operations;
 pub mod pairs;
+mod pivot;
+mod spans;
 mod square;
 mod units;
 
 pub use cell::Cell;
+pub use durations::Durations;
 pub use grid::Grid;
 pub use headings::{Role, words};
 pub use names::Names;
 pub use numbering::counts_up;
-pub use square::{Square, complete_distances};
+pub use square::{Gaps, Square, complete_distances};
+pub use units::Unit;
 
 use super::options::ReadOptions;
 use super::terms;
@@ -54,7 +60,11 @@ pub fn read(text: &Text, options: &ReadOptions) -> Result<Instance> {
     }
     let grid = Grid::read(text, options, family == Some(Kind::Qubo))?;
     let (likeness, long) = (pairs::likeness(&grid), operations::Columns::find(&grid));
-    let square = || Square::read(&Grid::read(text, options, true)?, options);
+    // A pivot table has names on both sides, and a blank in a bare matrix is more likely a slip.
+    let is_named = !grid.headings.is_empty()
+        && (!grid.is_numeric(0) || grid.has_index() || grid.role(0) == Role::From);
+    let gaps = if family == Some(Kind::Qubo) && is_named { Gaps::Zero } else { Gaps::Refused };
+    let square = || Square::read(&Grid::read(text, options, true)?, options, gaps);
     match (family, long) {
         (Some(Kind::Qap), _) if options.kind.is_some() => two_matrices(grid),
         (Some(Kind::Qubo), _) if likeness == Likeness::Certain || options.columns.len() > 1 => {

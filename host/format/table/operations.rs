@@ -131,7 +131,7 @@ pub fn read(mut grid: Grid<'_>, columns: Columns, options: &ReadOptions) -> Resu
         })
         .collect();
     if !left_out.is_empty() {
-        grid.reading.push(format!("left out: {}", grid.labels(left_out.clone())));
+        grid.decisions.push(format!("left out: {}", grid.labels(left_out.clone())));
     }
     for column in (0..grid.width).filter(|&column| dates.holds(column)) {
         if let Some(&row) = routes.iter().find_map(|route| {

@@ -6,6 +6,7 @@ use super::headings::{self, Role};
 use super::lines::heads_pairs;
 use super::names::Names;
 use super::numbering::is_running_number;
+use crate::format::dialect::{FAILED_FORMULA, is_error_value};
 use crate::format::options::ReadOptions;
 use crate::format::terms;
 use crate::{Instance, Kind, Result, Sense, Term};
@@ -40,6 +41,12 @@ pub struct Pairs {
 /// The columns of the two ends, if the header names them.
 pub fn headed_ends(grid: &Grid<'_>) -> Option<[usize; 2]> {
     let ends = heads_pairs(&grid.headings.iter().map(Cow::from).collect::<Vec<_>>())?;
+    // The rows of a matrix may be named `u` and `v`, like its columns.
+    if ends.iter().all(|&end| {
+        end > 0 && grid.column(0).take(grid.width).any(|name| name == grid.headings[end])
+    }) {
+        return None;
+    }
     // `Start` and `End` also head times in a table of jobs, and `V1` and `V2` the columns of a matrix.
     let others = (0..grid.width).filter(|&column| {
         !ends.contains(&column) && grid.role(column) != Role::Name && grid.is_numeric(column)
@@ -75,6 +82,30 @@ pub enum Likeness {
     Certain,
 }
 
+/// A graph's vertices recur. Here each row has a first name of its own, which no row has as its second.
+fn is_unconnected(grid: &Grid<'_>, [from, to]: [usize; 2]) -> bool {
+    let firsts: HashSet<&str> = grid.column(from).collect();
+    grid.height > 1
+        && firsts.len() == grid.height
+        && !grid.column(to).any(|name| firsts.contains(name))
+}
+
+/// Two columns of text that are a name and something about it, such as a job and its duration in words.
+fn is_list_of_things(grid: &Grid<'_>, ends @ [from, to]: [usize; 2]) -> bool {
+    let counts = |column: usize| {
+        2 * grid
+            .column(column)
+            .filter(|cell| cell.starts_with(|c: char| c.is_ascii_digit()))
+            .count()
+            > grid.height
+    };
+    let first = grid.headings.get(from).map_or(grid.cell(0, from), String::as_str);
+    let is_headed = first.len() > 2 && Role::of(first) == Role::Name;
+    let has_more_text =
+        grid.width > to + 1 && !grid.is_numeric(to + 1) && !grid.cell(0, to + 1).starts_with('{');
+    is_unconnected(grid, ends) && (is_headed || has_more_text || (counts(to) && !counts(from)))
+}
+
 pub fn likeness(grid: &Grid<'_>) -> Likeness {
     let ends @ [from, to] = likely_ends(grid);
     if headed_ends(grid).is_some() {
@@ -84,7 +115,7 @@ pub fn likeness(grid: &Grid<'_>) -> Likeness {
         return Likeness::No;
     }
     if ends.iter().all(|&end| !grid.is_numeric(end)) {
-        return Likeness::Certain;
+        return if is_list_of_things(grid, ends) { Likeness::No } else { Likeness::Certain };
     }
     let indices = |end: usize| {
         grid.values(end)
@@ -156,7 +187,7 @@ impl Pairs {
             && grid.cell(last, ends[1]).is_empty()
             && Role::of(grid.cell(last, 0)) == Role::Total
         {
-            grid.reading.push(format!("line {}: a total, and left out", grid.row(last, 0).line));
+            grid.reading.push(format!("{}: a total, and left out", grid.row(last, 0).place()));
             grid.remove(last);
         }
         let rest: Vec<usize> = (0..grid.width)
@@ -209,6 +240,11 @@ impl Pairs {
         for row in 0..grid.height {
             if ends.iter().any(|&end| grid.cell(row, end).is_empty()) {
                 return Err(grid.error(row, 0, "expected two vertices, as on the other lines"));
+            }
+            if let Some(cell) =
+                ends.iter().map(|&end| grid.cell(row, end)).find(|cell| is_error_value(cell))
+            {
+                return Err(grid.error(row, 0, format!("`{cell}` {FAILED_FORMULA}")));
             }
             let weight = value.map_or(Ok(1.0), |column| {
                 if has_attributes {
@@ -304,6 +340,14 @@ pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Instance> {
         let (reason, taken, other) =
             if has_diagonal { ("some", "a QUBO", "maxcut") } else { ("no", "Max-Cut", "qubo") };
         grid.notes.push(format!("{reason} rows pair a variable with itself, so this is taken as {taken} (change with --problem {other}, ising or flowshop)"));
+    }
+    if options.kind.is_none()
+        && !says_graph
+        && headed_ends(&grid).is_none()
+        && is_unconnected(&grid, likely_ends(&grid))
+        && names_vertices
+    {
+        grid.notes.push("no name stands in both columns, so this may be no graph (--problem maxcut says that it is)".into());
     }
     let qubo = terms::build(kind, names.len(), terms, &mut grid.notes);
     Ok(Instance {

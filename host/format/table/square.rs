@@ -4,9 +4,10 @@ use super::cell::Cell;
 use super::grid::Grid;
 use super::headings::Role;
 use super::numbering::is_running_number;
-use crate::Result;
+use super::pivot::{Body, Pivot};
 use crate::format::options::ReadOptions;
 use crate::format::text::{Text, quoted};
+use crate::{Result, Term, limits};
 use std::collections::{HashMap, HashSet};
 
 /// Which half of a matrix was given.
@@ -14,6 +15,17 @@ use std::collections::{HashMap, HashSet};
 pub enum Half {
     Upper,
     Lower,
+}
+
+/// What a blank cell, or a missing row or column, stands for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Gaps {
+    /// Nothing, since the table may not be a matrix at all.
+    Refused,
+    /// As in a from-to chart.
+    Zero,
+    /// The distance in the other direction.
+    Mirrored,
 }
 
 #[derive(Default)]
@@ -64,6 +76,9 @@ impl Square {
 
     /// Nothing but n rows of n numbers, which needs no cells to be kept.
     pub fn plain(text: &Text) -> Option<Self> {
+        if text.frame.as_ref().is_some_and(|frame| frame.has_header || frame.has_index) {
+            return None;
+        }
         let size = text.rows().next()?.tokens().count();
         let mut values = Vec::new();
         let has_gap = |line: &str| {
@@ -115,22 +130,43 @@ impl Square {
         Ok(Some(Self { size, values, notes: vec![note], ..Self::default() }))
     }
 
-    pub fn read(grid: &Grid<'_>, options: &ReadOptions) -> Result<Self> {
-        Self::read_with(grid, options, false)
+    /// From entries that add up. Where gaps are mirrored, each pair must stand in one direction at least.
+    pub fn of_entries(
+        text: &Text,
+        names: Vec<String>,
+        entries: &[Term],
+        gaps: Gaps,
+    ) -> Result<Self> {
+        let size = names.len();
+        limits::fit_in_memory(9 * size * size, 1, "the matrix")
+            .map_err(|error| text.error(error))?;
+        let (mut values, mut is_given) = (vec![0.0; size * size], vec![false; size * size]);
+        for &(i, j, value) in entries {
+            let at = i as usize * size + j as usize;
+            (values[at], is_given[at]) = (values[at] + value, true);
+        }
+        for at in (0..size * size).filter(|&at| gaps == Gaps::Mirrored && !is_given[at]) {
+            let (i, j) = (at / size, at % size);
+            if i != j && !is_given[j * size + i] {
+                let (one, other) = (quoted(&names[i]), quoted(&names[j]));
+                return Err(
+                    text.error_at_end(format!("the distance between {one} and {other} is missing"))
+                );
+            }
+            values[at] = values[j * size + i];
+        }
+        Ok(Self { size, values, names, ..Self::default() })
     }
 
-    /// In a from-to chart, `blanks_are_zero`.
-    pub fn read_with(
-        grid: &Grid<'_>,
-        options: &ReadOptions,
-        blanks_are_zero: bool,
-    ) -> Result<Self> {
+    pub fn read(grid: &Grid<'_>, options: &ReadOptions, gaps: Gaps) -> Result<Self> {
         let (text, dropped) = (grid.text, grid.all_named(&options.drop)?);
         let is_text = |column: usize| {
             !grid.is_numeric(column) && grid.kinds(column).any(|cell| cell == Cell::Text)
         };
         let is_total = |name: &str| {
+            // pandas calls its margins `All`.
             ["total", "totals", "sum", "grand total"].contains(&name.to_lowercase().as_str())
+                || (name == "All" && grid.headings.last().is_some_and(|last| last == name))
         };
         let mut columns: Vec<usize> = (0..grid.width)
             .filter(|&column| {
@@ -140,6 +176,14 @@ impl Square {
             })
             .collect();
         let mut names = (0..grid.width).find(|&column| is_text(column));
+        // Among headings that are numbers, a word can only be the corner.
+        let has_corner = matches!(&grid.headings[..], [corner, first, ..] if corner.parse::<f64>().is_err() && first.parse::<f64>().is_ok());
+        if names.is_none()
+            && columns.first() == Some(&0)
+            && (grid.role(0) == Role::From || grid.has_index() || has_corner)
+        {
+            names = Some(columns.remove(0));
+        }
         let rows: Vec<usize> = (0..grid.height)
             .filter(|&row| names.is_none_or(|names| !is_total(grid.cell(row, names))))
             .collect();
@@ -151,11 +195,31 @@ impl Square {
                 grid.height > 2
                     && grid.values(column).is_some_and(|values| is_running_number(&values))
             } else {
-                columns.len() == rows.len() + 1 || grid.role(column) == Role::Name
+                // Beside names, a first column too many is no part of the matrix, unless it is a pivot table's.
+                let is_detail = || {
+                    grid.role(0) != Role::From
+                        && grid.kinds(column).all(|cell| cell.is_amount())
+                        && names.is_some_and(|names| {
+                            !grid.column(names).any(|name| name == grid.headings[column])
+                        })
+                };
+                (columns.len() == rows.len() + 1 && (names.is_none() || is_detail()))
+                    || grid.role(column) == Role::Name
             }
         };
         if columns.len() > rows.len() && numbers_rows(columns[0]) {
             names = names.or(Some(columns.remove(0)));
+        }
+        if let Some(names) = names.filter(|_| gaps != Gaps::Refused)
+            && let Some(pivot) = Pivot::read(grid, Body { rows: &rows, columns: &columns, names })?
+        {
+            let (reading, notes) =
+                (grid.reading.clone(), [&grid.notes[..], &[pivot.note]].concat());
+            return Ok(Self {
+                reading,
+                notes,
+                ..Self::of_entries(text, pivot.names, &pivot.entries, gaps)?
+            });
         }
         if columns.len() != rows.len() || grid.size.is_some_and(|size| size != rows.len()) {
             let stated =
@@ -223,8 +287,15 @@ impl Square {
                 0,
                 "the rows and the columns have different names, in different orders",
             ));
+        } else if let Some(at) = order
+            .iter()
+            .position(Option::is_none)
+            .filter(|_| !numbered && gaps != Gaps::Refused && order.iter().any(Option::is_some))
+        {
+            let (row, column) = (quoted(&square.names[at]), quoted(&headings[at]));
+            square.notes.push(format!("{}: the row {row} and the column {column} are taken as one, since they stand at the same place", text.name));
         }
-        square.fill(grid, &rows, &columns, blanks_are_zero)?;
+        square.fill(grid, &rows, &columns, gaps == Gaps::Zero)?;
         Ok(square)
     }
 

@@ -2,9 +2,11 @@
 
 use crate::Error;
 use crate::format::dialect::Dialect;
+use crate::format::frame::Frame;
 use crate::format::unpack;
 use std::fmt::Display;
 use std::path::Path;
+use std::sync::Arc;
 
 /// A decoded file.
 pub struct Text {
@@ -15,6 +17,8 @@ pub struct Text {
     pub guessed_encoding: Option<&'static str>,
     /// True for a NumPy or JSON array, whose first row is never a line of counts.
     pub is_array: bool,
+    /// The table in memory that it came from. Its lines need no guessing.
+    pub frame: Option<Arc<Frame>>,
     /// Which sheet was read, where there was a choice.
     pub(super) sheet_note: Option<String>,
     /// Runs of tabs line up the columns, and stand for no empty cells.

@@ -3,9 +3,11 @@
 use super::file::Text;
 use super::row::{MOST_CELLS, Row};
 use crate::format::dialect::{Dialect, may_be_thousands};
+use crate::format::frame::Frame;
 use crate::format::{arrays, decode, unpack, workbook};
 use crate::{Error, Result, limits};
 use std::path::Path;
+use std::sync::Arc;
 
 /// The numbers of a line, with room for their list to grow.
 const MEMORY_PER_LINE_BYTE: usize = 24;
@@ -47,6 +49,11 @@ impl Text {
         Ok(Self { is_array: true, ..converted(array.map_err(at_file)?)? })
     }
 
+    pub fn of_frame(frame: &Arc<Frame>) -> Result<Self> {
+        let text = Self::in_dialect(frame.name.clone(), frame.csv.clone(), Some(Dialect::COMMAS))?;
+        Ok(Self { is_array: true, frame: Some(Arc::clone(frame)), ..text })
+    }
+
     /// Without a dialect, the first lines decide.
     pub fn in_dialect(name: String, mut content: String, given: Option<Dialect>) -> Result<Self> {
         if !content.is_ascii() {
@@ -61,6 +68,7 @@ impl Text {
             dialect,
             guessed_encoding: None,
             is_array: false,
+            frame: None,
             sheet_note: None,
             aligns_with_tabs: false,
             has_quotes,

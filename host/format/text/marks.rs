@@ -1,4 +1,4 @@
-//! Telling a comment from a row whose name starts like one.
+//! Telling a comment or a quotation from a name that starts like one.
 
 pub(super) fn is_marked(line: &str) -> bool {
     ["#", "%", "//"].iter().any(|mark| line.starts_with(mark))
@@ -13,4 +13,9 @@ pub(super) fn is_comment(line: &str) -> bool {
         && (cells().next().is_some_and(|last| last.trim().parse::<f64>().is_ok())
             || (amounts() > 1 && 2 * amounts() + 2 >= cells().count()));
     is_marked(line) && !named_row
+}
+
+/// Between tabs, a quotation mark on its own is a name, as that of a key is.
+pub(super) fn names_a_quote(line: &str) -> bool {
+    line.contains('\t') && line.split('\t').any(|cell| cell == "\"")
 }

@@ -1,7 +1,7 @@
 //! Cutting a line into cells and numbers, with errors that name its place.
 
 use super::file::{Text, quoted};
-use super::marks::{is_comment, is_marked};
+use super::marks::{is_comment, is_marked, names_a_quote};
 use crate::format::dialect::Dialect;
 use crate::{Error, Result};
 use std::borrow::Cow;
@@ -65,7 +65,7 @@ impl<'a> Row<'a> {
                 .chain([&self.text[at + 1..]])
                 .map(Cow::from)
                 .collect()
-        } else if self.text.contains('"') {
+        } else if self.text.contains('"') && !names_a_quote(self.text) {
             let mut reader = csv::ReaderBuilder::new();
             let mut reader =
                 reader.has_headers(false).delimiter(separator).from_reader(self.text.as_bytes());
@@ -133,8 +133,17 @@ impl<'a> Row<'a> {
         self.tokens().map(|token| self.number(token)).collect()
     }
 
+    /// For messages: its line, or its label in a frame.
+    pub fn place(self) -> String {
+        match self.file.frame.as_ref().map(|frame| frame.label(self.line)) {
+            None => format!("line {}", self.line),
+            Some(Some(label)) => format!("row {}", quoted(label)),
+            Some(None) => "the header".into(),
+        }
+    }
+
     #[cold]
     pub fn error(self, cause: impl Display) -> Error {
-        self.file.error(format!("line {}: {cause}", self.line))
+        self.file.error(format!("{}: {cause}", self.place()))
     }
 }

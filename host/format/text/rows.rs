@@ -1,7 +1,7 @@
 //! Cutting a text into lines, and telling data from comments.
 
 use super::file::Text;
-use super::marks::is_comment;
+use super::marks::{is_comment, names_a_quote};
 use super::row::Row;
 use crate::Error;
 use std::fmt::Display;
@@ -84,7 +84,7 @@ impl<'a> Iterator for Rows<'a> {
             let is_plain = trimmed.starts_with(|c: char| c.is_ascii_digit());
             let is_comment = !is_plain && is_comment(trimmed);
             if (is_comment && !self.with_comments)
-                || (!is_plain && trimmed.bytes().all(|byte| b" \t,;\"".contains(&byte)))
+                || (!is_plain && is_empty(trimmed, file.dialect.separator))
             {
                 continue;
             }
@@ -122,6 +122,15 @@ impl<'a> Iterator for Rows<'a> {
 
 fn opens_quote(line: &str) -> bool {
     line.matches('"').count() % 2 == 1
+        && !names_a_quote(line)
         && (line.starts_with('"')
             || [",\"", ";\"", "\t\""].iter().any(|start| line.contains(start)))
+}
+
+/// A spreadsheet saves an empty row as its separators. Once those are known, other marks are names.
+fn is_empty(line: &str, separator: u8) -> bool {
+    match separator {
+        b' ' => line.bytes().all(|byte| b" \t,;\"".contains(&byte)),
+        _ => line.split(char::from(separator)).all(|cell| ["", "\"\""].contains(&cell.trim())),
+    }
 }

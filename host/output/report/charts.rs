@@ -1,6 +1,5 @@
-//! Axes, a step chart and a bar chart, as SVG.
+//! Axes and a bar chart, as SVG.
 
-use crate::Outcome;
 use maud::{Markup, html};
 
 pub const WIDTH: f64 = 960.0;
@@ -43,7 +42,7 @@ impl Axis {
     }
 
     /// Round values, with their pixels and labels.
-    fn ticks(self) -> impl Iterator<Item = (String, String)> {
+    pub fn ticks(self) -> impl Iterator<Item = (String, String)> {
         let rough = (self.high - self.low) / 7.0;
         let power = 10f64.powf(rough.log10().floor());
         let step =
@@ -66,29 +65,6 @@ impl Axis {
             text x=(px(self.pixels.1)) y=(bottom + 34.0) text-anchor="end" { (title) }
         }
     }
-}
-
-pub fn history(outcome: &Outcome) -> Markup {
-    let values = || outcome.history.iter().map(|best| best.objective.as_f64());
-    let (low, high) = (values().fold(f64::MAX, f64::min), values().fold(f64::MIN, f64::max));
-    let (x, y) = (
-        Axis::new(0.0, outcome.seconds, (100.0, WIDTH - 20.0)),
-        Axis::new(low, high, (230.0, 15.0)),
-    );
-    let steps = outcome.history.iter().enumerate().map(|(index, best)| {
-        let (x, y) = (px(x.at(best.seconds)), px(y.at(best.objective.as_f64())));
-        if index == 0 { format!("M{x} {y}") } else { format!("H{x}V{y}") }
-    });
-    let content = html! {
-        (x.along_the_bottom(10.0, 240.0, "seconds"))
-        @for (y, label) in y.ticks() {
-            line.grid x1="100" x2=(WIDTH - 20.0) y1=(y) y2=(y) {}
-            text x="92" y=(y) dy="4" text-anchor="end" { (label) }
-        }
-        path.line d={ (steps.collect::<String>()) "H" (WIDTH - 20.0) } {}
-        circle.mark cx=(px(x.at(outcome.seconds_to_best))) cy=(px(y.at(outcome.objective.as_f64()))) r="4" { title { (outcome.objective) } }
-    };
-    svg(280.0, "The best objective over time", content)
 }
 
 pub fn bars(title: &str, bars: &[(String, f64)]) -> Markup {

@@ -13,7 +13,7 @@ const MOST_CELLS: usize = 120;
 /// The locations where they lie, with the heaviest flows between them.
 pub fn plan(instance: &Instance, qap: &Qap, solution: &[i32]) -> Markup {
     const MARGIN: f64 = 70.0;
-    const TALLEST: f64 = 640.0;
+    const TALLEST: f64 = 480.0;
     let (points, n) = (&instance.coordinates, qap.facilities);
     let [(left, right), (bottom, top)] = [0, 1].map(|axis| {
         points.iter().fold((f64::MAX, f64::MIN), |(low, high), point| {
@@ -52,10 +52,13 @@ pub fn plan(instance: &Instance, qap: &Qap, solution: &[i32]) -> Markup {
             @if let Some(facility) = facility.filter(|_| n <= MOST_LABELS) {
                 text.name x=(px(x)) y=(px(y - 12.0)) text-anchor="middle" { (clipped(&instance.item_name(facility), 18)) }
             }
+            @if points.len() <= MOST_LABELS {
+                text.place x=(px(x)) y=(px(y + 21.0)) text-anchor="middle" { (clipped(&instance.place_name(location), 18)) }
+            }
         }
     };
     html! {
-        p { "Each facility stands at its location. The lines are the " (flows.len()) " heaviest flows, and a wider line is a heavier flow." }
+        p { "Each facility stands above the name of its location. The lines are the " (flows.len()) " heaviest flows, and a wider line is a heavier flow." }
         (svg(((top - bottom) * scale + MARGIN).ceil(), "The layout, with its heaviest flows", content))
     }
 }

@@ -1,16 +1,21 @@
 //! Self-contained pages, with no script. `maud` escapes every name that goes into them.
 
 mod charts;
+mod cut;
+mod history;
 mod layout;
 mod pictures;
+mod usage;
 
 use super::{Table, facts, solution_table};
 use crate::format::solution;
-use crate::{Instance, Outcome, Problem};
+use crate::{Instance, Kind, Outcome, Problem};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 /// A browser handles this many rows or shapes with ease.
 const MOST_ELEMENTS: usize = 20_000;
+/// A table this short is taken in at a glance.
+const FEW_ROWS: usize = 60;
 
 fn page(title: &str, body: Markup) -> String {
     let page = html! {
@@ -51,6 +56,30 @@ impl Instance {
     }
 }
 
+/// The answer in a sentence or two.
+fn verdict(instance: &Instance, outcome: &Outcome) -> String {
+    let measure = match &instance.problem {
+        Problem::FlowShop(shop) => shop.objective.to_string(),
+        other if other.kind() == Kind::MaxCut => "cut's weight".into(),
+        _ => "objective".into(),
+    };
+    let proof = if outcome.optimal { "proved" } else { "not proved" };
+    let answer = match (outcome.feasible, outcome.proved_infeasible) {
+        (true, _) => format!("The {measure} is {}, which is {proof} optimal.", outcome.objective),
+        (false, is_proved) => format!(
+            "{} This one breaks {} of them.",
+            if is_proved {
+                "No solution is within all constraints."
+            } else {
+                "No solution within all constraints was found."
+            },
+            outcome.violated.len()
+        ),
+    };
+    let has_notes = !instance.assumptions.is_empty() || !outcome.notes.is_empty();
+    answer + if has_notes { " See the notes below." } else { "" }
+}
+
 fn of_run(instance: &Instance, outcome: &Outcome) -> String {
     let (header, rows) = solution_table::table(instance, &outcome.solution);
     let picture = match &instance.problem {
@@ -59,6 +88,11 @@ fn of_run(instance: &Instance, outcome: &Outcome) -> String {
             layout::ordered_flows(instance, qap, &outcome.solution)
         }
         Problem::Qap(qap) => layout::plan(instance, qap, &outcome.solution),
+        Problem::Qubo(qubo) if cut::is_drawable(qubo) => {
+            cut::graph(instance, qubo, &outcome.solution)
+        }
+        // The table says the same with names.
+        Problem::Qubo(_) | Problem::Constrained(_) if rows.len() <= FEW_ROWS => html! {},
         Problem::Qubo(_) | Problem::Constrained(_) => pictures::variables(&outcome.solution),
         Problem::FlowShop(shop) => pictures::gantt(instance, shop, &outcome.solution),
     };
@@ -73,27 +107,35 @@ fn of_run(instance: &Instance, outcome: &Outcome) -> String {
         })
         .collect();
     let (method_header, methods) = super::methods(outcome);
+    let notes = || instance.assumptions.iter().chain(&outcome.notes);
     let body = html! {
-        table { @for (label, fact) in facts(instance, outcome) { tr { th { (label) } td { (fact) } } } }
-        @for assumption in instance.assumptions.iter().chain(&outcome.notes) { p { "Note: " (assumption) "." } }
-        @if !instance.reading.is_empty() { details { summary { "How the input was read" } @for fact in &instance.reading { p { (fact) } } } }
-        @if !outcome.history.is_empty() {
-            h2 { "Objective over time" }
-            (charts::history(outcome))
+        p.verdict { (verdict(instance, outcome)) }
+        @if let Problem::FlowShop(_) = instance.problem {
+            @let order = outcome.solution.iter().take(MOST_ELEMENTS).map(|&job| instance.item_name(job as usize));
+            p { "The order: " (charts::clipped(&order.collect::<Vec<_>>().join(", "), 400)) }
         }
-        h2 { "Solution" }
         (picture)
-        details open[rows.len() <= 60] { summary { "As a table" } (table(&header, &rows)) }
-        @if !methods.is_empty() {
-            h2 { "Methods" }
-            (table(&method_header, &methods))
+        @if picture.0.is_empty() { (table(&header, &rows)) } @else {
+            details open[rows.len() <= FEW_ROWS] { summary { "As a table" } (table(&header, &rows)) }
         }
+        @if let Problem::Constrained(model) = &instance.problem { (usage::rows(model, outcome)) }
         @if !outcome.solutions.is_empty() {
             h2 { "The best distinct solutions" }
             (table(&["objective", "solution"], &others))
         }
+        @if notes().next().is_some() { h2 { "Notes" } @for note in notes() { p { (note) } } }
+        (history::chart(outcome))
+        h2 { "The run" }
+        table { @for (label, fact) in facts(instance, outcome) { tr { th { (label) } td { (fact) } } } }
+        @if instance.facts().next().is_some() { details { summary { "How the input was read" } @for fact in instance.facts() { p { (fact) } } } }
+        @if !methods.is_empty() {
+            h2 { "Methods" }
+            (table(&method_header, &methods))
+        }
     };
-    page(&format!("{}: {}", instance.name, outcome.objective), body)
+    let headline =
+        if outcome.feasible { outcome.objective.to_string() } else { "not feasible".into() };
+    page(&format!("{}: {headline}", instance.name), body)
 }
 
 pub fn of_tables(command: &str, tables: &[Table]) -> String {

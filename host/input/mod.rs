@@ -1,6 +1,9 @@
-//! From the command's arguments to an instance.
+//! From the options for input to an instance, for the command and for Python.
 
-use super::arguments::Input;
+mod options;
+
+pub use options::Input;
+
 use crate::error::refuse;
 use crate::{Algorithm, Instance, Kind, Qap, ReadOptions, Result, Sense, format, generate, output};
 use std::path::Path;
@@ -9,7 +12,7 @@ use std::path::Path;
 pub fn load(source: Option<&Path>, input: &Input, algorithm: Algorithm) -> Result<Instance> {
     let instance = read(source, input, algorithm)?;
     log::info!("{}", output::describe(&instance));
-    instance.reading.iter().for_each(|fact| log::info!("  {fact}"));
+    instance.facts().for_each(|fact| log::info!("  {fact}"));
     instance.assumptions.iter().for_each(|assumption| log::warn!("note: {assumption}"));
     if !instance.problem.is_exact() && !instance.problem.rounds_whole_numbers() {
         log::warn!(
@@ -49,7 +52,17 @@ pub fn read(source: Option<&Path>, input: &Input, algorithm: Algorithm) -> Resul
         no_wait: input.no_wait,
         tolerance: input.tolerance,
         hint: algorithm.family(),
+        frames: input.frames.clone(),
     };
+    // The command's parser has refused these already.
+    let clashes = [
+        (input.minimize && input.maximize, "choose --minimize or --maximize"),
+        (input.index.is_some() && input.name.is_some(), "choose --index or --name"),
+        (input.flow.is_some() != input.distance.is_some(), "--flow and --distance go together"),
+    ];
+    if let Some((_, advice)) = clashes.into_iter().find(|clash| clash.0) {
+        refuse!("{advice}");
+    }
     let is_shop = options.is_for_shop();
     let suitable = Path::new(
         match input
@@ -69,7 +82,9 @@ pub fn read(source: Option<&Path>, input: &Input, algorithm: Algorithm) -> Resul
             refuse!("only a flow shop has set-up times, blocking or no waiting")
         }
         (None, Some((flow, distance))) => crate::read_qap(flow, distance, &options)?,
-        (Some(file), None) if file.exists() || file == Path::new("-") => {
+        (Some(file), None)
+            if file.exists() || file == Path::new("-") || options.frame(file).is_some() =>
+        {
             crate::read(file, &options)?
         }
         (name, None) => match name.unwrap_or(suitable).to_str().and_then(generate::by_name) {
@@ -86,11 +101,11 @@ pub fn read(source: Option<&Path>, input: &Input, algorithm: Algorithm) -> Resul
         format::layout::read_linear(&mut instance, path, &options)?;
     }
     for fixed in &input.fix {
-        format::layout::read_places(&mut instance, fixed, Qap::fix)
+        format::layout::read_places(&mut instance, fixed, &options, Qap::fix)
             .map_err(|error| error.at("--fix"))?;
     }
     for forbidden in &input.forbid {
-        format::layout::read_places(&mut instance, forbidden, Qap::forbid)
+        format::layout::read_places(&mut instance, forbidden, &options, Qap::forbid)
             .map_err(|error| error.at("--forbid"))?;
     }
     instance.best_known.take_if(|_| input.files().next().is_some());

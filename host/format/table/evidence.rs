@@ -1,0 +1,148 @@
+//! Whether a column of a table of jobs holds processing times, by its heading and by its values.
+
+use super::cell::Cell;
+use super::grid::Grid;
+use super::headings::{self, Role};
+use super::numbering::is_running_number;
+use std::collections::HashSet;
+
+/// Fewer rows than this count up, or add up, by chance too often.
+pub const TELLING_ROWS: usize = 4;
+/// A column whose mean is this many times the others' usual one, or that small a part of it, is pointed out.
+const OUT_OF_SCALE: f64 = 3.0;
+/// Ids and dates have four digits or more, and dwarf the times by this factor.
+const LEAST_ID: f64 = 1000.0;
+const DWARFING: f64 = 10.0;
+/// They also lie within this share of each other, as times rarely do.
+const NARROW: f64 = 0.1;
+/// Categories and counts are whole numbers up to this.
+const MOST_CATEGORIES: f64 = 9.0;
+
+pub fn is_distinct(grid: &Grid<'_>, column: usize) -> bool {
+    grid.column(column).collect::<HashSet<_>>().len() == grid.height
+}
+
+/// Why a column holds no times, or `None` if it does. `times` are the columns of times before it.
+pub fn why_not_times(grid: &Grid<'_>, column: usize, times: &[usize]) -> Option<&'static str> {
+    let is_numbered = |column: usize| {
+        grid.headings.get(column).and_then(|heading| headings::stem(heading)).is_some()
+    };
+    match grid.role(column) {
+        _ if grid.kinds(column).all(|cell| cell == Cell::Blank) => return Some("empty"),
+        _ if !grid.is_numeric(column) => return Some("text"),
+        Role::Name | Role::Step => return Some("names or ids"),
+        Role::Total => return Some("a total"),
+        Role::Detail if is_finishing(grid, column) => {}
+        Role::Detail | Role::Due | Role::Release | Role::Weight => {
+            return Some("not a time, by its heading");
+        }
+        _ if is_numbered(column) => return None,
+        _ => {}
+    }
+    let values = grid.values(column)?;
+    // Beside M1, M2 and M3, a first column that is not like them needs less to be taken for ids.
+    let stands_apart = times.is_empty()
+        && column + 2 < grid.width
+        && is_numbered(column + 1)
+        && is_numbered(column + 2);
+    let rises =
+        values.is_sorted_by(|a, b| a < b) && values.iter().all(|value| value.fract() == 0.0);
+    let telling = if times.is_empty() { TELLING_ROWS } else { TELLING_ROWS + 1 };
+    if grid.width > 2
+        && ((is_running_number(&values) && grid.height >= telling)
+            || (stands_apart && rises && grid.height > 2))
+    {
+        return Some("a running number");
+    }
+    if is_numbering(grid, column, &values, times.is_empty()) {
+        return Some("an id or a date, by its values");
+    }
+    let sum =
+        |row: usize| times.iter().filter_map(|&column| grid.kind(row, column).value()).sum::<f64>();
+    let adds_up = times.len() > 1
+        && values.iter().any(|&value| value > 0.0)
+        && values.iter().enumerate().all(|(row, &value)| agree(value, sum(row)));
+    (adds_up && grid.height + 1 >= TELLING_ROWS).then_some("the sum of the times")
+}
+
+pub fn agree(a: f64, b: f64) -> bool {
+    (a - b).abs() <= 1e-9 * a.abs()
+}
+
+/// `Finish` is a stage of the work, unless a `start` stands beside it.
+fn is_finishing(grid: &Grid<'_>, column: usize) -> bool {
+    let has =
+        |heading: &String, wanted: &str| headings::words(heading).iter().any(|word| word == wanted);
+    has(&grid.headings[column], "finish")
+        && !grid.headings.iter().any(|heading| has(heading, "start"))
+        && !has(&grid.headings[column], "date")
+}
+
+fn mean(grid: &Grid<'_>, column: usize) -> f64 {
+    grid.kinds(column).filter_map(Cell::value).sum::<f64>() / grid.height as f64
+}
+
+/// Order numbers, or dates as a spreadsheet counts them. Long times are round, and these are not.
+fn is_numbering(grid: &Grid<'_>, column: usize, values: &[f64], is_first: bool) -> bool {
+    let (least, most) = values
+        .iter()
+        .fold((f64::MAX, 0.0f64), |(least, most), &value| (least.min(value), most.max(value)));
+    let is_bare = grid.unit(column).is_none()
+        && grid
+            .kinds(column)
+            .all(|cell| matches!(cell, Cell::Number(value) if value.fract() == 0.0));
+    if !is_bare
+        || grid.role(column) != Role::Unknown
+        || grid.height < 3
+        || least < LEAST_ID
+        || least == most
+        || values.iter().all(|value| value % 5.0 == 0.0)
+    {
+        return false;
+    }
+    let is_dwarfed =
+        |&other: &usize| grid.is_numeric(other) && DWARFING * mean(grid, other) < least;
+    let is_name = column == 0
+        && is_first
+        && is_distinct(grid, column)
+        && (0..grid.width).all(|other| grid.is_numeric(other));
+    (is_name || most - least <= NARROW * least) && (0..grid.width).filter(is_dwarfed).count() > 1
+}
+
+/// Points out each machine whose heading or values are not like those of times.
+pub fn note_doubts(grid: &mut Grid<'_>, times: &[usize]) {
+    let means: Vec<f64> = times.iter().map(|&column| mean(grid, column)).collect();
+    let mut sorted = means.clone();
+    sorted.sort_by(f64::total_cmp);
+    for (&column, &own) in times.iter().zip(&means) {
+        // The median of the others, which a second odd column does not move.
+        let others = (sorted.len() - 1) / 2;
+        let usual =
+            sorted[if own > sorted[others] { others } else { (others + 1).min(sorted.len() - 1) }];
+        let heading = grid.headings.get(column).map_or("", String::as_str);
+        let is_small = |cell| matches!(cell, Cell::Number(value) if value.fract() == 0.0 && value <= MOST_CATEGORIES);
+        let is_comparable = times.len() > 2
+            && headings::stem(heading).is_none()
+            && grid.role(column) != Role::Duration;
+        let doubt = match () {
+            () if grid.unit(column).is_some() => continue,
+            () if headings::hints_at_detail(heading) && grid.role(column) == Role::Unknown => {
+                "its heading suggests something else"
+            }
+            () if is_comparable && own > OUT_OF_SCALE * usual => {
+                "its values are far larger than the others"
+            }
+            () if is_comparable
+                && OUT_OF_SCALE * own < usual
+                && grid.kinds(column).all(is_small) =>
+            {
+                "its values look like categories or counts"
+            }
+            () => continue,
+        };
+        let label = grid.label(column);
+        grid.notes.push(format!(
+            "{label} is taken as a machine, although {doubt} (change with --drop, or --due)"
+        ));
+    }
+}

@@ -1,0 +1,21 @@
+import json
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture
+def command(tmp_path):
+    """Runs the command in the test's folder, and returns its JSON."""
+
+    def run(*words):
+        program = ROOT / "target" / "debug" / "warpsearch"
+        done = subprocess.run(
+            [program, *map(str, words), "--json"], cwd=tmp_path, capture_output=True, check=True
+        )
+        return json.loads(done.stdout)
+
+    return run
