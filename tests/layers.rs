@@ -71,6 +71,7 @@ fn each_layer_knows_nothing_of_those_above_it() {
         ("transport", [&problems[..], &searches, &["format"]].concat()),
         ("problem", [&searches[..], &["format"]].concat()),
         ("format", searches.to_vec()),
+        ("input", searches.to_vec()),
         ("methods", vec!["format", "solve"]),
     ];
     let imports = imports();

@@ -76,6 +76,16 @@ pub fn is_json_array(text: &str) -> bool {
         .is_some_and(|rest| rest.trim_start().starts_with(['[', '{']))
 }
 
+/// True for a list or a record with a number in it, at any depth.
+fn holds_numbers(value: &Value) -> bool {
+    let is_numeric = |inner: &Value| inner.is_number() || holds_numbers(inner);
+    match value {
+        Value::Array(list) => list.iter().any(is_numeric),
+        Value::Object(record) => record.values().any(is_numeric),
+        _ => false,
+    }
+}
+
 /// From an array of rows, of matrices, or of records as pandas writes them.
 pub fn json_to_csv(text: &str) -> Result<String> {
     /// A parsed value takes this many times the room of its text.
@@ -88,8 +98,6 @@ pub fn json_to_csv(text: &str) -> Result<String> {
         Value::String(text) => text.clone(),
         _ => value.to_string(),
     };
-    let holds_numbers =
-        |value: &Value| value.as_array().is_some_and(|list| list.iter().any(Value::is_number));
     let headings: Option<Vec<String>> =
         all.first().and_then(Value::as_object).map(|record| record.keys().cloned().collect());
     let mut rows = Vec::from_iter(headings.clone());
@@ -97,7 +105,7 @@ pub fn json_to_csv(text: &str) -> Result<String> {
         match (entry, &headings) {
             (Value::Object(record), _) if record.values().any(holds_numbers) => {
                 refuse!(
-                    "entry {number} of the array holds a list; give each of its numbers a field of its own"
+                    "entry {number} of the array holds a list or a record; give each of its numbers a field of its own"
                 )
             }
             (Value::Object(record), Some(headings))

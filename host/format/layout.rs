@@ -89,6 +89,7 @@ fn matrix(text: &Text, options: &ReadOptions, is_distance: bool) -> Result<Squar
         return from_terms(size, terms);
     }
     let mut grid = Grid::read(text, options, true)?;
+    grid.refuse_lone_header(if is_distance { "distances" } else { "flows" })?;
     let likeness = pairs::likeness(&grid);
     if likeness != Likeness::Certain && options.columns.is_empty() {
         match Square::read(&grid, options, gaps) {
@@ -149,7 +150,10 @@ fn located(text: &Text, metric: Option<Metric>) -> Result<Option<(Square, Vec<[f
     // In a matrix, `Bay X` and `Bay Y` head columns and name rows too.
     let is_no_matrix = |&(x, y): &(usize, usize)| {
         let names_row = |axis: usize| {
-            grid.column(0).any(|name| name.eq_ignore_ascii_case(&grid.headings[axis]))
+            [0, grid.width - 1]
+                .iter()
+                .flat_map(|&names| grid.column(names))
+                .any(|name| name.eq_ignore_ascii_case(&grid.headings[axis]))
         };
         metric.is_some() || !names_row(x) || !names_row(y)
     };

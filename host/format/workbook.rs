@@ -1,5 +1,6 @@
 //! A sheet of an Excel or OpenDocument workbook, as CSV whose lines are the sheet's rows.
 
+use super::table::headings::Role;
 use super::text::quoted;
 use super::{spreadsheet, unpack};
 use crate::error::refuse;
@@ -12,6 +13,10 @@ const BYTES_PER_CELL: usize = 64;
 /// Sheets shrink about twentyfold in a workbook. Far more than that is built to exhaust memory.
 const MOST_EXPANSION: u64 = 200;
 const SMALL_PART: u64 = 64 << 20;
+/// Titles and the header stand within these rows.
+const HEAD_ROWS: usize = 20;
+/// A spreadsheet counts days from 1900. A date in that year is a span of a day or more, shown as h:mm.
+const FIRST_YEAR: f64 = 366.0;
 
 pub fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0")
@@ -92,14 +97,25 @@ fn refuse_uncomputed(
     Ok(())
 }
 
-/// A name that is merged down a column holds for each of those rows. A merged number may be
-/// their total, so it is not repeated.
+/// A name, a date or a weight that is merged down a column holds for each of those rows. A merged
+/// time may be their total, so it is not repeated.
 fn repeat_downwards(cells: &mut Range<Data>, Dimensions { start, end }: Dimensions) {
     let last = cells.end().map_or(0, |last| last.0).min(end.0);
-    if let Some(name @ Data::String(_)) =
-        cells.get_value(start).filter(|_| start.1 == end.1).cloned()
-    {
-        (start.0 + 1..=last).for_each(|row| cells.set_value((row, start.1), name.clone()));
+    let first = cells.start().map_or(0, |first| first.0);
+    let heads_no_times = |row: u32| match cells.get_value((row, start.1)) {
+        Some(Data::String(heading)) => !matches!(
+            Role::of(heading),
+            Role::Unknown | Role::Duration | Role::Total | Role::Machine
+        ),
+        _ => false,
+    };
+    let holds_for_each = |value: &&Data| {
+        start.1 == end.1
+            && (matches!(value, Data::String(_))
+                || (first..start.0).take(HEAD_ROWS).any(heads_no_times))
+    };
+    if let Some(value) = cells.get_value(start).filter(holds_for_each).cloned() {
+        (start.0 + 1..=last).for_each(|row| cells.set_value((row, start.1), value.clone()));
     }
 }
 
@@ -111,7 +127,9 @@ fn cell_text(cell: &Data) -> String {
         format!("{}:{:02}:{:02}{fraction}", seconds / 3600, seconds / 60 % 60, seconds % 60)
     };
     match cell {
-        Data::DateTime(time) if time.is_duration() || time.as_f64() < 1.0 => clock(time.as_f64()),
+        Data::DateTime(time) if time.is_duration() || time.as_f64() < FIRST_YEAR => {
+            clock(time.as_f64())
+        }
         Data::DateTime(date) => {
             let (year, month, day, ..) = date.to_ymd_hms_milli();
             let seconds = ((date.as_f64().fract() * 86_400.0).round() as u32).min(86_399);

@@ -8,11 +8,15 @@ ROOT = Path(__file__).parents[2]
 
 
 @pytest.fixture
-def command(tmp_path):
+def program():
+    return ROOT / "target" / "debug" / "warpsearch"
+
+
+@pytest.fixture
+def command(program, tmp_path):
     """Runs the command in the test's folder, and returns its JSON."""
 
     def run(*words):
-        program = ROOT / "target" / "debug" / "warpsearch"
         done = subprocess.run(
             [program, *map(str, words), "--json"], cwd=tmp_path, capture_output=True, check=True
         )

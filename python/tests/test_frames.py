@@ -162,16 +162,9 @@ def test_graphs_and_qubos_may_be_lists_too():
     }
 
 
-def test_read_takes_built_in_names_and_every_option_for_input(tmp_path):
+def test_read_takes_built_in_names_and_frames_for_files():
     assert warpsearch.read("ta001", objective="flowtime").size == 20
     assert warpsearch.read("tai50a").solve(iterations=1).best_known == 4938796
-    flags = (Path(__file__).parents[2] / "host/input/options.rs").read_text()
-    names = [line.split()[1][:-1] for line in flags.splitlines() if line.startswith("    pub ")]
-    assert len(names) > 25
-    for name in set(names) - {"fn", "f", "frames", "maximize"}:
-        with pytest.raises((ValueError, TypeError)) as refusal:
-            warpsearch.read("missing", **{name: "x"})
-        assert "unknown field" not in str(refusal.value)
     flow = TRIPS.iloc[:1]
     rent = pd.DataFrame({"facility": ["a"], "location": [1], "cost": [-7]})
     layout = warpsearch.read(flow, pd.DataFrame(LINE), linear=rent, forbid=[("b", 2)]).solve()

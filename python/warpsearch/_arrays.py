@@ -1,5 +1,6 @@
 """From users' arrays and sparse matrices to what the native module takes."""
 
+import os
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ _ROUNDING = 1e-6
 
 
 def floats(values: Any, name: str) -> NDArray[np.float64]:
+    if isinstance(values, str | os.PathLike):
+        raise TypeError(f"{name} must hold real numbers; open a file with warpsearch.read")
     array = np.asarray(values.toarray() if hasattr(values, "toarray") else values)
     if array.dtype.kind not in "biufO":
         raise TypeError(f"{name} must hold real numbers, not {array.dtype}")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Unpack
 
-from . import _foreign, _input
+from . import _foreign, _frames, _input
 from ._naming import Naming
 from ._native import Problem
 from ._result import Result
@@ -37,6 +37,7 @@ def read(
     A DataFrame may stand wherever the command takes a file.
     """
     _foreign.refuse(path)
+    path, distance = _frames.in_pandas(path), _frames.in_pandas(distance)
     if (path is None) == (options.get("flow") is None):
         raise TypeError("read takes a path, a DataFrame or a name, or else flow and distance")
     if maximize is not None:

@@ -49,6 +49,11 @@ def _read(
         reading["objective"] = objective
     problem, naming, _ = _input.load(frame, {"problem": "flowshop", **reading})
     _messages.warn(notes)
+    notes += [
+        f"{name}= is taken as given, in place of any column"
+        for name, given in lists.items()
+        if given is not None
+    ]
     return problem, naming._replace(notes=notes)
 
 
@@ -99,6 +104,7 @@ def solve_flowshop(
     the next is ready, and with `no_wait` it never waits.
     """
     _foreign.refuse(times)
+    times, setups = _frames.in_pandas(times), _frames.in_pandas(setups)
     if blocking and no_wait:
         raise ValueError("choose blocking or no_wait: a job that never waits blocks no machine")
     lists = {"due": due, "weights": weights, "release": release}

@@ -2,12 +2,13 @@
 
 import csv
 import io
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _messages
 from ._naming import text
 
 
@@ -23,6 +24,22 @@ class Frame(TypedDict):
 
 def is_frame(value: Any) -> bool:
     return hasattr(value, "columns") and hasattr(value, "loc")
+
+
+def in_pandas(value: Any) -> Any:
+    """A table of Polars or Arrow, or a list of records, as a DataFrame. Anything else as it is."""
+    is_records = isinstance(value, list) and value and isinstance(value[0], Mapping)
+    is_table = hasattr(value, "schema") and hasattr(value, "columns")
+    if not is_records and not is_table:
+        return value
+    try:
+        import pandas
+    except ModuleNotFoundError:
+        _messages.warn(["without pandas, this table's headings are ignored: pip install pandas"])
+        return value
+    if is_table:
+        value = value.to_pydict() if hasattr(value, "to_pydict") else value.to_dict(as_series=False)
+    return pandas.DataFrame(value)
 
 
 def _is_counted(labels: Any) -> bool:
@@ -65,6 +82,8 @@ def _cells(column: Any, is_matrix: bool) -> list[Any]:
     if column.dtype.kind == "b" and is_matrix:
         column = column.astype("Int8")
     cells = column.tolist() if column.dtype.kind in "iuf" else list(map(text, column.tolist()))
+    if column.dtype == np.float32:
+        cells = column.to_numpy().astype(str).tolist()
     if not column.hasnans:
         return list(cells)
     return [None if blank else cell for cell, blank in zip(cells, column.isna(), strict=True)]

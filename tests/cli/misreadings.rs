@@ -126,6 +126,8 @@ fn a_pivot_table_gives_the_answer_of_its_list() {
         );
         assert!(notes(&result).contains("pivot.csv is taken as a pivot table"), "{result}");
     }
+    let desk = desk.with("slip.csv", "from,b,c,d\na,about 5,,9\nb,,2,\nc,,,4\n");
+    desk.refuses("run --flow slip.csv --distance line.csv", &["line 2", "about 5"]);
     let desk = desk.with("cut-off.csv", ",a,b,c\na,0,5,3\nb,1,0,6\n");
     desk.refuses("run --flow cut-off.csv --distance line.csv", &["square"]);
 }
@@ -164,4 +166,81 @@ fn a_qaplib_file_may_have_a_bound_of_zero_beside_its_size() {
             .json("run small.txt");
         assert_eq!((&result["problem"], &result["size"]), (&"qap".into(), &n.into()));
     }
+}
+
+#[test]
+fn a_unit_may_stand_after_a_heading_below_it_or_in_a_column() {
+    for (table, is_doubtful) in [
+        ("job,cut (min/piece),weld (h/piece)\na,90,2\n", false),
+        ("job,cut（min）,weld（h）\na,90,2\n", false),
+        ("job,cut_min,weld_h\na,90,2\n", true),
+        ("job,cut,weld\n,min,h\na,90,2\nb,0,0\n", false),
+        ("job,cut,weld\n-,(min),[h]\na,90,2\nb,0,0\n", false),
+        ("job,cut (ms),weld (s)\na,90,0.12\n", false),
+        ("job,cut,unit\na,90,min\nb,2,h\n", false),
+        ("job,cut (min),weld\na,90,120\n", true),
+        ("job,line_c,line_d\na,90,120\n", false),
+        ("job,cut (kg),weld (kg)\na,90,120\n", false),
+        ("job,cut (min),weld (h),weight (kg),length (m),rate (pcs/h)\na,90,2,7,8,9\n", true),
+    ] {
+        let (out, err) = Desk::new().with("jobs.csv", table).ends(0, "run jobs.csv");
+        assert!(out.contains("objective   210\n"), "{table}: {out}");
+        assert_eq!(err.contains("note:"), is_doubtful, "{table}: {err}");
+    }
+}
+
+#[test]
+fn a_rising_first_column_is_an_id_if_it_dwarfs_the_times_and_else_doubtful() {
+    let run = |ids: [u32; 5]| {
+        let rows: String =
+            JOBS.iter().zip(ids).map(|(job, id)| format!("{id}{}\n", &job[1..])).collect();
+        Desk::new().with("jobs.csv", format!("WO,cut,weld\n{rows}")).json("run jobs.csv")
+    };
+    for ids in [[231, 245, 260, 302, 317], [4100, 4200, 4300, 4400, 4500]] {
+        assert_eq!(run(ids)["objective"], 36);
+    }
+    assert!(notes(&run([3, 5, 8, 9, 12])).contains("rise like ids"));
+}
+
+#[test]
+fn a_long_table_may_name_each_job_in_its_first_row_alone() {
+    let table = "job,machine,time,due\n101,cut,5,20\n,weld,9,\n102,cut,8,10\n,weld,3,\n";
+    let result = Desk::new().with("jobs.csv", table).json("run jobs.csv --objective tardiness");
+    assert_eq!((&result["size"], &result["objective"]), (&2.into(), &3.into()));
+}
+
+#[test]
+fn a_merged_due_date_holds_for_each_row_and_a_merged_time_for_none() {
+    use rust_xlsxwriter::{Format, Workbook};
+    let merging = |column: u16| {
+        let mut book = Workbook::new();
+        let sheet = book.add_worksheet();
+        sheet.write_row(0, 0, ["job", "cut", "due"]).unwrap();
+        sheet.write_column(1, 0, ["a", "b"]).unwrap();
+        sheet.write_row_matrix(1, 1, [[4, 4], [4, 4]]).unwrap();
+        sheet.merge_range(1, column, 2, column, "", &Format::new()).unwrap();
+        sheet.write(1, column, 4).unwrap();
+        Desk::new().with("jobs.xlsx", book.save_to_buffer().unwrap())
+    };
+    assert_eq!(merging(2).json("run jobs.xlsx --objective tardiness")["objective"], 4);
+    merging(1).refuses("run jobs.xlsx", &["line 3", "empty"]);
+}
+
+#[test]
+fn a_header_alone_and_nested_records_are_refused_by_their_cause() {
+    Desk::new().with("jobs.csv", "job,cut,weld\n").refuses("run jobs.csv", &["line 1", "no rows"]);
+    let desk = Desk::new().with("flow.csv", "from,to,trips\n").with("line.csv", "0,1\n1,0\n");
+    desk.refuses("run --flow flow.csv --distance line.csv", &["flow.csv", "no rows"]);
+    let nested = r#"[{"job": "a", "pack": 1, "times": {"cut": 5, "weld": 3}}]"#;
+    Desk::new().with("jobs.json", nested).refuses("run jobs.json", &["entry 1", "record"]);
+}
+
+#[test]
+fn an_empty_last_heading_does_not_shift_the_others() {
+    let desk = Desk::new()
+        .with("jobs.csv", "job,cut,due,\na,5,90,rush\nb,8,70,later\n")
+        .with("line.csv", "z,y,x,\n4,1,0,x\n3,0,1,y\n0,3,4,z\n")
+        .with("flow.csv", "from,to,trips\na,b,1\nb,c,1\n");
+    assert_eq!(desk.json("run jobs.csv")["objective"], 13);
+    assert_eq!(desk.json("run --flow flow.csv --distance line.csv")["objective"], 4);
 }

@@ -2,7 +2,7 @@
 
 use super::classes::{Classes, Table, is_initial};
 use crate::format::options::ReadOptions;
-use crate::format::table::{Durations, Grid, Role, Unit};
+use crate::format::table::{Durations, Grid, Measure, Role};
 use crate::format::text::{Row, Text, quoted};
 use crate::{Instance, Result};
 
@@ -34,7 +34,7 @@ pub fn is_list(text: &Text, instance: &Instance) -> bool {
 
 /// `cut (min)` and `cut (h)` are one machine.
 fn without_unit(heading: &str) -> &str {
-    let bare = heading.rsplit_once(['(', '[']).filter(|_| Unit::of_heading(heading).is_some());
+    let bare = heading.rsplit_once(['(', '[']).filter(|_| Measure::of(heading).unit().is_some());
     bare.map_or(heading, |(name, _)| name.trim_end())
 }
 

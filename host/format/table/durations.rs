@@ -3,6 +3,7 @@
 use super::cell::Cell;
 use super::grid::Grid;
 use super::headings::words;
+use super::measures::Measure;
 use super::units::{MINUTES, SECONDS, Unit};
 use crate::Result;
 use crate::decimal::Arithmetic;
@@ -32,13 +33,15 @@ fn is_dressed(cell: Cell<'_>) -> bool {
     matches!(cell, Cell::Clock(_) | Cell::Measure(..))
 }
 
-/// Its own, or else that of its heading.
-fn unit_of(grid: &Grid<'_>, cell: Cell<'_>, column: usize) -> Option<Unit> {
-    match cell {
-        Cell::Clock(_) => Some(SECONDS),
-        Cell::Measure(_, unit) => Unit::named(unit),
-        _ => grid.unit(column),
-    }
+/// A column that gives the unit of each row.
+fn column_of_units(grid: &Grid<'_>) -> Option<usize> {
+    let is_headed = |heading: &String| {
+        words(heading).iter().any(|word| ["unit", "units", "uom", "einheit"].contains(&&**word))
+    };
+    (0..grid.headings.len()).find(|&column| {
+        is_headed(&grid.headings[column])
+            && grid.column(column).all(|cell| Unit::named(cell).is_some())
+    })
 }
 
 impl Durations {
@@ -61,8 +64,11 @@ impl Durations {
             }
             read.values.push(value);
         }
-        if read.places(grid).any(|(row, column)| is_dressed(grid.kind(row, column))) {
-            read.follow_cells(grid)?;
+        let of_rows = column_of_units(grid);
+        if of_rows.is_some()
+            || read.places(grid).any(|(row, column)| is_dressed(grid.kind(row, column)))
+        {
+            read.follow_cells(grid, of_rows)?;
         } else {
             read.follow_headings(grid, times, dates);
         }
@@ -96,7 +102,7 @@ impl Durations {
                 "the times name no unit, so they are taken as {} like the dates",
                 usual.name
             ));
-        } else if is_mixed && !lacking.is_empty() {
+        } else if lacking.iter().any(|column| is_mixed || times.contains(column)) {
             grid.notes.push(format!(
                 "no unit is given for {}, so it is taken as {}",
                 grid.labels(lacking),
@@ -110,17 +116,27 @@ impl Durations {
             for value in self.values[at..].iter_mut().step_by(self.columns.len()) {
                 *value = converted(*value, own, usual);
             }
-            grid.decisions.push(format!(
-                "{} is converted from {} to {}",
-                grid.label(column),
-                own.name,
-                usual.name
-            ));
+            let done =
+                format!("{} is converted from {} to {}", grid.label(column), own.name, usual.name);
+            let is_doubtful = [Measure::Letter(own), Measure::Letter(usual)]
+                .iter()
+                .any(|letter| self.columns.iter().any(|&column| grid.measure(column) == *letter));
+            match is_doubtful {
+                true => {
+                    grid.notes.push(done + ", since a heading's last letter is taken as its unit")
+                }
+                false => grid.decisions.push(done),
+            }
         }
     }
 
-    /// Where some cells have a unit, every amount needs one.
-    fn follow_cells(&mut self, grid: &mut Grid<'_>) -> Result<()> {
+    /// Where some cells or the rows have a unit, every amount needs one.
+    fn follow_cells(&mut self, grid: &mut Grid<'_>, of_rows: Option<usize>) -> Result<()> {
+        let unit_of = |(row, column, cell): (usize, usize, Cell<'_>)| match cell {
+            Cell::Clock(_) => Some(SECONDS),
+            Cell::Measure(_, unit) => Unit::named(unit),
+            _ => grid.unit(column).or_else(|| Unit::named(grid.cell(row, of_rows?))),
+        };
         let places: Vec<(usize, usize)> = self.places(grid).collect();
         let cells = places.iter().map(|&(row, column)| (row, column, grid.kind(row, column)));
         let amounts = cells.clone().filter(|&(.., cell)| {
@@ -134,8 +150,7 @@ impl Durations {
             grid.reading.push(format!("unit: {usual}"));
             return Ok(());
         }
-        let (known, bare): (Vec<_>, Vec<_>) =
-            amounts.partition(|&(_, column, cell)| unit_of(grid, cell, column).is_some());
+        let (known, bare): (Vec<_>, Vec<_>) = amounts.partition(|&it| unit_of(it).is_some());
         if !bare.is_empty() {
             let dressed = cells.clone().filter(|it| is_dressed(it.2));
             let odd = dressed.clone().next().filter(|_| dressed.count() <= bare.len());
@@ -144,26 +159,22 @@ impl Durations {
                 (quoted(grid.cell(row, column)), grid.labels(self.columns.iter().copied()));
             return Err(grid.error(row, column, format!("{cell} is not written in the unit of the other times; write all of {all} alike, or name a unit in each heading")));
         }
-        let units: Vec<Unit> = cells
-            .clone()
-            .map(|(_, column, cell)| unit_of(grid, cell, column).unwrap_or(SECONDS))
-            .collect();
+        let units: Vec<Unit> = cells.clone().map(|it| unit_of(it).unwrap_or(SECONDS)).collect();
         let is_clock = |cell: Cell<'_>| matches!(cell, Cell::Clock(_));
         let has_seconds = cells
             .zip(&self.values)
             .any(|((.., cell), value)| is_clock(cell) && value % MINUTES.seconds != 0.0);
         let of_clocks = if has_seconds { SECONDS } else { MINUTES };
-        let own = known.iter().filter_map(|&(_, column, cell)| {
-            if is_clock(cell) { Some(of_clocks) } else { unit_of(grid, cell, column) }
-        });
+        let own = known
+            .iter()
+            .filter_map(|&it| if is_clock(it.2) { Some(of_clocks) } else { unit_of(it) });
         let usual = finest(own).unwrap_or(of_clocks);
         match (known.iter().all(|it| is_clock(it.2)), has_seconds) {
             (true, true) => grid.reading.push("unit: seconds, from h:mm:ss".into()),
             (true, false) => grid.reading.push("unit: minutes, from h:mm".into()),
-            (false, _) => grid.decisions.push(format!(
-                "the times are written in several ways, and converted to {}",
-                usual.name
-            )),
+            (false, _) => grid
+                .decisions
+                .push(format!("each time is converted from its own unit to {}", usual.name)),
         }
         self.values
             .iter_mut()

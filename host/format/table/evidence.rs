@@ -3,6 +3,7 @@
 use super::cell::Cell;
 use super::grid::Grid;
 use super::headings::{self, Role};
+use super::measures::Measure;
 use super::numbering::is_running_number;
 use std::collections::HashSet;
 
@@ -27,6 +28,11 @@ pub fn why_not_times(grid: &Grid<'_>, column: usize, times: &[usize]) -> Option<
     let is_numbered = |column: usize| {
         grid.headings.get(column).and_then(|heading| headings::stem(heading)).is_some()
     };
+    let may_be_times = |column: usize| {
+        grid.measure(column) != Measure::Other
+            && matches!(grid.role(column), Role::Unknown | Role::Duration | Role::Machine)
+            && grid.is_numeric(column)
+    };
     match grid.role(column) {
         _ if grid.kinds(column).all(|cell| cell == Cell::Blank) => return Some("empty"),
         _ if !grid.is_numeric(column) => return Some("text"),
@@ -35,6 +41,9 @@ pub fn why_not_times(grid: &Grid<'_>, column: usize, times: &[usize]) -> Option<
         Role::Detail if is_finishing(grid, column) => {}
         Role::Detail | Role::Due | Role::Release | Role::Weight => {
             return Some("not a time, by its heading");
+        }
+        _ if grid.measure(column) == Measure::Other && (0..grid.width).any(may_be_times) => {
+            return Some("not a time, by its unit");
         }
         _ if is_numbered(column) => return None,
         _ => {}
@@ -45,16 +54,14 @@ pub fn why_not_times(grid: &Grid<'_>, column: usize, times: &[usize]) -> Option<
         && column + 2 < grid.width
         && is_numbered(column + 1)
         && is_numbered(column + 2);
-    let rises =
-        values.is_sorted_by(|a, b| a < b) && values.iter().all(|value| value.fract() == 0.0);
     let telling = if times.is_empty() { TELLING_ROWS } else { TELLING_ROWS + 1 };
     if grid.width > 2
         && ((is_running_number(&values) && grid.height >= telling)
-            || (stands_apart && rises && grid.height > 2))
+            || (stands_apart && rises(&values) && grid.height > 2))
     {
         return Some("a running number");
     }
-    if is_numbering(grid, column, &values, times.is_empty()) {
+    if is_numbering(grid, column) {
         return Some("an id or a date, by its values");
     }
     let sum =
@@ -82,8 +89,18 @@ fn mean(grid: &Grid<'_>, column: usize) -> f64 {
     grid.kinds(column).filter_map(Cell::value).sum::<f64>() / grid.height as f64
 }
 
-/// Order numbers, or dates as a spreadsheet counts them. Long times are round, and these are not.
-fn is_numbering(grid: &Grid<'_>, column: usize, values: &[f64], is_first: bool) -> bool {
+fn rises(values: &[f64]) -> bool {
+    values.is_sorted_by(|a, b| a < b) && values.iter().all(|value| value.fract() == 0.0)
+}
+
+/// A first column with a value of its own for each row, in a table that has no other names.
+fn stands_for_names(grid: &Grid<'_>, column: usize) -> bool {
+    column == 0 && is_distinct(grid, column) && (0..grid.width).all(|other| grid.is_numeric(other))
+}
+
+/// Order numbers, or dates as a spreadsheet counts them. Long times are round and in no order.
+pub fn is_numbering(grid: &Grid<'_>, column: usize) -> bool {
+    let Some(values) = grid.values(column) else { return false };
     let (least, most) = values
         .iter()
         .fold((f64::MAX, 0.0f64), |(least, most), &value| (least.min(value), most.max(value)));
@@ -91,22 +108,17 @@ fn is_numbering(grid: &Grid<'_>, column: usize, values: &[f64], is_first: bool) 
         && grid
             .kinds(column)
             .all(|cell| matches!(cell, Cell::Number(value) if value.fract() == 0.0));
-    if !is_bare
-        || grid.role(column) != Role::Unknown
-        || grid.height < 3
-        || least < LEAST_ID
-        || least == most
-        || values.iter().all(|value| value % 5.0 == 0.0)
-    {
+    if !is_bare || grid.role(column) != Role::Unknown || grid.height < 3 || least == most {
         return false;
     }
+    let is_name = stands_for_names(grid, column);
+    let is_listed =
+        is_name && rises(&values) && grid.height >= TELLING_ROWS && !grid.headings.is_empty();
+    let is_long = least >= LEAST_ID && values.iter().any(|value| value % 5.0 != 0.0);
     let is_dwarfed =
         |&other: &usize| grid.is_numeric(other) && DWARFING * mean(grid, other) < least;
-    let is_name = column == 0
-        && is_first
-        && is_distinct(grid, column)
-        && (0..grid.width).all(|other| grid.is_numeric(other));
-    (is_name || most - least <= NARROW * least) && (0..grid.width).filter(is_dwarfed).count() > 1
+    (is_listed || (is_long && (is_name || most - least <= NARROW * least)))
+        && (0..grid.width).filter(is_dwarfed).count() > 1
 }
 
 /// Points out each machine whose heading or values are not like those of times.
@@ -125,9 +137,16 @@ pub fn note_doubts(grid: &mut Grid<'_>, times: &[usize]) {
             && headings::stem(heading).is_none()
             && grid.role(column) != Role::Duration;
         let doubt = match () {
-            () if grid.unit(column).is_some() => continue,
             () if headings::hints_at_detail(heading) && grid.role(column) == Role::Unknown => {
                 "its heading suggests something else"
+            }
+            () if grid.unit(column).is_some() => continue,
+            () if is_comparable
+                && grid.height > TELLING_ROWS
+                && stands_for_names(grid, column)
+                && grid.values(column).is_some_and(|values| rises(&values)) =>
+            {
+                "its values rise like ids"
             }
             () if is_comparable && own > OUT_OF_SCALE * usual => {
                 "its values are far larger than the others"

@@ -4,6 +4,7 @@ use super::cell::Cell;
 use super::dates::Readings;
 use super::headings::Role;
 use super::lines::{Line, Lines};
+use super::measures::Measure;
 use super::units::Unit;
 use crate::format::options::ReadOptions;
 use crate::format::text::{Row, Text, quoted};
@@ -27,6 +28,8 @@ pub struct Grid<'a> {
     pub notes: Vec<String>,
     /// That of a flow shop's times, once they are read.
     pub time_unit: Option<Unit>,
+    /// One per heading.
+    measures: Vec<Measure>,
     lines: Vec<Line<'a>>,
     /// For a table that is turned: which cell of a line each row is. The columns are then the lines.
     turned: Option<Vec<usize>>,
@@ -34,7 +37,7 @@ pub struct Grid<'a> {
 
 impl<'a> Grid<'a> {
     pub fn read(text: &'a Text, options: &ReadOptions, square: bool) -> Result<Self> {
-        let Lines { header, data, width, size, mut reading, notes } =
+        let Lines { header, units, data, width, size, mut reading, notes } =
             Lines::of(text, options.header, square)?;
         let longest = data.iter().map(|line| line.cells.len()).max().unwrap_or(0);
         let mut headings: Vec<String> =
@@ -49,6 +52,18 @@ impl<'a> Grid<'a> {
             reading.extend(
                 text.frame.is_none().then(|| format!("{}: the header", header.row.place())),
             );
+            // A last column of names or remarks may have an empty heading.
+            let is_amount = |line: &Line<'_>| {
+                line.cells
+                    .get(width - 1)
+                    .is_some_and(|cell| Cell::of(cell, text.dialect).is_amount())
+            };
+            if !spaced
+                && header.row.text.ends_with(char::from(text.dialect.separator))
+                && !data.iter().any(is_amount)
+            {
+                headings.resize(width, String::new());
+            }
             // A header may lack its corner, and where white space separates it may have one too many.
             let missing = width.saturating_sub(headings.len());
             headings.splice(
@@ -56,7 +71,16 @@ impl<'a> Grid<'a> {
                 std::iter::repeat_n(String::new(), missing),
             );
         }
+        let mut with_units = headings.clone();
+        for (heading, unit) in with_units.iter_mut().zip(units.iter().flat_map(|line| &line.cells))
+        {
+            if Cell::of(unit, text.dialect) != Cell::Blank {
+                *heading += &format!(" ({})", unit.trim_matches(['(', ')', '[', ']']));
+            }
+        }
+        reading.extend(units.map(|line| format!("{}: the units", line.row.place())));
         let grid = Self {
+            measures: Measure::of_all(&with_units),
             text,
             height: data.len(),
             width,
@@ -74,6 +98,25 @@ impl<'a> Grid<'a> {
         }) {
             Some(row) => Err(grid.wrong_width(row)),
             None => Ok(grid),
+        }
+    }
+
+    /// `lack` says what is therefore missing.
+    pub fn refuse_lone_header(&self, lack: &str) -> Result<()> {
+        let is_alone = match (self.height, self.headings.is_empty()) {
+            (0, false) => self.size.is_none(),
+            (1, true) => {
+                self.width > 2
+                    && (0..self.width)
+                        .all(|column| matches!(self.kind(0, column), Cell::Text | Cell::Blank))
+            }
+            _ => false,
+        };
+        match is_alone {
+            true => Err(self.text.error_at_end(format!(
+                "this is a header with no rows below it, so there are no {lack}"
+            ))),
+            false => Ok(()),
         }
     }
 
@@ -96,7 +139,14 @@ impl<'a> Grid<'a> {
             headings.resize(self.height, "?".into());
             headings.insert(0, String::new());
         }
-        Self { height: kept.len(), width: self.lines.len(), headings, turned: Some(kept), ..self }
+        Self {
+            height: kept.len(),
+            width: self.lines.len(),
+            measures: Measure::of_all(&headings),
+            headings,
+            turned: Some(kept),
+            ..self
+        }
     }
 
     /// The line of a cell, and its position there.
@@ -172,6 +222,9 @@ impl<'a> Grid<'a> {
     pub fn label(&self, column: usize) -> String {
         match self.headings.get(column).filter(|heading| !heading.is_empty()) {
             Some(heading) => quoted(heading),
+            None if self.turned.is_some() && column == 0 && !self.headings.is_empty() => {
+                "the header".into()
+            }
             None if self.turned.is_some() => self.lines[column].row.place(),
             None => format!("column {}", column + 1),
         }
@@ -227,8 +280,22 @@ impl<'a> Grid<'a> {
         self.height -= 1;
     }
 
+    /// Gives each empty cell of a column the text above it.
+    pub fn fill_down(&mut self, column: usize) {
+        for row in 1..self.height {
+            if self.cell(row, column).is_empty() {
+                self.lines[row].cells.resize(self.width, "".into());
+                self.lines[row].cells[column] = self.cell(row - 1, column).to_owned().into();
+            }
+        }
+    }
+
+    pub fn measure(&self, column: usize) -> Measure {
+        self.measures.get(column).copied().unwrap_or(Measure::Unstated)
+    }
+
     pub fn unit(&self, column: usize) -> Option<Unit> {
-        self.headings.get(column).and_then(|heading| Unit::of_heading(heading))
+        self.measure(column).unit()
     }
 
     /// True if it holds calendar dates, but for blanks and a few slips.

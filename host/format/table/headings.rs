@@ -91,6 +91,8 @@ const LAST: [(Role, &str); 2] = [
         "type family group class category kind size count level rank colour color cost price",
     ),
 ];
+/// These mostly describe the piece, but may name what a machine does to it.
+const DIMENSIONS: &str = "length width height thickness diameter area volume temperature speed";
 
 /// In lower case and without accents. `dueDate` is two words, and so is `M1`.
 pub fn words(heading: &str) -> Vec<String> {
@@ -151,7 +153,9 @@ impl Role {
 /// True if one of its words, on its own, would head something other than a time.
 pub fn hints_at_detail(heading: &str) -> bool {
     let is_telling = |word: &String| {
-        word.len() > 2 && matches!(Role::of(word), Role::Detail | Role::Weight | Role::Release)
+        among(DIMENSIONS, word)
+            || (word.len() > 2
+                && matches!(Role::of(word), Role::Detail | Role::Weight | Role::Release))
     };
     words(heading).iter().any(is_telling)
 }

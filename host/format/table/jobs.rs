@@ -139,6 +139,7 @@ fn turned<'a>(mut grid: Grid<'a>) -> Grid<'a> {
 }
 
 pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Instance> {
+    grid.refuse_lone_header("jobs")?;
     if options.columns.is_empty() && options.drop.is_empty() {
         refuse_shifts(&grid)?;
     }
@@ -234,7 +235,12 @@ pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Instance> {
     if chosen.is_empty() {
         note_doubts(&mut grid, &times);
     }
-    if told.is_none() && grid.text.frame.is_none() {
+    let is_date = |name: &&str| matches!(Role::of(name), Role::Due | Role::Release);
+    let dated_row = names.and_then(|column| grid.column(column).find(is_date)).map(quoted);
+    if let Some(name) = dated_row.filter(|_| options.rows.is_none() && told != Some(Rows::Machines))
+    {
+        grid.notes.push(format!("the row {name} is taken as a job (change with --rows machines)"));
+    } else if told.is_none() && grid.text.frame.is_none() {
         grid.notes.push(format!(
             "each row is taken as a job: {} jobs on {} machines (change with --rows machines)",
             grid.height,

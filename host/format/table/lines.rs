@@ -3,6 +3,7 @@
 use super::cell::Cell;
 use super::headings::{self, Role};
 use super::numbering::counts_up;
+use super::units::Unit;
 use crate::format::frame::Frame;
 use crate::format::text::{Row, Text, quoted};
 use crate::{Result, limits};
@@ -22,6 +23,8 @@ pub struct Line<'a> {
 #[derive(Default)]
 pub struct Lines<'a> {
     pub header: Option<Line<'a>>,
+    /// A line of units below the header.
+    pub units: Option<Line<'a>>,
     pub data: Vec<Line<'a>>,
     pub width: usize,
     /// A lone whole number above the table.
@@ -58,13 +61,14 @@ impl<'a> Line<'a> {
         self.row.text.as_bytes().contains(&self.row.dialect().separator)
     }
 
-    /// As below a header: `-`, `(min)` or `[kg]` in every cell.
+    /// As below a header: `-`, `min` or `[kg]` in every cell.
     fn holds_units(&self) -> bool {
         let is_bracketed = |cell: &str| cell.starts_with(['(', '[']) && cell.ends_with([')', ']']);
-        self.cells
-            .iter()
-            .zip(self.kinds())
-            .all(|(cell, kind)| kind == Cell::Blank || is_bracketed(cell))
+        self.cells.iter().zip(self.kinds()).all(|(cell, kind)| {
+            kind == Cell::Blank
+                || is_bracketed(cell)
+                || (cell.starts_with(char::is_lowercase) && Unit::named(cell).is_some())
+        })
     }
 
     /// Most of its cells are words.
@@ -342,6 +346,12 @@ impl<'a> Lines<'a> {
                 && header.cells.len() >= self.width
                 && (line.cells[0].is_empty() || count < self.width || line.holds_units())
         });
+        let is_unit =
+            |cell: &Cow<'_, str>| Unit::named(cell.trim_matches(['(', ')', '[', ']'])).is_some();
+        if is_full && line.cells.iter().any(is_unit) && self.units.is_none() {
+            self.units = Some(line);
+            return;
+        }
         let fits = count + usize::from(self.width > 2) >= self.width
             && (!spaced || count <= self.width + 1);
         let left_out = if fits && !is_full { self.header.replace(line) } else { Some(line) };

@@ -5,10 +5,11 @@ mod dates;
 mod durations;
 mod evidence;
 mod grid;
-mod headings;
+pub(super) mod headings;
 mod job_columns;
 mod jobs;
 mod lines;
+mod measures;
 mod names;
 mod numbering;
 mod operations;
@@ -22,10 +23,10 @@ pub use cell::Cell;
 pub use durations::Durations;
 pub use grid::Grid;
 pub use headings::{Role, words};
+pub use measures::Measure;
 pub use names::Names;
 pub use numbering::counts_up;
 pub use square::{Gaps, Square, complete_distances};
-pub use units::Unit;
 
 use super::options::ReadOptions;
 use super::terms;
@@ -58,7 +59,8 @@ pub fn read(text: &Text, options: &ReadOptions) -> Result<Instance> {
     {
         return matrix_q(text, square, options);
     }
-    let grid = Grid::read(text, options, family == Some(Kind::Qubo))?;
+    let mut grid = Grid::read(text, options, family == Some(Kind::Qubo))?;
+    operations::continue_names(&mut grid);
     let (likeness, long) = (pairs::likeness(&grid), operations::Columns::find(&grid));
     // A pivot table has names on both sides, and a blank in a bare matrix is more likely a slip.
     let is_named = !grid.headings.is_empty()
@@ -112,7 +114,9 @@ fn guess(
         grid.headings.first().is_some_and(|corner| corner.to_lowercase().starts_with("job"))
             || headings::are_machines(&grid.headings)
             || headings::are_machines(&first);
-    let has_names = !grid.is_numeric(0) || grid.role(0) == Role::Name;
+    let has_names = !grid.is_numeric(0)
+        || grid.role(0) == Role::Name
+        || (!grid.headings.is_empty() && evidence::is_numbering(&grid, 0));
     let shared_names = grid
         .headings
         .iter()

@@ -21,6 +21,29 @@ fn distinct(grid: &Grid<'_>, column: usize) -> usize {
     grid.column(column).collect::<HashSet<_>>().len()
 }
 
+/// Merged cells, and a printed list, name a job or a machine only in the first of its rows.
+pub fn continue_names(grid: &mut Grid<'_>) {
+    let job = (0..grid.width).find(|&column| {
+        grid.role(column) == Role::Name && !grid.headings.get(column).is_none_or(String::is_empty)
+    });
+    let machine = grid.headed(Role::Machine).or(grid.headed(Role::Step));
+    let Some((job, machine)) = job.zip(machine) else { return };
+    for (column, other) in [(job, machine), (machine, job)] {
+        let blanks = grid.column(column).filter(|cell| cell.is_empty()).count();
+        if 2 * blanks >= grid.height.max(1)
+            && !grid.cell(0, column).is_empty()
+            && grid.column(other).all(|cell| !cell.is_empty())
+            && 2 * distinct(grid, other) <= grid.height
+        {
+            grid.fill_down(column);
+            grid.decisions.push(format!(
+                "an empty cell in {} stands for the name above it",
+                grid.label(column)
+            ));
+        }
+    }
+}
+
 impl Columns {
     /// By the headings, or else by two columns that hold every pair of their values once.
     pub fn find(grid: &Grid<'_>) -> Option<Self> {
@@ -135,7 +158,9 @@ pub fn read(mut grid: Grid<'_>, columns: Columns, options: &ReadOptions) -> Resu
     }
     for column in (0..grid.width).filter(|&column| dates.holds(column)) {
         if let Some(&row) = routes.iter().find_map(|route| {
-            route.iter().find(|&&row| grid.cell(row, column) != grid.cell(route[0], column))
+            route
+                .iter()
+                .find(|&&row| !["", grid.cell(route[0], column)].contains(&grid.cell(row, column)))
         }) {
             return Err(grid.error(
                 row,
@@ -144,10 +169,10 @@ pub fn read(mut grid: Grid<'_>, columns: Columns, options: &ReadOptions) -> Resu
             ));
         }
     }
+    let firsts: Vec<usize> = routes.iter().map(|route| route[0]).collect();
     let mut position = vec![0; order.len()];
     order.iter().enumerate().for_each(|(at, &machine)| position[machine] = at);
     routes.iter_mut().for_each(|route| route.sort_by_key(|&row| position[places[row]]));
-    let firsts: Vec<usize> = routes.iter().map(|route| route[0]).collect();
     let groupings = groupings(&grid, left_out.into_iter(), &firsts);
     let (shop, calendar) = dates.shop(&mut grid, options, &[duration], &firsts, |times| {
         routes.iter().flatten().map(|&row| times[row]).collect()

@@ -319,15 +319,12 @@ pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Instance> {
         || options.format.is_some()
         || likeness(&grid) == Likeness::Certain
         || options.kind == Some(Kind::MaxCut);
-    let is_header = grid.height == 1
-        && grid.width > 2
-        && grid.headings.is_empty()
-        && (0..grid.width).all(|column| grid.kind(0, column) == Cell::Text)
-        && !is_graph_file;
-    if is_header || (grid.height == 0 && !grid.headings.is_empty() && grid.size.is_none()) {
-        return Err(grid
-            .text
-            .error_at_end("this is a header with no rows below it, so there are no edges"));
+    if !is_graph_file || grid.height == 0 {
+        grid.refuse_lone_header(if headed_ends(&grid).is_some() {
+            "edges"
+        } else {
+            "edges or jobs"
+        })?;
     }
     let by_index = !names_vertices || grid.size.is_some();
     let Pairs { names, terms, are_indices } = Pairs::read(&mut grid, options, by_index)?;

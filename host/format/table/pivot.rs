@@ -35,7 +35,10 @@ impl Pivot {
             .collect();
         let [of_rows, of_columns] =
             [&downwards, &across].map(|names| names.iter().copied().collect::<HashSet<_>>());
-        let are_distinct = of_rows.len() == rows.len() && of_columns.len() == columns.len();
+        let are_distinct = of_rows.len() == rows.len()
+            && of_columns.len() == columns.len()
+            && !of_rows.contains("")
+            && !of_columns.contains("");
         let shares_names = !of_rows.is_disjoint(&of_columns);
         let is_announced = grid.role(names) == Role::From;
         let is_elsewhere =

@@ -160,8 +160,20 @@ impl Square {
 
     pub fn read(grid: &Grid<'_>, options: &ReadOptions, gaps: Gaps) -> Result<Self> {
         let (text, dropped) = (grid.text, grid.all_named(&options.drop)?);
+        // In a sparse chart, one slip may be all that a column holds.
+        let is_slip = |column: usize| {
+            gaps == Gaps::Zero
+                && column > 0
+                && !grid.is_numeric(0)
+                && grid
+                    .column(column)
+                    .all(|cell| cell.is_empty() || cell.contains(char::is_numeric))
+                && grid.column(column).any(str::is_empty)
+        };
         let is_text = |column: usize| {
-            !grid.is_numeric(column) && grid.kinds(column).any(|cell| cell == Cell::Text)
+            !grid.is_numeric(column)
+                && grid.kinds(column).any(|cell| cell == Cell::Text)
+                && !is_slip(column)
         };
         let is_total = |name: &str| {
             // pandas calls its margins `All`.
@@ -210,13 +222,24 @@ impl Square {
         if columns.len() > rows.len() && numbers_rows(columns[0]) {
             names = names.or(Some(columns.remove(0)));
         }
+        let mut notes = grid.notes.clone();
+        let left_out: Vec<usize> = (0..grid.width)
+            .filter(|column| !columns.contains(column) && Some(*column) != names)
+            .collect();
+        let parts = [
+            (!left_out.is_empty()).then(|| grid.labels(left_out)),
+            (rows.len() < grid.height).then(|| "the totals below it".into()),
+        ];
+        let parts: Vec<String> = parts.into_iter().flatten().collect();
+        if !parts.is_empty() {
+            notes.push(format!("{}: left out of the matrix: {}", text.name, parts.join(", and ")));
+        }
         if let Some(names) = names.filter(|_| gaps != Gaps::Refused)
             && let Some(pivot) = Pivot::read(grid, Body { rows: &rows, columns: &columns, names })?
         {
-            let (reading, notes) =
-                (grid.reading.clone(), [&grid.notes[..], &[pivot.note]].concat());
+            notes.push(pivot.note);
             return Ok(Self {
-                reading,
+                reading: grid.reading.clone(),
                 notes,
                 ..Self::of_entries(text, pivot.names, &pivot.entries, gaps)?
             });
@@ -230,28 +253,13 @@ impl Square {
                 columns.len()
             )));
         }
-        let mut square = Self {
-            size: rows.len(),
-            reading: grid.reading.clone(),
-            notes: grid.notes.clone(),
-            ..Self::default()
-        };
+        let mut square =
+            Self { size: rows.len(), reading: grid.reading.clone(), notes, ..Self::default() };
         square.reading.push(format!(
             "matrix: {0} rows of {0} numbers{1}",
             square.size,
             names.map_or(String::new(), |names| format!(", named in {}", grid.label(names)))
         ));
-        let left_out: Vec<usize> = (0..grid.width)
-            .filter(|column| !columns.contains(column) && Some(*column) != names)
-            .collect();
-        if !left_out.is_empty() || rows.len() < grid.height {
-            square.notes.push(format!(
-                "{}: {} and {} rows of totals are not part of the matrix, and are left out",
-                text.name,
-                grid.labels(left_out),
-                grid.height - rows.len()
-            ));
-        }
         let headings: Vec<String> =
             columns.iter().filter_map(|&column| grid.headings.get(column)).cloned().collect();
         square.names = names.map_or(headings.clone(), |names| {
