@@ -7,6 +7,10 @@ const HEADER_END: &str = ".address_size 64";
 
 fn main() {
     println!("cargo::rerun-if-changed=host/ptx");
+    if std::env::var("CARGO_CFG_TARGET_ENV").is_ok_and(|toolchain| toolchain == "msvc") {
+        // The program gets the 8 MB of stack that it has elsewhere, where Windows would give it 1.
+        println!("cargo::rustc-link-arg-bins=/STACK:{}", 8 << 20);
+    }
     if std::env::var_os("CARGO_FEATURE_CUDA").is_none() {
         return;
     }

@@ -336,5 +336,7 @@ impl Options {
 
 /// Small enough to survive a JSON reader that knows only floats.
 pub(crate) fn draw_seed() -> u64 {
-    rand::random::<u32>().into()
+    // Asked anew each time, since the forks of one process would share a generator.
+    let drawn = rand::TryRng::try_next_u32(&mut rand::rngs::SysRng);
+    drawn.unwrap_or_else(|_| std::process::id()).into()
 }

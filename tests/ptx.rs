@@ -25,8 +25,9 @@ fn the_stamp_is_the_hash_of_the_source() {
             .filter(|&byte| byte != b'\r')
             .collect::<Vec<_>>(),
     );
+    let digits: String = hash.iter().map(|byte| format!("{byte:02x}")).collect();
     assert!(
-        PTX.lines().next().unwrap().ends_with(&format!("{hash:x}")),
+        PTX.lines().next().unwrap().ends_with(&digits),
         "the PTX is stale: run scripts/build-ptx"
     );
 }

@@ -10,15 +10,19 @@ mod eval;
 mod gpu_report;
 mod measure;
 mod memory;
+mod progress;
 mod run;
 mod selftest;
+mod signals;
 mod table;
 
 use crate::output::Destination;
 use crate::{Error, ErrorKind, Result};
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
+use std::ffi::OsString;
 use std::io::Write;
+use std::path::Path;
 use std::process::ExitCode;
 
 pub use memory::Allocator;
@@ -29,7 +33,13 @@ const INTERRUPTED: u8 = 130;
 
 /// Runs the command and returns its exit status.
 pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    main_with(std::env::args_os().collect()).into()
+}
+
+/// The same for these words, of which the first is the program's name. A process may call it once.
+pub fn main_with(words: Vec<OsString>) -> u8 {
+    let arguments = Arguments::parse_from(&words);
+    let program = Path::new(words.first().map_or("warpsearch".as_ref(), OsString::as_os_str));
     let level = match arguments.verbose {
         _ if arguments.quiet => "error",
         0 => "info",
@@ -41,16 +51,16 @@ pub fn main() -> ExitCode {
         })
         .init();
     crate::panics::silence();
-    match crate::panics::caught(|| dispatch(arguments.command)).flatten() {
-        Ok(status) => ExitCode::from(status),
+    match crate::panics::caught(|| dispatch(arguments.command, program)).flatten() {
+        Ok(status) => status,
         Err(error) => {
             _ = writeln!(std::io::stderr(), "error: {error}");
-            ExitCode::from(if error.kind() == ErrorKind::Input { BAD_INPUT } else { 1 })
+            if error.kind() == ErrorKind::Input { BAD_INPUT } else { 1 }
         }
     }
 }
 
-fn dispatch(command: Command) -> Result<u8> {
+fn dispatch(command: Command, program: &Path) -> Result<u8> {
     match command {
         Command::Run(arguments) => return run::run(&arguments),
         Command::Check(arguments) => check::check(&arguments)?,
@@ -70,7 +80,6 @@ fn dispatch(command: Command) -> Result<u8> {
             table::show("bench", &arguments.files, || bench::bench(&arguments))?
         }
         Command::Completions { shell } => {
-            let program = std::env::current_exe().unwrap_or_default();
             let name =
                 program.file_stem().map_or("warpsearch".into(), |name| name.to_string_lossy());
             let mut script = Vec::new();

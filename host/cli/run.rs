@@ -1,7 +1,8 @@
 //! `run`: solves, shows progress, keeps the output file current, and prints.
 
 use super::checkpoint::Checkpoint;
-use super::{INFEASIBLE, INTERRUPTED, arguments, print};
+use super::progress::ProgressLine;
+use super::{INFEASIBLE, INTERRUPTED, arguments, print, signals};
 use crate::Sense;
 use crate::format::solution;
 use crate::output::{self, Destination, Table};
@@ -9,17 +10,13 @@ use crate::runners_up;
 use crate::solve::solve_in;
 use crate::transport::{self, Transport};
 use crate::{Error, Instance, Options, Outcome, Progress, Result, StopReason, Value, input};
-use indicatif::{ProgressBar, ProgressStyle};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 use std::time::Instant;
 
 /// Writing a large workbook leaves the search at least this share of the time limit.
 const LEAST_SEARCH_SHARE: f64 = 0.25;
-
-/// When the first signal came.
-static STOP: OnceLock<Instant> = OnceLock::new();
 
 /// The instance, and where its result goes.
 struct Job {
@@ -111,24 +108,16 @@ fn solve(arguments: &arguments::Run, job: &Job, transport: &dyn Transport) -> Re
             "the workbook takes about {writing:.1} s to write, so the search gets {limit:.1} s"
         );
     }
-    ctrlc::set_handler(|| {
-        // A second signal does not wait for the result. `timeout` sends its one twice, at once.
-        if STOP.get_or_init(Instant::now).elapsed().as_secs_f64() > 1.0 {
-            std::process::exit(INTERRUPTED.into());
-        }
-    })
-    .map_err(|error| Error::system(error).at("catching Ctrl-C"))?;
+    signals::catch()?;
     let mut watcher = Watcher::new(job, transport, arguments.output.is_some());
-    let result = solve_in(transport, &job.instance.problem, &options, &mut |progress| {
+    solve_in(transport, &job.instance.problem, &options, &mut |progress| {
         watcher.observe(progress);
-        if STOP.get().is_some() || transport.is_over() {
+        if signals::has_come() || transport.is_over() {
             ControlFlow::Break(())
         } else {
             ControlFlow::Continue(())
         }
-    });
-    watcher.bar.finish_and_clear();
-    result
+    })
 }
 
 fn options(arguments: &arguments::Run, instance: &Instance) -> Result<Options> {
@@ -165,23 +154,13 @@ struct Watcher<'a> {
     /// The best of all processes, and whether the file lacks it.
     best: Option<Outcome>,
     is_unsaved: bool,
-    bar: ProgressBar,
-    next_draw: f64,
+    line: ProgressLine,
     next_save: f64,
     seen: Option<Value>,
 }
 
 impl<'a> Watcher<'a> {
     fn new(job: &'a Job, transport: &'a dyn Transport, has_output: bool) -> Self {
-        let bar = if log::log_enabled!(log::Level::Info) {
-            ProgressBar::new(1000)
-        } else {
-            ProgressBar::hidden()
-        };
-        bar.set_style(
-            ProgressStyle::with_template("{elapsed:>4} {wide_bar} {msg}")
-                .expect("a valid template"),
-        );
         let announces = has_output && transport.rank().index > 0;
         let destination = job.output.as_ref().filter(|destination| destination.is_replaceable());
         Self {
@@ -192,21 +171,14 @@ impl<'a> Watcher<'a> {
             announces,
             best: None,
             is_unsaved: false,
-            bar,
-            next_draw: 0.1,
+            line: ProgressLine::new(),
             next_save: 0.5,
             seen: None,
         }
     }
 
     fn observe(&mut self, progress: &Progress<'_>) {
-        if progress.seconds >= self.next_draw {
-            self.next_draw = progress.seconds + 0.1;
-            self.bar.set_position((progress.fraction * 1000.0) as u64);
-            self.bar.set_message(
-                progress.objective.map_or("setting up".into(), |best| format!("best {best}")),
-            );
-        }
+        self.line.show(progress);
         if progress.seconds >= self.next_save
             && self.checkpoint.as_ref().map_or(self.announces, |file| !file.is_busy())
         {
@@ -234,7 +206,8 @@ impl<'a> Watcher<'a> {
             }
         }
         if let Err(error) = checkpoint.last_write() {
-            self.bar.suspend(|| log::warn!("warning: {error}"));
+            self.line.wipe();
+            log::warn!("warning: {error}");
             self.is_unsaved = true;
         }
         let unsaved = self.best.as_ref().filter(|_| std::mem::take(&mut self.is_unsaved));

@@ -1,6 +1,5 @@
 //! File formats. They build problems and know no search.
 
-mod arrays;
 mod decode;
 mod detect;
 mod dialect;
@@ -10,10 +9,12 @@ mod draft;
 mod flowshop;
 mod foreign;
 mod frame;
+mod json;
 pub(crate) mod layout;
 mod lp;
 mod matrix_market;
 mod mps;
+mod npy;
 mod options;
 mod qaplib;
 mod qbsolv;

@@ -4,8 +4,14 @@ use crate::error::refuse;
 use crate::{Error, Result};
 use same_file::Handle;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf, Prefix};
+use std::time::Duration;
 use tempfile::NamedTempFile;
+
+/// Windows's code for a file that another program has open, as a spreadsheet does.
+const SHARING_VIOLATION: i32 = 32;
+/// Windows replaces no file that is open, and a virus scanner or a viewer may have it so for a moment.
+const PAUSES: &[Duration] = if cfg!(windows) { &[Duration::from_millis(50); 10] } else { &[] };
 
 pub struct Destination {
     given: PathBuf,
@@ -29,6 +35,18 @@ fn identity(path: &Path) -> Option<Handle> {
     path.is_file().then(|| Handle::from_path(path).ok())?
 }
 
+/// True on Windows for `NUL`, `CON` and a named pipe.
+fn is_device(path: &Path) -> bool {
+    std::path::absolute(path).is_ok_and(|path| {
+        matches!(path.components().next(), Some(Component::Prefix(start)) if matches!(start.kind(), Prefix::DeviceNS(_)))
+    })
+}
+
+fn is_held_open(path: &Path) -> bool {
+    let opened = || std::fs::File::options().write(true).open(path);
+    cfg!(windows) && opened().is_err_and(|error| error.raw_os_error() == Some(SHARING_VIOLATION))
+}
+
 /// The path with links followed, even if its last part does not exist yet.
 fn resolved(given: &Path) -> PathBuf {
     let in_folder = || {
@@ -48,6 +66,13 @@ impl Destination {
     /// Refuses a path that cannot be written, or that is one of the `inputs`. `-` is standard
     /// output, and among the inputs standard input.
     pub fn new(given: &Path, inputs: &[&Path]) -> Result<Self> {
+        if is_device(given) {
+            return Ok(Self {
+                given: given.to_owned(),
+                path: given.to_owned(),
+                kind: Kind::Stream,
+            });
+        }
         let (path, shown, file) = (resolved(given), given.display(), identity(given));
         let is = |other: Option<Handle>| file.is_some() && other == file;
         if given == Path::new("-") {
@@ -76,6 +101,9 @@ impl Destination {
             Some(file) if !file.is_file() || given.starts_with("/dev/fd") => Kind::Stream,
             _ => Kind::File,
         };
+        if kind == Kind::File && is_held_open(&path) {
+            refuse!("cannot write {shown}: another program has it open");
+        }
         let destination = Self { given: given.to_owned(), path, kind };
         if destination.is_replaceable()
             && let Err(error) = destination.draft()
@@ -103,7 +131,11 @@ impl Destination {
     }
 
     pub fn is_also(&self, other: &Self) -> bool {
-        self.path == other.path || (self.kind == other.kind && self.kind == Kind::StandardOutput)
+        // The usual file systems of Windows and macOS ignore case.
+        let folds_case = cfg!(any(windows, target_os = "macos"));
+        self.path == other.path
+            || (folds_case && self.path.as_os_str().eq_ignore_ascii_case(&other.path))
+            || (self.kind == other.kind && self.kind == Kind::StandardOutput)
     }
 
     pub fn write(&self, content: impl AsRef<[u8]>) -> Result<()> {
@@ -128,6 +160,11 @@ impl Destination {
                 draft.as_file().set_permissions(old.permissions())?;
             }
             draft.as_file().sync_data()?;
+            for &pause in PAUSES {
+                let Err(refusal) = draft.persist(&self.path) else { return Ok(()) };
+                draft = refusal.file;
+                std::thread::sleep(pause);
+            }
             draft.persist(&self.path)?;
             Ok(())
         };

@@ -56,10 +56,7 @@ impl Mpi {
             (vec![0; communicator.size() as usize], vec![0; node.size() as usize]);
         communicator.all_gather_into(&own, &mut threads[..]);
         node.all_gather_into(&own, &mut on_node[..]);
-        let (used, cores) = (
-            on_node.iter().sum::<u64>(),
-            sysinfo::System::physical_core_count().unwrap_or(0) as u64,
-        );
+        let (used, cores) = (on_node.iter().sum::<u64>(), num_cpus::get_physical() as u64);
         if communicator.rank() == 0 && given.is_none() && used < cores {
             log::warn!(
                 "note: the ranks on this node are bound to {used} of its {cores} cores; start one rank per node with `--bind-to none`, or one per core"

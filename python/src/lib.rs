@@ -26,10 +26,21 @@ fn detached<T: Send>(
     py.detach(|| warpsearch::panics::caught(work).flatten()).map_err(exception)
 }
 
+/// As in the program, memory that runs out gives a message and a status, where Rust would abort.
+#[global_allocator]
+static ALLOCATOR: warpsearch::cli::Allocator = warpsearch::cli::Allocator;
+
+/// Runs the command, and returns its exit status.
+#[pyfunction]
+fn command(py: Python<'_>, words: Vec<std::ffi::OsString>) -> u8 {
+    py.detach(|| warpsearch::cli::main_with(words))
+}
+
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     warpsearch::panics::silence();
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_function(wrap_pyfunction!(command, module)?)?;
     module.add_function(wrap_pyfunction!(messages::collect_messages, module)?)?;
     module.add_function(wrap_pyfunction!(messages::take_messages, module)?)?;
     module.add_class::<answer::Answer>()?;

@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 from pathlib import Path
 
@@ -9,7 +10,7 @@ ROOT = Path(__file__).parents[2]
 
 @pytest.fixture
 def program():
-    return ROOT / "target" / "debug" / "warpsearch"
+    return os.environ.get("WARPSEARCH_PROGRAM", ROOT / "target" / "debug" / "warpsearch")
 
 
 @pytest.fixture

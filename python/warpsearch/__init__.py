@@ -3,16 +3,16 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from ._files import Instance, read
-from ._flowshop import solve_flowshop
 from ._native import __version__
-from ._problems import solve_ising, solve_maxcut, solve_qap, solve_qubo
-from ._result import Result
-from ._run import Options, Progress
-from ._scipy import quadratic_assignment
 
 if TYPE_CHECKING:
+    from ._files import Instance, read
+    from ._flowshop import solve_flowshop
+    from ._problems import solve_ising, solve_maxcut, solve_qap, solve_qubo
+    from ._result import Result
+    from ._run import Options, Progress
     from ._sampler import Sampler as Sampler
+    from ._scipy import quadratic_assignment
 
 # Sampler is left out, so that `import *` works without dimod.
 __all__ = [
@@ -30,14 +30,32 @@ __all__ = [
     "solve_qubo",
 ]
 
+# Each is imported on first use, so that the command starts without NumPy and SciPy.
+_MODULES = {
+    "_files": ("Instance", "read"),
+    "_flowshop": ("solve_flowshop",),
+    "_problems": ("solve_ising", "solve_maxcut", "solve_qap", "solve_qubo"),
+    "_result": ("Result",),
+    "_run": ("Options", "Progress"),
+    "_sampler": ("Sampler",),
+    "_scipy": ("quadratic_assignment",),
+}
+
 
 def __getattr__(name: str) -> Any:
     if name in ("pulp", "pyomo"):
         return importlib.import_module(f".{name}", __name__)
-    if name != "Sampler":
+    home = next((module for module, names in _MODULES.items() if name in names), None)
+    if home is None:
         raise AttributeError(f"module 'warpsearch' has no attribute {name!r}")
     try:
-        from ._sampler import Sampler
+        globals()[name] = getattr(importlib.import_module(f".{home}", __name__), name)
     except ModuleNotFoundError as error:
+        if name != "Sampler":
+            raise
         raise ImportError("warpsearch.Sampler needs dimod: pip install dimod") from error
-    return Sampler
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

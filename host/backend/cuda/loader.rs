@@ -8,16 +8,25 @@ use libloading::Library;
 use std::ffi::c_void;
 use std::sync::{LazyLock, OnceLock};
 
-#[cfg(windows)]
-const NAME: &str = "nvcuda.dll";
+static DRIVER: LazyLock<Option<Library>> = LazyLock::new(open);
+
 /// Every driver installs this name. A bare `libcuda.so` may be a stub or a stand-in.
 #[cfg(not(windows))]
-const NAME: &str = "libcuda.so.1";
-
-static DRIVER: LazyLock<Option<Library>> = LazyLock::new(|| {
+fn open() -> Option<Library> {
     // SAFETY: the driver's initialisers are meant to run in any process.
-    unsafe { Library::new(NAME) }.ok()
-});
+    unsafe { Library::new("libcuda.so.1") }.ok()
+}
+
+/// From the system's folder or the program's. Windows would else look among the user's data too.
+#[cfg(windows)]
+fn open() -> Option<Library> {
+    use libloading::os::windows::{self, LOAD_LIBRARY_SEARCH_DEFAULT_DIRS};
+    // SAFETY: the driver's initialisers are meant to run in any process.
+    let driver = unsafe {
+        windows::Library::load_with_flags("nvcuda.dll", LOAD_LIBRARY_SEARCH_DEFAULT_DIRS)
+    };
+    driver.ok().map(Library::from)
+}
 
 /// True if the driver's library is there. That does not start it.
 pub fn has_driver() -> bool {

@@ -9,6 +9,8 @@ mod objects;
 mod plan;
 mod queue;
 mod state;
+#[cfg(not(target_os = "linux"))]
+mod unused;
 mod variant;
 
 pub use context::{fork_trouble, simulator_counts};

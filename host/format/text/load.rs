@@ -4,7 +4,7 @@ use super::file::Text;
 use super::row::{MOST_CELLS, Row};
 use crate::format::dialect::{Dialect, may_be_thousands};
 use crate::format::frame::Frame;
-use crate::format::{arrays, decode, unpack, workbook};
+use crate::format::{decode, json, npy, unpack, workbook};
 use crate::{Error, Result, limits};
 use std::path::Path;
 use std::sync::Arc;
@@ -25,8 +25,7 @@ impl Text {
             path.display().to_string()
         };
         let at_file = |error: Error| error.at(&name);
-        let is_binary =
-            |bytes: &[u8]| workbook::is_workbook(bytes) || bytes.starts_with(arrays::NPY_MARK);
+        let is_binary = |bytes: &[u8]| workbook::is_workbook(bytes) || bytes.starts_with(npy::MARK);
         let bytes = unpack::load(path, |head| {
             if is_binary(head) { Ok(()) } else { decode::wide_encoding(head).map(drop) }
         })
@@ -38,13 +37,13 @@ impl Text {
             return Ok(Self { sheet_note, ..converted(content)? });
         }
         let array = if is_binary(&bytes) {
-            arrays::npy_to_csv(&bytes)
+            npy::to_csv(&bytes)
         } else {
             let (content, guessed_encoding) = decode::decode(bytes, legacy).map_err(at_file)?;
-            if !arrays::is_json_array(&content) {
+            if !json::is_array(&content) {
                 return Ok(Self { guessed_encoding, ..Self::in_dialect(name, content, None)? });
             }
-            arrays::json_to_csv(&content)
+            json::to_csv(&content)
         };
         Ok(Self { is_array: true, ..converted(array.map_err(at_file)?)? })
     }

@@ -5,6 +5,7 @@
 //! permutation, which is one matrix product per term. Its factors are whole numbers that are small
 //! enough for the product to be exact, and so the same on every processor.
 
+use super::linear_assignment;
 use super::terms::{Terms, each_row};
 use crate::backend::Cpu;
 use crate::engine::{Check, Flow};
@@ -212,8 +213,7 @@ fn cheapest_assignment(n: usize, costs: &[f64]) -> Vec<i32> {
     let (mut means, mut centred) = (vec![0.0; n], costs.to_vec());
     costs.chunks(n).for_each(|row| add_multiple(&mut means, 1.0 / n as f64, row));
     centred.chunks_mut(n).for_each(|row| add_multiple(row, -1.0, &means));
-    let (_, columns) = lsap::solve(n, n, &centred, false).expect("the costs are finite");
-    columns.into_iter().map(|column| column as i32).collect()
+    linear_assignment::cheapest(n, &centred).into_iter().map(|column| column as i32).collect()
 }
 
 /// The cheapest assignment under the costs rows[i] · columns[l], which is the solver's worst case.

@@ -4,6 +4,7 @@ mod annealing;
 mod crossover;
 mod frank_wolfe;
 mod line;
+mod linear_assignment;
 pub mod list;
 mod memetic;
 mod model;

@@ -7,15 +7,13 @@
 
 use super::model::Model;
 use super::surface::{Arrival, Edge, Surface};
+use super::t_join;
 use crate::engine::{Allowance, Flow, Individual, Method, Opened, Prospect, Run, Turn};
-use fusion_blossom::mwpm_solver::{PrimalDualSolver, SolverSerial};
-use fusion_blossom::util::{SolverInitializer, SyndromePattern};
-use std::collections::BTreeMap;
 
 /// The matching cannot be interrupted, and takes up to this many seconds per variable.
-const SECONDS_PER_VARIABLE: f64 = 5e-5;
-/// It takes about this long with weights of one size, and longer with others.
-const USUAL_SECONDS_PER_VARIABLE: f64 = 1e-5;
+const SECONDS_PER_VARIABLE: f64 = 1e-5;
+/// It takes about this long on ten thousand variables.
+const USUAL_SECONDS_PER_VARIABLE: f64 = 3e-6;
 const MOST_VARIABLES: usize = 100_000;
 /// A torus has at most three edges per variable. The rest is for those that cross others.
 const MOST_EDGES_PER_VARIABLE: f64 = 3.1;
@@ -101,26 +99,19 @@ fn improve(surface: &Surface, signs: &mut [i32], root: usize) {
         |edge: &Edge| (signs[edge.ends[0]] == signs[edge.ends[1]]) == (edge.coupling > 0);
     let mut unsatisfied: Vec<bool> =
         edges.iter().zip(&on_loop).map(|(edge, &kept)| kept && is_unsatisfied(edge)).collect();
-    // Two faces need only the cheapest edge between them.
-    let (mut odd, mut crossings) = (vec![false; surface.faces], BTreeMap::new());
+    let (mut odd, mut crossed, mut crossings) =
+        (vec![false; surface.faces], Vec::new(), Vec::new());
     for (index, edge) in edges.iter().enumerate() {
         let [a, b] = edge.faces;
         if !on_loop[index] && a != b {
             (odd[a], odd[b]) = (odd[a] ^ is_unsatisfied(edge), odd[b] ^ is_unsatisfied(edge));
-            let cheapest = crossings.entry((a.min(b), a.max(b))).or_insert((i64::MAX, index));
-            *cheapest = (edge.coupling.abs(), index).min(*cheapest);
+            crossed.push(index);
+            crossings.push(t_join::Edge { ends: edge.faces, weight: edge.coupling.abs() });
         }
     }
-    // The solver wants even weights.
-    let weighted =
-        crossings.iter().map(|(&(a, b), &(weight, _))| (a, b, 2 * weight as isize)).collect();
-    let mut solver =
-        SolverSerial::new(&SolverInitializer::new(surface.faces, weighted, Vec::new()));
-    solver.solve(&SyndromePattern::new_vertices(
-        (0..surface.faces).filter(|&face| odd[face]).collect(),
-    ));
-    let indices: Vec<usize> = crossings.values().map(|&(_, index)| index).collect();
-    solver.subgraph().into_iter().for_each(|crossing| unsatisfied[indices[crossing]] = true);
+    let odd_faces: Vec<usize> = (0..surface.faces).filter(|&face| odd[face]).collect();
+    let join = t_join::cheapest(surface.faces, &crossings, &odd_faces);
+    crossed.into_iter().zip(join).for_each(|(edge, is_joined)| unsatisfied[edge] = is_joined);
     for variable in order {
         if let Some(Arrival { from, edge, .. }) = arrivals[variable] {
             let differs = (edges[edge].coupling > 0) != unsatisfied[edge];

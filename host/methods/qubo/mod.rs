@@ -29,6 +29,7 @@ pub mod spins;
 mod stretches;
 pub mod subset_sum;
 mod surface;
+mod t_join;
 #[cfg(test)]
 mod tests;
 pub mod tiles;

@@ -1,5 +1,7 @@
 //! Limits on size, and the check that a run fits in memory.
 
+mod memory;
+
 use crate::Result;
 use crate::error::refuse;
 
@@ -29,39 +31,13 @@ pub fn check_size(count: usize, limit: usize, what: &str) -> Result<()> {
     Ok(())
 }
 
-/// What is left of the address space under `ulimit -v`.
-#[cfg(unix)]
-fn address_space() -> Option<u64> {
-    let limit = rlimit::Resource::AS.get_soft().ok().filter(|&limit| limit != rlimit::INFINITY)?;
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let used = status
-        .split("VmSize:")
-        .nth(1)
-        .and_then(|rest| rest.split_whitespace().next()?.parse::<u64>().ok());
-    Some(limit.saturating_sub(used.unwrap_or(0) << 10).max(1))
-}
-
-#[cfg(not(unix))]
-fn address_space() -> Option<u64> {
-    None
-}
-
 /// How many pieces of `bytes` fit in the free memory, up to `wanted`. None at all is an error.
 pub fn fit_in_memory(bytes: usize, wanted: usize, what: &str) -> Result<usize> {
     // Asking the system costs more than a small solve.
     if bytes.saturating_mul(wanted) <= 64 << 20 {
         return Ok(wanted);
     }
-    let mut system = sysinfo::System::new();
-    system.refresh_memory();
-    let group = system.cgroup_limits().map(|limits| limits.total_memory.saturating_sub(limits.rss));
-    let free = system
-        .available_memory()
-        .min(group.unwrap_or(u64::MAX))
-        .min(address_space().unwrap_or(u64::MAX)) as usize;
-    if free == 0 {
-        return Ok(wanted);
-    }
+    let Some(free) = memory::free().map(|free| free as usize) else { return Ok(wanted) };
     if bytes > free {
         refuse!("{what} needs {} MB of memory, but only {} MB are free", bytes >> 20, free >> 20);
     }
