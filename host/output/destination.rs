@@ -8,8 +8,6 @@ use std::path::{Component, Path, PathBuf, Prefix};
 use std::time::Duration;
 use tempfile::NamedTempFile;
 
-/// Windows's code for a file that another program has open, as a spreadsheet does.
-const SHARING_VIOLATION: i32 = 32;
 /// Windows replaces no file that is open, and a virus scanner or a viewer may have it so for a moment.
 const PAUSES: &[Duration] = if cfg!(windows) { &[Duration::from_millis(50); 10] } else { &[] };
 
@@ -42,9 +40,19 @@ fn is_device(path: &Path) -> bool {
     })
 }
 
+/// True if another program has the file open in a way that keeps it from being replaced, as a spreadsheet does.
+#[cfg(windows)]
 fn is_held_open(path: &Path) -> bool {
-    let opened = || std::fs::File::options().write(true).open(path);
-    cfg!(windows) && opened().is_err_and(|error| error.raw_os_error() == Some(SHARING_VIOLATION))
+    use std::os::windows::fs::OpenOptionsExt;
+    const RIGHT_TO_DELETE: u32 = 0x1_0000;
+    const SHARING_VIOLATION: i32 = 32;
+    let opened = std::fs::File::options().access_mode(RIGHT_TO_DELETE).open(path);
+    opened.is_err_and(|error| error.raw_os_error() == Some(SHARING_VIOLATION))
+}
+
+#[cfg(not(windows))]
+fn is_held_open(_: &Path) -> bool {
+    false
 }
 
 /// The path with links followed, even if its last part does not exist yet.

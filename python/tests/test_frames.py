@@ -79,7 +79,8 @@ def test_numbers_below_no_headings_are_all_times_and_labels_stay_objects():
     assert warpsearch.solve_flowshop(counting).end_times.shape == (5, 3)
     times = {"cut": [5, 1, 3], "weld": [2, 4, 3]}
     for labels in [7, 3, 9], [("x", 1), ("y", 2), ("x", 3)], ["due", "a\nb", ""], [2.5, 1.0, 0.5]:
-        result = warpsearch.solve_flowshop(pd.DataFrame(times, index=labels), objective="flowtime")
+        frame = pd.DataFrame(times, index=labels)
+        result = quietly(warpsearch.solve_flowshop, frame, objective="flowtime")
         assert result.labelled == [labels[1], labels[2], labels[0]]
     weekly = pd.DataFrame(times, index=pd.Index([40, 41, 45], name="due"))
     assert "tardiness" not in warpsearch.solve_flowshop(weekly).to_frame()
