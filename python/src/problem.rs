@@ -16,6 +16,8 @@ use warpsearch::{
 /// Rows, columns and values.
 type TermArrays<'py> =
     (Bound<'py, PyArray1<u32>>, Bound<'py, PyArray1<u32>>, Bound<'py, PyArray1<f64>>);
+/// A heading, and the amounts below it.
+type Column<'py> = (&'static str, Bound<'py, PyArray1<f64>>);
 
 fn sense(maximize: bool) -> Sense {
     if maximize { Sense::Maximize } else { Sense::Minimize }
@@ -239,11 +241,7 @@ impl Problem {
     }
 
     /// The columns of an order's schedule, job by job.
-    fn schedule<'py>(
-        &self,
-        py: Python<'py>,
-        order: Vec<i32>,
-    ) -> PyResult<Vec<(&'static str, Bound<'py, PyArray1<f64>>)>> {
+    fn schedule<'py>(&self, py: Python<'py>, order: Vec<i32>) -> PyResult<Vec<Column<'py>>> {
         let columns = detached(py, || binding::schedule(&self.instance.problem, &order))?;
         Ok(columns
             .into_iter()
