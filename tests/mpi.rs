@@ -120,7 +120,7 @@ fn every_rank_gets_standard_input_and_idle_cores_are_pointed_out() {
         serde_json::from_slice::<serde_json::Value>(&output.stdout).unwrap()["objective"],
         11
     );
-    if sysinfo::System::physical_core_count().is_some_and(|cores| cores > 1) {
+    if num_cpus::get_physical() > 1 {
         let mut bound = launcher(&desk, &[(1, "run jobs --backend cpu")]);
         let said = bound
             .env("OMPI_MCA_hwloc_base_binding_policy", "hwthread")
