@@ -1,5 +1,6 @@
 //! What the Python package needs beyond the public API. Not part of that API.
 
+pub use crate::backend::wait_for_driver;
 pub use crate::format::Frame;
 pub use crate::input::Input;
 pub use crate::output::json;

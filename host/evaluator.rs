@@ -1,6 +1,6 @@
 //! Batched evaluation of many solutions.
 
-use crate::backend::{Batch, Machine};
+use crate::backend::{Batch, Machine, wrong_result};
 use crate::engine::{Units, unchecked};
 use crate::merit::Judge;
 use crate::methods::flowshop::programs::Programs;
@@ -25,6 +25,7 @@ use warpsearch_kernels::Slice;
 pub struct Evaluator<'a> {
     problem: &'a Problem,
     kernel: Kernel,
+    has_gpu: bool,
     /// The parallel steps of the last flow-shop evaluation.
     pub(crate) steps: i64,
 }
@@ -67,7 +68,7 @@ impl<'a> Evaluator<'a> {
             }
             _ => Kernel::None,
         };
-        Ok(Self { problem, kernel, steps: 0 })
+        Ok(Self { problem, kernel, has_gpu: machine.has_gpu(), steps: 0 })
     }
 
     /// The objective of each solution, exactly as [`Problem::evaluate`] gives it.
@@ -75,6 +76,18 @@ impl<'a> Evaluator<'a> {
         for (number, solution) in (1..).zip(solutions) {
             self.problem.check(solution).map_err(|error| error.at(format!("solution {number}")))?;
         }
+        let values = self.in_kernel(solutions)?;
+        // Checking each value would leave a GPU nothing to gain. A fault that begins within the
+        // call shows in the last.
+        let ends = solutions.iter().zip(&values).take(1).chain(solutions.last().zip(values.last()));
+        let mut checked = ends.filter(|_| self.has_gpu);
+        match checked.all(|(solution, &value)| self.problem.objective(solution) == value) {
+            true => Ok(values),
+            false => Err(wrong_result("a solution has another objective than it says")),
+        }
+    }
+
+    fn in_kernel(&mut self, solutions: &[Vec<i32>]) -> Result<Vec<Value>> {
         match &mut self.kernel {
             Kernel::None => {
                 Ok(solutions.iter().map(|solution| self.problem.objective(solution)).collect())
@@ -89,7 +102,7 @@ impl<'a> Evaluator<'a> {
                 let mut values = Vec::new();
                 for wave in solutions.chunks(batch.capacity()) {
                     batch.restart(0, wave)?;
-                    batch.advance(&Slice::unlimited(), Duration::ZERO)?;
+                    batch.advance(&Slice::unlimited(), Duration::ZERO, &mut || false)?;
                     let statuses = batch.statuses();
                     values.extend(statuses.iter().map(|status| units.objective(status.best)));
                     self.steps = statuses[0].steps;

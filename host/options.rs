@@ -245,6 +245,8 @@ pub(crate) struct Overrides {
     pub blocks: Option<usize>,
     /// The resident state stays in global memory.
     pub far: bool,
+    /// However few the searches are, they share blocks as if they filled the device.
+    pub crowded: bool,
 }
 
 impl Default for Options {

@@ -17,8 +17,12 @@ pub fn caught<T>(work: impl FnOnce() -> T) -> Result<T> {
     result.map_err(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str);
         let cause = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no cause was given");
-        Error::system(format!("an internal fault of warpsearch ({cause}); please report it"))
+        internal_fault(cause)
     })
+}
+
+pub(crate) fn internal_fault(cause: impl std::fmt::Display) -> Error {
+    Error::system(format!("an internal fault of warpsearch ({cause}); please report it"))
 }
 
 /// Moves Rust's own report of a panic that will be caught to the verbose log. A pool's threads

@@ -1,6 +1,7 @@
 //! What is known about a GPU.
 
 #[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "cuda"), allow(dead_code))]
 pub struct DeviceInfo {
     pub name: String,
     pub memory: usize,
@@ -12,6 +13,8 @@ pub struct DeviceInfo {
     pub shared_bytes: usize,
     /// The most that a linear texture can have.
     pub texels: usize,
+    /// In bytes.
+    pub texture_alignment: usize,
     pub cooperative: bool,
 }
 

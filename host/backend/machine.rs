@@ -1,10 +1,12 @@
 //! The hardware of one run, and how its searches are divided.
 
+use super::checked::Checked;
 use super::cpu::Cpu;
 use super::cuda::{self, Gpu};
 use super::split::Split;
 use super::{Batch, Program, Usage};
 use crate::{Backend, Error, Options, Result};
+use std::borrow::Borrow;
 use std::cell::Cell;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -77,6 +79,14 @@ impl Machine {
         self.gpus.iter().try_fold(cores, |sum, gpu| Ok(sum + gpu.natural_searches(program)?))
     }
 
+    /// Has the GPUs compile a program in the background, beside those that come before it.
+    pub fn precompile<P: Borrow<Program>>(&self, program: impl FnOnce() -> P) {
+        if self.has_gpu() {
+            let program = program();
+            self.gpus.iter().for_each(|gpu| gpu.precompile(program.borrow()));
+        }
+    }
+
     /// Makes room for up to `searches` searches, or for all of them if they must run `together`.
     pub fn open(&self, program: &Program, searches: u64, together: bool) -> Result<Box<dyn Batch>> {
         if !self.has_gpu() {
@@ -95,7 +105,9 @@ impl Machine {
         for gpu in &self.gpus {
             let share = (left * weight(gpu)).div_ceil(weight_left);
             (left, weight_left) = (left - share, weight_left - weight(gpu));
-            parts.extend((share > 0).then(|| gpu.open(program, share)).transpose()?);
+            if share > 0 {
+                parts.push(Box::new(Checked::new(gpu.open(program, share)?, &self.cpu, program)));
+            }
         }
         let room: u64 = parts.iter().map(|part| part.capacity() as u64).sum();
         if together && room + on_cpu < searches {

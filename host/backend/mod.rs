@@ -1,5 +1,6 @@
 //! Back ends: they hold searches in memory and advance them. They know no problem and no format.
 
+mod checked;
 mod cpu;
 #[cfg_attr(not(feature = "cuda"), path = "no_cuda.rs")]
 mod cuda;
@@ -8,15 +9,23 @@ mod machine;
 mod program;
 mod split;
 
+pub use checked::wrong_result;
 pub use cpu::{Cpu, Vectorized, cores, simd_levels};
-pub use cuda::{devices, fork_trouble, has_driver, simulator_counts};
+pub use cuda::{Planned, is_lost, survey, team_sizes};
+pub use cuda::{
+    devices, fork_trouble, guard_exit, has_call_under_way, has_driver, simulator_counts,
+    wait_for_driver,
+};
 pub use device::{Counts, DeviceInfo, Usage};
 pub use machine::Machine;
-pub use program::{Buffer, Program, Teams};
+pub use program::{Buffer, Domain, Program, Teams};
 
 use crate::Result;
 use std::time::Duration;
 use warpsearch_kernels::{Slice, State, Status};
+
+/// Asked again and again while a GPU is overdue. True ends the wait, with an error.
+pub type IsOver<'a> = &'a mut dyn FnMut() -> bool;
 
 /// Searches of one program that are in memory together.
 pub trait Batch {
@@ -27,7 +36,7 @@ pub trait Batch {
     /// Begins a slice of about `duration`. A GPU works on while the caller does something else.
     fn begin(&mut self, slice: &Slice, duration: Duration) -> Result<()>;
     /// Completes that slice.
-    fn finish(&mut self) -> Result<()>;
+    fn finish(&mut self, is_over: IsOver<'_>) -> Result<()>;
     /// The searches after the last slice.
     fn statuses(&self) -> Vec<Status>;
     /// Fetches all searches' results in one transfer, before many calls of `read`.
@@ -40,8 +49,8 @@ pub trait Batch {
     fn write(&mut self, array: State<i32>, rows: &[Vec<i32>]) -> Result<()>;
 
     /// A whole slice.
-    fn advance(&mut self, slice: &Slice, duration: Duration) -> Result<()> {
+    fn advance(&mut self, slice: &Slice, duration: Duration, is_over: IsOver<'_>) -> Result<()> {
         self.begin(slice, duration)?;
-        self.finish()
+        self.finish(is_over)
     }
 }

@@ -16,10 +16,34 @@ pub fn fork_trouble() -> Option<&'static str> {
     None
 }
 
-pub fn devices() -> Result<Vec<DeviceInfo>> {
-    Err(Error::device(
+pub fn has_call_under_way() -> bool {
+    false
+}
+
+pub fn wait_for_driver() {}
+
+pub fn guard_exit() {}
+
+pub fn is_lost(_ordinal: usize) -> bool {
+    true
+}
+
+pub fn team_sizes() -> Vec<usize> {
+    Vec::new()
+}
+
+pub fn survey<T>(_run: impl FnOnce() -> Result<T>) -> Result<Planned> {
+    Err(no_support())
+}
+
+fn no_support() -> Error {
+    Error::device(
         "this build has no CUDA support; build it with `--features cuda`, or use --backend cpu",
-    ))
+    )
+}
+
+pub fn devices() -> Result<Vec<DeviceInfo>> {
+    Err(no_support())
 }
 
 pub fn simulator_counts() -> Option<Counts> {
@@ -28,6 +52,26 @@ pub fn simulator_counts() -> Option<Counts> {
 
 pub fn open_all(_: &Options, _: &Rc<Cell<Usage>>, _: Option<Arc<AtomicBool>>) -> Result<Vec<Gpu>> {
     devices().map(|_| Vec::new())
+}
+
+/// There can be none.
+#[derive(Clone, PartialEq)]
+pub enum Planned {}
+
+impl Planned {
+    pub fn searches_per_block(&self) -> usize {
+        match *self {}
+    }
+
+    pub fn resident_blocks(&self) -> Result<usize> {
+        match *self {}
+    }
+}
+
+impl std::fmt::Display for Planned {
+    fn fmt(&self, _: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match *self {}
+    }
 }
 
 /// There can be none.
@@ -43,6 +87,10 @@ impl Gpu {
     }
 
     pub fn natural_searches(&self, _: &Program) -> Result<u64> {
+        match *self {}
+    }
+
+    pub fn precompile(&self, _: &Program) {
         match *self {}
     }
 

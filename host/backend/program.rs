@@ -3,7 +3,7 @@
 use super::cpu::{Arrays, Level};
 use bytemuck::Pod;
 use std::sync::Arc;
-use warpsearch_kernels::{Array, Element, Input, Kernel, LINE, Layout, Slice};
+use warpsearch_kernels::{Array, Element, Input, Kernel, LINE, Layout, Slice, State};
 
 /// Zeroed memory that starts on a cache line. Pages cost nothing until they are touched.
 #[derive(Debug)]
@@ -107,10 +107,43 @@ impl Teams {
     }
 }
 
+/// The solutions that a kernel takes and gives.
+#[derive(Clone)]
+pub enum Domain {
+    Permutations,
+    /// Each entry is 1 or −1.
+    Signs,
+    /// Each entry is a word of bits.
+    Words,
+    /// Each entry is from 0 to its own bound.
+    UpTo(Arc<[u32]>),
+}
+
+impl Domain {
+    pub fn holds(&self, solution: &[i32]) -> bool {
+        match self {
+            Self::Permutations => {
+                let mut is_free = vec![true; solution.len()];
+                solution.iter().all(|&at| is_free.get_mut(at as usize).is_some_and(std::mem::take))
+            }
+            Self::Signs => solution.iter().all(|&sign| sign == 1 || sign == -1),
+            Self::Words => true,
+            Self::UpTo(bounds) => {
+                solution.iter().zip(&**bounds).all(|(&value, &bound)| value as u32 <= bound)
+            }
+        }
+    }
+}
+
 /// Everything that a back end needs to run searches.
 #[derive(Clone)]
 pub struct Program {
     pub(super) kernel: Arc<dyn AnyKernel>,
+    /// Before its first step, it has the cost of its start as its best.
+    pub(super) pricer: Arc<dyn AnyKernel>,
+    /// Where a slot that holds several searches has their best costs.
+    pub(super) costs: Option<State<i32>>,
+    pub(super) domain: Domain,
     pub(super) inputs: Arc<Buffer>,
     pub layout: Layout,
     /// The length of a solution.
@@ -126,8 +159,24 @@ impl Program {
         inputs: &Arc<Buffer>,
         layout: Layout,
         size: usize,
+        domain: Domain,
         teams: Teams,
     ) -> Self {
-        Self { kernel: Arc::new(kernel), inputs: Arc::clone(inputs), layout, size, teams }
+        let (kernel, inputs): (Arc<dyn AnyKernel>, _) = (Arc::new(kernel), Arc::clone(inputs));
+        let pricer = Arc::clone(&kernel);
+        Self { kernel, pricer, costs: None, domain, inputs, layout, size, teams }
+    }
+
+    /// For a kernel that builds a new solution from its start, and so never prices that.
+    pub fn priced_by(self, other: Self) -> Self {
+        assert!(
+            Arc::ptr_eq(&self.inputs, &other.inputs) && self.layout.lines() == other.layout.lines()
+        );
+        Self { pricer: other.kernel, ..self }
+    }
+
+    /// For a kernel whose slots hold several searches each.
+    pub fn with_costs(self, costs: State<i32>) -> Self {
+        Self { costs: Some(costs), ..self }
     }
 }

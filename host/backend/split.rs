@@ -1,6 +1,6 @@
 //! One set of searches on several batches: the GPUs, and after them perhaps the CPU.
 
-use super::Batch;
+use super::{Batch, IsOver};
 use crate::Result;
 use std::ops::Range;
 use std::time::Duration;
@@ -45,8 +45,8 @@ impl Batch for Split {
     }
 
     /// The CPU goes first, so that it works while the GPUs do.
-    fn finish(&mut self) -> Result<()> {
-        self.live().rev().try_for_each(|part| part.batch.finish())
+    fn finish(&mut self, is_over: IsOver<'_>) -> Result<()> {
+        self.live().rev().try_for_each(|part| part.batch.finish(is_over))
     }
 
     fn statuses(&self) -> Vec<Status> {

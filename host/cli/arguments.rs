@@ -1,5 +1,6 @@
 //! The commands and their options.
 
+use super::selftest::Score;
 use crate::input::Input;
 use crate::{Algorithm, Backend, Devices, Memory, Options, Parallel, Simd};
 use clap::{Args, Parser, Subcommand};
@@ -56,6 +57,9 @@ pub enum Command {
         /// Which GPU, from 0
         #[arg(long, default_value_t = 0, value_name = "N")]
         device: usize,
+        /// Where a process has left off that lost its GPU
+        #[arg(long, hide = true, value_parser = |text: &str| serde_json::from_str::<Score>(text))]
+        resume: Option<Score>,
     },
     /// Compare memory placements and team sizes on the GPU
     Ablate(Ablate),

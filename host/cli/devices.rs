@@ -30,6 +30,7 @@ fn line(ordinal: usize, info: &DeviceInfo) -> String {
         shared_bytes,
         texels,
         cooperative,
+        ..
     } = info;
     format!(
         "cuda {ordinal}  {name}; compute capability {}.{}; {multiprocessors} multiprocessors; {} MB; \

@@ -22,7 +22,7 @@ pub fn gpu_report(arguments: &GpuReport) -> Result<()> {
         })
     };
     write(&format!("warpsearch {version} on {system}\n{}\n", devices::listing()))?;
-    let mut results = vec![selftest::selftest(device, &mut write)];
+    let mut results = vec![selftest::selftest(device, selftest::Score::new(quick), &mut write)];
     let bench = |filter: &str| Bench {
         filter: Some(filter.into()),
         quick,

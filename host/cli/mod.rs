@@ -24,12 +24,16 @@ use std::ffi::OsString;
 use std::io::Write;
 use std::path::Path;
 use std::process::ExitCode;
+use std::sync::OnceLock;
 
 pub use memory::Allocator;
 
 const BAD_INPUT: u8 = 2;
 const INFEASIBLE: u8 = 3;
 const INTERRUPTED: u8 = 130;
+
+/// How many words of the process's command line are arguments of ours.
+static ARGUMENTS: OnceLock<usize> = OnceLock::new();
 
 /// Runs the command and returns its exit status.
 pub fn main() -> ExitCode {
@@ -39,6 +43,7 @@ pub fn main() -> ExitCode {
 /// The same for these words, of which the first is the program's name. A process may call it once.
 pub fn main_with(words: Vec<OsString>) -> u8 {
     let arguments = Arguments::parse_from(&words);
+    ARGUMENTS.get_or_init(|| words.len().saturating_sub(1));
     let program = Path::new(words.first().map_or("warpsearch".as_ref(), OsString::as_os_str));
     let level = match arguments.verbose {
         _ if arguments.quiet => "error",
@@ -51,13 +56,19 @@ pub fn main_with(words: Vec<OsString>) -> u8 {
         })
         .init();
     crate::panics::silence();
-    match crate::panics::caught(|| dispatch(arguments.command, program)).flatten() {
+    let status = match crate::panics::caught(|| dispatch(arguments.command, program)).flatten() {
         Ok(status) => status,
         Err(error) => {
             _ = writeln!(std::io::stderr(), "error: {error}");
             if error.kind() == ErrorKind::Input { BAD_INPUT } else { 1 }
         }
+    };
+    // All is written. The driver would have to be waited for before it could tear itself down.
+    if crate::backend::has_call_under_way() {
+        #[cfg(unix)]
+        signal_hook::low_level::exit(status.into());
     }
+    status
 }
 
 fn dispatch(command: Command, program: &Path) -> Result<u8> {
@@ -71,7 +82,9 @@ fn dispatch(command: Command, program: &Path) -> Result<u8> {
             destination.map_or_else(|| print(&text), |destination| destination.write(&text))?;
         }
         Command::Devices => devices::devices()?,
-        Command::Selftest { device } => selftest::selftest(device, &mut print)?,
+        Command::Selftest { device, resume } => {
+            selftest::selftest(device, resume.unwrap_or_default(), &mut print)?
+        }
         Command::Ablate(arguments) => {
             table::show("ablate", &arguments.files, || ablate::ablate(&arguments))?
         }
@@ -88,6 +101,15 @@ fn dispatch(command: Command, program: &Path) -> Result<u8> {
         }
     }
     Ok(0)
+}
+
+/// This program as it was started, perhaps by an interpreter, without its arguments.
+fn own_command() -> std::process::Command {
+    let mut words = std::env::args_os();
+    let mut command = std::process::Command::new(words.next().unwrap_or_default());
+    let count = words.len().saturating_sub(ARGUMENTS.get().copied().unwrap_or_default());
+    command.args(words.take(count));
+    command
 }
 
 /// Writes to standard output. A reader that has left, as `head` does, is no failure.

@@ -5,6 +5,7 @@ use super::halt::{Flow, Halt};
 use super::run::Run;
 use crate::backend::{Batch, Program};
 use crate::{Result, StopReason};
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 use warpsearch_kernels::{Cooling, Slice, Status};
 
@@ -171,7 +172,11 @@ impl Run<'_> {
             }
             group.batch.begin(&slice, Duration::from_secs_f64(seconds.max(0.0)))?;
             meanwhile.take().into_iter().for_each(|work| work());
-            group.batch.finish()?;
+            group.batch.finish(&mut || {
+                self.claim_core(false);
+                self.check().is_err()
+            })?;
+            self.claim_core(true);
             let statuses = self.collect(group, phase)?;
             self.budget
                 .settle_floor(statuses.iter().map(|status| (status.best, status.fulfils(&slice))));
@@ -197,6 +202,14 @@ impl Run<'_> {
             {
                 clocked = Some(Clocked { from: now - (end - now) * done / (1.0 - done), to: end });
             }
+        }
+    }
+
+    /// A partner has a core of its own for as long as its GPU keeps it busy.
+    pub(super) fn claim_core(&self, is_claimed: bool) {
+        if let Some(link) = self.link.as_ref().filter(|_| self.is_partner && self.machine.has_gpu())
+        {
+            link.feeds_gpu.store(is_claimed, Ordering::Relaxed);
         }
     }
 
@@ -231,7 +244,8 @@ impl Run<'_> {
     /// Counts a group's steps, and may take its best solution.
     fn collect(&mut self, group: &mut Group, phase: Phase) -> Result<Vec<Status>> {
         let statuses = group.batch.statuses();
-        let steps = statuses.iter().map(|status| status.steps as u64 / phase.kernel_steps).sum();
+        let steps = statuses.iter().map(|status| status.steps as u64 / phase.kernel_steps);
+        let steps = steps.fold(0, u64::saturating_add);
         self.budget.count(steps - std::mem::replace(&mut group.counted_steps, steps));
         let ranks = statuses.iter().enumerate().map(|(slot, status)| (status.best, slot));
         if let Some((cost, slot)) = ranks.min().filter(|_| !phase.last_only && !phase.is_foreign)

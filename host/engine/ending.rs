@@ -3,7 +3,8 @@
 use super::halt::{Flow, Halt};
 use super::run::{Run, may_cooperate};
 use super::translation::Answer;
-use crate::{Backend, Outcome, Result, Sense, Solution, StopReason};
+use crate::panics::internal_fault;
+use crate::{Backend, ErrorKind, Outcome, Result, Sense, Solution, StopReason};
 
 impl Run<'_> {
     pub(super) fn outcome(&self, stop_reason: StopReason) -> Outcome {
@@ -68,22 +69,33 @@ impl Run<'_> {
         }
     }
 
-    pub fn finish(self, ending: Flow<StopReason>) -> Result<Outcome> {
+    pub fn finish(mut self, ending: Flow<StopReason>) -> Result<Outcome> {
         let reason = match ending {
             Ok(reason) | Err(Halt::Stop(reason)) => reason,
+            // The user has ended the wait for a GPU.
             Err(Halt::Fail(error))
-                if self.best().cost == i64::MAX && self.translation.direct().is_none() =>
+                if self.is_interrupted && !self.is_nested && error.kind() == ErrorKind::Device =>
             {
-                return Err(error);
+                self.tally.notes.push(error.to_string());
+                StopReason::Interrupted
             }
             Err(Halt::Fail(error)) => {
-                return Err(error.with_best(self.outcome(StopReason::Interrupted)));
+                let has_answer =
+                    self.best().cost != i64::MAX || self.translation.direct().is_some();
+                let has_begun = !self.is_nested && (has_answer || self.tally.starts > 0);
+                let best = || self.outcome(StopReason::Interrupted);
+                return Err(if has_begun { error.with_best(best()) } else { error });
             }
         };
-        let solutions = self.archive.solutions().map(|solution| {
-            let solution = self.translation.decode(solution);
-            Solution { objective: self.translation.problem.objective(&solution), solution }
-        });
-        Ok(Outcome { solutions: solutions.collect(), ..self.outcome(reason) })
+        let (problem, outcome) = (self.translation.problem, self.outcome(reason));
+        let best = (self.best().cost != i64::MAX).then_some(&self.best().solution[..]);
+        let decode = |solution| self.translation.decode(solution);
+        let kept: Vec<_> = self.archive.solutions().map(decode).collect();
+        for solution in best.map(decode).iter().chain(&kept).chain(&outcome.samples) {
+            problem.check(solution).map_err(internal_fault)?;
+        }
+        let priced =
+            |solution: Vec<i32>| Solution { objective: problem.objective(&solution), solution };
+        Ok(Outcome { solutions: kept.into_iter().map(priced).collect(), ..outcome })
     }
 }

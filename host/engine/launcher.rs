@@ -131,8 +131,10 @@ impl Launcher {
         for wave in starts.chunks(self.group.capacity()) {
             self.restart(wave)?;
             let statuses = run.advance(&mut self.group, phase)?;
-            total +=
-                statuses.iter().map(|status| i128::from(status.cost - status.best)).sum::<i128>();
+            total += statuses
+                .iter()
+                .map(|status| i128::from(status.cost) - i128::from(status.best))
+                .sum::<i128>();
         }
         Ok(total as f64 / starts.len() as f64)
     }

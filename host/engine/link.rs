@@ -30,6 +30,8 @@ pub struct Link {
     headway: Mutex<Headway>,
     /// One side has ended the run, and the other must follow.
     pub is_over: Arc<AtomicBool>,
+    /// See [`crate::backend::Cpu::feeds_gpu`]. It is the main run's.
+    pub feeds_gpu: Arc<AtomicBool>,
 }
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -37,9 +39,9 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Link {
-    pub fn new(cooperates: bool) -> Self {
+    pub fn new(cooperates: bool, feeds_gpu: Arc<AtomicBool>) -> Self {
         let (best, headway, is_over) = Default::default();
-        Self { cooperates, best, floor: AtomicI64::new(i64::MIN), headway, is_over }
+        Self { cooperates, best, floor: AtomicI64::new(i64::MIN), headway, is_over, feeds_gpu }
     }
 
     /// Leaves `own` here if it is better, and returns what is here if that is.

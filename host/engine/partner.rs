@@ -16,9 +16,10 @@ use super::units::Units;
 use crate::merit::Judge;
 use crate::outcome::{add_accounts, add_notes};
 use crate::transport::{Isolated, Rank};
-use crate::{Algorithm, Backend, Error, Options, Progress, StopReason, backend};
+use crate::{Algorithm, Backend, Error, ErrorKind, Options, Progress, StopReason, backend};
 use std::ops::ControlFlow;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 /// Many runs end within this time, and the others have shown their pace by then.
@@ -61,7 +62,7 @@ struct Findings {
 pub fn with_partner(run: &mut Run<'_>, search: Search<'_>) -> Flow<StopReason> {
     let (options, cooperates) = (run.options, may_cooperate(run.options));
     if let (Backend::Auto, Some(trouble)) = (options.backend, backend::fork_trouble()) {
-        add_notes(&mut run.tally.notes, vec![format!("running on the CPU: {trouble}")]);
+        add_notes(&mut run.tally.notes, vec![on_the_cpu(trouble)]);
         return search(run);
     }
     let (backend, only_site) = match options.backend {
@@ -72,7 +73,7 @@ pub fn with_partner(run: &mut Run<'_>, search: Search<'_>) -> Flow<StopReason> {
         }
         _ => return search(run),
     };
-    let link = Arc::new(Link::new(cooperates));
+    let link = Arc::new(Link::new(cooperates, Arc::clone(&run.machine.cpu.feeds_gpu)));
     let seed = options.seed.map(|seed| if cooperates { seed ^ PARTNER_SEED } else { seed });
     let brief = Brief {
         problem: run.translation.problem,
@@ -87,9 +88,9 @@ pub fn with_partner(run: &mut Run<'_>, search: Search<'_>) -> Flow<StopReason> {
     link.report(Headway { seconds: run.seconds(), ..Headway::default() });
     (run.link, run.only_site) =
         (Some(Arc::clone(&link)), run.machine.has_gpu().then_some(Site::Kernel));
-    let (own, findings) = std::thread::scope(|scope| {
+    let (own, (findings, note)) = std::thread::scope(|scope| {
         let partner = std::thread::Builder::new().spawn_scoped(scope, || brief.carry_out(search));
-        let Ok(partner) = partner else { return (search(run), None) };
+        let Ok(partner) = partner else { return (search(run), (None, None)) };
         let own = guarded(|| {
             let reason = search(run)?;
             // The GPU's methods may have been left out, and the CPU's are still at work.
@@ -101,18 +102,32 @@ pub fn with_partner(run: &mut Run<'_>, search: Search<'_>) -> Flow<StopReason> {
         });
         link.end();
         partner.thread().unpark();
-        (own, partner.join().ok().flatten())
+        (own, partner.join().unwrap_or_default())
     });
     run.link = None;
-    match (own, findings) {
-        (Ok(own) | Err(Halt::Stop(own)), Some(findings)) if cooperates => {
+    let ending = match (own, findings) {
+        // What the CPU has found outlasts a GPU that failed.
+        (own, Some(findings)) if cooperates => {
             run.exchange(&link);
             findings.add_to(run);
-            Ok(own)
+            own.or_else(|halt| if let Halt::Stop(own) = halt { Ok(own) } else { Err(halt) })
         }
         (Ok(own) | Err(Halt::Stop(own)), Some(findings)) => Ok(findings.race(run, own)),
         (own, _) => own,
-    }
+    };
+    add_notes(&mut run.tally.notes, note.into_iter().collect());
+    ending
+}
+
+fn on_the_cpu(cause: &str) -> String {
+    format!("running on the CPU: {}", cause.replace(", or use --backend cpu", ""))
+}
+
+/// Logs why a partner has left, and returns that as a note if it `is_news`.
+fn excuse(error: &Error, is_news: bool) -> Option<String> {
+    let excuse = on_the_cpu(&error.to_string());
+    log::log!(if is_news { log::Level::Debug } else { log::Level::Info }, "{excuse}");
+    is_news.then_some(excuse)
 }
 
 /// True if the other run has nothing more to add.
@@ -136,7 +151,8 @@ impl Brief<'_> {
             && (self.link.cooperates || searches > SEARCHES_PER_THREAD * threads())
     }
 
-    fn carry_out(self, search: Search<'_>) -> Option<Findings> {
+    /// Also returns what the result should say about a GPU that failed.
+    fn carry_out(self, search: Search<'_>) -> (Option<Findings>, Option<String>) {
         let (link, is_gpu) = (Arc::clone(&self.link), self.options.backend == Backend::Cuda);
         while is_gpu && !link.has_ended() && !self.pays() {
             std::thread::park_timeout(
@@ -144,32 +160,28 @@ impl Brief<'_> {
             );
         }
         if link.has_ended() || (is_gpu && !backend::has_driver()) {
-            return None;
+            return (None, None);
         }
         let began = Instant::now() - Duration::from_secs_f64(link.headway().seconds.max(0.0));
-        let excuse = |error: &Error| {
-            log::info!(
-                "running on the CPU: {}",
-                error.to_string().replace(", or use --backend cpu", "")
-            );
-        };
         let (transport, options) = (Isolated(self.rank), &self.options);
         let machine =
             || Run::open_machine(options, options.backend, Some(Arc::clone(&link.is_over)));
         let mut observer = |_: &Progress<'_>| ControlFlow::Continue(());
-        let mut run = Run::on(machine, &transport, self.problem, options, &mut observer)
-            .inspect_err(excuse)
-            .ok()?;
+        let mut run = match Run::on(machine, &transport, self.problem, options, &mut observer) {
+            Ok(run) => run,
+            // Many machines have a driver and no GPU of use, which is no news.
+            Err(error) => return (None, excuse(&error, backend::fork_trouble().is_some())),
+        };
+        // A partner on the CPU works beside the main run's GPU.
+        run.machine.cpu.feeds_gpu.store(!is_gpu, Ordering::Relaxed);
         (run.translation.units, run.translation.initial) = (self.units, self.initial);
         (run.budget, run.only_site) = (self.budget, self.only_site);
         (run.began, run.is_partner, run.link) = (began, true, Some(Arc::clone(&link)));
-        let reason = match guarded(|| run.as_its_algorithm(search)) {
-            Ok(reason) | Err(Halt::Stop(reason)) => Some(reason),
-            Err(Halt::Fail(error)) => {
-                excuse(&error);
-                None
-            }
+        let (reason, note) = match guarded(|| run.as_its_algorithm(search)) {
+            Ok(reason) | Err(Halt::Stop(reason)) => (Some(reason), None),
+            Err(Halt::Fail(error)) => (None, excuse(&error, error.kind() == ErrorKind::Device)),
         };
+        run.claim_core(false);
         if link.cooperates {
             run.exchange(&link);
         } else if reason.is_some_and(is_decisive) {
@@ -178,13 +190,8 @@ impl Brief<'_> {
         // Only a GPU that took a step counts.
         run.tally.partner_usage = (is_gpu && run.steps() > 0).then(|| run.machine.usage());
         let Run { incumbent, archive, budget, tally, .. } = run;
-        (!is_gpu || budget.steps() > 0).then_some(Findings {
-            reason,
-            incumbent,
-            archive,
-            budget,
-            tally,
-        })
+        let counts = !is_gpu || budget.steps() > 0;
+        (counts.then_some(Findings { reason, incumbent, archive, budget, tally }), note)
     }
 }
 

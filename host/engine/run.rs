@@ -50,7 +50,7 @@ pub struct Run<'a> {
     /// It solves another problem for an outer run, so its objectives mean nothing to the user.
     pub(super) is_nested: bool,
     observer: Option<Observer<'a>>,
-    is_interrupted: bool,
+    pub(super) is_interrupted: bool,
     /// Every solution was accounted for, in the user's own numbers.
     pub(super) is_enumerated: bool,
 }
@@ -68,6 +68,9 @@ impl<'a> Run<'a> {
         options: &'a Options,
         observer: Observer<'a>,
     ) -> Result<Self> {
+        if options.backend != Backend::Cpu {
+            crate::backend::guard_exit();
+        }
         // The cores then join as a partner.
         let is_split = options.backend == Backend::Hybrid && may_cooperate(options);
         let backend = if is_split { Backend::Cuda } else { options.backend };

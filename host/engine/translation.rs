@@ -80,6 +80,7 @@ impl<'a> Translation<'a> {
     /// Keeps a solution in the user's terms if it is the best of those. True if it is.
     pub fn offer_direct(&mut self, solution: &[i32], seconds: f64) -> bool {
         let solution = &solution[..self.trivial.solution.len()];
+        self.problem.check(solution).expect("a method offers only valid solutions");
         let merit = self.problem.merit(solution);
         if self.direct.as_ref().is_some_and(|best| !self.beats(merit, best.merit)) {
             return false;
@@ -97,10 +98,14 @@ impl<'a> Translation<'a> {
 
     /// The best solution, with its objective recomputed from the problem as it was given.
     pub fn answer(&self, incumbent: &Incumbent) -> Answer {
-        let searched = (incumbent.best().cost != i64::MAX).then(|| {
-            let solution = self.decode(&incumbent.best().solution);
-            Answer { merit: self.problem.merit(&solution), solution, history: Vec::new() }
-        });
+        let best =
+            (incumbent.best().cost != i64::MAX).then(|| self.decode(&incumbent.best().solution));
+        let searched =
+            best.filter(|solution| self.problem.check(solution).is_ok()).map(|solution| Answer {
+                merit: self.problem.merit(&solution),
+                solution,
+                history: Vec::new(),
+            });
         let found = searched.iter().chain(&self.direct);
         let found = found.reduce(|a, b| if self.beats(b.merit, a.merit) { b } else { a });
         // The trivial solution wins only by being feasible.

@@ -36,6 +36,12 @@ fn command(py: Python<'_>, words: Vec<std::ffi::OsString>) -> u8 {
     py.detach(|| warpsearch::cli::main_with(words))
 }
 
+/// A run may have ended while the GPU's driver was starting, which must not be cut off.
+#[pyfunction]
+fn wait_for_driver(py: Python<'_>) {
+    py.detach(warpsearch::binding::wait_for_driver);
+}
+
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     warpsearch::panics::silence();
@@ -43,6 +49,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(command, module)?)?;
     module.add_function(wrap_pyfunction!(messages::collect_messages, module)?)?;
     module.add_function(wrap_pyfunction!(messages::take_messages, module)?)?;
+    let at_exit = wrap_pyfunction!(wait_for_driver, module)?;
+    module.py().import("atexit")?.call_method1("register", (at_exit,))?;
     module.add_class::<answer::Answer>()?;
     module.add_class::<problem::Problem>()
 }

@@ -36,10 +36,11 @@ fn the_cpu_searches_while_a_gpu_starts_and_never_waits_for_it() {
         return;
     }
     // Waiting would take an hour.
-    let (result, _) = Desk::new()
+    let (result, log) = Desk::new()
         .simulating("START_MS=3600000 TRACE=1")
         .runs_until("run tai50a -v", &["a new context", TURN, TURN]);
     assert!(result["objective"].as_f64().unwrap() < 1.04 * 4_938_796.0, "{result}");
+    assert!(!log.contains("torn down") && result["notes"].is_null(), "{log}");
 }
 
 #[test]
@@ -82,6 +83,14 @@ fn a_process_makes_one_context_and_compiles_each_kernel_once() {
             ["a new context", "a new module"].map(|event| trace.matches(event).count()),
             [1, 5]
         );
+    }
+}
+
+#[test]
+fn the_modules_of_a_run_compile_side_by_side() {
+    if simulated() {
+        let desk = Desk::new().simulating("TRACE=1 COMPILE_MS=1000");
+        desk.runs_until("run tai50a --backend cuda", &["a new module, beside 1 others"]);
     }
 }
 

@@ -1,6 +1,7 @@
 //! The CUDA back end, on whatever driver is loaded: a real one, or the simulator.
 
 mod contact;
+mod distrust;
 mod failures;
 mod flowshop;
 mod qap;

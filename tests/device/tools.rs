@@ -5,20 +5,53 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 #[test]
-fn the_selftest_passes_with_wide_blocks_much_shared_memory_and_many_blocks() {
-    // So many multiprocessors would spread the searches out, if the self-test let them.
-    let (out, trace) = Desk::new().simulating("MULTIPROCESSORS=128 TRACE=1").ends(0, "selftest");
+fn the_selftest_passes_and_covers_the_launches_that_an_h100_gets_by_default() {
+    let h100 = || Desk::new().simulating("MULTIPROCESSORS=132 CAPABILITY=90 SHARED=232448 TRACE=1");
+    let (out, trace) = h100().ends(0, "selftest");
     assert!(out.contains("constant ok") && out.ends_with(" 0 differ\n"), "{out}");
-    if simulated() {
-        let launches = launches(&trace);
-        assert!(launches.iter().any(|launch| launch.threads == 256 && launch.shared > 48 << 10));
-        assert!(launches.iter().any(|launch| launch.entry.contains("grid") && launch.blocks >= 64));
-        let entries: HashSet<_> = launches.iter().map(|launch| &launch.entry).collect();
-        assert_eq!(
-            entries.len(),
-            include_str!("../../host/ptx/kernels.ptx").matches(".entry").count()
-        );
+    if !simulated() {
+        return;
     }
+    let tested = launches(&trace);
+    assert!(tested.iter().any(|launch| launch.entry.contains("grid") && launch.blocks >= 64));
+    let entries: HashSet<_> = tested.iter().map(|launch| &launch.entry).collect();
+    assert_eq!(entries.len(), include_str!("../../host/ptx/kernels.ptx").matches(".entry").count());
+    let edges = crate::support::random_terms(2000, 20_000, 1, 1);
+    let edges = edges.iter().map(|(i, j, _)| format!("{} {} 1\n", i + 1, j + 1));
+    let desk = h100().with("graph.txt", format!("2000 20000\n{}", edges.collect::<String>()));
+    for words in [
+        "tai50a --alg sa-qap",
+        "tai100a --alg ts-qap",
+        "qap230 --alg ts-qap",
+        "qap256 --alg sa-qap --starts 1",
+        "p3000.1 --alg pits-qubo",
+        "graph.txt --alg sa-qubo",
+        "ta081 --alg ig-fsp",
+    ] {
+        let (_, trace) = desk.runs_until(&format!("run {words} --backend cuda"), &[crate::LAUNCH]);
+        let usual = launches(&trace).remove(0);
+        let covers = |launch: &crate::Launch| {
+            (&launch.entry, launch.threads) == (&usual.entry, usual.threads)
+                && launch.shared >= usual.shared
+        };
+        assert!(tested.iter().any(covers), "{words}");
+    }
+}
+
+#[test]
+fn the_selftest_goes_on_in_a_new_process_after_a_fault() {
+    if !simulated() {
+        return;
+    }
+    // Each new process gets as far again.
+    let desk = Desk::new().simulating("FAIL_LAUNCH=100");
+    desk.ends(1, "gpu-report --quick --output report.txt");
+    let report = desk.read("report.txt");
+    let (_, after_a_fault) = report.split_once("FAILED (").unwrap();
+    assert!(
+        after_a_fault.contains("global ok") && after_a_fault.contains(", 9 differ"),
+        "{report}"
+    );
 }
 
 #[test]

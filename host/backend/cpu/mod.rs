@@ -7,11 +7,11 @@ mod vectors;
 
 pub use team::{Arrays, Level, Vectorized, simd_levels};
 
-use super::{Batch, Buffer, Program};
+use super::{Batch, Buffer, IsOver, Program};
 use crate::{Options, Result, limits};
 use rayon::prelude::*;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 use warpsearch_kernels::{LINE, Layout, Slice, State, Status};
 
@@ -29,7 +29,11 @@ pub fn cores() -> usize {
 pub struct Cpu {
     level: Level,
     threads: usize,
-    pool: Option<Arc<rayon::ThreadPool>>,
+    pool: Option<Arc<pool::Pool>>,
+    /// The number of threads is the default, one per core.
+    fills_cores: bool,
+    /// While it is set, a core is left to the thread that feeds a GPU.
+    pub feeds_gpu: Arc<AtomicBool>,
     /// The time that its batches have spent in kernels.
     kernel_nanoseconds: Arc<AtomicU64>,
 }
@@ -42,6 +46,8 @@ impl Cpu {
             level: Level::choose(options.simd)?,
             threads,
             pool,
+            fills_cores: options.threads.is_none() && threads > 1,
+            feeds_gpu: Arc::default(),
             kernel_nanoseconds: Arc::default(),
         })
     }
@@ -50,8 +56,9 @@ impl Cpu {
         self.kernel_nanoseconds.load(Ordering::Relaxed) as f64 / 1e9
     }
 
+    /// Those that work at present.
     pub fn threads(&self) -> usize {
-        self.threads
+        self.threads - usize::from(self.fills_cores && self.feeds_gpu.load(Ordering::Relaxed))
     }
 
     pub fn has_vectors(&self) -> bool {
@@ -64,12 +71,30 @@ impl Cpu {
 
     /// Does `work` on every item, on all threads.
     pub fn for_each<I: Send>(&self, items: Vec<I>, work: impl Fn(I) + Send + Sync) {
-        match &self.pool {
-            Some(pool) if items.len() > 1 => {
-                pool.install(|| items.into_par_iter().with_max_len(1).for_each(work));
+        // Work that was divided before a GPU joined would take twice as long on one thread fewer.
+        let threads = if items.len() == self.threads { self.threads } else { self.threads() };
+        self.on_threads(threads, items, work);
+    }
+
+    fn on_threads<I: Send>(&self, threads: usize, items: Vec<I>, work: impl Fn(I) + Send + Sync) {
+        match self.pool.as_ref().filter(|_| threads > 1 && items.len() > 1) {
+            Some(pool) => {
+                pool.with(threads).install(|| items.into_par_iter().with_max_len(1).for_each(work));
             }
-            _ => items.into_iter().for_each(work),
+            None => items.into_iter().for_each(work),
         }
+    }
+
+    /// The cost of a solution within the program's domain. It sets a search up from that in `slot`.
+    pub(super) fn price(&self, program: &Program, solution: &[i32], slot: &mut Buffer) -> i64 {
+        assert_eq!(slot.bytes().len(), program.layout.lines() * LINE);
+        refresh(slot);
+        slot.array_mut(program.layout.best)[..solution.len()].copy_from_slice(solution);
+        let slice = Slice { until: 0, fuel: i64::MAX, ..Slice::unlimited() };
+        let arrays = Arrays::new(&program.inputs, slot, &program.layout);
+        // SAFETY: the slot has the size of the program's layout.
+        unsafe { program.pricer.run_on_cpu(self.level, arrays, &slice, 0) };
+        status(slot).best
     }
 
     /// Makes room for up to `searches` searches, or for all of them if they must run `together`.
@@ -112,6 +137,12 @@ fn status(slot: &Buffer) -> Status {
     Status::read(|word| slot.array(Layout::STATUS)[word])
 }
 
+fn refresh(slot: &mut Buffer) {
+    let words = slot.array_mut(Layout::STATUS);
+    words.fill(0);
+    Status::FRESH.write(|word, value| words[word] = value);
+}
+
 impl Batch for CpuBatch {
     fn capacity(&self) -> usize {
         self.slots.len()
@@ -119,11 +150,7 @@ impl Batch for CpuBatch {
 
     fn restart(&mut self, first: u64, starts: &[Vec<i32>]) -> Result<()> {
         (self.first, self.live) = (first, starts.len());
-        for slot in &mut self.slots[..self.live] {
-            let words = slot.array_mut(Layout::STATUS);
-            words.fill(0);
-            Status::FRESH.write(|word, value| words[word] = value);
-        }
+        self.slots[..self.live].iter_mut().for_each(refresh);
         self.write(self.program.layout.best, starts)
     }
 
@@ -132,14 +159,15 @@ impl Batch for CpuBatch {
         Ok(())
     }
 
-    fn finish(&mut self) -> Result<()> {
+    fn finish(&mut self, _: IsOver<'_>) -> Result<()> {
         let Some((slice, duration)) = self.begun.take() else { return Ok(()) };
         let (program, level) = (&self.program, self.cpu.level);
         let numbered = (self.first..).zip(&mut self.slots[..self.live]);
         let busy: Vec<_> = numbered.filter(|(_, slot)| !status(slot).fulfils(&slice)).collect();
-        let turn = duration / busy.len().div_ceil(self.cpu.threads).max(1) as u32;
+        let threads = self.cpu.threads();
+        let turn = duration / busy.len().div_ceil(threads).max(1) as u32;
         let clock = Instant::now();
-        self.cpu.for_each(busy, |(number, slot)| {
+        self.cpu.on_threads(threads, busy, |(number, slot)| {
             let deadline = Instant::now() + turn;
             loop {
                 let arrays = Arrays::new(&program.inputs, slot, &program.layout);

@@ -1,28 +1,16 @@
 //! Searches on the GPU. Their state stays there, and each launch gives them a slice of work.
 
-use super::context::{Code, Shape};
+use super::code::{Code, Shape};
 use super::objects::{Allocation, Event, Texture};
+use super::pacer::{Pace, Pacer};
 use super::plan::Plan;
 use super::state::DeviceState;
 use super::{Gpu, Ledger, Prepared};
-use crate::backend::{Batch, Program};
+use crate::backend::{Batch, IsOver, Program};
 use crate::{Memory, Parallel, Result};
 use std::rc::Rc;
 use std::time::Duration;
 use warpsearch_kernels::{LINE, Launch, Slice, State, Status, grid_scratch_bytes};
-
-/// Little enough for any device. From there the fuel grows until a launch fills its slice.
-const FIRST_FUEL: i64 = 1 << 12;
-const MOST_FUEL: i64 = 1 << 50;
-/// A short launch is mostly overhead, and says little about a much longer one.
-const FASTEST_GROWTH: f64 = 4.0;
-
-/// The last launch that told how long fuel lasts.
-#[derive(Clone, Copy)]
-struct Pace {
-    fuel: i64,
-    seconds: f64,
-}
 
 /// A launch that has not been waited for.
 struct Running {
@@ -38,7 +26,7 @@ pub struct GpuBatch {
     capacity: usize,
     ledger: Ledger,
     fixed_fuel: Option<i64>,
-    pace: Option<Pace>,
+    pacer: Pacer,
     running: Option<Running>,
     /// It is dropped first, and waits for the kernel that uses the rest.
     state: DeviceState,
@@ -46,7 +34,7 @@ pub struct GpuBatch {
     ended: Event,
     scratch: Allocation,
     _texture: Option<Texture>,
-    _inputs: Option<Rc<Allocation>>,
+    inputs: Rc<Allocation>,
 }
 
 impl GpuBatch {
@@ -54,21 +42,17 @@ impl GpuBatch {
         gpu: &Gpu,
         program: &Program,
         Prepared { plan, code, .. }: Prepared,
-        inputs: Option<Rc<Allocation>>,
+        inputs: Rc<Allocation>,
         capacity: usize,
     ) -> Result<Self> {
         let (context, layout) = (gpu.context, &program.layout);
-        let texture = inputs
-            .clone()
-            .filter(|_| plan.placement == Memory::Texture)
-            .map(Texture::new)
+        let texture = (plan.placement == Memory::Texture)
+            .then(|| Texture::new(Rc::clone(&inputs)))
             .transpose()?;
         let scratch = Allocation::new(context, grid_scratch_bytes(plan.shape.blocks as usize))?;
-        scratch.fill(0, grid_scratch_bytes(0), 0)?;
         let state = DeviceState::new(context, gpu.ledger.clone(), layout, &plan, capacity)?;
-        let address = inputs.as_ref().map_or(0, |inputs| inputs.address());
         let launch = Launch {
-            inputs: texture.as_ref().map_or(address, |texture| texture.object),
+            inputs: texture.as_ref().map_or(inputs.address(), |texture| texture.object),
             first: 0,
             slots: state.slots as u32,
             searches: 0,
@@ -79,7 +63,7 @@ impl GpuBatch {
             shared_resident: plan.shared_resident as u32,
             staged_line: (layout.state_lines + plan.resident_lines) as u32,
         };
-        Ok(Self {
+        let batch = Self {
             program: program.clone(),
             plan,
             code,
@@ -87,26 +71,22 @@ impl GpuBatch {
             capacity,
             ledger: gpu.ledger.clone(),
             fixed_fuel: gpu.wishes.overrides.fuel,
-            pace: None,
+            pacer: Pacer::default(),
             running: None,
             began: Event::new(context)?,
             ended: Event::new(context)?,
             state,
             scratch,
             _texture: texture,
-            _inputs: inputs,
-        })
-    }
-
-    fn fuel_for(&self, duration: Duration) -> i64 {
-        let grown = |pace: Pace| {
-            (pace.fuel as f64 * (duration.as_secs_f64() / pace.seconds).min(FASTEST_GROWTH)) as i64
+            inputs,
         };
-        self.fixed_fuel.unwrap_or(self.pace.map_or(FIRST_FUEL, grown).clamp(FIRST_FUEL, MOST_FUEL))
+        // SAFETY: the batch's queue waits for its stream before the scratch is dropped.
+        unsafe { batch.state.queue.stream.fill(&batch.scratch, 0..grid_scratch_bytes(0), 0)? };
+        Ok(batch)
     }
 
-    fn fulfils(&self, slice: &Slice) -> bool {
-        self.state.statuses.iter().all(|status| status.fulfils(slice))
+    fn unfinished(&self, slice: &Slice) -> usize {
+        self.state.statuses.iter().filter(|status| !status.fulfils(slice)).count()
     }
 }
 
@@ -121,10 +101,12 @@ impl Batch for GpuBatch {
     }
 
     fn begin(&mut self, slice: &Slice, duration: Duration) -> Result<()> {
-        if self.fulfils(slice) {
+        let searches = self.unfinished(slice);
+        if searches == 0 {
             return Ok(());
         }
-        let slice = Slice { fuel: self.fuel_for(duration), ..*slice };
+        let paced = self.pacer.fuel_for(searches, duration.as_secs_f64());
+        let slice = Slice { fuel: self.fixed_fuel.unwrap_or(paced), ..*slice };
         let blocks = match self.plan.team {
             Parallel::Grid => self.plan.shape.blocks,
             _ => self.launch.searches.div_ceil(self.plan.searches_per_block as u32),
@@ -138,7 +120,7 @@ impl Batch for GpuBatch {
             (&raw const scratch).cast(),
         ]
         .map(<*const _>::cast_mut);
-        let constants = (self.plan.placement == Memory::Constant).then_some(&self.program.inputs);
+        let constants = (self.plan.placement == Memory::Constant).then_some(&*self.inputs);
         let stream = &self.state.queue.stream;
         self.began.record(stream)?;
         // SAFETY: these are every entry point's parameters. `new` sized the memory for them, and
@@ -156,15 +138,13 @@ impl Batch for GpuBatch {
         self.state.expect_results()
     }
 
-    fn finish(&mut self) -> Result<()> {
+    fn finish(&mut self, is_over: IsOver<'_>) -> Result<()> {
         let Some(Running { slice, duration }) = self.running.take() else { return Ok(()) };
-        self.state.receive()?;
+        self.state.receive(is_over)?;
         let seconds = self.ended.seconds_since(&self.began)?;
         self.ledger.book(|usage| usage.kernels += seconds);
-        // A launch that had fuel left over tells only of an excess.
-        if !self.fulfils(&slice) || seconds > duration.as_secs_f64() {
-            self.pace = Some(Pace { fuel: slice.fuel, seconds });
-        }
+        let pace = Pace { fuel: slice.fuel, searches: self.unfinished(&slice), seconds };
+        self.pacer.learn(pace, self.state.statuses.len(), duration.as_secs_f64());
         Ok(())
     }
 

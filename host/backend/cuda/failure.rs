@@ -9,6 +9,10 @@ use std::cell::Cell;
 pub const NO_DRIVER: u32 = u32::MAX;
 pub const NO_FUNCTION: u32 = u32::MAX - 1;
 
+pub const NOT_INITIALIZED: u32 = 3;
+/// The remedy once a context is of no more use.
+pub const RESTART: &str = "the process must be restarted to use CUDA again";
+
 thread_local! {
     /// The code of this thread's last failed call. cust turns many into `UnknownError`.
     static LAST_FAILURE: Cell<u32> = const { Cell::new(0) };
@@ -22,6 +26,15 @@ pub fn note(code: u32) -> u32 {
     LAST_FAILURE.set(code);
     let known = KNOWN_TO_CUST.iter().any(|&(known, _)| known == code);
     if known { code } else { CUresult::CUDA_ERROR_UNKNOWN as u32 }
+}
+
+pub fn last_code() -> u32 {
+    LAST_FAILURE.get()
+}
+
+/// After such a fault, the driver refuses all further work of the process.
+fn is_sticky(code: u32) -> bool {
+    matches!(code, 214 | 220 | 226 | 700 | 702 | 710 | 714..=719 | 721 | 810)
 }
 
 /// For a raw call. `doing` is a phrase such as "starting CUDA".
@@ -42,7 +55,8 @@ fn last_failure(doing: &str) -> Error {
         None if code >= NO_FUNCTION => String::new(),
         None => format!(" (CUDA error {code})"),
     };
-    Error::device(format!("{doing}: {}{label}", cause(code)))
+    let restart = if is_sticky(code) { format!("; {RESTART}") } else { String::new() };
+    Error::device(format!("{doing}: {}{label}{restart}", cause(code)))
 }
 
 fn cause(code: u32) -> &'static str {

@@ -28,8 +28,7 @@ fn open() -> Option<Library> {
     driver.ok().map(Library::from)
 }
 
-/// True if the driver's library is there. That does not start it.
-pub fn has_driver() -> bool {
+pub fn is_there() -> bool {
     DRIVER.is_some()
 }
 
@@ -82,20 +81,22 @@ forward! {
     cuMemGetInfo_v2(free: Pointer, total: Pointer);
     cuMemAlloc_v2(address: Pointer, bytes: usize);
     cuMemFree_v2(address: u64);
-    cuMemsetD8_v2(address: u64, value: u8, bytes: usize);
-    cuMemcpyHtoD_v2(to: u64, from: Pointer, bytes: usize);
+    cuMemsetD8Async(address: u64, value: u8, bytes: usize, stream: Pointer);
+    cuMemcpyDtoDAsync_v2(to: u64, from: u64, bytes: usize, stream: Pointer);
     cuMemAllocHost_v2(start: Pointer, bytes: usize);
     cuMemFreeHost(start: Pointer);
     cuMemcpyHtoDAsync_v2(to: u64, from: Pointer, bytes: usize, stream: Pointer);
     cuMemcpyDtoHAsync_v2(to: Pointer, from: u64, bytes: usize, stream: Pointer);
     cuStreamCreate(stream: Pointer, flags: u32);
     cuStreamDestroy_v2(stream: Pointer);
+    cuStreamQuery(stream: Pointer);
+    cuStreamWaitEvent(stream: Pointer, event: Pointer, flags: u32);
+    cuThreadExchangeStreamCaptureMode(mode: Pointer);
     cuTexObjectCreate(object: Pointer, resource: Pointer, sampling: Pointer, view: Pointer);
     cuTexObjectDestroy(object: u64);
     cuEventCreate(event: Pointer, flags: u32);
     cuEventDestroy_v2(event: Pointer);
     cuEventRecord(event: Pointer, stream: Pointer);
-    cuEventSynchronize(event: Pointer);
     cuEventElapsedTime(milliseconds: Pointer, start: Pointer, end: Pointer);
     cuModuleLoadDataEx(module: Pointer, image: Pointer, count: u32, options: Pointer, values: Pointer);
     cuModuleGetFunction(function: Pointer, module: Pointer, name: Pointer);

@@ -1,39 +1,55 @@
 //! The CUDA back end: it places a program's inputs and state on the GPU, and launches its kernel.
 
 mod batch;
+mod code;
 mod codes;
 mod context;
 mod failure;
+mod handle;
 mod loader;
 mod objects;
+mod pacer;
 mod plan;
+mod process;
 mod queue;
 mod state;
+mod survey;
 #[cfg(not(target_os = "linux"))]
 mod unused;
 mod variant;
 
-pub use context::{fork_trouble, simulator_counts};
-pub use loader::has_driver;
+pub use context::simulator_counts;
+pub use plan::team_sizes;
+pub use process::{fork_trouble, guard_exit, has_call_under_way, has_driver, wait_for_driver};
+pub use survey::{Planned, survey};
 
 use super::device::{DeviceInfo, Usage};
 use super::{Batch, Buffer, Program};
 use crate::{Error, Memory, Options, Parallel, Result};
-use context::{Code, Context};
+use code::Code;
+use context::Context;
 use objects::Allocation;
 use plan::{Plan, Wishes};
+use queue::Queue;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
-use variant::Variant;
 use warpsearch_kernels::{LINE, WARP};
 
 /// Each launch gives all searches a turn, so more would only make the shortest slice longer.
 const SEARCHES_PER_MULTIPROCESSOR: usize = 2048;
 /// The share of the free memory that a batch may take.
 const USABLE_MEMORY: f64 = 0.9;
+
+/// The inputs go to the GPU in pieces of this size, since pinning memory takes longer than copying it.
+const UPLOAD_BYTES: usize = 8 << 20;
+
+/// True if this process can no longer use the GPU.
+pub fn is_lost(ordinal: usize) -> bool {
+    Context::of(ordinal).is_ok_and(|context| context.free_memory().is_err())
+}
 
 pub fn devices() -> Result<Vec<DeviceInfo>> {
     (0..context::device_count()?).map(context::describe).collect()
@@ -53,12 +69,6 @@ impl Ledger {
         self.usage.set(usage);
     }
 
-    fn copy(&self, copy: impl FnOnce() -> Result<()>) -> Result<()> {
-        let (clock, result) = (Instant::now(), copy());
-        self.book(|usage| usage.copies += clock.elapsed().as_secs_f64());
-        result
-    }
-
     /// The driver cannot be interrupted. So a run that may give up leaves `work` to a thread that
     /// nobody has to wait for.
     fn start_up<T: Send + 'static>(
@@ -70,16 +80,14 @@ impl Ledger {
             None => work(),
             Some(give_up) => {
                 let (sender, receiver) = mpsc::channel();
-                std::thread::Builder::new()
-                    .spawn(move || _ = sender.send(work()))
-                    .map_err(Error::system)?;
+                process::in_background(move || _ = sender.send(work()))?;
                 loop {
                     match receiver.recv_timeout(Duration::from_millis(2)) {
                         Ok(result) => break result,
                         Err(mpsc::RecvTimeoutError::Timeout)
                             if !give_up.load(Ordering::Relaxed) => {}
                         Err(_) => {
-                            break Err(Error::device("the run ended before the GPU was ready"));
+                            break Err(Error::system("the run ended before the GPU was ready"));
                         }
                     }
                 }
@@ -110,7 +118,7 @@ pub fn open_all(
         parallel: options.parallel,
         memory: options.memory,
         overrides: options.overrides,
-        single_start: options.starts == Some(1),
+        starts: options.starts,
     };
     let open =
         |context| Gpu { context, wishes, ledger: ledger.clone(), uploaded: RefCell::default() };
@@ -152,20 +160,25 @@ impl Gpu {
         Ok(self.prepare(program, None)?.concurrent as u64)
     }
 
+    /// Begins to compile what a program needs by default. A failure shows when it is opened.
+    pub fn precompile(&self, program: &Program) {
+        let context = self.context;
+        if let Ok(plan) = plan::plan(&context.info, self.wishes, program, self.wishes.starts) {
+            let variant = plan.variant(&context.info, program);
+            if context.codes.compiled(&variant).is_none() && !survey::is_on() {
+                _ = process::in_background(move || _ = Code::of(context, &variant));
+            }
+        }
+    }
+
     fn prepare(&self, program: &Program, searches: Option<u64>) -> Result<Prepared> {
         let context = self.context;
         let mut plan = plan::plan(&context.info, self.wishes, program, searches)?;
-        let variant = Variant {
-            entry: program.kernel.entry(plan.team),
-            placement: plan.placement,
-            team_threads: plan.team_threads,
-            shares_block: plan.team == Parallel::Block && plan.team_threads == WARP,
-            near: plan.shared_resident != 0,
-            sm_80: context.info.capability.0 >= 8,
-        };
-        let code = match context.compiled(&variant) {
+        let variant = plan.variant(&context.info, program);
+        survey::intercept(context, &plan, &variant)?;
+        let code = match context.codes.compiled(&variant) {
             Some(code) => code,
-            None => self.ledger.start_up(move || context.compile(variant))?,
+            None => self.ledger.start_up(move || Code::of(context, &variant))?,
         };
         let occupancy = code.occupancy(plan.shape)?.max(1);
         self.ledger
@@ -180,9 +193,7 @@ impl Gpu {
     pub fn open(&self, program: &Program, searches: u64) -> Result<Box<dyn Batch>> {
         let prepared = self.prepare(program, Some(searches))?;
         let plan = prepared.plan;
-        let inputs = (plan.placement != Memory::Constant)
-            .then(|| self.upload(&program.inputs))
-            .transpose()?;
+        let inputs = self.upload(&program.inputs)?;
         let (unit, free) =
             (if plan.team == Parallel::Thread { WARP } else { 1 }, self.context.free_memory()?);
         let unit_bytes = unit * plan.lines_per_search * LINE;
@@ -209,8 +220,16 @@ impl Gpu {
         {
             return Ok(Rc::clone(&upload.copy));
         }
-        let copy = Rc::new(Allocation::new(self.context, inputs.bytes().len())?);
-        self.ledger.copy(|| copy.write(0, inputs.bytes()))?;
+        let is_texture = self.wishes.memory == Memory::Texture;
+        let alignment = if is_texture { self.context.info.texture_alignment } else { 1 };
+        let memory = Allocation::aligned(self.context, inputs.bytes().len(), alignment)?;
+        let mut queue = Queue::new(self.context, self.ledger.clone(), memory, 0)?;
+        for (at, piece) in (0..).step_by(UPLOAD_BYTES).zip(inputs.bytes().chunks(UPLOAD_BYTES)) {
+            queue.send(at..at + piece.len(), |bytes| bytes.copy_from_slice(piece))?;
+        }
+        // The kernels run in other streams.
+        queue.settle()?;
+        let copy = Rc::clone(&queue.memory);
         *uploaded = Some(Upload { source: Arc::clone(inputs), copy: Rc::clone(&copy) });
         Ok(copy)
     }

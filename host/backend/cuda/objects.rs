@@ -1,9 +1,9 @@
 //! What a batch owns on the GPU and beside it: memory, a stream, a texture, and events.
 
 use super::context::Context;
-use super::failure::{check, failed};
+use super::failure::check;
+use super::handle::{Handle, Owned};
 use crate::Result;
-use cust::memory::DeviceBuffer;
 use cust::sys;
 use std::ffi::c_void;
 use std::ops::Range;
@@ -12,57 +12,43 @@ use std::rc::Rc;
 
 /// Global memory.
 pub struct Allocation {
-    context: &'static Context,
-    buffer: DeviceBuffer<u8>,
+    owned: Owned,
+    address: u64,
+    length: usize,
 }
 
 impl Allocation {
-    pub fn new(context: &'static Context, bytes: usize) -> Result<Self> {
-        let _caller = context.enter()?;
-        // SAFETY: the host only ever sees these bytes as integers, for which any value is valid.
-        let buffer = unsafe { DeviceBuffer::uninitialized(bytes) };
-        Ok(Self { context, buffer: buffer.map_err(failed(&format!("allocating {bytes} bytes")))? })
+    /// The driver's own alignment suits every load.
+    pub fn new(context: &'static Context, length: usize) -> Result<Self> {
+        Self::aligned(context, length, 1)
+    }
+
+    pub fn aligned(context: &'static Context, length: usize, alignment: usize) -> Result<Self> {
+        let (_caller, mut start) = (context.enter()?, 0);
+        // SAFETY: it writes one address.
+        let code = unsafe { sys::cuMemAlloc_v2(&mut start, length + alignment - 1) };
+        check(&format!("allocating {length} bytes"), code)?;
+        let owned = Owned { context, handle: Handle::Memory(start) };
+        Ok(Self { owned, address: start.next_multiple_of(alignment as u64), length })
     }
 
     pub fn address(&self) -> u64 {
-        self.buffer.as_device_ptr().as_raw()
+        self.address
+    }
+
+    pub fn length(&self) -> usize {
+        self.length
     }
 
     fn address_of(&self, offset: usize, bytes: usize) -> u64 {
-        assert!(offset + bytes <= self.buffer.len());
-        self.address() + offset as u64
-    }
-
-    pub fn fill(&self, offset: usize, bytes: usize, value: u8) -> Result<()> {
-        let (_caller, to) = (self.context.enter()?, self.address_of(offset, bytes));
-        // SAFETY: the range is in bounds.
-        check("filling memory", unsafe { sys::cuMemsetD8_v2(to, value, bytes) })
-    }
-
-    /// For what is copied once. Like `fill`, it waits for all streams, and their later work for it.
-    pub fn write(&self, offset: usize, bytes: &[u8]) -> Result<()> {
-        let (_caller, to) = (self.context.enter()?, self.address_of(offset, bytes.len()));
-        // SAFETY: both ranges are in bounds.
-        check("copying to the GPU", unsafe {
-            sys::cuMemcpyHtoD_v2(to, bytes.as_ptr().cast(), bytes.len())
-        })
-    }
-}
-
-impl Drop for Allocation {
-    /// The driver waits for running kernels before it frees memory.
-    fn drop(&mut self) {
-        let _caller = self.context.enter();
-        // SAFETY: an empty buffer has no bytes to initialise, and costs no call.
-        if let Ok(empty) = unsafe { DeviceBuffer::uninitialized(0) } {
-            self.buffer = empty;
-        }
+        assert!(offset + bytes <= self.length);
+        self.address + offset as u64
     }
 }
 
 /// Host memory that the GPU reaches by itself, so that a copy can run while the host does.
 pub struct Pinned {
-    context: &'static Context,
+    _owned: Owned,
     start: *mut u8,
     length: usize,
 }
@@ -70,13 +56,14 @@ pub struct Pinned {
 impl Pinned {
     pub fn zeroed(context: &'static Context, length: usize) -> Result<Self> {
         let (_caller, mut start) = (context.enter()?, null_mut());
-        // SAFETY: it writes one pointer, to that many bytes.
+        // SAFETY: it writes one pointer, to at least that many bytes.
         unsafe {
             let doing = format!("pinning {length} bytes");
-            check(&doing, sys::cuMemAllocHost_v2(&mut start, length))?;
+            check(&doing, sys::cuMemAllocHost_v2(&mut start, length.max(1)))?;
             start.cast::<u8>().write_bytes(0, length);
         }
-        Ok(Self { context, start: start.cast(), length })
+        let _owned = Owned { context, handle: Handle::Pinned(start) };
+        Ok(Self { _owned, start: start.cast(), length })
     }
 
     /// # Safety
@@ -96,26 +83,57 @@ impl Pinned {
     }
 }
 
-impl Drop for Pinned {
-    fn drop(&mut self) {
-        let _caller = self.context.enter();
-        // SAFETY: the memory is ours, and its owner has waited for its copies.
-        unsafe { sys::cuMemFreeHost(self.start.cast()) };
-    }
-}
-
 /// A queue of copies and kernels. They run in their order, beside the host and other streams.
+/// Those include the context's default stream, in which another library may work.
 pub struct Stream {
-    context: &'static Context,
+    owned: Owned,
     pub handle: sys::CUstream,
 }
 
 impl Stream {
     pub fn new(context: &'static Context) -> Result<Self> {
         let (_caller, mut handle) = (context.enter()?, null_mut());
+        let flags = sys::CUstream_flags::CU_STREAM_NON_BLOCKING as u32;
         // SAFETY: it writes one handle.
-        check("making a stream", unsafe { sys::cuStreamCreate(&mut handle, 0) })?;
-        Ok(Self { context, handle })
+        check("making a stream", unsafe { sys::cuStreamCreate(&mut handle, flags) })?;
+        Ok(Self { owned: Owned { context, handle: Handle::Stream(handle) }, handle })
+    }
+
+    /// True if all of its work has ended.
+    pub fn is_idle(&self) -> Result<bool> {
+        let _caller = self.owned.context.enter()?;
+        // SAFETY: the stream is alive.
+        match unsafe { sys::cuStreamQuery(self.handle) } {
+            sys::CUresult::CUDA_ERROR_NOT_READY => Ok(false),
+            code => check("running a kernel", code).map(|()| true),
+        }
+    }
+
+    /// Stops waiting for its work. Until that has ended, the context releases nothing.
+    pub fn abandon(&self) {
+        self.owned.context.abandon(self.owned.handle);
+    }
+
+    /// Makes its later work wait for the event.
+    pub fn follow(&self, event: &Event) -> Result<()> {
+        let _caller = self.owned.context.enter()?;
+        // SAFETY: the stream and the event are alive.
+        check("running a kernel", unsafe { sys::cuStreamWaitEvent(self.handle, event.handle, 0) })
+    }
+
+    /// Queues the filling of a range.
+    ///
+    /// # Safety
+    /// The memory must outlast that.
+    pub unsafe fn fill(&self, memory: &Allocation, range: Range<usize>, value: u8) -> Result<()> {
+        if range.is_empty() {
+            return Ok(());
+        }
+        let _caller = self.owned.context.enter()?;
+        let to = memory.address_of(range.start, range.len());
+        // SAFETY: the range is in bounds, and the caller keeps it.
+        let code = unsafe { sys::cuMemsetD8Async(to, value, range.len(), self.handle) };
+        check("filling memory", code)
     }
 
     /// Queues a copy of a range of `from` to `offset` in `to`.
@@ -129,7 +147,7 @@ impl Stream {
         to: &Allocation,
         offset: usize,
     ) -> Result<()> {
-        let (_caller, to) = (self.context.enter()?, to.address_of(offset, range.len()));
+        let (_caller, to) = (self.owned.context.enter()?, to.address_of(offset, range.len()));
         // SAFETY: both ranges are in bounds, and the caller keeps them.
         let code =
             unsafe { sys::cuMemcpyHtoDAsync_v2(to, from.at(&range), range.len(), self.handle) };
@@ -146,7 +164,8 @@ impl Stream {
         range: Range<usize>,
         to: &Pinned,
     ) -> Result<()> {
-        let (_caller, from) = (self.context.enter()?, from.address_of(range.start, range.len()));
+        let _caller = self.owned.context.enter()?;
+        let from = from.address_of(range.start, range.len());
         // SAFETY: as in `upload`.
         let code =
             unsafe { sys::cuMemcpyDtoHAsync_v2(to.at(&range), from, range.len(), self.handle) };
@@ -154,87 +173,61 @@ impl Stream {
     }
 }
 
-impl Drop for Stream {
-    fn drop(&mut self) {
-        let _caller = self.context.enter();
-        // SAFETY: the stream is ours.
-        unsafe { sys::cuStreamDestroy_v2(self.handle) };
-    }
-}
-
 /// A texture object over an allocation, with one 32-bit integer per texel.
 pub struct Texture {
     pub object: u64,
-    memory: Rc<Allocation>,
+    _owned: Owned,
+    _memory: Rc<Allocation>,
 }
 
 impl Texture {
+    /// The memory must have the device's alignment for textures.
     pub fn new(memory: Rc<Allocation>) -> Result<Self> {
         // SAFETY: zero is valid for every field: wrapped addressing, no filtering, no flags.
         let (mut resource, mut sampling): (sys::CUDA_RESOURCE_DESC, sys::CUDA_TEXTURE_DESC) =
             unsafe { std::mem::zeroed() };
         resource.resType = sys::CUresourcetype::CU_RESOURCE_TYPE_LINEAR;
-        resource.res.linear.devPtr = memory.address();
+        resource.res.linear.devPtr = memory.address;
         resource.res.linear.format = sys::CUarray_format::CU_AD_FORMAT_SIGNED_INT32;
         resource.res.linear.numChannels = 1;
-        resource.res.linear.sizeInBytes = memory.buffer.len();
+        resource.res.linear.sizeInBytes = memory.length;
         sampling.flags = sys::CU_TRSF_READ_AS_INTEGER;
-        let (_caller, mut object) = (memory.context.enter()?, 0);
+        let context = memory.owned.context;
+        let (_caller, mut object) = (context.enter()?, 0);
         // SAFETY: the descriptions are whole, and the texture keeps its memory alive.
         let code = unsafe { sys::cuTexObjectCreate(&mut object, &resource, &sampling, null()) };
-        check("making a texture", code).map(|()| Self { object, memory })
+        check("making a texture", code)?;
+        let _owned = Owned { context, handle: Handle::Texture(object) };
+        Ok(Self { object, _owned, _memory: memory })
     }
 }
 
-impl Drop for Texture {
-    fn drop(&mut self) {
-        let _caller = self.memory.context.enter();
-        // SAFETY: the object is ours, and its batch has waited for its kernel.
-        unsafe { sys::cuTexObjectDestroy(self.object) };
-    }
-}
-
-/// A moment in the GPU's work. A thread that waits for one sleeps, and so leaves its core to others.
+/// A moment in the GPU's work.
 pub struct Event {
-    context: &'static Context,
+    owned: Owned,
     handle: sys::CUevent,
 }
 
 impl Event {
     pub fn new(context: &'static Context) -> Result<Self> {
         let (_caller, mut handle) = (context.enter()?, null_mut());
-        let flags = sys::CUevent_flags::CU_EVENT_BLOCKING_SYNC as u32;
         // SAFETY: it writes one handle.
-        check("making an event", unsafe { sys::cuEventCreate(&mut handle, flags) })?;
-        Ok(Self { context, handle })
+        check("making an event", unsafe { sys::cuEventCreate(&mut handle, 0) })?;
+        Ok(Self { owned: Owned { context, handle: Handle::Event(handle) }, handle })
     }
 
     /// Places it after all of the stream's work so far.
     pub fn record(&self, stream: &Stream) -> Result<()> {
-        let _caller = self.context.enter()?;
+        let _caller = self.owned.context.enter()?;
         // SAFETY: the event and the stream are alive.
         check("running a kernel", unsafe { sys::cuEventRecord(self.handle, stream.handle) })
     }
 
-    pub fn wait(&self) -> Result<()> {
-        let _caller = self.context.enter()?;
-        // SAFETY: the event is alive.
-        check("running a kernel", unsafe { sys::cuEventSynchronize(self.handle) })
-    }
-
     /// The seconds since `start`. Both must have passed.
     pub fn seconds_since(&self, start: &Self) -> Result<f64> {
-        let (_caller, mut milliseconds) = (self.context.enter()?, 0.0);
+        let (_caller, mut milliseconds) = (self.owned.context.enter()?, 0.0);
         // SAFETY: both events are alive.
         let code = unsafe { sys::cuEventElapsedTime(&mut milliseconds, start.handle, self.handle) };
         check("timing a kernel", code).map(|()| f64::from(milliseconds) / 1e3)
-    }
-}
-
-impl Drop for Event {
-    fn drop(&mut self) {
-        let _caller = self.context.enter();
-        // SAFETY: the event is ours.
-        unsafe { sys::cuEventDestroy_v2(self.handle) };
     }
 }

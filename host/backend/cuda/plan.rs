@@ -1,6 +1,7 @@
 //! Chooses the team size, the placement and the shape of a launch.
 
-use super::context::Shape;
+use super::code::Shape;
+use super::variant::Variant;
 use crate::backend::Program;
 use crate::backend::device::DeviceInfo;
 use crate::error::refuse;
@@ -23,8 +24,8 @@ pub struct Wishes {
     pub parallel: Parallel,
     pub memory: Memory,
     pub overrides: Overrides,
-    /// The user asked for one search in all.
-    pub single_start: bool,
+    /// The searches in all.
+    pub starts: Option<u64>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -46,9 +47,27 @@ pub struct Plan {
     pub lines_per_search: usize,
 }
 
+impl Plan {
+    pub fn variant(&self, info: &DeviceInfo, program: &Program) -> Variant {
+        Variant {
+            entry: program.kernel.entry(self.team),
+            placement: self.placement,
+            team_threads: self.team_threads,
+            shares_block: self.team == Parallel::Block && self.team_threads == WARP,
+            near: self.shared_resident != 0,
+            sm_80: info.capability.0 >= 8,
+        }
+    }
+}
+
+/// The threads that a search can get within a block, fewest first.
+pub fn team_sizes() -> Vec<usize> {
+    (WARP.ilog2()..=MOST_THREADS.ilog2()).map(|bits| 1 << bits).collect()
+}
+
 /// One search fills only a few multiprocessors even as a grid, so blocks side by side are the default.
 pub fn uses_grid(info: &DeviceInfo, wishes: Wishes, threads: usize) -> bool {
-    let suits = wishes.single_start && threads >= GRID_THREADS && info.cooperative;
+    let suits = wishes.starts == Some(1) && threads >= GRID_THREADS && info.cooperative;
     wishes.parallel == Parallel::Grid || (wishes.parallel == Parallel::Auto && suits)
 }
 
@@ -116,9 +135,10 @@ pub fn plan(
     let team_threads = match team {
         Parallel::Thread => 1,
         _ if teams.one_warp => WARP,
-        _ => {
-            overrides.threads.unwrap_or(teams.threads.next_power_of_two().clamp(WARP, MOST_THREADS))
-        }
+        _ => overrides
+            .threads
+            .or_else(|| team_sizes().into_iter().find(|&size| size >= teams.threads))
+            .unwrap_or(MOST_THREADS),
     };
     // Shared memory must not leave a multiprocessor's schedulers without warps.
     let fewest_teams = (WARPS_PER_BLOCK * WARP / team_threads).max(1);
@@ -127,8 +147,9 @@ pub fn plan(
         team == Parallel::Block && !overrides.far && (staged + resident) * fewest_teams <= room;
     let team_bytes = staged + if near { resident } else { 0 };
     // A few searches spread over the multiprocessors before they share blocks.
-    let spread =
-        searches.map_or(usize::MAX, |count| (count as usize).div_ceil(info.multiprocessors));
+    let spread = searches
+        .filter(|_| !overrides.crowded)
+        .map_or(usize::MAX, |count| (count as usize).div_ceil(info.multiprocessors));
     let searches_per_block = match team {
         Parallel::Thread => {
             overrides.threads.unwrap_or(spread.clamp(WARP, MOST_THREADS).next_power_of_two())

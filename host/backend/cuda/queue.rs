@@ -3,20 +3,36 @@
 
 use super::Ledger;
 use super::context::Context;
+use super::failure::RESTART;
 use super::objects::{Allocation, Event, Pinned, Stream};
-use crate::Result;
+use crate::backend::IsOver;
+use crate::{Error, Result};
 use std::ops::Range;
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+/// Work is overdue after this long, and this many times the longest wait that has ended. Ten
+/// launches fit in the first, and the second allows for steps that cannot pause and for a shared GPU.
+const OVERDUE_AFTER: Duration = Duration::from_millis(500);
+const LONGEST_WAITS: u32 = 4;
+/// A run that has time left waits this many times as long.
+const PATIENCE: u32 = 20;
+/// A sleep lasts about this long at least, so a shorter wait keeps its core.
+const SHORTEST_SLEEP: Duration = Duration::from_micros(100);
+/// A longer wait sleeps for this part of its length so far, which is the most that the GPU then idles.
+const SLEEPS_PER_WAIT: u32 = 64;
+const LONGEST_SLEEP: Duration = Duration::from_millis(10);
 
 pub struct Queue {
     context: &'static Context,
     ledger: Ledger,
     pub stream: Stream,
-    pub memory: Allocation,
+    pub memory: Rc<Allocation>,
     /// The host's copy of the start of `memory`.
     mirror: Pinned,
     /// For uploads to the rest of it.
     outbox: Option<Pinned>,
-    drained: Event,
+    longest_wait: Duration,
     /// The events before and after each copy, and how many of those are under way.
     timers: Vec<[Event; 2]>,
     copying: usize,
@@ -29,25 +45,45 @@ impl Queue {
         memory: Allocation,
         mirrored: usize,
     ) -> Result<Self> {
-        let (stream, drained) = (Stream::new(context)?, Event::new(context)?);
-        let mirror = Pinned::zeroed(context, mirrored)?;
+        let (stream, mirror) = (Stream::new(context)?, Pinned::zeroed(context, mirrored)?);
         Ok(Self {
             context,
             ledger,
             stream,
-            memory,
+            memory: Rc::new(memory),
             mirror,
             outbox: None,
-            drained,
+            longest_wait: Duration::ZERO,
             timers: Vec::new(),
             copying: 0,
         })
     }
 
-    /// Sleeps until all work in the stream has ended.
-    pub fn drain(&mut self) -> Result<()> {
-        self.drained.record(&self.stream)?;
-        self.drained.wait()?;
+    /// It polls, since the driver's own ways to wait have no deadline.
+    fn wait(&mut self, is_over: IsOver<'_>) -> Result<()> {
+        let (began, overdue) = (Instant::now(), OVERDUE_AFTER + LONGEST_WAITS * self.longest_wait);
+        loop {
+            let waited = began.elapsed();
+            if self.stream.is_idle()? {
+                self.longest_wait = self.longest_wait.max(waited);
+                return Ok(());
+            }
+            if waited > overdue && (waited > PATIENCE * overdue || is_over()) {
+                return Err(Error::device(format!(
+                    "the GPU has not ended a kernel after {:.1} s; if it never does, {RESTART}",
+                    waited.as_secs_f64()
+                )));
+            }
+            match waited < SHORTEST_SLEEP {
+                true => std::thread::yield_now(),
+                false => std::thread::sleep((waited / SLEEPS_PER_WAIT).min(LONGEST_SLEEP)),
+            }
+        }
+    }
+
+    /// Waits until all work in the stream has ended, or else abandons it.
+    pub fn drain(&mut self, is_over: IsOver<'_>) -> Result<()> {
+        self.wait(is_over).inspect_err(|_| self.stream.abandon())?;
         for [began, ended] in &self.timers[..std::mem::take(&mut self.copying)] {
             let seconds = ended.seconds_since(began)?;
             self.ledger.book(|usage| usage.copies += seconds);
@@ -56,8 +92,8 @@ impl Queue {
     }
 
     /// Waits for the copies, if there are any.
-    fn settle(&mut self) -> Result<()> {
-        if self.copying > 0 { self.drain() } else { Ok(()) }
+    pub fn settle(&mut self) -> Result<()> {
+        if self.copying > 0 { self.drain(&mut || false) } else { Ok(()) }
     }
 
     fn timed(&mut self, copy: impl FnOnce(&Self) -> Result<()>) -> Result<()> {
@@ -113,6 +149,6 @@ impl Queue {
 
 impl Drop for Queue {
     fn drop(&mut self) {
-        _ = self.drain();
+        _ = self.drain(&mut || true);
     }
 }

@@ -5,6 +5,7 @@ use super::context::Context;
 use super::objects::Allocation;
 use super::plan::Plan;
 use super::queue::Queue;
+use crate::backend::IsOver;
 use crate::{Parallel, Result};
 use bytemuck::Pod;
 use std::ops::Range;
@@ -40,12 +41,11 @@ impl DeviceState {
         let interleave = if plan.team == Parallel::Thread { WARP } else { 1 };
         let slots = capacity.next_multiple_of(interleave);
         let memory = Allocation::new(context, slots * plan.lines_per_search * LINE)?;
-        memory.fill(
-            slots * layout.state_lines * LINE,
-            slots * plan.resident_lines * LINE,
-            FILLER,
-        )?;
         let queue = Queue::new(context, ledger, memory, slots * layout.result_lines * LINE)?;
+        let [start, end] =
+            [0, plan.resident_lines].map(|lines| slots * (layout.state_lines + lines) * LINE);
+        // SAFETY: the queue waits for its stream before it drops its memory.
+        unsafe { queue.stream.fill(&queue.memory, start..end, FILLER)? };
         Ok(Self { queue, slots, interleave, statuses: Vec::new(), gathered: false })
     }
 
@@ -88,8 +88,8 @@ impl DeviceState {
     }
 
     /// Waits for the launch and its results.
-    pub fn receive(&mut self) -> Result<()> {
-        self.queue.drain()?;
+    pub fn receive(&mut self, is_over: IsOver<'_>) -> Result<()> {
+        self.queue.drain(is_over)?;
         for slot in 0..self.statuses.len() {
             let group = self.group(Layout::STATUS, slot);
             let words: &[i64] = bytemuck::cast_slice(&self.queue.mirror()?[group]);

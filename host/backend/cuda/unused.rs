@@ -21,16 +21,15 @@ refuse_calls! {
     cuCtxGetSharedMemConfig cuCtxGetStreamPriorityRange cuCtxPopCurrent_v2 cuCtxPushCurrent_v2
     cuCtxSetCacheConfig cuCtxSetLimit cuCtxSetSharedMemConfig cuCtxSynchronize
     cuDestroyExternalMemory cuDevicePrimaryCtxReset_v2 cuDevicePrimaryCtxSetFlags_v2 cuEventQuery
-    cuExternalMemoryGetMappedBuffer cuFuncGetAttribute cuFuncSetCacheConfig
+    cuEventSynchronize cuExternalMemoryGetMappedBuffer cuFuncGetAttribute cuFuncSetCacheConfig
     cuFuncSetSharedMemConfig cuGetErrorString cuGraphAddKernelNode cuGraphCreate
     cuGraphDebugDotPrint cuGraphDestroy cuGraphGetEdges cuGraphGetNodes cuGraphKernelNodeGetParams
     cuGraphNodeGetType cuImportExternalMemory cuLaunchHostFunc cuLinkAddData_v2 cuLinkComplete
     cuLinkCreate_v2 cuLinkDestroy cuMemAdvise cuMemAllocAsync cuMemAllocManaged cuMemFreeAsync
-    cuMemPrefetchAsync cuMemcpy2D_v2 cuMemcpyAtoH_v2 cuMemcpyDtoDAsync_v2 cuMemcpyDtoD_v2
-    cuMemcpyDtoH_v2 cuMemcpyHtoA_v2 cuMemsetD16Async cuMemsetD16_v2 cuMemsetD32Async cuMemsetD32_v2
-    cuMemsetD8Async cuModuleLoad cuModuleLoadData cuModuleUnload
-    cuOccupancyAvailableDynamicSMemPerBlock cuOccupancyMaxPotentialBlockSize
-    cuStreamCreateWithPriority cuStreamGetFlags cuStreamGetPriority cuStreamSynchronize
-    cuStreamWaitEvent cuSurfObjectCreate cuSurfObjectDestroy cuSurfObjectGetResourceDesc
+    cuMemPrefetchAsync cuMemcpy2D_v2 cuMemcpyAtoH_v2 cuMemcpyDtoD_v2 cuMemcpyDtoH_v2 cuMemcpyHtoA_v2
+    cuMemcpyHtoD_v2 cuMemsetD16Async cuMemsetD16_v2 cuMemsetD32Async cuMemsetD32_v2 cuMemsetD8_v2
+    cuModuleLoad cuModuleLoadData cuModuleUnload cuOccupancyAvailableDynamicSMemPerBlock
+    cuOccupancyMaxPotentialBlockSize cuStreamCreateWithPriority cuStreamGetFlags cuStreamGetPriority
+    cuStreamSynchronize cuSurfObjectCreate cuSurfObjectDestroy cuSurfObjectGetResourceDesc
     cuTexObjectGetResourceDesc
 }

@@ -3,12 +3,13 @@
 use super::jump_input::JumpInput;
 use super::presolve::integers::IntegerModel;
 use super::reliefs::{Reliefs, find_reliefs};
-use crate::backend::{Program, Teams};
+use crate::backend::{Domain, Program, Teams};
 use crate::engine::{
     Allowance, Coded, Flow, Growth, Launcher, LocalSearch, Method, Opened, Prospect, Rota, Run,
     Turn,
 };
 use std::rc::Rc;
+use std::sync::Arc;
 use warpsearch_kernels::constrained::{Integers, JumpSettings, Jumping, UNIT};
 use warpsearch_kernels::{Layout, Stream};
 
@@ -92,7 +93,7 @@ pub fn open<'a>(run: &mut Run<'_>, model: &'a IntegerModel) -> Opened<'a> {
     let method = Box::new(Jump {
         model,
         input,
-        ranges,
+        ranges: ranges.into(),
         moves_per_step: (moves as u64).max(FEWEST_MOVES),
         move_nanoseconds: MOVE_NANOSECONDS + ENTRY_NANOSECONDS * entries_per_move,
         rota: Rota::new(STYLES.len()),
@@ -109,7 +110,7 @@ struct Jump<'a> {
     model: &'a IntegerModel,
     input: JumpInput,
     /// Those of the variables that are searched.
-    ranges: Vec<u32>,
+    ranges: Arc<[u32]>,
     moves_per_step: u64,
     move_nanoseconds: f64,
     rota: Rota,
@@ -144,7 +145,8 @@ impl Jump<'_> {
             Integers { base_level: (style.base_share * UNIT as f64) as i64, ..self.input.integers };
         let mut layout = Layout::new(model.size());
         let kernel = Jumping::new(integers, settings, &mut layout);
-        Program::new(kernel, &self.input.buffer, layout, model.size(), Teams::of(1))
+        let domain = Domain::UpTo(Arc::clone(&self.ranges));
+        Program::new(kernel, &self.input.buffer, layout, model.size(), domain, Teams::of(1))
     }
 
     fn fresh_start(&self, stream: Stream, may_be_random: bool) -> Vec<i32> {
@@ -152,7 +154,7 @@ impl Jump<'_> {
         let value = |(at, &range): (u64, &u32)| {
             if is_random { stream.below(at, range + 1) as i32 } else { 0 }
         };
-        (0..).zip(&self.ranges).map(value).collect()
+        (0..).zip(&*self.ranges).map(value).collect()
     }
 }
 

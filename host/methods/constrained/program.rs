@@ -2,7 +2,7 @@
 
 use super::presolve::row::Row;
 use super::sparse_lines::{fill, place};
-use crate::backend::{Buffer, Program, Teams};
+use crate::backend::{Buffer, Domain, Program, Teams};
 use crate::engine::{Flow, Run, with_word};
 use crate::methods::qubo::energy::{Energy, Stored};
 use bytemuck::Pod;
@@ -60,7 +60,7 @@ fn program_in<W: Word + Pod>(
     let mut layout = Layout::new(n);
     let kernel =
         Repairing::new(Model::<W>::new(couplings, &mut layout), input, temperature, &mut layout);
-    Ok(Program::new(kernel, &Arc::new(buffer), layout, n, Teams::of(1)))
+    Ok(Program::new(kernel, &Arc::new(buffer), layout, n, Domain::Signs, Teams::of(1)))
 }
 
 /// The kernel finds single couplings by bisection.

@@ -88,7 +88,7 @@ fn given_cooling(run: &Run<'_>) -> Option<Cooling> {
     run.options().temperatures.map(|_| run.cooling_or(Cooling::default))
 }
 
-fn program_for(
+pub fn program_for(
     run: &mut Run<'_>,
     lowered: &Lowered,
     energy: &Energy,

@@ -93,6 +93,11 @@ fn search_reduced(run: &mut Run<'_>, reduced: &Reduced, scope: Scope) -> Flow<St
             core_searcher: (scope == Scope::Whole).then_some(of_core),
             prices: PriceBoard::default(),
         };
+        // The jump search comes first, and compiles meanwhile.
+        if let Some((lowered, energy)) = model.binary.filter(|_| run.machine().has_gpu()) {
+            let program = repair::program_for(run, lowered, energy, None)?;
+            run.machine().precompile(|| program);
+        }
         run_portfolio(run, &model, list::methods(), FIXED_WIDTH)
     };
     if scope == Scope::Core {

@@ -34,13 +34,16 @@ pub fn suits(model: &Model<'_>) -> Option<Prospect> {
         .then_some(Prospect { share, first_turn_nanoseconds: 0.0 })
 }
 
-pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
+pub fn program(run: &Run<'_>, times: &Times) -> Program {
     fn program_in<W: Word + Pod>(times: &Times) -> Program {
         Programs::<W>::new(times).sweeps((times.total_weight() / times.jobs as i64).max(1))
     }
-    let times = model.times;
     // It uses no vectors, so a narrower word would gain nothing.
-    let program = with_word!(run, times.word_bound().max(1 << 16), program_in(times));
+    with_word!(run, times.word_bound().max(1 << 16), program_in(times))
+}
+
+pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
+    let (times, program) = (model.times, program(run, model.times));
     let (annealers, rota) = (Launcher::filling(run, &program)?, Rota::new(HOT.len()));
     Ok(Some(Box::new(Annealing {
         times,

@@ -1,7 +1,7 @@
 //! The flow-shop kernels on one copy of the inputs.
 
 use super::times::Times;
-use crate::backend::{Buffer, Program, Teams};
+use crate::backend::{Buffer, Domain, Program, Teams};
 use bytemuck::Pod;
 use std::sync::Arc;
 use warpsearch_kernels::flowshop::{
@@ -57,13 +57,18 @@ impl<W: Word + Pod> Programs<W> {
     }
 
     fn program<K: Kernel>(&self, teams: Teams, kernel: impl FnOnce(&mut Layout) -> K) -> Program {
-        let mut layout = Layout::new(self.shop.jobs as usize);
-        Program::new(kernel(&mut layout), &self.inputs, layout, self.shop.jobs as usize, teams)
+        let jobs = self.shop.jobs as usize;
+        let mut layout = Layout::new(jobs);
+        Program::new(kernel(&mut layout), &self.inputs, layout, jobs, Domain::Permutations, teams)
     }
 
     /// Over all places.
     pub(super) fn insertion(&self, method: Method, removals: u32) -> Program {
         self.insertion_within(method, removals, self.shop.jobs)
+    }
+
+    pub(super) fn neh(&self) -> Program {
+        self.insertion(Method::Neh, 0).priced_by(self.insertion(Method::Descent, 0))
     }
 
     pub(super) fn insertion_within(&self, method: Method, removals: u32, window: u32) -> Program {

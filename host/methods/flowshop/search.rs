@@ -3,11 +3,10 @@
 use super::beam::widening::widen_beam;
 use super::delays::as_one_machine;
 use super::first_orders::first_orders;
-use super::list;
 use super::model::Model;
-use super::prefix_beam;
 use super::programs::Programs;
 use super::times::Times;
+use super::{annealing, greedy, list, prefix_beam};
 use crate::engine::{
     FIXED_WIDTH, Flow, Phase, Run, Schedule, multistart_program, random_permutation, run_portfolio,
     with_partner, with_word,
@@ -56,7 +55,12 @@ pub fn search(run: &mut Run<'_>, shop: &FlowShop) -> Flow<StopReason> {
     }
     check_if_large(run, &times)?;
     with_partner(run, &|run| {
-        run_portfolio(run, &Model { times: &times }, list::methods(), FIXED_WIDTH)
+        let model = Model { times: &times };
+        run.machine().precompile(|| greedy::program(run, &times));
+        if annealing::suits(&model).is_some() {
+            run.machine().precompile(|| annealing::program(run, &times));
+        }
+        run_portfolio(run, &model, list::methods(), FIXED_WIDTH)
     })
 }
 
@@ -97,7 +101,7 @@ fn neh<W: Word + Pod>(
     programs: &Programs<W>,
     counts_steps: bool,
 ) -> Flow<Vec<i32>> {
-    let mut group = run.open(programs.insertion(Method::Neh, 0), 1, false)?;
+    let mut group = run.open(programs.neh(), 1, false)?;
     group.restart(0, &[times.insertion_order()])?;
     run.advance(&mut group, if counts_steps { Phase::TO_THE_END } else { Phase::UNCOUNTED })?;
     if counts_steps {

@@ -94,10 +94,13 @@ impl<'a> Model<'a> {
 fn model_in<'a, W: Word + Pod>(run: &mut Run<'_>, presolved: &'a Presolved<'a>) -> Flow<Model<'a>> {
     let programs = Programs::<W>::new(run, presolved.terms, &presolved.twins)?;
     let longest_tenure = TENURE * presolved.terms.size as u32;
+    let walk = programs.tabu(TabuSettings { longest_tenure, horizon: u64::MAX });
+    let anneal = programs.anneal();
+    [&walk, &anneal].into_iter().for_each(|program| run.machine().precompile(|| program));
     Ok(Model {
         presolved,
-        anneal: programs.anneal(),
-        walk: programs.tabu(TabuSettings { longest_tenure, horizon: u64::MAX }),
+        anneal,
+        walk,
         has_start: !run.initial().is_empty(),
         cooling: Cell::new(run.cooling_or(|| presolved.cooling)),
         annealed_cost: Cell::new(i64::MAX),

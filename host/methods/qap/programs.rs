@@ -2,7 +2,7 @@
 
 use super::presolve::twins::Twins;
 use super::terms::{NarrowForms, Terms};
-use crate::backend::{Buffer, Program, Teams};
+use crate::backend::{Buffer, Domain, Program, Teams};
 use crate::engine::{Flow, Run};
 use bytemuck::Pod;
 use std::sync::Arc;
@@ -45,7 +45,7 @@ impl<W: Word + Pod> Programs<W> {
         let size = self.matrices.flow.size as usize;
         let mut layout = Layout::new(size);
         let kernel = kernel(Model::new(self.matrices, keep_permuted, &mut layout), &mut layout);
-        Program::new(kernel, &self.inputs, layout, size, teams)
+        Program::new(kernel, &self.inputs, layout, size, Domain::Permutations, teams)
     }
 
     pub fn descent(&self) -> Program {

@@ -26,14 +26,15 @@ pub(super) fn search<W: Word + Pod>(
     let seed = run.own_seed();
     run.plan_searches(batch as u64);
     run.count_starts(batch as u64);
+    let climbing = programs.tabu(TabuSettings::default()).program;
+    run.machine().precompile(|| &climbing);
     let mut tiles =
         Tiles::open(run.machine(), programs, samples.max(batch).min((1 << 24) / n + 1))?;
-    let mut climbers =
-        run.open(programs.tabu(TabuSettings::default()).program, batch.max(1) as u64, false)?;
+    let mut climbers = run.open(climbing, batch.max(1) as u64, false)?;
 
     let by_row_sums = || (0..n).map(|i| if energy.row_sum(i) < 0 { -1 } else { 1 }).collect();
     let start = run.initial().first().cloned().unwrap_or_else(by_row_sums);
-    let start_cost = tiles.costs(1, &|_| start.clone(), &mut || run.check())?[0];
+    let start_cost = energy.cost(&start, &mut || run.check())?;
     run.offer(start_cost, 0, &start);
     let sample = |index: usize| random_signs(n, host_stream(seed, u64::MAX - index as u64));
     let mean = tiles

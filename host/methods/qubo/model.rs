@@ -73,12 +73,15 @@ fn model_in<'a, W: Word + Pod>(
     tabu: Option<TabuSettings>,
 ) -> Flow<Model<'a>> {
     let programs = Programs::<W>::new(energy, None, &mut || run.check())?;
+    let walk = tabu.map(|settings| programs.tabu(settings).program);
+    // The anneals come first, and compile meanwhile.
+    walk.iter().for_each(|walk| run.machine().precompile(|| walk));
     Ok(Model {
         energy,
         structure: *structure,
         cooling: run.cooling_or(|| *cooling),
         annealers: programs.annealers(run, energy),
-        walk: tabu.map(|settings| programs.tabu(settings).program),
+        walk,
         clusters: (!energy.is_dense())
             .then(|| Clusters::new(energy, programs.couplings, programs.inputs)),
     })

@@ -5,7 +5,7 @@
 
 use super::signs::cost_of_words;
 use crate::Result;
-use crate::backend::{Batch, Program};
+use crate::backend::{Batch, IsOver, Program};
 use crate::engine::{Group, Run};
 use std::time::Duration;
 use warpsearch_kernels::{PACK, Slice, State, Status};
@@ -86,9 +86,9 @@ impl Batch for Packs {
         self.packs.begin(&Slice { target: i64::MIN, ..*slice }, duration)
     }
 
-    fn finish(&mut self) -> Result<()> {
+    fn finish(&mut self, is_over: IsOver<'_>) -> Result<()> {
         self.opened = None;
-        self.packs.finish()?;
+        self.packs.finish(is_over)?;
         self.packs.gather()?;
         let mut lanes = Vec::new();
         for (pack, status) in self.packs.statuses().into_iter().enumerate() {

@@ -3,7 +3,7 @@
 use super::energy::{Energy, Stored};
 use super::packs::PackProgram;
 use super::stretches::pack_program;
-use crate::backend::{Buffer, Program, Teams};
+use crate::backend::{Buffer, Domain, Program, Teams};
 use crate::engine::{Check, Flow, Group, Launcher, Run};
 use crate::{Parallel, Result};
 use bytemuck::Pod;
@@ -57,7 +57,7 @@ impl<W: Word + Pod> Programs<W> {
         let kernel = Tabu::new(model, settings, self.rank_weights, &mut layout);
         let teams = Teams { suits_thread: n <= TINY_SIZE, ..Teams::of(n / FIELDS_PER_THREAD) };
         TabuProgram {
-            program: Program::new(kernel, &self.inputs, layout, n, teams),
+            program: Program::new(kernel, &self.inputs, layout, n, Domain::Signs, teams),
             received: kernel.received,
         }
     }
@@ -66,7 +66,7 @@ impl<W: Word + Pod> Programs<W> {
         let (n, mut layout) = (self.size(), Layout::new(self.size()));
         let kernel = Anneal(Model::<W>::new(self.couplings, &mut layout));
         let teams = Teams::of(self.couplings.row_length as usize / FIELDS_PER_THREAD);
-        Program::new(kernel, &self.inputs, layout, n, teams)
+        Program::new(kernel, &self.inputs, layout, n, Domain::Signs, teams)
     }
 
     pub fn annealers<'a>(&self, run: &Run<'_>, energy: &'a Energy) -> Annealers<'a> {

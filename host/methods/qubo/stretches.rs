@@ -2,7 +2,7 @@
 
 use super::energy::Energy;
 use super::packs::PackProgram;
-use crate::backend::{Buffer, Program, Teams};
+use crate::backend::{Buffer, Domain, Program, Teams};
 use bytemuck::Pod;
 use std::ops::Range;
 use std::sync::Arc;
@@ -157,6 +157,7 @@ pub fn pack_program<W: Word + Pod>(
     }
     let mut layout = Layout::new(n);
     let kernel = Replicas::<W>::new(couplings, stretches, energy.flip_bound, &mut layout);
-    let program = Program::new(kernel, &Arc::new(inputs), layout, n, Teams::of(threads(&divided)));
-    PackProgram { program, best_costs: kernel.best_costs }
+    let teams = Teams::of(threads(&divided));
+    let program = Program::new(kernel, &Arc::new(inputs), layout, n, Domain::Words, teams);
+    PackProgram { program: program.with_costs(kernel.best_costs), best_costs: kernel.best_costs }
 }

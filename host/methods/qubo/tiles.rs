@@ -4,7 +4,7 @@ use super::energy::Energy;
 use super::programs::Programs;
 use super::signs::cost_of_words;
 use crate::Result;
-use crate::backend::{Batch, Machine, Program, Teams};
+use crate::backend::{Batch, Domain, Machine, Program, Teams};
 use crate::engine::{Check, Flow, unchecked};
 use bytemuck::Pod;
 use std::time::Duration;
@@ -48,6 +48,7 @@ impl Tiles {
             &programs.inputs,
             layout,
             programs.size(),
+            Domain::Words,
             Teams::of(programs.size() / 4),
         );
         let batch = machine.open(&program, vectors.div_ceil(TILE) as u64, false)?;
@@ -79,7 +80,7 @@ impl Tiles {
             }
             self.batch.restart(0, &tiles)?;
             while !self.batch.statuses().iter().all(|status| status.fulfils(&slice)) {
-                self.batch.advance(&slice, Duration::from_millis(20))?;
+                self.batch.advance(&slice, Duration::from_millis(20), &mut || check().is_err())?;
                 check()?;
             }
             self.batch.gather()?;

@@ -67,6 +67,8 @@ impl Warp {
             Space::Constant => (launch.device.global.find(launch.constant)?.0, 0),
             _ => launch.device.global.find(addresses[first])?,
         };
+        let writes = matches!(touch, Touch::Write | Touch::AtomicWrite);
+        region.launch_writes = region.launch_writes.max(Some(writes));
         match space {
             _ if matches!(op, Op::Texture) => &mut launch.counts.texture,
             Space::Shared => &mut launch.counts.shared,

@@ -14,6 +14,7 @@ use std::collections::HashMap;
 pub const THREADS_PER_BLOCK: u32 = 1024;
 pub const SHARED_BY_DEFAULT: usize = 48 << 10;
 pub const SHARED_AT_MOST: usize = 96 << 10;
+pub const TEXTURE_ALIGNMENT: u64 = 512;
 pub const TEXELS: u64 = 1 << 27;
 const BLOCKS_AT_ONCE: usize = 32;
 const WARPS_AT_ONCE: usize = 64;
@@ -34,6 +35,8 @@ pub struct Shape {
 
 pub struct Device {
     pub(crate) multiprocessors: usize,
+    /// The shared memory of each.
+    pub(crate) shared: usize,
     pub(crate) global: Global,
     /// Each texture object's address and number of texels.
     pub(crate) textures: HashMap<u64, (u64, u64)>,
@@ -42,12 +45,12 @@ pub struct Device {
     pub(crate) random: SmallRng,
 }
 
-/// How many blocks a multiprocessor holds.
-pub fn occupancy(kernel: &Kernel, threads: u32, shared: usize) -> usize {
+/// How many blocks a multiprocessor holds, if it has `room` bytes of shared memory.
+pub fn occupancy(kernel: &Kernel, threads: u32, shared: usize, room: usize) -> usize {
     let per_warp = WARP * kernel.registers.max(1).next_multiple_of(REGISTER_UNIT);
     let warps = (SCHEDULERS * (REGISTERS_PER_SCHEDULER / per_warp)).min(WARPS_AT_ONCE);
     let blocks = warps / (threads as usize).div_ceil(WARP).max(1);
-    blocks.min(SHARED_AT_MOST / shared.max(1)).min(BLOCKS_AT_ONCE)
+    blocks.min(room / shared.max(1)).min(BLOCKS_AT_ONCE)
 }
 
 impl Device {
@@ -56,6 +59,7 @@ impl Device {
         let random = SmallRng::seed_from_u64(seed);
         Self {
             multiprocessors,
+            shared: SHARED_AT_MOST,
             global: Global::default(),
             textures: HashMap::new(),
             time: 1,
@@ -69,17 +73,18 @@ impl Device {
 
     pub fn upload(&mut self, address: u64, bytes: &[u8]) -> Result<(), Fault> {
         let (region, base) = self.global.find(address)?;
-        region.upload(address - base, bytes)
+        region.upload(address.wrapping_sub(base), bytes)
     }
 
     pub fn download(&mut self, address: u64, size: usize) -> Result<&[u8], Fault> {
         let (region, base) = self.global.find(address)?;
-        Ok(&region.bytes[region.range(address - base, size)?])
+        Ok(&region.bytes[region.range(address.wrapping_sub(base), size)?])
     }
 
     /// The number of blocks that can be resident, or the limit that the launch breaks.
     pub(crate) fn admit(&self, kernel: &Kernel, shape: Shape) -> Result<usize, Fault> {
-        let resident = occupancy(kernel, shape.threads, shape.shared) * self.multiprocessors;
+        let resident =
+            occupancy(kernel, shape.threads, shape.shared, self.shared) * self.multiprocessors;
         let threads = u64::from(shape.blocks) * u64::from(shape.threads);
         if !(1..Access::THREADS).contains(&threads)
             || shape.threads > THREADS_PER_BLOCK

@@ -26,6 +26,8 @@ pub struct Region {
     pub atomics: HashMap<usize, (Clock, HashMap<u32, Access>)>,
     /// A kernel has written to it, so it holds state and not inputs.
     pub is_state: bool,
+    /// Whether the current launch has touched it, and if so whether it has written to it.
+    pub launch_writes: Option<bool>,
     pub traffic: Traffic,
 }
 
@@ -37,6 +39,7 @@ impl Region {
             history,
             atomics: HashMap::new(),
             is_state: false,
+            launch_writes: None,
             traffic: Traffic::default(),
         }
     }
@@ -145,6 +148,14 @@ impl Region {
     }
 }
 
+/// The driver aligns an allocation to this many bytes, and here to no more.
+const ALIGNMENT: u64 = 256;
+
+/// Where the allocation starts that an address belongs to.
+pub fn base_of(address: u64) -> u64 {
+    (address >> 36 << 36) + ALIGNMENT
+}
+
 /// Global memory. Allocations lie far apart, so that an overrun hits nothing.
 #[derive(Default)]
 pub struct Global {
@@ -155,8 +166,9 @@ pub struct Global {
 impl Global {
     pub fn allocate(&mut self, size: usize) -> u64 {
         self.allocations += 1;
-        self.regions.insert(self.allocations << 36, Region::new(size));
-        self.allocations << 36
+        let base = base_of(self.allocations << 36);
+        self.regions.insert(base, Region::new(size));
+        base
     }
 
     pub fn used(&self) -> usize {
@@ -165,7 +177,7 @@ impl Global {
 
     /// The allocation that an address points into, and its base.
     pub fn find(&mut self, address: u64) -> Result<(&mut Region, u64), Fault> {
-        let base = address >> 36 << 36;
+        let base = base_of(address);
         let region = self.regions.get_mut(&base);
         Ok((
             region

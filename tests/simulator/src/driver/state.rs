@@ -1,11 +1,16 @@
 //! What the driver remembers, and its settings from the environment.
 
+use super::lies::Lie;
+use super::order::Order;
+use super::process::{Capture, is_fork};
 use super::streams::{Position, Streams};
+use crate::device::SHARED_AT_MOST;
+use crate::memory::base_of;
 use crate::{Counts, Device, Fault, Module};
 use std::cell::Cell;
 use std::collections::HashMap;
 use std::sync::{LazyLock, Mutex};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 /// A `CUresult` other than success.
 pub type Code = u32;
@@ -22,6 +27,8 @@ pub const NOT_FOUND: Code = 500;
 pub const NOT_READY: Code = 600;
 pub const LAUNCH_FAILED: Code = 719;
 pub const COOPERATIVE_LAUNCH_TOO_LARGE: Code = 720;
+/// No code: the call waits for a kernel that never ends.
+pub const NEVER_RETURNS: Code = Code::MAX;
 
 /// The number in `WARPSEARCH_SIM_{name}`.
 pub fn setting(name: &str, default: u64) -> u64 {
@@ -36,11 +43,6 @@ pub fn trace(event: std::fmt::Arguments<'_>) {
         let line = format!("simulator: {event}\n");
         eprint!("{line}");
     }
-}
-
-/// Takes as long as the setting says, in milliseconds.
-pub fn delay(name: &str) {
-    std::thread::sleep(Duration::from_millis(setting(name, 0)));
 }
 
 /// Reports a fault, and gives the code that a real driver would return.
@@ -78,6 +80,10 @@ pub struct Driver {
     /// When each event was last recorded.
     pub events: HashMap<u64, Option<Recorded>>,
     pub streams: Streams,
+    pub order: Order,
+    /// By the address of the state that they are about.
+    pub lies: HashMap<u64, Lie>,
+    pub capture: Option<Capture>,
     pub allocations: u64,
     pub launches: u64,
     /// A kernel's failure, which every later call returns.
@@ -97,8 +103,15 @@ impl Driver {
 
     /// Refuses what belongs to another context. An address counts as its allocation.
     pub fn owns(&self, object: u64) -> Result<(), Code> {
-        let owner = self.owners.get(&object).or_else(|| self.owners.get(&(object >> 36 << 36)));
+        let owner = self.owners.get(&object).or_else(|| self.owners.get(&base_of(object)));
         if owner == Some(&CONTEXT.get()) { Ok(()) } else { Err(INVALID_CONTEXT) }
+    }
+
+    /// Queues work that reads or writes an allocation.
+    pub fn touch(&mut self, stream: u64, address: u64, writes: bool) -> Result<(), Code> {
+        self.owns(address).and(self.owns(stream))?;
+        let now = self.streams.queue(stream).map_err(report(INVALID_HANDLE))?;
+        self.order.touch(&self.streams, now, address, writes).map_err(report(INVALID_VALUE))
     }
 
     pub fn event(&mut self, event: u64) -> Result<&mut Option<Recorded>, Code> {
@@ -117,7 +130,10 @@ pub fn function(
 static DRIVER: LazyLock<Mutex<Driver>> = LazyLock::new(|| {
     Mutex::new(Driver {
         initialised: false,
-        device: Device::new(setting("MULTIPROCESSORS", 3) as usize, setting("SEED", 1)),
+        device: Device {
+            shared: setting("SHARED", SHARED_AT_MOST as u64) as usize,
+            ..Device::new(setting("MULTIPROCESSORS", 3) as usize, setting("SEED", 1))
+        },
         memory: setting("MEMORY", 2 << 30) as usize,
         modules: HashMap::new(),
         handles: 0,
@@ -125,6 +141,9 @@ static DRIVER: LazyLock<Mutex<Driver>> = LazyLock::new(|| {
         owners: HashMap::new(),
         events: HashMap::new(),
         streams: Streams::default(),
+        order: Order::default(),
+        lies: HashMap::new(),
+        capture: None,
         allocations: 0,
         launches: 0,
         sticky: None,
@@ -144,14 +163,38 @@ pub enum Needs {
     Nothing,
     Init,
     Context,
+    /// It may not run beside the capture of a graph.
+    NoCapture,
+    /// It also waits for all kernels.
+    Idle,
 }
 
 pub fn call(needs: Needs, body: impl FnOnce(&mut Driver) -> Result<(), Code>) -> u32 {
+    if is_fork() {
+        return NOT_INITIALIZED;
+    }
+    let result = locked_call(needs, body);
+    if result == Err(NEVER_RETURNS) {
+        loop {
+            std::thread::park();
+        }
+    }
+    result.err().unwrap_or(0)
+}
+
+fn locked_call(
+    needs: Needs,
+    body: impl FnOnce(&mut Driver) -> Result<(), Code>,
+) -> Result<(), Code> {
     let mut driver = DRIVER.lock().expect("no call panics");
+    if let Some(capture) = driver.capture.as_mut().filter(|_| needs >= Needs::NoCapture) {
+        capture.meet_unsafe_call()?;
+    }
     match driver.sticky {
-        _ if needs >= Needs::Init && !driver.initialised => NOT_INITIALIZED,
-        _ if needs == Needs::Context && CONTEXT.get() == 0 => INVALID_CONTEXT,
-        Some(code) if needs == Needs::Context => code,
-        _ => body(&mut driver).err().unwrap_or(0),
+        _ if needs >= Needs::Init && !driver.initialised => Err(NOT_INITIALIZED),
+        _ if needs >= Needs::Context && CONTEXT.get() == 0 => Err(INVALID_CONTEXT),
+        Some(code) if needs >= Needs::Context => Err(code),
+        _ if needs == Needs::Idle && driver.streams.has_hung() => Err(NEVER_RETURNS),
+        _ => body(&mut driver),
     }
 }

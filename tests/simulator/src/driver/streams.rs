@@ -2,7 +2,7 @@
 //! after waiting for it. Until then a download's bytes are garbage, and an upload's must not change.
 
 use crate::Fault;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 /// What the host sees where a download is under way.
@@ -11,8 +11,8 @@ const GARBAGE: u8 = 0xA5;
 /// A point in a stream's work.
 #[derive(Clone, Copy)]
 pub struct Position {
-    stream: u64,
-    queued: u64,
+    pub stream: u64,
+    pub queued: u64,
 }
 
 struct Copy {
@@ -28,6 +28,11 @@ struct Copy {
 pub struct Streams {
     /// For each stream, the operations that the host has waited for.
     awaited: HashMap<u64, u64>,
+    live: HashSet<u64>,
+    /// Those with work that no query has asked about yet.
+    unpolled: HashSet<u64>,
+    /// Those whose work never ends, and from where.
+    hung: HashMap<u64, u64>,
     queued: u64,
     /// Pinned memory by its address, in words that align it.
     buffers: HashMap<usize, Vec<u128>>,
@@ -36,21 +41,41 @@ pub struct Streams {
 
 impl Streams {
     pub fn create(&mut self, stream: u64) {
-        self.awaited.insert(stream, 0);
+        self.live.insert(stream);
     }
 
     pub fn destroy(&mut self, stream: u64) -> Result<(), Fault> {
-        self.awaited.remove(&stream).map(drop).ok_or_else(|| "unknown stream".into())
+        self.live.remove(&stream).then_some(()).ok_or_else(|| "unknown stream".into())
     }
 
     /// Counts an operation. The default stream is refused, since it would make all others wait.
     pub fn queue(&mut self, stream: u64) -> Result<Position, Fault> {
         self.queued += 1;
         let position = Position { stream, queued: self.queued };
-        self.awaited
-            .contains_key(&stream)
-            .then_some(position)
-            .ok_or_else(|| "unknown stream".into())
+        self.unpolled.insert(stream);
+        self.live.contains(&stream).then_some(position).ok_or_else(|| "unknown stream".into())
+    }
+
+    pub fn hang(&mut self, Position { stream, queued }: Position) {
+        self.hung.entry(stream).or_insert(queued);
+    }
+
+    pub fn has_hung(&self) -> bool {
+        !self.hung.is_empty()
+    }
+
+    pub fn never_comes(&self, position: Position) -> bool {
+        self.hung.get(&position.stream).is_some_and(|&from| from <= position.queued)
+    }
+
+    /// Whether all its work has ended. The first query after new work hears that it has not.
+    pub fn query(&mut self, stream: u64) -> Result<bool, Fault> {
+        let end = Position { stream, queued: self.queued };
+        if !self.live.contains(&stream) {
+            return Err("unknown stream".into());
+        }
+        let is_busy = self.unpolled.remove(&stream) || self.never_comes(end);
+        if is_busy { Ok(false) } else { self.wait(end).map(|()| true) }
     }
 
     pub fn has_passed(&self, position: Position) -> bool {
@@ -152,7 +177,8 @@ impl Streams {
     /// The host has waited for this point, so the copies before it end.
     pub fn wait(&mut self, Position { stream, queued }: Position) -> Result<(), Fault> {
         let verdict = self.check_copies();
-        self.awaited.entry(stream).and_modify(|awaited| *awaited = queued.max(*awaited));
+        let awaited = self.awaited.entry(stream).or_default();
+        *awaited = queued.max(*awaited);
         let has_ended =
             |copy: &mut Copy| copy.position.stream == stream && copy.position.queued <= queued;
         for copy in self.copies.extract_if(.., has_ended).collect::<Vec<_>>() {
