@@ -19,6 +19,7 @@ from statistics import mean, median
 from typing import Any
 
 import families
+import fresh
 from instances import Instance, hard, named
 
 Edge = tuple[int, int, int]
@@ -95,6 +96,25 @@ def placement(name: str, side: int, wires_per_part: int) -> Source:
         return [str(size), *(" ".join(map(str, row)) for row in flows + distances)]
 
     return written(name, "qap", lines)
+
+
+def drawn(name: str, lines: Callable[..., list[str]], *sizes: int, options: str = "") -> Source:
+    """An instance that no method was tuned on."""
+
+    def write(folder: Path) -> Instance:
+        (folder / name).write_text("\n".join(lines(random.Random(name), *sizes)) + "\n")
+        maximize = name.endswith(".max")
+        best = -(2**62) if maximize else 2**62
+        return Instance(name, "", folder / name, 1, maximize, best, options)
+
+    return write
+
+
+def gaussian_torus(side: int) -> Source:
+    def edges(rng: random.Random) -> Iterable[Edge]:
+        return [(i, j, round(rng.gauss(0, 1000)) or 1) for i, j in families.lattice(side, side)]
+
+    return graph(f"gaussian{side}", side * side, edges)
 
 
 def public(names: str) -> list[Source]:
@@ -200,6 +220,35 @@ GROUPS: dict[str, tuple[list[Source], str]] = {
     "Assignments as rows": (
         [filed("models/QPLIB_3413.lp.xz"), filed("models/QPLIB_2957.lp.xz")],
         "assignment",
+    ),
+    "Fresh: makespan, 30 to 70 jobs": (
+        [drawn(f"shop{n}x{m}", fresh.shop, n, m) for n, m in [(30, 20), (45, 15), (50, 20), (70, 20)]],
+        "memetic",
+    ),
+    "Fresh: flowtime, 40 and 60 jobs": (
+        [drawn(f"sum{n}", fresh.shop, n, 15, options="--objective flowtime") for n in (40, 60)],
+        "memetic",
+    ),
+    "Fresh: quadratic costs under rows": (
+        [
+            drawn("knapsack.lp", fresh.quadratic_knapsack, 400),
+            drawn("diversity.lp", fresh.diversity, 600),
+            drawn("clustering.lp", fresh.clustering, 200, 6),
+        ],
+        "repair",
+    ),
+    "Fresh: bisection": ([drawn("bisection.lp", fresh.bisection, 2000)], "repair"),
+    "Fresh: spin glasses on a torus": (
+        [gaussian_torus(120), torus("large", SQUARE, 1, 200)],
+        "matching",
+    ),
+    "Fresh: market split": (
+        [drawn(f"split{rows}.max", fresh.market_split, rows, 10 * rows - 10) for rows in (4, 5)],
+        "half-sums",
+    ),
+    "Fresh: large shops": (
+        [drawn(f"shop{n}x{m}", fresh.shop, n, m) for n, m in [(100, 20), (200, 40), (500, 60)]],
+        "paths",
     ),
 }
 

@@ -32,8 +32,11 @@ fn source_of_cust() -> PathBuf {
 
 #[test]
 fn the_unused_functions_are_those_that_cust_names_and_the_loader_lacks() {
-    let forwarded = symbols(include_str!("../host/backend/cuda/loader.rs"));
+    let forwarded = symbols(include_str!("../host/runtime/src/backend/cuda/loader.rs"));
     let named = symbols_below(&source_of_cust());
     assert!(named.contains("cuInit") && forwarded.contains("cuInit"));
-    assert_eq!(symbols(include_str!("../host/backend/cuda/unused.rs")), &named - &forwarded);
+    assert_eq!(
+        symbols(include_str!("../host/runtime/src/backend/cuda/unused.rs")),
+        &named - &forwarded
+    );
 }

@@ -3,7 +3,7 @@
 use sha2::{Digest, Sha256};
 use std::path::Path;
 
-const PTX: &str = include_str!("../host/ptx/kernels.ptx");
+const PTX: &str = include_str!("../host/runtime/ptx/kernels.ptx");
 
 fn sources(folder: &Path) -> Vec<String> {
     let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());

@@ -15,9 +15,12 @@ fn the_selftest_passes_and_covers_the_launches_that_an_h100_gets_by_default() {
     let tested = launches(&trace);
     assert!(tested.iter().any(|launch| launch.entry.contains("grid") && launch.blocks >= 64));
     let entries: HashSet<_> = tested.iter().map(|launch| &launch.entry).collect();
-    assert_eq!(entries.len(), include_str!("../../host/ptx/kernels.ptx").matches(".entry").count());
+    assert_eq!(
+        entries.len(),
+        include_str!("../../host/runtime/ptx/kernels.ptx").matches(".entry").count()
+    );
     let edges = crate::support::random_terms(2000, 20_000, 1, 1);
-    let edges = edges.iter().map(|(i, j, _)| format!("{} {} 1\n", i + 1, j + 1));
+    let edges = edges.iter().map(|&(i, j, _)| format!("{} {} 1\n", i.min(j) + 1, i.max(j) + 1));
     let desk = h100().with("graph.txt", format!("2000 20000\n{}", edges.collect::<String>()));
     for words in [
         "tai50a --alg sa-qap",

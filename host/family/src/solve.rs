@@ -1,0 +1,170 @@
+//! From a problem and the user's options to a run, and from its report to the user's result.
+
+use crate::exact::enumerate::Effort;
+use crate::exact::finish::{Proof, try_to_prove};
+use crate::{Family, Progress, defaults, runners_up};
+use std::ops::ControlFlow;
+use warpsearch_base::options::draw_seed;
+use warpsearch_base::panics::caught;
+use warpsearch_base::{
+    Algorithm, Backend, Options, Outcome, Result, Sense, Solution, StopReason, limits, updated,
+};
+use warpsearch_runtime::engine::{Answer, FAILURE, Flow, Run, Stint, guarded};
+use warpsearch_runtime::transport::{Isolated, Transport};
+use warpsearch_runtime::{Failure, Glimpse, Report, Settings};
+
+/// An infeasible model gets this many steps to find a solution that breaks it little.
+const STEPS_WHEN_INFEASIBLE: u64 = 300;
+
+pub type Observer<'a> = &'a mut dyn FnMut(&Progress<'_>) -> ControlFlow<()>;
+
+pub fn solve(problem: &dyn Family, options: &Options) -> Result<Outcome> {
+    solve_in(&Isolated::ALONE, problem, options, &mut |_| ControlFlow::Continue(()))
+}
+
+/// This process's part of a run that may span several.
+pub fn solve_in(
+    transport: &dyn Transport,
+    problem: &dyn Family,
+    options: &Options,
+    observer: Observer<'_>,
+) -> Result<Outcome> {
+    let options = &completed(problem, options)?;
+    let (settings, outcome_of) = (settings(options), |report| outcome(problem, options, report));
+    let mut observer = |&Glimpse { seconds, fraction, objective, report }: &Glimpse<'_>| {
+        observer(&Progress { seconds, fraction, objective, snapshot: &|| outcome_of(report()) })
+    };
+    let outcome = caught(|| {
+        let mut run = Run::new(transport, problem, &settings, &mut observer)?;
+        let ending = guarded(|| run.as_its_method(|run| search(run, problem, options)));
+        log::debug!("the CPU spent {:.4} s in kernels", run.machine().cpu.kernel_seconds());
+        match run.finish(ending) {
+            Ok(report) => polished(problem, options, outcome_of(report)),
+            Err(Failure { error, best: Some(best) }) => Err(error.with_best(outcome_of(*best))),
+            Err(Failure { error, best: None }) => Err(error),
+        }
+    })??;
+    // So that no test passes over a fault.
+    debug_assert!(!outcome.notes.iter().any(|note| note.ends_with(FAILURE)), "{:?}", outcome.notes);
+    Ok(outcome)
+}
+
+/// Checks the options, and fills in what they leave open.
+fn completed(problem: &dyn Family, options: &Options) -> Result<Options> {
+    options.check(problem.kind())?;
+    if !options.algorithm.has_samples() {
+        // These methods hold several solutions per search at once.
+        let bytes = options.starts.unwrap_or(1) as usize * (16 * problem.size() + 256);
+        limits::fit_in_memory(bytes, 1, "this many starts")?;
+    }
+    let mut options = options.clone();
+    options.seed.get_or_insert_with(draw_seed);
+    problem.adapt(&mut options)?;
+    defaults::complete(problem, &mut options);
+    if options.backend == Backend::Auto && defaults::is_small(problem) {
+        options.backend = Backend::Cpu;
+    }
+    Ok(options)
+}
+
+fn settings(options: &Options) -> Settings {
+    let &Options {
+        time_limit, iterations, target, stall, keep_samples, keep, temperatures, ..
+    } = options;
+    Settings {
+        method: (options.algorithm != Algorithm::Auto).then(|| options.algorithm.to_string()),
+        without: options.without.clone(),
+        initial: options.initial.clone(),
+        time_limit,
+        iterations,
+        target,
+        stall,
+        keep_samples,
+        keep,
+        temperatures,
+        ..Settings::new(options.hardware(), options.seed.unwrap_or_default())
+    }
+}
+
+fn search(run: &mut Run<'_>, problem: &dyn Family, options: &Options) -> Flow<StopReason> {
+    match try_to_prove(run, problem, Effort::Full)? {
+        None => return problem.search(run, options),
+        Some(Proof::Optimal) => {}
+        Some(Proof::Infeasible) => {
+            let stint = Stint::steps(STEPS_WHEN_INFEASIBLE);
+            let least_broken =
+                run.nested(problem, None, stint, |run| problem.search(run, options))?;
+            run.offer_answer(&least_broken);
+        }
+    }
+    Ok(if run.answer_meets_target() { StopReason::Target } else { StopReason::Converged })
+}
+
+fn outcome(problem: &dyn Family, options: &Options, report: Report) -> Outcome {
+    let Report { answer: Answer { merit, solution, history }, mut tally, usage, .. } = report;
+    let (feasible, simulated) =
+        (merit.violations == 0, usage.is_some_and(|usage| usage.is_simulated));
+    let on_times = "the GPU was simulated, so these times say nothing about a real one";
+    tally.notes.extend(simulated.then(|| on_times.into()));
+    let bound_for = |sense| report.bound.filter(|_| problem.sense() == sense);
+    let priced = |kept: Vec<i32>| Solution::new(problem.objective(&kept), kept);
+    updated!(Outcome {
+        algorithm: options.algorithm,
+        backend: report.backend,
+        simulated,
+        seed: options.seed.unwrap_or_default(),
+        starts: tally.starts,
+        statistics: tally.statistics.iter().map(|(&name, &count)| (name.into(), count)).collect(),
+        lower_bound: bound_for(Sense::Minimize),
+        upper_bound: bound_for(Sense::Maximize),
+        continuous: problem.continuous(&solution),
+        feasible,
+        optimal: feasible && report.is_proved,
+        proved_infeasible: !feasible && report.is_proved,
+        violated: if feasible { Vec::new() } else { problem.violated(&solution) },
+        solution,
+        solutions: report.kept.into_iter().map(priced).collect(),
+        iterations: report.steps,
+        seconds: report.seconds,
+        seconds_to_best: history.last().map_or(0.0, |last| last.seconds),
+        stop_reason: report.stop_reason,
+        history,
+        methods: tally.methods,
+        samples: tally.samples,
+        startup_seconds: usage.map(|usage| usage.startup),
+        notes: tally.notes,
+        temperatures: tally.temperatures,
+        usage: usage.unwrap_or_default(),
+        ..Outcome::new(merit.objective)
+    })
+}
+
+/// Adds what comes after the search: the family's last touch, runners-up and notes.
+fn polished(problem: &dyn Family, options: &Options, mut outcome: Outcome) -> Result<Outcome> {
+    problem.polish(options, &mut outcome)?;
+    if let Some(keep) = options.keep {
+        runners_up::complete(problem, keep, &mut outcome);
+    }
+    let has_searched =
+        outcome.iterations > 0 || outcome.methods.iter().any(|method| method.improvements > 0);
+    let notes = [
+        (
+            problem.rounding().loses_whole_numbers() && !outcome.optimal,
+            "the search scales and rounds these large numbers to fit 64 bits; the objective is computed from them as given",
+        ),
+        (
+            outcome.stop_reason == StopReason::Time && outcome.iterations == 0,
+            "the time limit ended before the search took a step, so the result is only a starting point; allow more time",
+        ),
+        (
+            outcome.stop_reason == StopReason::Converged
+                && !has_searched
+                && !outcome.optimal
+                && !options.without.is_empty(),
+            "no method that was left in suits this problem, so the result may be only a starting point",
+        ),
+    ];
+    outcome.notes.extend(notes.into_iter().filter(|note| note.0).map(|note| note.1.into()));
+    outcome.notes.extend(problem.note(&outcome));
+    Ok(outcome)
+}

@@ -1,0 +1,4 @@
+//! The files of a QAP.
+
+pub mod layout;
+pub mod qaplib;

@@ -1,0 +1,103 @@
+//! Depth-first searches with propagation. They find solutions where equations leave a local search
+//! little room, improve parts of the best one, and may prove it optimal.
+
+mod diver;
+mod guide;
+mod tree;
+
+use super::presolve::integers::IntegerModel;
+use super::prices::PriceBoard;
+use diver::Diver;
+use guide::Guide;
+use std::sync::Arc;
+use warpsearch_kernels::qubo::INFEASIBLE;
+use warpsearch_runtime::engine::{Allowance, Dice, Flow, Method, Opened, Prospect, Run, Turn};
+
+/// The entries that a thread looks at in a turn, and in one step of the run.
+const TURN_WORK: u64 = 200_000;
+const STEP_WORK: u64 = 20_000;
+const ENTRY_NANOSECONDS: f64 = 5.0;
+
+pub fn suits(model: &IntegerModel) -> Option<Prospect> {
+    let first_turn_nanoseconds = 20.0 * ENTRY_NANOSECONDS * model.entries() as f64;
+    model.has_linear_rows().then_some(Prospect { share: 1.0, first_turn_nanoseconds })
+}
+
+pub fn open<'a>(run: &mut Run<'_>, model: &'a IntegerModel, board: &'a PriceBoard) -> Opened<'a> {
+    let (guide, mut divers) = (Arc::new(Guide::new(model, None)), Vec::new());
+    for _ in 0..run.host_width() {
+        divers.push(Diver::new(model, Arc::clone(&guide), Dice::new(run.new_stream())));
+        run.check()?;
+    }
+    Ok(Some(Box::new(Dives { model, board, divers })))
+}
+
+struct Dives<'a> {
+    model: &'a IntegerModel,
+    board: &'a PriceBoard,
+    divers: Vec<Diver<'a>>,
+}
+
+impl Method for Dives<'_> {
+    fn turn(&mut self, run: &mut Run<'_>, _: Allowance) -> Flow<Turn> {
+        if let Some(prices) = self.board.take() {
+            let guide = Arc::new(Guide::new(self.model, Some(&prices)));
+            self.divers.iter_mut().for_each(|diver| diver.follow(Arc::clone(&guide)));
+        }
+        if run.best().cost < INFEASIBLE {
+            // A quadratic cost gives it nothing to prune by.
+            if !self.model.is_linear() {
+                return Ok(Turn::Finished);
+            }
+            self.divers.iter_mut().for_each(|diver| diver.learn(run.best()));
+        }
+        run.machine()
+            .cpu
+            .for_each(self.divers.iter_mut().collect(), |diver| diver.advance(TURN_WORK));
+        for diver in self.divers.iter().filter(|diver| diver.best.cost < INFEASIBLE) {
+            run.offer(diver.best.cost, u64::MAX, &diver.best.solution);
+        }
+        if let Some(done) = self.divers.iter().find(|diver| diver.is_done) {
+            match done.best.cost < INFEASIBLE {
+                true => run.bound_below(done.best.cost),
+                false => run.declare_infeasible(),
+            }
+            return Ok(Turn::Finished);
+        }
+        run.spend(TURN_WORK / STEP_WORK).map(|()| Turn::Continues)
+    }
+
+    fn step_nanoseconds(&self) -> f64 {
+        ENTRY_NANOSECONDS * STEP_WORK as f64
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::presolve::reduction::Reduced;
+    use super::super::prices::Prices;
+    use super::super::testing::{least_rank, random_model};
+    use super::*;
+    use warpsearch_kernels::Stream;
+    use warpsearch_runtime::engine::unchecked;
+
+    #[test]
+    fn with_any_prices_a_whole_search_ends_at_the_optimum_and_no_bound_passes_it() {
+        for seed in 0..2000 {
+            let model =
+                unchecked(|check| Reduced::new(random_model(seed, false), check)).unwrap().model;
+            let (mut dice, least) = (Dice::new(Stream::new(seed, 1)), least_rank(&model));
+            let of_rows = model.rows.iter().map(|_| 6.0 * dice.share() - 3.0).collect();
+            let prices = Prices::new(&model, vec![0.0; model.size()], of_rows);
+            assert!(prices.bound(&model).unwrap() <= least, "seed {seed}");
+            let guide = Guide::new(&model, (seed % 2 == 0).then_some(&prices));
+            let mut diver = Diver::new(&model, Arc::new(guide), dice);
+            diver.advance(TURN_WORK);
+            assert!(diver.is_done && diver.best.cost.min(INFEASIBLE) == least, "seed {seed}");
+            assert!(
+                least == INFEASIBLE || model.rank(&diver.best.solution) == least,
+                "seed {seed}"
+            );
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! The CPU back end: a search per thread at a time, with SIMD lanes.
+
+mod bytes;
+mod pool;
+mod team;
+mod vectors;
+
+pub use team::{Arrays, Level, Vectorized, simd_levels};
+
+use super::{Batch, Buffer, IsOver, Program};
+use rayon::prelude::*;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+use warpsearch_base::hardware::Hardware;
+use warpsearch_base::{Result, limits};
+use warpsearch_kernels::{LINE, Layout, Slice, State, Status};
+
+/// Element operations between two looks at the clock: some tens of microseconds.
+const FUEL: i64 = 1 << 20;
+/// More resident searches per thread, or more bytes of them, would only crowd the cache.
+const SEARCHES_PER_THREAD: usize = 32;
+const BYTES_PER_THREAD: usize = 256 << 20;
+
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+#[derive(Clone)]
+pub struct Cpu {
+    level: Level,
+    threads: usize,
+    pool: Option<Arc<pool::Pool>>,
+    /// The number of threads is the default, one per core.
+    fills_cores: bool,
+    /// While it is set, a core is left to the thread that feeds a GPU.
+    pub feeds_gpu: Arc<AtomicBool>,
+    /// The time that its batches have spent in kernels.
+    kernel_nanoseconds: Arc<AtomicU64>,
+}
+
+impl Cpu {
+    pub fn new(hardware: &Hardware) -> Result<Self> {
+        let threads = hardware.threads.unwrap_or_else(cores);
+        let pool = (threads > 1).then(|| pool::of(threads)).transpose()?;
+        Ok(Self {
+            level: Level::choose(hardware.simd)?,
+            threads,
+            pool,
+            fills_cores: hardware.threads.is_none() && threads > 1,
+            feeds_gpu: Arc::default(),
+            kernel_nanoseconds: Arc::default(),
+        })
+    }
+
+    pub fn kernel_seconds(&self) -> f64 {
+        self.kernel_nanoseconds.load(Ordering::Relaxed) as f64 / 1e9
+    }
+
+    /// Those that work at present.
+    pub fn threads(&self) -> usize {
+        self.threads - usize::from(self.fills_cores && self.feeds_gpu.load(Ordering::Relaxed))
+    }
+
+    pub fn has_vectors(&self) -> bool {
+        !matches!(self.level, Level::Scalar)
+    }
+
+    pub fn vectorize(&self, work: impl Vectorized) {
+        self.level.vectorize(work);
+    }
+
+    /// Does `work` on every item, on all threads.
+    pub fn for_each<I: Send>(&self, items: Vec<I>, work: impl Fn(I) + Send + Sync) {
+        // Work that was divided before a GPU joined would take twice as long on one thread fewer.
+        let threads = if items.len() == self.threads { self.threads } else { self.threads() };
+        self.on_threads(threads, items, work);
+    }
+
+    fn on_threads<I: Send>(&self, threads: usize, items: Vec<I>, work: impl Fn(I) + Send + Sync) {
+        match self.pool.as_ref().filter(|_| threads > 1 && items.len() > 1) {
+            Some(pool) => {
+                pool.with(threads).install(|| items.into_par_iter().with_max_len(1).for_each(work));
+            }
+            None => items.into_iter().for_each(work),
+        }
+    }
+
+    /// The cost of a solution within the program's domain. It sets a search up from that in `slot`.
+    pub(super) fn price(&self, program: &Program, solution: &[i32], slot: &mut Buffer) -> i64 {
+        assert_eq!(slot.bytes().len(), program.layout.lines() * LINE);
+        refresh(slot);
+        slot.array_mut(program.layout.best)[..solution.len()].copy_from_slice(solution);
+        let slice = Slice { until: 0, fuel: i64::MAX, ..Slice::unlimited() };
+        let arrays = Arrays::new(&program.inputs, slot, &program.layout);
+        // SAFETY: the slot has the size of the program's layout.
+        unsafe { program.pricer.run_on_cpu(self.level, arrays, &slice, 0) };
+        status(slot).best
+    }
+
+    /// Makes room for up to `searches` searches, or for all of them if they must run `together`.
+    pub fn open(&self, program: &Program, searches: u64, together: bool) -> Result<CpuBatch> {
+        let (lines, mut searches) = (program.layout.lines(), searches as usize);
+        if together {
+            limits::fit_in_memory((lines * LINE).saturating_mul(searches), 1, "this run")?;
+        } else {
+            let per_thread = (BYTES_PER_THREAD / (lines * LINE)).clamp(1, SEARCHES_PER_THREAD);
+            searches = limits::fit_in_memory(
+                lines * LINE,
+                searches.min(self.threads * per_thread),
+                "one search",
+            )?;
+        }
+        let slots = (0..searches).map(|_| Buffer::zeroed(lines)).collect();
+        Ok(CpuBatch {
+            cpu: self.clone(),
+            program: program.clone(),
+            slots,
+            first: 0,
+            live: 0,
+            begun: None,
+        })
+    }
+}
+
+pub struct CpuBatch {
+    cpu: Cpu,
+    program: Program,
+    /// Each search's arrays.
+    slots: Vec<Buffer>,
+    first: u64,
+    live: usize,
+    /// The slice that `finish` will run.
+    begun: Option<(Slice, Duration)>,
+}
+
+fn status(slot: &Buffer) -> Status {
+    Status::read(|word| slot.array(Layout::STATUS)[word])
+}
+
+fn refresh(slot: &mut Buffer) {
+    let words = slot.array_mut(Layout::STATUS);
+    words.fill(0);
+    Status::FRESH.write(|word, value| words[word] = value);
+}
+
+impl Batch for CpuBatch {
+    fn capacity(&self) -> usize {
+        self.slots.len()
+    }
+
+    fn restart(&mut self, first: u64, starts: &[Vec<i32>]) -> Result<()> {
+        (self.first, self.live) = (first, starts.len());
+        self.slots[..self.live].iter_mut().for_each(refresh);
+        self.write(self.program.layout.best, starts)
+    }
+
+    fn begin(&mut self, slice: &Slice, duration: Duration) -> Result<()> {
+        self.begun = Some((Slice { fuel: FUEL, ..*slice }, duration));
+        Ok(())
+    }
+
+    fn finish(&mut self, _: IsOver<'_>) -> Result<()> {
+        let Some((slice, duration)) = self.begun.take() else { return Ok(()) };
+        let (program, level) = (&self.program, self.cpu.level);
+        let numbered = (self.first..).zip(&mut self.slots[..self.live]);
+        let busy: Vec<_> = numbered.filter(|(_, slot)| !status(slot).fulfils(&slice)).collect();
+        let threads = self.cpu.threads();
+        let turn = duration / busy.len().div_ceil(threads).max(1) as u32;
+        let clock = Instant::now();
+        self.cpu.on_threads(threads, busy, |(number, slot)| {
+            let deadline = Instant::now() + turn;
+            loop {
+                let arrays = Arrays::new(&program.inputs, slot, &program.layout);
+                // SAFETY: `Cpu::open` sized the slot from the program's layout.
+                unsafe { program.kernel.run_on_cpu(level, arrays, &slice, number) };
+                if status(slot).fulfils(&slice) || Instant::now() >= deadline {
+                    break;
+                }
+            }
+        });
+        self.cpu.kernel_nanoseconds.fetch_add(clock.elapsed().as_nanos() as u64, Ordering::Relaxed);
+        Ok(())
+    }
+
+    fn statuses(&self) -> Vec<Status> {
+        self.slots[..self.live].iter().map(status).collect()
+    }
+
+    fn read(&mut self, slot: usize, array: State<i32>, length: usize) -> Result<Vec<i32>> {
+        Ok(self.slots[slot].array(array)[..length].to_vec())
+    }
+
+    fn write(&mut self, array: State<i32>, rows: &[Vec<i32>]) -> Result<()> {
+        for (slot, row) in self.slots.iter_mut().zip(rows) {
+            slot.array_mut(array)[..row.len()].copy_from_slice(row);
+        }
+        Ok(())
+    }
+}

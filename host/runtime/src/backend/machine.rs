@@ -1,0 +1,127 @@
+//! The hardware of one run, and how its searches are divided.
+
+use super::checked::Checked;
+use super::cpu::Cpu;
+use super::cuda::{self, Gpu};
+use super::split::Split;
+use super::{Batch, Program};
+use std::borrow::Borrow;
+use std::cell::Cell;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use warpsearch_base::hardware::{Hardware, Usage};
+use warpsearch_base::{Backend, Error, Result};
+
+/// Seconds between two looks at the stop rules. A GPU's launches and copies need longer slices.
+const CPU_SLICE: f64 = 0.02;
+const GPU_SLICE: f64 = 0.05;
+
+pub struct Machine {
+    pub cpu: Cpu,
+    gpus: Vec<Gpu>,
+    /// Never `Auto`.
+    backend: Backend,
+    usage: Rc<Cell<Usage>>,
+}
+
+impl Machine {
+    /// `Backend::Auto` is the CPU here: a GPU joins such a run as a partner, with a machine of its
+    /// own. If there is a flag to `give_up` by, waiting for the driver ends when it is set.
+    pub fn new(
+        hardware: &Hardware,
+        backend: Backend,
+        give_up: Option<Arc<AtomicBool>>,
+    ) -> Result<Self> {
+        let backend = if backend == Backend::Auto { Backend::Cpu } else { backend };
+        let (cpu, usage) = (Cpu::new(hardware)?, Rc::default());
+        let gpus = match backend {
+            Backend::Cpu => Vec::new(),
+            _ => cuda::open_all(hardware, &usage, give_up)?,
+        };
+        Ok(Self { cpu, gpus, backend, usage })
+    }
+
+    pub fn backend(&self) -> Backend {
+        self.backend
+    }
+
+    pub fn has_gpu(&self) -> bool {
+        !self.gpus.is_empty()
+    }
+
+    /// True if kernels run on the CPU.
+    pub fn has_cores(&self) -> bool {
+        self.backend != Backend::Cuda
+    }
+
+    /// What the GPUs have taken so far.
+    pub fn usage(&self) -> Usage {
+        self.usage.get()
+    }
+
+    /// The narrowest word that its kernels compute in. A GPU gains nothing from 16 bits.
+    pub fn narrowest_bytes(&self) -> usize {
+        if self.has_gpu() { 4 } else { 2 }
+    }
+
+    pub fn longest_slice(&self) -> f64 {
+        if self.has_gpu() { GPU_SLICE } else { CPU_SLICE }
+    }
+
+    /// True if a kernel that can span the grid would do so.
+    pub fn uses_grid(&self, threads: usize) -> bool {
+        self.gpus.iter().any(|gpu| gpu.uses_grid(threads))
+    }
+
+    /// How many searches of a program keep it busy.
+    pub fn natural_searches(&self, program: &Program) -> Result<u64> {
+        let cores = if self.has_cores() { self.cpu.threads() as u64 } else { 0 };
+        self.gpus.iter().try_fold(cores, |sum, gpu| Ok(sum + gpu.natural_searches(program)?))
+    }
+
+    /// Has the GPUs compile a program in the background, beside those that come before it.
+    pub fn precompile<P: Borrow<Program>>(&self, program: impl FnOnce() -> P) {
+        if self.has_gpu() {
+            let program = program();
+            self.gpus.iter().for_each(|gpu| gpu.precompile(program.borrow()));
+        }
+    }
+
+    /// Makes room for up to `searches` searches, or for all of them if they must run `together`.
+    pub fn open(&self, program: &Program, searches: u64, together: bool) -> Result<Box<dyn Batch>> {
+        if !self.has_gpu() {
+            return Ok(Box::new(self.cpu.open(program, searches, together)?));
+        }
+        // A core counts as half a multiprocessor.
+        let weight = |gpu: &Gpu| 2 * gpu.multiprocessors() as u64;
+        let (mut weight_left, mut left) = (self.gpus.iter().map(weight).sum::<u64>(), searches);
+        let cores = self.cpu.threads() as u64;
+        let on_cpu = match self.has_cores() && searches > 1 {
+            true => (searches * cores / (weight_left + cores)).clamp(1, searches - 1),
+            false => 0,
+        };
+        left -= on_cpu;
+        let mut parts: Vec<Box<dyn Batch>> = Vec::new();
+        for gpu in &self.gpus {
+            let share = (left * weight(gpu)).div_ceil(weight_left);
+            (left, weight_left) = (left - share, weight_left - weight(gpu));
+            if share > 0 {
+                parts.push(Box::new(Checked::new(gpu.open(program, share)?, &self.cpu, program)));
+            }
+        }
+        let room: u64 = parts.iter().map(|part| part.capacity() as u64).sum();
+        if together && room + on_cpu < searches {
+            return Err(Error::device(format!(
+                "these {searches} searches must run together, but the GPU holds {room}; lower --starts, or use --backend cpu"
+            )));
+        }
+        if on_cpu > 0 {
+            // The cores keep their proportion in each wave.
+            let share =
+                (u128::from(on_cpu) * u128::from(room)).div_ceil((searches - on_cpu).into());
+            parts.push(Box::new(self.cpu.open(program, share as u64, true)?));
+        }
+        Ok(if parts.len() == 1 { parts.remove(0) } else { Box::new(Split::new(parts)) })
+    }
+}

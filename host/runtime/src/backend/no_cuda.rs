@@ -1,0 +1,101 @@
+//! Stands in for the CUDA back end in builds without it.
+
+use super::device::{Counts, DeviceInfo};
+use super::{Batch, Program};
+use std::cell::Cell;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use warpsearch_base::hardware::{Hardware, Usage};
+use warpsearch_base::{Error, Result};
+
+pub fn has_driver() -> bool {
+    false
+}
+
+pub fn fork_trouble() -> Option<&'static str> {
+    None
+}
+
+pub fn has_call_under_way() -> bool {
+    false
+}
+
+pub fn wait_for_driver() {}
+
+pub fn guard_exit() {}
+
+pub fn is_lost(_ordinal: usize) -> bool {
+    true
+}
+
+pub fn team_sizes() -> Vec<usize> {
+    Vec::new()
+}
+
+pub fn survey<T>(_run: impl FnOnce() -> Result<T>) -> Result<Planned> {
+    Err(no_support())
+}
+
+fn no_support() -> Error {
+    Error::device(
+        "this build has no CUDA support; build it with `--features cuda`, or use --backend cpu",
+    )
+}
+
+pub fn devices() -> Result<Vec<DeviceInfo>> {
+    Err(no_support())
+}
+
+pub fn simulator_counts() -> Option<Counts> {
+    None
+}
+
+pub fn open_all(_: &Hardware, _: &Rc<Cell<Usage>>, _: Option<Arc<AtomicBool>>) -> Result<Vec<Gpu>> {
+    devices().map(|_| Vec::new())
+}
+
+/// There can be none.
+#[derive(Clone, PartialEq)]
+pub enum Planned {}
+
+impl Planned {
+    pub fn searches_per_block(&self) -> usize {
+        match *self {}
+    }
+
+    pub fn resident_blocks(&self) -> Result<usize> {
+        match *self {}
+    }
+}
+
+impl std::fmt::Display for Planned {
+    fn fmt(&self, _: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match *self {}
+    }
+}
+
+/// There can be none.
+pub enum Gpu {}
+
+impl Gpu {
+    pub fn multiprocessors(&self) -> usize {
+        match *self {}
+    }
+
+    pub fn uses_grid(&self, _threads: usize) -> bool {
+        match *self {}
+    }
+
+    pub fn natural_searches(&self, _: &Program) -> Result<u64> {
+        match *self {}
+    }
+
+    pub fn precompile(&self, _: &Program) {
+        match *self {}
+    }
+
+    pub fn open(&self, _: &Program, _searches: u64) -> Result<Box<dyn Batch>> {
+        match *self {}
+    }
+}

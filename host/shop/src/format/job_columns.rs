@@ -1,0 +1,248 @@
+//! What a table of jobs holds besides their times: dates, weights and families.
+
+use crate::FlowShop;
+use warpsearch_base::decimal::Arithmetic;
+use warpsearch_base::{Objective, Result};
+use warpsearch_tables::table::cell::Cell;
+use warpsearch_tables::table::dates::{self, Readings};
+use warpsearch_tables::table::durations::Durations;
+use warpsearch_tables::table::grid::Grid;
+use warpsearch_tables::table::headings::Role;
+use warpsearch_tables::table::units::Unit;
+use warpsearch_tables::text::quoted;
+use warpsearch_tables::{Calendar, Grouping, ReadOptions};
+
+#[derive(Clone, Copy, Default)]
+pub struct JobColumns {
+    due: Option<usize>,
+    release: Option<usize>,
+    weight: Option<usize>,
+}
+
+/// Any of these columns may hold the families that a table of set-ups names. `rows` has a row of each job.
+pub fn groupings(
+    grid: &Grid<'_>,
+    columns: impl Iterator<Item = usize>,
+    rows: &[usize],
+) -> Vec<Grouping> {
+    let grouping = |column: usize| Grouping {
+        label: grid.label(column),
+        values: rows.iter().map(|&row| grid.cell(row, column).to_owned()).collect(),
+    };
+    columns.map(grouping).collect()
+}
+
+impl JobColumns {
+    pub fn find(grid: &Grid<'_>, options: &ReadOptions, taken: &[usize]) -> Result<Self> {
+        let find = |given: &Option<String>, role: Role| match given {
+            Some(name) => grid.named(name).map(Some),
+            None => Ok((0..grid.width).find(|&column| {
+                let has_values =
+                    || grid.is_numeric(column) || (role != Role::Weight && grid.is_dated(column));
+                grid.role(column) == role && !taken.contains(&column) && has_values()
+            })),
+        };
+        Ok(Self {
+            due: find(&options.due, Role::Due)?,
+            release: find(&options.release, Role::Release)?,
+            weight: find(&options.weights, Role::Weight)?,
+        })
+    }
+
+    pub fn holds(&self, column: usize) -> bool {
+        [self.due, self.release, self.weight].contains(&Some(column))
+    }
+
+    /// Builds the shop. `times` picks the jobs' times from the amounts in `columns`, and `rows` has a row of each job.
+    pub fn shop(
+        self,
+        grid: &mut Grid<'_>,
+        options: &ReadOptions,
+        columns: &[usize],
+        rows: &[usize],
+        times: impl FnOnce(Vec<f64>) -> Vec<f64>,
+    ) -> Result<(FlowShop, Option<Calendar>)> {
+        let Self { due, release, weight } = self.usable(grid, options, columns[0])?;
+        let (dated, counted): (Vec<usize>, Vec<usize>) =
+            release.into_iter().chain(due).partition(|&column| grid.is_dated(column));
+        let amounts = Durations::read(grid, columns, &counted, due)?;
+        grid.time_unit = amounts.unit;
+        let calendar = options
+            .start
+            .as_deref()
+            .map(|start| calendar(grid, start, amounts.unit))
+            .transpose()?;
+        if calendar.is_some() && !counted.is_empty() {
+            let labels = grid.labels(counted.iter().copied());
+            grid.notes.push(format!(
+                "the numbers in {labels} are counted from the start; if they are a spreadsheet's dates, format them as dates"
+            ));
+        }
+        let dates =
+            calendar.map_or(Ok(Vec::new()), |calendar| since_start(grid, &dated, calendar))?;
+        let listed = |column: usize, blank: f64| -> Vec<f64> {
+            let (among, values) = if dated.contains(&column) {
+                (&dated, &dates)
+            } else {
+                (&amounts.columns, &amounts.values)
+            };
+            let at = among.iter().rposition(|&other| other == column).unwrap_or(0);
+            rows.iter()
+                .map(|row| values[row * among.len() + at])
+                .map(|value| if value.is_nan() { blank } else { value })
+                .collect()
+        };
+        let own =
+            amounts.values.chunks(amounts.columns.len()).flat_map(|row| &row[..columns.len()]);
+        let (times, text) = (times(own.copied().collect()), grid.text);
+        let at_end = |error| text.error_at_end(error);
+        let mut shop = FlowShop::new(times.len() / rows.len().max(1), times).map_err(at_end)?;
+        if let Some(column) = release {
+            // A job that arrived before the start is there at the start.
+            shop = shop
+                .with_release_dates(listed(column, 0.0).iter().map(|date| date.max(0.0)).collect())
+                .map_err(at_end)?;
+            grid.decisions.push(format!("release dates: {}", grid.label(column)));
+        }
+        if let Some(column) = due {
+            let (dates, is_wanted) =
+                (listed(column, f64::INFINITY), options.objective == Some(Objective::Tardiness));
+            let blanks = dates.iter().filter(|date| date.is_infinite()).count();
+            let blanks = if blanks > 0 {
+                format!(", with none for {blanks} of the jobs")
+            } else {
+                String::new()
+            };
+            let role = if is_wanted { "" } else { ", which count with --objective tardiness" };
+            grid.decisions.push(format!("due dates: {}{blanks}{role}", grid.label(column)));
+            shop = shop.with_due_dates(dates).map_err(at_end)?;
+        }
+        if let Some(column) = weight {
+            let weights =
+                rows.iter().map(|&row| grid.number(row, column)).collect::<Result<_>>()?;
+            shop = shop.with_weights(weights).map_err(at_end)?;
+            let sum = if options.objective == Some(Objective::Flowtime) {
+                "flowtime"
+            } else {
+                "tardiness"
+            };
+            grid.decisions.push(format!("weights in the {sum}: {}", grid.label(column)));
+        }
+        Ok((shop, calendar))
+    }
+
+    /// Without those that are not needed and cannot be read. `model` is a column of times.
+    fn usable(mut self, grid: &mut Grid<'_>, options: &ReadOptions, model: usize) -> Result<Self> {
+        let is_tardiness = options.objective == Some(Objective::Tardiness);
+        for (column, is_needed) in
+            [(&mut self.due, is_tardiness), (&mut self.release, options.release.is_some())]
+        {
+            let Some(dated) =
+                column.take_if(|column| options.start.is_none() && grid.is_dated(*column))
+            else {
+                continue;
+            };
+            let cause = format!("{} holds calendar dates", grid.label(dated));
+            if is_needed {
+                return Err(grid.error(
+                    0,
+                    dated,
+                    format!("{cause}; say when the schedule begins with --start"),
+                ));
+            }
+            grid.notes.push(format!("{cause}, and is left out (change with --start)"));
+        }
+        let is_weighted_flowtime = options.objective == Some(Objective::Flowtime);
+        if let Some(column) =
+            self.weight.take_if(|_| is_weighted_flowtime && options.weights.is_none())
+        {
+            grid.notes.push(format!(
+                "{} is not counted in the flowtime (change with --weights)",
+                grid.label(column)
+            ));
+        }
+        let is_like_times = |column: usize| {
+            let has_unit = |cell: Cell<'_>, column: usize| {
+                !matches!(cell, Cell::Number(_)) || grid.unit(column).is_some()
+            };
+            let usual = grid.kind(0, model);
+            let is_like = |cell: Cell<'_>| {
+                std::mem::discriminant(&cell) == std::mem::discriminant(&usual)
+                    || (cell.value().is_some() && has_unit(cell, column) && has_unit(usual, model))
+            };
+            grid.kinds(column).all(|cell| cell == Cell::Blank || is_like(cell))
+        };
+        let unused = [
+            self.due.take_if(|&mut column| {
+                !is_tardiness && !grid.is_dated(column) && !is_like_times(column)
+            }),
+            self.weight.take_if(|&mut column| {
+                !is_tardiness
+                    && !is_weighted_flowtime
+                    && !grid.kinds(column).all(|cell| matches!(cell, Cell::Number(_)))
+            }),
+        ];
+        for column in unused.into_iter().flatten() {
+            grid.decisions
+                .push(format!("left out: {}, which only the tardiness needs", grid.label(column)));
+        }
+        Ok(self)
+    }
+}
+
+fn calendar(grid: &mut Grid<'_>, start: &str, unit: Option<Unit>) -> Result<Calendar> {
+    let Some(unit) = unit else {
+        return Err(grid.error(
+            0,
+            0,
+            "--start needs the unit of the times; put it in their headings, as in `cut (min)`",
+        ));
+    };
+    let calendar = Calendar { start: dates::start(start)?, unit: unit.seconds };
+    grid.reading.push(format!("start: {}; the objective is in {}", calendar.date(0.0), unit.name));
+    Ok(calendar)
+}
+
+/// The dates in these columns, row by row, as times. A blank is NaN.
+fn since_start(grid: &mut Grid<'_>, columns: &[usize], calendar: Calendar) -> Result<Vec<f64>> {
+    let places: Vec<(usize, usize)> =
+        (0..grid.height).flat_map(|row| columns.iter().map(move |&column| (row, column))).collect();
+    let read = |&(row, column): &(usize, usize)| match (
+        grid.kind(row, column),
+        Readings::of(grid.cell(row, column)),
+    ) {
+        (Cell::Blank, _) => Ok(None),
+        (_, None) => {
+            Err(grid.error(row, column, format!("{} is no date", quoted(grid.cell(row, column)))))
+        }
+        (_, readings) => Ok(readings),
+    };
+    let readings = places.iter().map(read).collect::<Result<Vec<_>>>()?;
+    // One date with a number above 12 settles the order for all.
+    let fits =
+        |order: &usize| readings.iter().flatten().all(|readings| readings.0[*order].is_some());
+    let orders: Vec<usize> = (0..2).filter(fits).collect();
+    let is_doubtful = |one: &Option<Readings>| {
+        one.is_some_and(
+            |one| if orders.is_empty() { one.0[0].is_none() } else { one.is_ambiguous() },
+        )
+    };
+    if let Some(at) = readings.iter().position(is_doubtful).filter(|_| orders.len() != 1) {
+        let (row, column) = places[at];
+        return Err(grid.error(row, column, dates::ambiguity(grid.cell(row, column))));
+    }
+    if let Some(&(row, column)) = places.iter().find(|&&(row, column)| {
+        grid.kind(row, column) != Cell::Blank && !grid.cell(row, column).contains(':')
+    }) {
+        grid.notes.push(format!(
+            "a date with no time, such as {}, stands for the beginning of its day",
+            quoted(grid.cell(row, column))
+        ));
+    }
+    let time = |readings: Option<Readings>| {
+        let seconds =
+            (readings?.0[*orders.first()?]? - calendar.start).num_milliseconds() as f64 / 1000.0;
+        Some(Arithmetic::default().quotient(seconds, calendar.unit))
+    };
+    Ok(readings.into_iter().map(|readings| time(readings).unwrap_or(f64::NAN)).collect())
+}

@@ -1,0 +1,182 @@
+//! Iterated greedy from the best order, in turns of growing length.
+
+use super::first_orders::first_orders;
+use super::model::Model;
+use super::programs::Programs;
+use super::times::Times;
+use bytemuck::Pod;
+use warpsearch_kernels::flowshop::Method as Rule;
+use warpsearch_kernels::{Cooling, Word};
+use warpsearch_runtime::backend::Program;
+use warpsearch_runtime::engine::{
+    Allowance, Flow, Growth, Launcher, LocalSearch, Method, Opened, Pace, Prospect, Run, Turn,
+    with_word,
+};
+
+/// The tuned numbers.
+struct Settings {
+    makespan: ForObjective,
+    flowtime: ForObjective,
+    with_setups: ForObjective,
+    /// Where Taillard's method does not apply, the local search moves a job by up to so many places.
+    window: u32,
+    /// Its weight beside the beams' while neither gains.
+    share: f64,
+    share_with_dates: f64,
+    share_without_vectors: f64,
+    /// Up to this many times, a round is so short that the first need not wait for the beams.
+    most_prompt_times: usize,
+    /// While it has an order of its own, one turn in this many starts from the best. It keeps that order
+    /// for so many turns, and then while it lags by less than so many times its last gain.
+    adopting_period: u32,
+    own_turns: u32,
+    hopeful_gains: i64,
+    growth: Growth,
+    /// A turn is the last, and fills its allowance, if that has room for fewer than this many of it.
+    last_turn_room: f64,
+    /// Each turn without a gain adds this to log₂ of the temperature, up to `most_heatings` times.
+    heating: f32,
+    most_heatings: u32,
+    /// A turn of more rounds per n² than this has the time to anneal. Each fourfold length then
+    /// adds 1 to log₂ of its first temperature, up to `most_lift`, and it ends `undershoot` below
+    /// the usual one.
+    annealed_from: f64,
+    most_lift: f32,
+    undershoot: f32,
+}
+
+struct ForObjective {
+    rule: Rule,
+    removals: u32,
+}
+
+const TUNED: Settings = Settings {
+    makespan: ForObjective { rule: Rule::GreedyPartial, removals: 2 },
+    flowtime: ForObjective { rule: Rule::Greedy, removals: 12 },
+    with_setups: ForObjective { rule: Rule::Greedy, removals: 6 },
+    window: 24,
+    share: 0.3,
+    share_with_dates: 1.0,
+    share_without_vectors: 0.1,
+    most_prompt_times: 2500,
+    adopting_period: 4,
+    own_turns: 7,
+    hopeful_gains: 4,
+    growth: Growth::by(2, 1),
+    last_turn_room: 3.0,
+    heating: 0.5,
+    most_heatings: 3,
+    annealed_from: 1.0 / 128.0,
+    most_lift: 2.0,
+    undershoot: 0.3,
+};
+
+pub fn suits(model: &Model<'_>) -> Option<Prospect> {
+    let is_small = model.times.values.len() <= TUNED.most_prompt_times;
+    let first_turn_nanoseconds = if is_small { 0.0 } else { model.step_nanoseconds() };
+    let times = model.times;
+    // The beams are strongest on a plain shop, and set-ups or blocking leave a sum no vectors.
+    let share = match times {
+        _ if times.is_plain() => TUNED.share,
+        _ if model.has_vectors() => TUNED.share_with_dates,
+        _ => TUNED.share_without_vectors,
+    };
+    Some(Prospect { share, first_turn_nanoseconds })
+}
+
+/// The kernel, with the rule that suits the objective.
+pub fn program(run: &Run<'_>, times: &Times) -> Program {
+    fn program_in<W: Word + Pod>(times: &Times, tuned: &ForObjective) -> Program {
+        // A round that took out most of the jobs would forget the order.
+        let removals = tuned.removals.min((times.jobs as u32 / 3).max(2));
+        Programs::<W>::new(times).insertion_within(tuned.rule, removals, TUNED.window)
+    }
+    let tuned = match times {
+        _ if !times.setups.is_empty() => &TUNED.with_setups,
+        _ if !times.suits_taillard() => &TUNED.flowtime,
+        _ => &TUNED.makespan,
+    };
+    with_word!(run, times.word_bound(), program_in(times, tuned))
+}
+
+pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
+    let program = program(run, model.times);
+    let times = model.times;
+    let has_own = times.flowtime && !times.is_plain() && model.has_vectors();
+    let own = has_own
+        .then(|| first_orders(times))
+        .into_iter()
+        .flatten()
+        .min_by_key(|order| times.cost(order));
+    Ok(Some(Box::new(Greedy {
+        model,
+        walkers: Launcher::filling(run, &program)?,
+        rounds: 1,
+        pace: Pace::default(),
+        stagnation: 0,
+        best_before: i64::MAX,
+        own,
+        turns: 0,
+    })))
+}
+
+struct Greedy<'a> {
+    model: &'a Model<'a>,
+    walkers: Launcher,
+    rounds: u64,
+    pace: Pace,
+    /// Turns in a row without a gain by any method, and the best cost before the last.
+    stagnation: u32,
+    best_before: i64,
+    /// With dates, the beam's order may lead at first and still be a dead end. So some turns go on from
+    /// an order that owes nothing to it, until that leads or falls far behind.
+    own: Option<Vec<i32>>,
+    turns: u32,
+}
+
+impl Greedy<'_> {
+    fn cooling(&self, run: &Run<'_>, rounds: u64) -> Cooling {
+        let usual = run.cooling_or(|| self.model.times.greedy_temperature(&run.best().solution));
+        let heating = TUNED.heating * self.stagnation.min(TUNED.most_heatings) as f32;
+        let length = rounds as f64 / (self.model.times.jobs as f64).powi(2) / TUNED.annealed_from;
+        let lift = (0.5 * libm::log2(length) as f32).clamp(0.0, TUNED.most_lift);
+        Cooling {
+            hot: usual.hot + heating.max(lift),
+            drop: if lift > 0.0 { lift + TUNED.undershoot } else { 0.0 },
+            ..usual
+        }
+    }
+}
+
+impl Method for Greedy<'_> {
+    fn turn(&mut self, run: &mut Run<'_>, allowance: Allowance) -> Flow<Turn> {
+        let is_stale = std::mem::replace(&mut self.best_before, run.best().cost) == run.best().cost;
+        self.stagnation = if is_stale { self.stagnation + 1 } else { 0 };
+        let room = allowance.room(run, self.pace);
+        let is_last = room < TUNED.last_turn_room * self.rounds as f64;
+        let (rounds, began) = (if is_last { room as u64 + 1 } else { self.rounds }, run.mark());
+        let cooling = Some(self.cooling(run, rounds));
+        self.turns += 1;
+        let own = self.own.take_if(|_| !self.turns.is_multiple_of(TUNED.adopting_period));
+        let search = LocalSearch {
+            cooling,
+            survivors: usize::from(own.is_some()),
+            ..LocalSearch::moves(rounds)
+        };
+        let starts = vec![own.unwrap_or_else(|| run.best().solution.clone()); self.walkers.width()];
+        if let Some(end) = self.walkers.improve(run, &starts, search)?.pop() {
+            let gain = self.model.times.cost(&starts[0]) - end.cost;
+            let lag = end.cost - run.best().cost;
+            let is_hopeful = self.turns < TUNED.own_turns
+                || (lag > 0 && lag < gain.saturating_mul(TUNED.hopeful_gains));
+            self.own = is_hopeful.then_some(end.solution);
+        }
+        self.pace = run.pace_since(began, rounds as f64);
+        self.rounds = TUNED.growth.apply(rounds);
+        Ok(Turn::Continues)
+    }
+
+    fn step_nanoseconds(&self) -> f64 {
+        self.model.step_nanoseconds()
+    }
+}

@@ -1,0 +1,117 @@
+//! A beam search that grows a prefix, for any objective and rule, with dates and set-ups.
+//!
+//! It judges what is left of a node by the best order so far, so its passes feed on the other
+//! methods' results and on their own. It gives no proof.
+
+mod expansion;
+mod outlook;
+mod pass;
+
+use super::model::Model;
+use super::times::Times;
+use outlook::Weights;
+use pass::pass;
+use warpsearch_base::{StopReason, limits};
+use warpsearch_runtime::engine::{
+    Allowance, Dice, Flow, Growth, Method, Opened, Pace, Prospect, Run, Turn,
+};
+
+const SHARE: f64 = 1.5;
+/// The narrow passes mostly mend the order that they judge by, so the width grows slowly at first.
+const EARLY_GROWTH: Growth = Growth::by(2, 1).up_to(64);
+const GROWTH: Growth = Growth::by(3, 1);
+/// A wide pass is slower than its width suggests, so one is planned for this share of the allowance.
+const LAST_PASS_SHARE: f64 = 0.85;
+/// A pass takes at most this share of what is left of the run.
+const MOST_SHARE: f64 = 0.8;
+/// It lags if it is behind the best by one part in this many, from this width on.
+const LAGGING_PARTS: i64 = 40;
+const JUDGED_WIDTH: u64 = 16;
+/// A table of more set-ups would take too long to lay out for each pass.
+const MOST_SETUPS: usize = 30_000_000;
+/// A node takes this long for each job and machine that is left.
+const CELL_NANOSECONDS: f64 = 0.15;
+
+pub fn suits(model: &Model<'_>) -> Option<Prospect> {
+    let times = model.times;
+    let first_turn_nanoseconds = times.jobs as f64 * node_nanoseconds(times);
+    (!times.is_plain() && times.setups.len() <= MOST_SETUPS)
+        .then_some(Prospect { share: SHARE, first_turn_nanoseconds })
+}
+
+fn node_nanoseconds(times: &Times) -> f64 {
+    200.0 + 2.0 * times.jobs as f64 + CELL_NANOSECONDS * times.values.len() as f64
+}
+
+pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
+    Ok(Some(Box::new(Passes::new(run, model, model.times.jobs as u64)?)))
+}
+
+/// `beam-fsp`, in which a step is a node.
+pub fn widen(run: &mut Run<'_>, model: &Model<'_>) -> Flow<StopReason> {
+    let times = model.times;
+    for start in run.initial().to_vec().into_iter().chain([times.insertion_order()]) {
+        run.adopt(times.cost(&start), 0, &start);
+    }
+    run.plan_searches(1);
+    let mut passes = Passes::new(run, model, 1)?;
+    while passes.turn(run, run.allowance(1.0))? != Turn::Finished {}
+    Ok(if run.steps_left()? < passes.width * times.jobs as u64 {
+        StopReason::Iterations
+    } else {
+        StopReason::Converged
+    })
+}
+
+struct Passes<'a> {
+    times: &'a Times,
+    nodes_per_step: u64,
+    width: u64,
+    widest: u64,
+    /// Per unit of width.
+    pace: Pace,
+    least: i64,
+}
+
+impl<'a> Passes<'a> {
+    fn new(run: &Run<'_>, model: &Model<'a>, nodes_per_step: u64) -> Flow<Self> {
+        let times = model.times;
+        // Two levels, the trail, and each thread's shortlist with room to grow.
+        let bytes = 8 * times.machines + 5 * times.jobs + 64 + 40 * run.machine().cpu.threads();
+        let widest =
+            (model.beam_bytes() / bytes).clamp(1, (1 << 31) / times.jobs.next_multiple_of(16));
+        let widest = limits::fit_in_memory(bytes, widest, "the beam")? as u64;
+        Ok(Self { times, nodes_per_step, width: 1, widest, pace: Pace::default(), least: i64::MAX })
+    }
+}
+
+impl Method for Passes<'_> {
+    fn turn(&mut self, run: &mut Run<'_>, _: Allowance) -> Flow<Turn> {
+        let room = (LAST_PASS_SHARE * run.allowance(MOST_SHARE).room(run, self.pace)) as u64;
+        let (width, began) = (self.width.min(room).min(self.widest), run.mark());
+        if width <= self.width / 8 {
+            return Ok(Turn::Finished);
+        }
+        let weights = Weights::drawn(&mut Dice::new(run.new_stream()));
+        let order = pass(run, self.times, width as usize, weights, self.nodes_per_step)?;
+        let cost = self.times.cost(&order);
+        log::debug!("{:.3} s: width {width}: {}", run.seconds(), run.units().objective(cost));
+        run.offer(cost, 0, &order);
+        run.check()?;
+        (self.pace, self.least) = (run.pace_since(began, width as f64), self.least.min(cost));
+        let is_widest = width == self.widest;
+        self.width =
+            if EARLY_GROWTH.apply(width) > width { EARLY_GROWTH } else { GROWTH }.apply(width);
+        let lags =
+            width >= JUDGED_WIDTH && self.least - run.best().cost > run.best().cost / LAGGING_PARTS;
+        Ok(match () {
+            () if is_widest => Turn::Finished,
+            () if lags => Turn::Lags(self.least),
+            () => Turn::Reached(self.least),
+        })
+    }
+
+    fn step_nanoseconds(&self) -> f64 {
+        self.nodes_per_step as f64 * node_nanoseconds(self.times)
+    }
+}

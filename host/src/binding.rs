@@ -1,0 +1,70 @@
+//! What the Python package needs beyond the public API. Not part of that API.
+
+pub use crate::input::Input;
+pub use crate::output::json;
+pub use warpsearch_runtime::backend::wait_for_driver;
+pub use warpsearch_tables::frame::Frame;
+
+use crate::format::solution;
+use crate::output::{self, Destination};
+use crate::{Instance, Problem, input};
+use std::path::{Path, PathBuf};
+use warpsearch_base::{Algorithm, Outcome, Result, Term};
+use warpsearch_shop::table;
+
+/// As the command reads its input.
+pub fn load(source: Option<&Path>, input: &Input) -> Result<Instance> {
+    input::load(source, input, Algorithm::Auto)
+}
+
+/// The solution in a file of any form that `--output` writes, and what was odd about it.
+pub fn read_solution(path: &Path, instance: &Instance) -> Result<(Vec<i32>, Vec<String>)> {
+    solution::read(path, instance).map(|reading| (reading.solution, reading.notes))
+}
+
+/// Writes what `--report` does to a page, and else what `--output` does. No input is overwritten.
+pub fn save(path: &Path, inputs: &[PathBuf], instance: &Instance, outcome: &Outcome) -> Result<()> {
+    let to = Destination::new(path, &inputs.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
+    if ["html", "htm"].contains(&to.extension().as_str()) {
+        return to.write(instance.report(outcome));
+    }
+    output::check_room(&to, instance)?;
+    to.write(output::render(&to, instance, outcome)?)
+}
+
+/// The same instance under other names, and with other notes.
+pub fn renamed(
+    instance: &Instance,
+    items: Vec<String>,
+    places: Vec<String>,
+    notes: Vec<String>,
+) -> Instance {
+    let mut instance = Instance { item_names: items, place_names: places, ..instance.clone() };
+    instance.assumptions.extend(notes);
+    instance
+}
+
+/// Those of a QUBO, Max-Cut or Ising problem.
+pub fn terms(problem: &Problem) -> &[Term] {
+    problem.part().map_or(&[], warpsearch_quadratic::terms)
+}
+
+/// The number of a QAP's locations, or of a flow shop's machines.
+pub fn places(problem: &Problem) -> usize {
+    problem.family().places()
+}
+
+/// The columns of a flow shop's schedule after its job and machine, by their headings.
+pub fn schedule(problem: &Problem, order: &[i32]) -> Result<Vec<(&'static str, Vec<f64>)>> {
+    let Some(shop) = problem.part::<crate::FlowShop>() else { return Ok(Vec::new()) };
+    let operations = shop.schedule(order)?;
+    let column = |(heading, amount): table::Column| {
+        (heading, operations.iter().map(|it| amount(it).as_f64()).collect())
+    };
+    Ok(table::schedule_columns(shop).map(column).collect())
+}
+
+/// When a schedule in dates begins, and the seconds in its unit.
+pub fn calendar(instance: &Instance) -> Option<(String, f64)> {
+    instance.rest.calendar.map(|calendar| (calendar.date(0.0), calendar.unit))
+}

@@ -1,0 +1,129 @@
+//! The GPU's kernels in their steady state: counts on the simulator, and times on a real device.
+
+use super::figure;
+use crate::cli::devices;
+use crate::cli::measure::counted;
+use crate::output::Table;
+use crate::problem::CATALOGUES;
+use warpsearch_base::hardware::Overrides;
+use warpsearch_base::{Backend, Options, Result, updated};
+use warpsearch_family::bench::{Workload, rate};
+use warpsearch_family::{Family, Steady, solve};
+use warpsearch_runtime::backend::Counts;
+
+/// A simulated launch gets as many steps as a real one would, so that its start and end weigh little.
+const SIMULATED_FUEL: i64 = 1 << 32;
+/// A real device and the CPU each run a row for this long.
+const SECONDS: f64 = 2.0;
+
+struct Case {
+    name: &'static str,
+    problem: Box<dyn Family>,
+    options: Options,
+    /// The steady state is the steps from the first count to the second.
+    steps: [u64; 2],
+}
+
+fn cases(workload: Workload) -> Result<Vec<Case>> {
+    let case = |Steady { name, problem, algorithm, starts, temperature, steps }| Case {
+        name,
+        problem,
+        options: updated!(Options {
+            starts: Some(starts),
+            temperatures: temperature.map(|constant| (constant, constant)),
+            backend: Backend::Cuda,
+            threads: None,
+            ..workload.options(algorithm, 0)
+        }),
+        steps: if workload.quick { [1, 1 + workload.steps(steps[1])] } else { steps },
+    };
+    let all: Result<Vec<_>> = CATALOGUES.iter().map(|catalogue| (catalogue.steady)()).collect();
+    Ok(all?.into_iter().flatten().map(case).collect())
+}
+
+pub fn kernels(workload: Workload) -> Result<Table> {
+    let info = devices::chosen(workload.device)?;
+    let measure = |case: Case| {
+        log::info!("measuring {} on the GPU", case.name);
+        let figures = if info.is_simulated() { count(&case)? } else { time(&case, workload)? };
+        Ok([vec![case.name.into()], figures].concat())
+    };
+    let rows = cases(workload)?.into_iter().map(measure).collect::<Result<_>>()?;
+    let (title, header) = match info.is_simulated() {
+        true => (
+            "Simulated counts per step of one search, in the steady state".into(),
+            vec![
+                "run",
+                "warp instructions",
+                "global state requests",
+                "barriers",
+                "bank conflicts",
+                "resident warps",
+                "chained loads",
+            ],
+        ),
+        false => (
+            format!(
+                "Steps per second on {}, with as many searches as fill it, and on all cores",
+                info.name
+            ),
+            vec![
+                "run",
+                "GPU",
+                "CPU",
+                "ratio",
+                "searches",
+                "share of time in kernels",
+                "resident warps",
+            ],
+        ),
+    };
+    Ok(Table {
+        title,
+        charted: header[if info.is_simulated() { 1 } else { 3 }],
+        header,
+        rows,
+        label_columns: 1,
+    })
+}
+
+fn count(case: &Case) -> Result<Vec<String>> {
+    let overrides = Overrides { fuel: Some(SIMULATED_FUEL), ..Overrides::default() };
+    let [short, long] = case.steps.map(|steps| {
+        counted(
+            &*case.problem,
+            &updated!(Options { iterations: Some(steps), overrides, ..case.options.clone() }),
+        )
+    });
+    let ((short, before), (long, after)) = (short?, long?);
+    let Counts {
+        instructions, traffic: [state, ..], barriers, bank_conflicts, chained_loads, ..
+    } = after.since(before);
+    let steps = (long.iterations - short.iterations).max(1) as f64;
+    let per_step = |count: u64| match count as f64 / steps {
+        large if large >= 100.0 => format!("{large:.0}"),
+        small => format!("{small:.3}"),
+    };
+    let mut cells = [instructions, state.requests, barriers, bank_conflicts].map(per_step).to_vec();
+    cells.extend([long.usage.resident_warps.to_string(), per_step(chained_loads)]);
+    Ok(cells)
+}
+
+fn time(case: &Case, workload: Workload) -> Result<Vec<String>> {
+    let time_limit = Some(if workload.quick { SECONDS / 10.0 } else { SECONDS });
+    let filled =
+        updated!(Options { time_limit, iterations: None, starts: None, ..case.options.clone() });
+    let on_gpu = solve(&*case.problem, &filled)?;
+    // Every core gets as many searches as the row names, so that it too can use its lanes.
+    let starts = case.options.starts.map(|each| each * warpsearch_runtime::backend::cores() as u64);
+    let on_cpu =
+        solve(&*case.problem, &updated!(Options { backend: Backend::Cpu, starts, ..filled }))?;
+    Ok(vec![
+        figure(rate(&on_gpu)),
+        figure(rate(&on_cpu)),
+        format!("{:.2}", rate(&on_gpu) / rate(&on_cpu)),
+        on_gpu.starts.to_string(),
+        format!("{:.2}", on_gpu.usage.kernels / on_gpu.seconds),
+        on_gpu.usage.resident_warps.to_string(),
+    ])
+}

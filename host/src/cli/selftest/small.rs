@@ -1,0 +1,104 @@
+//! Small instances, on which every kernel runs with each size of team that the planner has.
+
+use super::check::Check;
+use super::label;
+use crate::problem::CATALOGUES;
+use std::sync::Arc;
+use warpsearch_base::hardware::Overrides;
+use warpsearch_base::{Algorithm, Backend, Memory, Options, Parallel, Result, updated};
+use warpsearch_family::{Case, Family, solve};
+use warpsearch_kernels::WARP;
+use warpsearch_runtime::backend::{DeviceInfo, team_sizes};
+
+const EVERYWHERE: &[Memory] = &[Memory::Global, Memory::Texture, Memory::Shared, Memory::Constant];
+/// So little that every search pauses and resumes.
+const FUEL: i64 = 2000;
+
+/// That fills a block with as many searches of one warp as the planner gives it, and begins another.
+const MOST_TEAMS: usize = 5;
+/// More than a warp has lanes, which matters to the reductions.
+const MANY_BLOCKS: usize = 70;
+
+/// A shape of launch, which is the same on every device.
+struct Launch {
+    name: String,
+    parallel: Parallel,
+    teams: usize,
+    overrides: Overrides,
+    placements: &'static [Memory],
+}
+
+/// A kernel for one warp gets several searches in a block where the others get several warps.
+fn launches() -> Vec<Launch> {
+    let launch = |name, parallel, teams, threads, far, placements| {
+        let overrides = Overrides {
+            fuel: Some(FUEL),
+            threads: Some(threads),
+            blocks: Some(2),
+            far,
+            crowded: false,
+        };
+        Launch { name, parallel, teams, overrides, placements }
+    };
+    let mut launches = vec![launch("thread".into(), Parallel::Thread, 35, 64, false, EVERYWHERE)];
+    for threads in team_sizes() {
+        let placements = if threads == WARP { EVERYWHERE } else { &[Memory::Global] };
+        let (name, teams) = (format!("block of {threads}"), (threads / WARP + 1).min(MOST_TEAMS));
+        let far = format!("{name}, far");
+        launches.push(launch(name, Parallel::Block, teams, threads, false, placements));
+        launches.push(launch(far, Parallel::Block, 2, threads, true, &[Memory::Global]));
+    }
+    launches.push(launch("grid".into(), Parallel::Grid, 2, 64, false, EVERYWHERE));
+    let mut wide =
+        launch("grid of many blocks".into(), Parallel::Grid, 1, 64, false, &[Memory::Global]);
+    (wide.overrides.blocks, wide.overrides.fuel) = (Some(MANY_BLOCKS), Some(i64::MAX));
+    launches.push(wide);
+    launches
+}
+
+/// Solutions for the kernels that evaluate.
+fn some_solutions(problem: &dyn Family, algorithm: Algorithm) -> Result<Vec<Vec<i32>>> {
+    let (iterations, backend) = (Some(1), Backend::Cpu);
+    let short = |seed| {
+        updated!(Options { seed: Some(seed), iterations, backend, algorithm, ..Options::default() })
+    };
+    (0..35).map(|seed| Ok(solve(problem, &short(seed))?.solution)).collect()
+}
+
+pub fn checks(info: &DeviceInfo, base: &Options) -> Result<Vec<Check>> {
+    let (mut checks, launches) = (Vec::new(), launches());
+    let cases: Result<Vec<_>> = CATALOGUES.iter().map(|catalogue| (catalogue.cases)()).collect();
+    for Case { name, problem, searches, per_team, evaluated } in cases?.into_iter().flatten() {
+        let mut add = |search: &str, options: Options, solutions: &[Vec<i32>]| {
+            let fits = |launch: &&Launch| match launch.parallel {
+                Parallel::Grid => options.algorithm.has_grid() && info.cooperative,
+                Parallel::Thread => per_team == 1,
+                _ => true,
+            };
+            checks.extend(launches.iter().filter(fits).map(|launch| {
+                let &Launch { parallel, teams, overrides, placements, .. } = launch;
+                // The last pack is not full.
+                let starts = Some(((teams - 1) * per_team + 1) as u64);
+                Check {
+                    label: label(search, name, &launch.name),
+                    problem: Arc::clone(&problem),
+                    options: updated!(Options { parallel, overrides, starts, ..options.clone() }),
+                    placements,
+                    solutions: solutions.to_vec(),
+                }
+            }));
+        };
+        for &(algorithm, steps) in searches {
+            let (iterations, keep_samples) = (Some(steps), algorithm.has_samples());
+            add(
+                &algorithm.to_string(),
+                updated!(Options { algorithm, iterations, keep_samples, ..base.clone() }),
+                &[],
+            );
+        }
+        if let Some(algorithm) = evaluated {
+            add("eval", base.clone(), &some_solutions(&*problem, algorithm)?);
+        }
+    }
+    Ok(checks)
+}

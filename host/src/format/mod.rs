@@ -1,0 +1,139 @@
+//! The choice of a file's reader, and the options that change what it has read.
+
+mod detect;
+pub(crate) mod solution;
+mod table;
+
+use crate::{FlowShop, Instance, Problem, Qubo};
+use std::path::Path;
+use warpsearch_base::{Format, Kind, Result, refuse};
+use warpsearch_qap::format::{layout, qaplib};
+use warpsearch_quadratic::format::{
+    dimacs, dimod, edges, lp, matrix, mps, qbsolv, remarks, triples,
+};
+use warpsearch_shop::format::{setups, times};
+use warpsearch_tables::table::Grid;
+use warpsearch_tables::text::Text;
+use warpsearch_tables::{Described, ReadOptions};
+
+/// Reads an instance from a file, or from standard input for `-`.
+pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Instance> {
+    let (problem, description) = read_file(path.as_ref(), options)?;
+    Ok(Instance::joined(problem, description))
+}
+
+/// Reads a QAP from a file of flows, and a file of distances or coordinates.
+pub fn read_qap(
+    flow: impl AsRef<Path>,
+    distance: impl AsRef<Path>,
+    options: &ReadOptions,
+) -> Result<Instance> {
+    let (problem, description) = read_layout(flow.as_ref(), distance.as_ref(), options)?;
+    Ok(Instance::joined(problem, description))
+}
+
+pub(crate) fn read_layout(
+    flow: &Path,
+    distance: &Path,
+    options: &ReadOptions,
+) -> Result<(Problem, Described)> {
+    let (mut problem, mut description) =
+        widened(layout::read_qap(flow, distance, options))?.split();
+    adjust(&mut problem, &mut description, options)?;
+    Ok((problem, description))
+}
+
+fn widened(read: Result<Described<impl Into<Problem>>>) -> Result<Described<Problem>> {
+    Ok(read?.map(Into::into))
+}
+
+/// With what the file's comments state about the objective.
+fn qubo(text: &Text, read: Result<Described<Qubo>>) -> Result<Described<Problem>> {
+    let mut read = read?;
+    remarks::apply(text, &mut read)?;
+    widened(Ok(read))
+}
+
+pub(crate) fn read_file(path: &Path, options: &ReadOptions) -> Result<(Problem, Described)> {
+    let options = &mut options.clone();
+    options.hint = options.hint.or(options.is_for_shop().then_some(Kind::FlowShop));
+    let text = &options.load(path)?;
+    let format = options.format.map_or_else(|| detect::format(text, options), Ok)?;
+    if !matches!(format, Format::Triples | Format::Qs | Format::Shop) {
+        options.choose(text, &[text.stem()])?;
+    }
+    let mut instance = match format {
+        Format::Qaplib => widened(qaplib::read(text)),
+        Format::Triples | Format::Qs => qubo(text, triples::read(text, options)),
+        Format::Qbsolv => qubo(text, qbsolv::read(text, options)),
+        Format::MatrixMarket => qubo(text, matrix::from_matrix_market(text, options)),
+        Format::Dimod => qubo(text, dimod::read(text)),
+        Format::Edges => qubo(text, edges::read(Grid::read(text, options, false)?, options)),
+        Format::Dimacs => qubo(text, dimacs::read(text, options)),
+        Format::Lp => widened(lp::read(text, options)),
+        Format::Mps => widened(mps::read(text, options)),
+        Format::Shop => widened(times::read(text, options)),
+        Format::Csv => table::read(text, options),
+        _ => refuse!("the format `{format}` has no reader"),
+    }?;
+    let for_tables = !options.columns.is_empty()
+        || !options.drop.is_empty()
+        || options.due.is_some()
+        || options.release.is_some()
+        || options.weights.is_some()
+        || options.start.is_some();
+    if for_tables && !matches!(format, Format::Csv | Format::Edges) {
+        return Err(text.error(format!("columns and a start are chosen in tables, and this file is in the format `{format}` (change with --format csv)")));
+    }
+    instance.reading.insert(
+        0,
+        format!(
+            "format: {}",
+            if format == Format::Csv { "a table".into() } else { format.to_string() }
+        ),
+    );
+    text.add_notes(&mut instance);
+    completed(instance.split(), options)
+}
+
+/// Applies the options that hold for a built-in instance too.
+pub(crate) fn completed(
+    (mut problem, mut description): (Problem, Described),
+    options: &ReadOptions,
+) -> Result<(Problem, Described)> {
+    adjust(&mut problem, &mut description, options)?;
+    match (&options.setups, problem.part_mut()) {
+        (None, _) => {}
+        (Some(path), Some(shop)) => setups::read_into(shop, &mut description, path, options)?,
+        (Some(path), None) => refuse!("{}: only a flow shop has set-up times", path.display()),
+    }
+    Ok((problem, description))
+}
+
+/// Applies the sense, the rule and the objective.
+fn adjust(problem: &mut Problem, description: &mut Described, options: &ReadOptions) -> Result<()> {
+    options.tolerance.map_or(Ok(()), warpsearch_quadratic::check_tolerance)?;
+    let (kind, name) = (problem.kind(), &description.name);
+    let is_another =
+        |&wanted: &Kind| wanted != kind && (wanted, kind) != (Kind::Qubo, Kind::Constrained);
+    if let Some(wanted) = options.kind.filter(is_another) {
+        refuse!("{name} is a {kind} problem, not {wanted}");
+    }
+    if let Some(sense) = options.sense.filter(|&sense| sense != problem.sense()) {
+        problem.family_mut().set_sense(sense)?;
+        description.best_known = None;
+    }
+    if options.blocking && options.no_wait {
+        refuse!("choose --blocking or --no-wait: a job that never waits blocks no machine");
+    }
+    match problem.part_mut::<FlowShop>() {
+        Some(shop) => warpsearch_shop::format::adjust(shop, description, options),
+        None if options.blocking || options.no_wait => {
+            refuse!("--blocking and --no-wait are for flow shops, and {name} is a {kind} problem")
+        }
+        None if options.objective.is_some() => {
+            refuse!("--objective is for flow shops, and {name} is a {kind} problem")
+        }
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,117 @@
+//! What the user may say about a file, in place of what is detected.
+
+use crate::frame::Frame;
+use crate::text::Text;
+use std::path::Path;
+use std::sync::Arc;
+use warpsearch_base::{Format, Kind, Metric, Objective, Result, Rows, Sense, refuse};
+
+/// What to assume about a file in place of what is detected.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The kind of problem.
+    pub kind: Option<Kind>,
+    /// The format.
+    pub format: Option<Format>,
+    /// The sense.
+    pub sense: Option<Sense>,
+    /// For a file of several instances: which, from 1.
+    pub index: Option<usize>,
+    /// For a file of several instances: which, by name.
+    pub name: Option<String>,
+    /// For a flow shop: what the rows are.
+    pub rows: Option<Rows>,
+    /// For a flow shop: what to minimise.
+    pub objective: Option<Objective>,
+    /// The encoding of a file that is not Unicode, such as `windows-1251` or `shift_jis`.
+    pub encoding: Option<String>,
+    /// For a workbook: which sheet, by name or by number from 1.
+    pub sheet: Option<String>,
+    /// For `read_qap`: the sheet of the distances, if it is another.
+    pub distance_sheet: Option<String>,
+    /// For `read_qap`: the metric, where the locations are coordinates.
+    pub metric: Option<Metric>,
+    /// For a table: whether its first line is a header.
+    pub header: Option<bool>,
+    /// For a table: the columns to use, by heading or by number from 1. They are the machines in
+    /// order, or the two ends and the value of a list.
+    pub columns: Vec<String>,
+    /// For a table: columns to leave out.
+    pub drop: Vec<String>,
+    /// For a table of jobs: the column of due dates.
+    pub due: Option<String>,
+    /// For a table of jobs: the column of release dates.
+    pub release: Option<String>,
+    /// For a table of jobs: the column of weights.
+    pub weights: Option<String>,
+    /// For a table of jobs: the date and time at which the schedule begins, such as `2026-03-02 06:00`.
+    pub start: Option<String>,
+    /// For a flow shop: a file of set-up times.
+    pub setups: Option<std::path::PathBuf>,
+    /// For a flow shop: see `FlowShop::with_blocking`.
+    pub blocking: bool,
+    /// For a flow shop: see `FlowShop::with_no_wait`.
+    pub no_wait: bool,
+    /// For a model with constraints: as `Constrained::with_tolerance` takes it.
+    pub tolerance: Option<f64>,
+    /// The family that the chosen method suggests, for a file that could be either.
+    #[doc(hidden)]
+    pub hint: Option<Kind>,
+    /// They are read in place of the files of their names.
+    #[doc(hidden)]
+    pub frames: Vec<Arc<Frame>>,
+}
+
+impl ReadOptions {
+    /// What holds for a second file too.
+    #[doc(hidden)]
+    pub fn beside(&self) -> Self {
+        Self { encoding: self.encoding.clone(), frames: self.frames.clone(), ..Self::default() }
+    }
+
+    #[doc(hidden)]
+    pub fn frame(&self, path: &Path) -> Option<&Arc<Frame>> {
+        self.frames.iter().find(|frame| Path::new(&frame.name) == path)
+    }
+
+    #[doc(hidden)]
+    pub fn load(&self, path: &Path) -> Result<Text> {
+        if let Some(frame) = self.frame(path) {
+            return Text::of_frame(frame);
+        }
+        match self
+            .encoding
+            .as_ref()
+            .map(|label| (label, encoding_rs::Encoding::for_label(label.as_bytes())))
+        {
+            Some((label, None)) => refuse!(
+                "`{label}` is not a known encoding; try one like windows-1251, gbk or shift_jis"
+            ),
+            known => {
+                Text::load(path, known.and_then(|(_, encoding)| encoding), self.sheet.as_deref())
+            }
+        }
+    }
+
+    /// Which of these instances is wanted, and a note if that was not said.
+    #[doc(hidden)]
+    pub fn choose(&self, text: &Text, names: &[String]) -> Result<(usize, Option<String>)> {
+        let (count, range) = (names.len(), format!("{} to {}", names[0], names[names.len() - 1]));
+        match (self.index, &self.name) {
+            (Some(index), _) if (1..=count).contains(&index) => Ok((index - 1, None)),
+            (Some(index), _) => Err(text.error(format!("there is no instance {index}; the file holds {count}"))),
+            (None, Some(name)) => match names.iter().position(|known| known.eq_ignore_ascii_case(name)) {
+                Some(index) => Ok((index, None)),
+                None => Err(text.error(format!("there is no instance `{name}`; the file holds {range}"))),
+            },
+            (None, None) => Ok((0, (count > 1).then(|| format!("the file holds {count} instances ({range}) and this is the first; choose with --index or --name")))),
+        }
+    }
+
+    /// Whether it asks for what only a flow shop has, whatever the file.
+    #[doc(hidden)]
+    pub fn is_for_shop(&self) -> bool {
+        self.setups.is_some() || self.blocking || self.no_wait
+    }
+}

@@ -1,0 +1,80 @@
+//! A decoded file, and how messages name it.
+
+use crate::dialect::Dialect;
+use crate::frame::Frame;
+use crate::unpack;
+use std::fmt::Display;
+use std::path::Path;
+use std::sync::Arc;
+use warpsearch_base::Error;
+
+/// A decoded file.
+pub struct Text {
+    pub name: String,
+    pub content: String,
+    pub dialect: Dialect,
+    /// The code page, if it was guessed.
+    pub guessed_encoding: Option<&'static str>,
+    /// True for a NumPy or JSON array, whose first row is never a line of counts.
+    pub is_array: bool,
+    /// The table in memory that it came from. Its lines need no guessing.
+    pub frame: Option<Arc<Frame>>,
+    /// Which sheet was read, where there was a choice.
+    pub(super) sheet_note: Option<String>,
+    /// Runs of tabs line up the columns, and stand for no empty cells.
+    pub(super) aligns_with_tabs: bool,
+    pub(super) has_quotes: bool,
+    pub(super) has_remarks: bool,
+}
+
+impl Text {
+    /// Says which sheet was read, and if a guessed code page shaped the instance's names.
+    pub fn add_notes<P>(&self, instance: &mut crate::Described<P>) {
+        instance.assumptions.extend(self.sheet_note.clone());
+        let foreign =
+            instance.item_names.iter().chain(&instance.place_names).any(|name| !name.is_ascii());
+        if let Some(encoding) = self.guessed_encoding.filter(|_| foreign) {
+            instance.assumptions.push(format!(
+                "{} is not UTF-8, so its names are read as {encoding} (change with --encoding)",
+                self.name
+            ));
+        }
+    }
+
+    /// An error about the whole file.
+    pub fn error(&self, cause: impl Display) -> Error {
+        Error::input(cause).at(&self.name)
+    }
+
+    fn unpacked_name(&self) -> &Path {
+        Path::new(
+            unpack::EXTENSIONS
+                .iter()
+                .find_map(|end| self.name.strip_suffix(end))
+                .unwrap_or(&self.name),
+        )
+    }
+
+    /// The file's name without its folder and extensions.
+    pub fn stem(&self) -> String {
+        let name = self.unpacked_name();
+        let numbered = name
+            .extension()
+            .is_some_and(|end| end.as_encoded_bytes().iter().all(u8::is_ascii_digit));
+        (if numbered { name.file_name() } else { name.file_stem() })
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into()
+    }
+
+    pub fn has_extension(&self, extension: &str) -> bool {
+        self.unpacked_name().extension().is_some_and(|end| end.eq_ignore_ascii_case(extension))
+    }
+}
+
+/// A user's text, short and harmless enough for a message.
+pub fn quoted(text: &str) -> String {
+    let shown: String =
+        text.chars().take(40).map(|c| if c.is_control() { '\u{FFFD}' } else { c }).collect();
+    format!("`{shown}{}`", if text.chars().nth(40).is_some() { "…" } else { "" })
+}
