@@ -189,7 +189,6 @@ GROUPS: dict[str, tuple[list[Source], str]] = {
         [*public("ta051 ta081 ta101 VFR200_40_2"), flowtime("ta071")],
         "beam iterated-greedy",
     ),
-    "Flow shop, 50 × 20": (public("ta053 ta054 ta055"), "memetic"),
     "Flow shop, tardiness": (
         [
             filed(f"shops/{name}.txt.xz", "--objective tardiness")
@@ -220,14 +219,6 @@ GROUPS: dict[str, tuple[list[Source], str]] = {
     "Assignments as rows": (
         [filed("models/QPLIB_3413.lp.xz"), filed("models/QPLIB_2957.lp.xz")],
         "assignment",
-    ),
-    "Fresh: makespan, 30 to 70 jobs": (
-        [drawn(f"shop{n}x{m}", fresh.shop, n, m) for n, m in [(30, 20), (45, 15), (50, 20), (70, 20)]],
-        "memetic",
-    ),
-    "Fresh: flowtime, 40 and 60 jobs": (
-        [drawn(f"sum{n}", fresh.shop, n, 15, options="--objective flowtime") for n in (40, 60)],
-        "memetic",
     ),
     "Fresh: quadratic costs under rows": (
         [

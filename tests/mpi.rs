@@ -3,7 +3,7 @@
 mod support;
 
 use std::process::Command;
-use support::{Desk, simulated};
+use support::Desk;
 
 /// Each program is a number of ranks and its words.
 fn launcher(desk: &Desk, programs: &[(u32, &str)]) -> Command {
@@ -91,11 +91,9 @@ fn bad_input_or_a_failure_on_one_rank_ends_them_all() {
     assert!(status == 1 && err.contains("rank 1: "), "{err}");
 }
 
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn ranks_on_one_node_take_different_gpus() {
-    if !simulated() {
-        return;
-    }
     let (status, _, err) =
         mpirun(&Desk::new(), &[(2, "run qap8 --alg ts-qap --iterations 3 --backend cuda")]);
     assert!(status == 0 && err.contains("device 0: qap") && err.contains("device 1: qap"), "{err}");

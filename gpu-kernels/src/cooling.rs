@@ -47,7 +47,7 @@ impl Metropolis {
         Self { key: stream.at(step as u64), temperature: cooling.temperature(step) }
     }
 
-    /// The largest rise that each of these proposals may cause.
+    /// The largest delta that each of these proposals may cause.
     #[inline(always)]
     pub fn allowance<I: Isa>(self, isa: I, indices: I::I32) -> <I::I32 as Lanes32>::Reals {
         allowance(isa, self.key, indices, self.temperature)
@@ -63,8 +63,8 @@ fn exp2(x: f32) -> f32 {
     f32::from_bits(exponent << 23) * (1.0 + fraction * (0.6565 + 0.3435 * fraction))
 }
 
-/// The largest rise in cost that each proposal may cause, with u drawn from `key` and the
-/// proposal's index. It is −T ln u, so a rise Δ is accepted with the probability e^(−Δ/T).
+/// The largest delta that each proposal may cause, with u drawn from `key` and the
+/// proposal's index. It is −T ln u, so a delta Δ is accepted with the probability e^(−Δ/T).
 ///
 /// A sweep that accepts every tie moves all the defects of a ring in step, and they never meet. So
 /// the sixteenth of the allowances that lie below θ = T ln(16/15) are lowered by θ. A change Δ
@@ -122,7 +122,7 @@ fn negated_logarithm<I: Isa>(
     const UNIT: f32 = (1 << 23) as f32;
 
     // A float's bits are log₂ with the mantissa m standing for log₂(1 + m). The parabola
-    // 0.3466 m (1 − m) mends that to within 0.008.
+    // 0.3466 m (1 − m) corrects that to within 0.008.
     let bits = u.reals().bit_patterns();
     let linear = (origin - bits).reals();
     let m = bits.and(int(isa, MANTISSA)).reals();
@@ -163,9 +163,12 @@ mod tests {
 
     #[test]
     fn each_change_and_its_reverse_keep_detailed_balance() {
-        for rise in [0.05f32, 0.2, 0.5, 3.0, 10.0, 20.0] {
-            let ratio = acceptance(rise) / acceptance(-rise) / (-rise / 4.0).exp();
-            assert!((ratio - 1.0).abs() < if rise < 1.0 { 0.01 } else { 0.03 }, "{rise}: {ratio}");
+        for delta in [0.05f32, 0.2, 0.5, 3.0, 10.0, 20.0] {
+            let ratio = acceptance(delta) / acceptance(-delta) / (-delta / 4.0).exp();
+            assert!(
+                (ratio - 1.0).abs() < if delta < 1.0 { 0.01 } else { 0.03 },
+                "{delta}: {ratio}"
+            );
         }
     }
 

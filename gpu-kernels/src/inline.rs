@@ -34,3 +34,13 @@ macro_rules! eight {
         four!(@ $k, $element, 0 1 2 3 4 5 6 7)
     };
 }
+
+/// Returns this if the team consists of whole warps. It may use what only a GPU has.
+macro_rules! return_in_warps {
+    ($team:ty, $result:expr) => {
+        #[cfg(any(target_arch = "nvptx64", feature = "rust-cuda"))]
+        if <$team>::POLICY.scope.has_warps() {
+            return $result;
+        }
+    };
+}

@@ -8,10 +8,7 @@
 //! The searches are written above these primitives. Each default suits a single worker, and a
 //! back end overrides those that it can do better.
 
-use crate::{
-    Array, Element, Floats, Index, Input, Isa, Lanes, Product, Reals, Search, Share, Triangle,
-    Vector, Word,
-};
+use crate::{Array, Element, Floats, Index, Input, Isa, Lanes, Reals, Search, Share, Vector, Word};
 
 /// A value and whose value it is. The lower tag wins among equal values.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,47 +39,50 @@ pub struct Rank {
     pub workers: Index,
 }
 
-/// A value that counts in the lanes whose bits are set.
+/// The hardware of a team.
 #[derive(Clone, Copy)]
-pub struct Gated<W> {
-    /// Lane 0 is the lowest bit.
-    pub lanes: u32,
-    /// What those lanes add.
-    pub value: W,
+pub enum Scope {
+    /// A core of a CPU.
+    Core,
+    /// A thread of a GPU, which shares its warp with other searches.
+    Thread,
+    /// A warp or a block.
+    Block,
+    /// All blocks.
+    Grid,
+}
+
+impl Scope {
+    /// True if the team consists of whole warps.
+    #[inline(always)]
+    pub const fn has_warps(self) -> bool {
+        matches!(self, Self::Block | Self::Grid)
+    }
 }
 
 /// The choices that differ between back ends and leave every result as it is.
 #[derive(Clone, Copy)]
 pub struct Policy {
+    /// A kernel may tune itself by it.
+    pub scope: Scope,
     /// Vectors that a worker takes at once, where a loop gains from several in flight.
     pub unroll: Index,
     /// A worker waits long for each load, and gains from issuing several before it uses any.
     pub overlaps_loads: bool,
     /// Small values take less room than words.
     pub narrows_state: bool,
-    /// Flow shop: machines per access to memory, 1 or 4.
-    pub strip: Index,
-    /// Flow shop: the first machines' completion times stay in registers.
-    pub machines_in_registers: bool,
-    /// QAP annealing: rows of proposals that a group scans before the team confers.
-    pub rows_ahead: Index,
-    /// QAP annealing: prices proposals one by one from B′ while many are accepted.
-    pub prices_singly: bool,
-    /// QAP: keeps B′ up to date beside Δ, since gathering from B would cost more.
-    pub keeps_permuted: bool,
+    /// The words that a worker fetches in one access to memory, 1 or 4.
+    pub access_words: Index,
 }
 
 impl Policy {
     /// For a CPU core.
     pub const CORE: Self = Self {
+        scope: Scope::Core,
         unroll: 4,
         overlaps_loads: false,
         narrows_state: false,
-        strip: 1,
-        machines_in_registers: false,
-        rows_ahead: 1 << 16,
-        prices_singly: true,
-        keeps_permuted: false,
+        access_words: 1,
     };
 }
 
@@ -297,75 +297,6 @@ pub trait Team: Copy {
         None
     }
 
-    // Whole passes.
-
-    /// Where row `j` of a triangle starts.
-    #[inline(always)]
-    fn triangle_row<W: Word>(self, triangle: &Triangle<W>, j: Index) -> Index {
-        j * triangle.stride()
-    }
-    /// Applies the triangle's first `terms` updates. It is a barrier as well.
-    #[inline(always)]
-    fn update_triangle<W: Word>(self, triangle: &Triangle<W>, terms: Index) {
-        triangle.update_by_columns(self, terms);
-    }
-    /// The same, and then finds the least entry (i, j) below `bound` that it `admits`.
-    #[inline(always)]
-    fn update_and_scan<W: Word>(
-        self,
-        triangle: &Triangle<W>,
-        terms: Index,
-        bound: W,
-        admits: impl Fn(Index, Index, W) -> bool,
-    ) -> Choice<W> {
-        triangle.update_by_columns(self, terms);
-        triangle.scan_by_rows(self, bound, admits)
-    }
-    /// Sets an entry of a product's vector.
-    #[inline(always)]
-    fn stage_factor<W: Word>(self, product: &Product<W>, index: Index, value: W) {
-        product.vector.set(self, index, value);
-    }
-    /// Computes a product's result. It is a barrier as well.
-    #[inline(always)]
-    fn multiply<W: Word>(self, product: &Product<W>) {
-        product.multiply_by_columns(self);
-    }
-    /// For one vector of lanes from `first` on, the sum of the terms `start..end`.
-    /// The workers of a group call it together.
-    #[inline(always)]
-    fn gated_sum<W: Word>(
-        self,
-        first: Index,
-        start: Index,
-        end: Index,
-        term: impl Fn(Index) -> Gated<W>,
-    ) -> Vector<Self, W> {
-        let mut sum = self.zero::<W>();
-        for entry in start..end {
-            sum = sum + self.gate(first, term(entry));
-        }
-        sum
-    }
-    /// Visits each cell of a table after the one above it and the one to its left. `fill_row`
-    /// gives a function of the column and the value to the left, which returns the cell's value.
-    /// `filled` can then read that. It is a barrier as well.
-    #[inline(always)]
-    fn wavefront<W: Word, Fill: Fn(Index, W) -> W>(
-        self,
-        rows: Index,
-        columns: Index,
-        _filled: impl Fn(Index, Index) -> W,
-        fill_row: impl Fn(Index) -> Fill,
-    ) {
-        for row in 0..rows {
-            let (fill, mut left) = (fill_row(row), W::ZERO);
-            for column in 0..columns {
-                left = fill(column, left);
-            }
-        }
-    }
-
     // Vectors.
 
     /// The same value in every lane.
@@ -382,11 +313,5 @@ pub trait Team: Copy {
     #[inline(always)]
     fn indices<W: Word>(self, first: Index) -> Vector<Self, W> {
         Vector::<Self, W>::iota(self.isa()) + self.splat(W::of(first))
-    }
-    /// A gated value in one vector of lanes from `first` on.
-    #[inline(always)]
-    fn gate<W: Word>(self, first: Index, term: Gated<W>) -> Vector<Self, W> {
-        let open = Vector::<Self, W>::mask(self.isa(), term.lanes >> first);
-        Lanes::select(open, self.splat(term.value), self.zero::<W>())
     }
 }

@@ -59,6 +59,11 @@ fn results_of_format_version_1_open() {
         ("version-1", &first, "jobs.csv", "shop"),
         ("release-9eefd02", &second, "picnic.lp", "model"),
         ("release-9eefd02", &second, "orders.csv --objective tardiness", "late"),
+        ("release-f77cc0d", &second, "qap12", "qap"),
+        ("release-f77cc0d", &second, "graph.csv", "cut"),
+        ("release-f77cc0d", &second, "picnic.lp", "model"),
+        ("release-f77cc0d", &second, "ta001 --no-wait", "shop"),
+        ("release-f77cc0d", &second, "orders.csv --objective tardiness", "late"),
     ] {
         let fixtures = &format!("{}/tests/fixtures/{release}", env!("CARGO_MANIFEST_DIR"));
         let stored: serde_json::Value = serde_json::from_str(
@@ -80,7 +85,8 @@ fn results_of_format_version_1_open() {
                 .collect(),
         ))
         .unwrap();
-        assert!(outcome.feasible && !outcome.optimal && outcome.methods.is_empty());
+        assert!(outcome.feasible && outcome.optimal == (stored["optimal"] == true));
+        assert_eq!(outcome.methods.len(), stored["methods"].as_array().map_or(0, Vec::len));
         for form in forms {
             let output = Desk::new()
                 .command(&format!("eval {instance} {name}.{form} --json"))

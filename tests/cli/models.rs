@@ -73,23 +73,18 @@ fn dates_and_set_ups_show_in_the_schedule() {
     }
 }
 
+#[test_with::env(WARPSEARCH_HARD)]
 #[test]
 fn the_improved_orders_have_the_values_that_they_claim() {
     let rows = include_str!("../../instances/improved.csv")
         .lines()
         .skip(1)
         .map(|line| line.split(',').collect::<Vec<_>>());
-    assert!(rows.clone().count() >= 30);
+    assert_eq!(rows.clone().count(), 49);
     let hard = crate::support::folder("WARPSEARCH_HARD");
     for row in rows {
         let [source, objective, listed, value, _, _, order] = row[..] else { panic!("{row:?}") };
-        let Some(source) = (if source.contains('/') {
-            hard.as_ref().map(|hard| hard.join(source).display().to_string())
-        } else {
-            Some(source.into())
-        }) else {
-            continue;
-        };
+        let source = hard.join(source).display().to_string();
         let found = Desk::new()
             .with("order", order)
             .json(&format!("eval {source} order --objective {objective}"));

@@ -1,8 +1,9 @@
 use crate::support::{Desk, benchmarks};
 
+#[test_with::env(WARPSEARCH_BENCHMARKS)]
 #[test]
 fn every_qaplib_file_is_read_and_every_solution_costs_what_it_should() {
-    let Some(folder) = benchmarks() else { return };
+    let folder = benchmarks();
     let inverse = ["esc128", "kra30a", "kra30b", "ste36c", "tai60a", "tai80a", "tho30", "tho150"];
     let zero_based = ["tai40a", "dre15", "dre30", "dre56", "dre90"];
     let (desk, table) =

@@ -4,7 +4,7 @@ use std::process::Command;
 const HOSTILE: &str = "<img src=x onerror=alert(1)>&amp;";
 
 /// The page as a browser has parsed it.
-fn rendered(desk: &Desk) -> Option<String> {
+fn rendered(desk: &Desk) -> String {
     let folder = desk.0.path().display();
     let mut chromium = Command::new("chromium");
     chromium.args("--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --dump-dom".split(' '));
@@ -15,13 +15,10 @@ fn rendered(desk: &Desk) -> Option<String> {
     let output = chromium
         .args([format!("--user-data-dir={folder}/profile"), format!("file://{folder}/page.html")])
         .output();
-    assert!(output.is_ok() || std::env::var_os("CI").is_none(), "CI has Chromium");
-    output
-        .inspect_err(|_| eprintln!("skipped: chromium is not on PATH"))
-        .ok()
-        .map(|output| String::from_utf8(output.stdout).unwrap())
+    String::from_utf8(output.unwrap().stdout).unwrap()
 }
 
+#[test_with::executable(chromium)]
 #[test]
 fn each_kind_of_report_has_its_picture_and_shows_names_as_text() {
     let desk = Desk::new()
@@ -37,7 +34,7 @@ fn each_kind_of_report_has_its_picture_and_shows_names_as_text() {
         ("edges.csv", "are cut: 2 of 3"),
     ] {
         desk.ends(0, &format!("run {source} --iterations 50 --backend cpu --report page.html"));
-        let Some(page) = rendered(&desk) else { return };
+        let page = rendered(&desk);
         assert!(
             page.find(picture).is_some_and(|at| Some(at) < page.find("The run"))
                 && !page.contains("NaN"),

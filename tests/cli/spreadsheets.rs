@@ -36,7 +36,7 @@ fn every_spelling_gives_the_result_of_the_clean_file() {
     ];
     let others = [
         utf16(&format!("\u{FEFF}{CLEAN}"), u16::to_le_bytes),
-        utf16(CLEAN, u16::to_be_bytes),
+        utf16(&format!("\u{FEFF}{CLEAN}"), u16::to_be_bytes),
         CLEAN.chars().map(|c| c as u8).collect(),
         packed.finish().unwrap(),
     ];
@@ -71,6 +71,7 @@ fn what_is_ambiguous_or_not_text_is_refused() {
     Desk::new()
         .with("a.csv", "job;a;b\nx;1.250;2\n")
         .refuses("run a.csv", &["line 2", "thousands"]);
+    Desk::new().with("a.csv", b"1\0,\x002\0").refuses("run a.csv", &["byte-order mark"]);
     Desk::new().with("a.xlsx", b"PK\x03\x04\0\0").refuses("run a.xlsx", &["save the sheet as CSV"]);
 }
 

@@ -227,9 +227,10 @@ fn damaged_files_are_read_or_refused_and_never_panic() {
     assert!(rounds / 4 < refused && refused < rounds, "{refused}");
 }
 
+#[test_with::env(WARPSEARCH_CASES)]
 #[test]
 fn the_published_cases_pass() {
-    let Some(cases) = crate::support::folder("WARPSEARCH_CASES") else { return };
+    let cases = crate::support::folder("WARPSEARCH_CASES");
     for folder in ["", "answers", "models", "shops", "tables"] {
         let output = std::process::Command::new(cases.join("check"))
             .arg(env!("CARGO_BIN_EXE_host"))

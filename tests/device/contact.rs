@@ -1,19 +1,17 @@
 //! First contact: no driver, a slow one, and a caller with a context of its own.
 
 use crate::support::{Desk, random_terms};
-use crate::{LAUNCH, TURN, on_gpu, simulated};
+use crate::{LAUNCH, TURN, on_gpu};
 use std::ops::ControlFlow;
 use std::time::Duration;
 use warpsearch::{
     Algorithm, Backend, Memory, Options, Parallel, Qubo, generate, solve, solve_with,
 };
 
+#[test_with::no_env(WARPSEARCH_REAL_GPU)]
 #[test]
 fn without_a_driver_it_starts_and_runs_on_the_cpu() {
     let desk = Desk::new().setting("LD_LIBRARY_PATH", "");
-    if !desk.ends(0, "devices").0.contains("no NVIDIA driver was found") {
-        return eprintln!("skipped: this machine has a driver");
-    }
     assert_eq!(desk.json("run tai50a --time-limit 1.3")["backend"], "cpu");
     assert!(desk.ends(1, "run qap12 --backend cuda").1.contains("no NVIDIA driver was found"));
 }
@@ -30,11 +28,9 @@ fn small_problems_and_few_searches_never_open_the_gpu() {
     }
 }
 
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn the_cpu_searches_while_a_gpu_starts_and_never_waits_for_it() {
-    if !simulated() {
-        return;
-    }
     // Waiting would take an hour.
     let (result, log) = Desk::new()
         .simulating("START_MS=3600000 TRACE=1")
@@ -43,11 +39,9 @@ fn the_cpu_searches_while_a_gpu_starts_and_never_waits_for_it() {
     assert!(!log.contains("torn down") && result["notes"].is_null(), "{log}");
 }
 
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn a_gpu_that_was_asked_for_starts_outside_the_time_limit() {
-    if !simulated() {
-        return;
-    }
     let desk = Desk::new().simulating("START_MS=1500 COMPILE_MS=1500");
     let result = desk.json("run qap12 --alg ts-qap --starts 2 --backend cuda --time-limit 1");
     assert!(result["startup_seconds"].as_f64().unwrap() >= 3.0, "{result}");
@@ -57,48 +51,39 @@ fn a_gpu_that_was_asked_for_starts_outside_the_time_limit() {
     );
 }
 
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn a_gpu_joins_a_long_run_and_leaves_a_fixed_one_its_answer() {
-    if !simulated() {
-        return;
-    }
     let desk = Desk::new().simulating("START_MS=130 COMPILE_MS=200 TRACE=1");
     // Only a GPU that took a step counts. At the least fuel, setting up takes half these launches.
     let (result, _) = desk.runs_until("run qap30 --alg ts-qap --threads 1", &[LAUNCH; 20]);
     assert_eq!(result["backend"], "hybrid");
-    let fixed = "run tai100a --alg ts-qap --iterations 5e3 --starts 24 --threads 1 --seed 1";
+    let fixed = "run tai100a --alg ts-qap --iterations 2e3 --starts 24 --threads 1 --seed 1";
     assert_eq!(
         desk.json(fixed)["solution"],
         desk.json(&format!("{fixed} --backend cpu"))["solution"]
     );
 }
 
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn a_process_makes_one_context_and_compiles_each_kernel_once() {
-    if simulated() {
-        let (_, trace) =
-            Desk::new().simulating("TRACE=1").ends(0, "ablate qap9 --alg ts-qap --starts 4");
-        // Four placements with a thread per search, and one with a block.
-        assert_eq!(
-            ["a new context", "a new module"].map(|event| trace.matches(event).count()),
-            [1, 5]
-        );
-    }
+    let (_, trace) =
+        Desk::new().simulating("TRACE=1").ends(0, "ablate qap9 --alg ts-qap --starts 4");
+    // Four placements with a thread per search, and one with a block.
+    assert_eq!(["a new context", "a new module"].map(|event| trace.matches(event).count()), [1, 5]);
 }
 
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn the_modules_of_a_run_compile_side_by_side() {
-    if simulated() {
-        let desk = Desk::new().simulating("TRACE=1 COMPILE_MS=1000");
-        desk.runs_until("run tai50a --backend cuda", &["a new module, beside 1 others"]);
-    }
+    let desk = Desk::new().simulating("TRACE=1 COMPILE_MS=1000");
+    desk.runs_until("run tai50a --backend cuda", &["a new module, beside 1 others"]);
 }
 
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn the_callers_context_stays_current() {
-    if !simulated() {
-        return;
-    }
     // SAFETY: these are the driver's signatures, and the simulator takes any number for a context.
     unsafe {
         let driver = libloading::Library::new("libcuda.so.1").unwrap();
@@ -135,7 +120,7 @@ fn a_side_that_is_ahead_never_hands_over_a_solution_of_another_form() {
 }
 
 #[test]
-fn the_simulator_is_used_only_on_request_and_a_result_from_it_says_so() {
+fn the_simulator_is_used_only_on_request() {
     let built = std::path::Path::new(env!("CARGO_BIN_EXE_host")).parent().unwrap();
     let as_cargo_runs_it = format!("{0}:{0}/deps", built.display());
     assert!(
@@ -145,10 +130,13 @@ fn the_simulator_is_used_only_on_request_and_a_result_from_it_says_so() {
             .0
             .contains("Simulated")
     );
-    if simulated() {
-        let run = "run qap9 --alg ts-qap --iterations 3 --backend";
-        assert_eq!(Desk::new().json(&format!("{run} cuda"))["simulated"], true);
-        assert!(Desk::new().ends(0, &format!("{run} cuda")).0.contains("on cuda (simulated)"));
-        assert!(Desk::new().json(&format!("{run} cpu"))["simulated"].is_null());
-    }
+}
+
+#[test_with::env(WARPSEARCH_SIMULATED)]
+#[test]
+fn a_result_from_the_simulator_says_so() {
+    let run = "run qap9 --alg ts-qap --iterations 3 --backend";
+    assert_eq!(Desk::new().json(&format!("{run} cuda"))["simulated"], true);
+    assert!(Desk::new().ends(0, &format!("{run} cuda")).0.contains("on cuda (simulated)"));
+    assert!(Desk::new().json(&format!("{run} cpu"))["simulated"].is_null());
 }

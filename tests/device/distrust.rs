@@ -1,6 +1,5 @@
 //! A GPU that gives wrong results, or whose kernel never ends.
 
-use crate::simulated;
 use crate::support::Desk;
 
 const TAI50A: f64 = 4_938_796.0;
@@ -17,11 +16,9 @@ fn assert_is_priced_truly(instance: &str, result: &serde_json::Value) {
     assert_eq!(desk.json(&format!("eval {instance} best.json"))["objective"], result["objective"]);
 }
 
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn by_default_the_cpu_answers_and_a_note_names_the_fault() {
-    if !simulated() {
-        return;
-    }
     for (fault, cause) in FAULTS {
         // Ctrl-C ends it, which must not wait for the kernel either.
         let event = if fault.starts_with("HANG") { "never ends" } else { cause };
@@ -34,11 +31,9 @@ fn by_default_the_cpu_answers_and_a_note_names_the_fault() {
     }
 }
 
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn a_gpu_that_was_asked_for_fails_the_run_and_the_best_checked_solution_is_saved() {
-    if !simulated() {
-        return;
-    }
     for (fault, cause) in FAULTS {
         let desk = Desk::new().simulating(fault);
         let (_, message) = desk.ends(1, "run tai50a --backend cuda --time-limit 2 -o best.json");
@@ -50,11 +45,9 @@ fn a_gpu_that_was_asked_for_fails_the_run_and_the_best_checked_solution_is_saved
     assert!(result["notes"].to_string().contains("has not ended a kernel"), "{result}");
 }
 
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn no_kernel_has_a_false_cost_or_a_broken_solution_believed() {
-    if !simulated() {
-        return;
-    }
     let ring: String = (1..=90).map(|at| format!("{at} {} 1\n", at % 90 + 1)).collect();
     let model = include_str!("../../instances/picnic.lp");
     let runs = [

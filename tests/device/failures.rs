@@ -1,5 +1,5 @@
+use crate::TURN;
 use crate::support::Desk;
-use crate::{TURN, simulated};
 
 const RUN: &str = "run qap12 --alg ts-qap --iterations 200 --starts 9 --seed 1 --json";
 
@@ -13,11 +13,9 @@ fn run_with(setting: &str, value: &str, words: &str) -> (i32, Option<serde_json:
     )
 }
 
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn an_unusable_gpu_is_an_error_with_its_remedy_or_a_reason_to_use_the_cpu() {
-    if !simulated() {
-        return;
-    }
     let faults = [
         ("DEVICES", "0", "no CUDA device"),
         ("DRIVER", "10020", "driver is too old"),
@@ -50,11 +48,9 @@ fn an_unusable_gpu_is_an_error_with_its_remedy_or_a_reason_to_use_the_cpu() {
     }
 }
 
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn a_failed_launch_gives_an_error_and_the_best_so_far() {
-    if !simulated() {
-        return;
-    }
     let (status, result, message) = run_with(
         "FAIL_LAUNCH",
         "3",
@@ -66,11 +62,9 @@ fn a_failed_launch_gives_an_error_and_the_best_so_far() {
     assert_eq!(checked["objective"], result["objective"]);
 }
 
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn searches_that_do_not_fit_at_once_run_in_waves() {
-    if !simulated() {
-        return;
-    }
     let expected = Desk::new().json(&RUN.replace("--json", "--backend cpu"));
     for backend in ["cuda", "hybrid"] {
         let (status, result, message) =

@@ -1,5 +1,5 @@
 use crate::support::{Desk, assert_evaluates, numbers};
-use crate::{assert_equals_cpu, on_gpu, simulated};
+use crate::{assert_equals_cpu, on_gpu};
 use warpsearch::Algorithm::{Auto, HcFsp, IgFsp, SaFsp, TsFsp};
 use warpsearch::Objective::{Flowtime, Makespan};
 use warpsearch::Parallel::{Block, Thread};
@@ -43,17 +43,15 @@ fn searches_over_more_jobs_than_a_pack_equal_the_cpu() {
     }
 }
 
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn bench_counts_the_steps_of_theorem_1() {
-    if simulated() {
-        let desk = Desk::new();
-        desk.ends(0, "bench diagonals --csv table.csv");
-        // n + m − 1 steps against n · m.
-        assert!(
-            desk.read("table.csv")
-                .contains("500×20, m lanes\",simulated steps,519,one lane,10000,")
-        );
-    }
+    let desk = Desk::new();
+    desk.ends(0, "bench diagonals --csv table.csv");
+    // n + m − 1 steps against n · m.
+    assert!(
+        desk.read("table.csv").contains("500×20, m lanes\",simulated steps,519,one lane,10000,")
+    );
 }
 
 #[test]

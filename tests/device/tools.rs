@@ -4,14 +4,18 @@ use std::collections::HashSet;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
+#[test_with::env(WARPSEARCH_REAL_GPU)]
+#[test]
+fn the_selftest_passes_on_the_card() {
+    assert!(Desk::new().ends(0, "selftest").0.ends_with(" 0 differ\n"));
+}
+
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn the_selftest_passes_and_covers_the_launches_that_an_h100_gets_by_default() {
     let h100 = || Desk::new().simulating("MULTIPROCESSORS=132 CAPABILITY=90 SHARED=232448 TRACE=1");
     let (out, trace) = h100().ends(0, "selftest");
     assert!(out.contains("constant ok") && out.ends_with(" 0 differ\n"), "{out}");
-    if !simulated() {
-        return;
-    }
     let tested = launches(&trace);
     assert!(tested.iter().any(|launch| launch.entry.contains("grid") && launch.blocks >= 64));
     let entries: HashSet<_> = tested.iter().map(|launch| &launch.entry).collect();
@@ -31,8 +35,10 @@ fn the_selftest_passes_and_covers_the_launches_that_an_h100_gets_by_default() {
         "graph.txt --alg sa-qubo",
         "ta081 --alg ig-fsp",
     ] {
-        let (_, trace) = desk.runs_until(&format!("run {words} --backend cuda"), &[crate::LAUNCH]);
-        let usual = launches(&trace).remove(0);
+        // Iterated greedy begins with one search, which builds its start.
+        let awaited = if words.contains("ig-fsp") { "threads: 128" } else { crate::LAUNCH };
+        let (_, trace) = desk.runs_until(&format!("run {words} --backend cuda"), &[awaited]);
+        let usual = launches(&trace).into_iter().max_by_key(|launch| launch.blocks).unwrap();
         let covers = |launch: &crate::Launch| {
             (&launch.entry, launch.threads) == (&usual.entry, usual.threads)
                 && launch.shared >= usual.shared
@@ -41,13 +47,11 @@ fn the_selftest_passes_and_covers_the_launches_that_an_h100_gets_by_default() {
     }
 }
 
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn the_selftest_goes_on_in_a_new_process_after_a_fault() {
-    if !simulated() {
-        return;
-    }
     // Each new process gets as far again.
-    let desk = Desk::new().simulating("FAIL_LAUNCH=100");
+    let desk = Desk::new().simulating("FAIL_LAUNCH=20");
     desk.ends(1, "gpu-report --quick --output report.txt");
     let report = desk.read("report.txt");
     let (_, after_a_fault) = report.split_once("FAILED (").unwrap();
@@ -72,11 +76,9 @@ fn one_command_writes_the_whole_report_also_for_a_newer_device() {
 const COUNTS: [(f64, f64); 5] =
     [(3055.0, 13.8), (7.41, 0.001), (1747.0, 2.97), (1.19, 0.002), (401_752.0, 3043.0)];
 
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn no_simulated_count_has_grown_by_a_tenth() {
-    if !simulated() {
-        return;
-    }
     let desk = Desk::new().simulating("CAPABILITY=89");
     desk.ends(0, "bench gpu --csv table.csv");
     let table = desk.read("table.csv");
@@ -92,19 +94,18 @@ fn no_simulated_count_has_grown_by_a_tenth() {
     }
 }
 
+fn warps(ptxas: &Path) -> u64 {
+    let (_, trace) = Desk::new()
+        .simulating("TRACE=1 CAPABILITY=89 MULTIPROCESSORS=1")
+        .setting("WARPSEARCH_SIM_PTXAS", ptxas.to_str().unwrap())
+        .runs_until("run ta011 --alg sa-fsp --backend cuda", &[crate::LAUNCH]);
+    let launch = crate::launches(&trace).remove(0);
+    launch.blocks * launch.threads / 32
+}
+
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn the_registers_that_ptxas_reports_set_the_resident_warps() {
-    if !simulated() {
-        return;
-    }
-    let warps = |ptxas: &Path| {
-        let (_, trace) = Desk::new()
-            .simulating("TRACE=1 CAPABILITY=89 MULTIPROCESSORS=1")
-            .setting("WARPSEARCH_SIM_PTXAS", ptxas.to_str().unwrap())
-            .runs_until("run ta011 --alg sa-fsp --backend cuda", &[crate::LAUNCH]);
-        let launch = crate::launches(&trace).remove(0);
-        launch.blocks * launch.threads / 32
-    };
     let folder = tempfile::tempdir().unwrap();
     // The figures of NVIDIA's occupancy rules, for 65,536 registers.
     for (registers, resident) in [(128, 16), (168, 12), (171, 8)] {
@@ -115,10 +116,12 @@ fn the_registers_that_ptxas_reports_set_the_resident_warps() {
         std::fs::set_permissions(&stand_in, PermissionsExt::from_mode(0o755)).unwrap();
         assert_eq!(warps(&stand_in), resident);
     }
-    match std::env::var("PTXAS") {
-        Ok(ptxas) => assert!(warps(&std::fs::canonicalize(ptxas).unwrap()) >= 8),
-        Err(_) => eprintln!("skipped: the real ptxas needs PTXAS"),
-    }
+}
+
+#[test_with::env(WARPSEARCH_SIMULATED, PTXAS)]
+#[test]
+fn the_real_ptxas_leaves_room_for_eight_warps() {
+    assert!(warps(&std::fs::canonicalize(std::env::var("PTXAS").unwrap()).unwrap()) >= 8);
 }
 
 #[test]
@@ -144,11 +147,9 @@ fn coalescing(words: &str) -> Vec<f64> {
         .collect()
 }
 
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn state_is_coalesced_in_the_steady_state() {
-    if !simulated() {
-        return;
-    }
     for words in [
         "tai50a --starts 32",
         "tai50a --starts 1 --parallel block",

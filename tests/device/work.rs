@@ -1,7 +1,7 @@
 //! How the work is spread over the devices, from the simulator's trace.
 
 use crate::support::Desk;
-use crate::{LAUNCH, launches, simulated};
+use crate::{LAUNCH, launches};
 
 fn trace(settings: &str, words: &str) -> (serde_json::Value, String) {
     let (out, trace) = Desk::new()
@@ -10,23 +10,20 @@ fn trace(settings: &str, words: &str) -> (serde_json::Value, String) {
     (serde_json::from_str(&out).unwrap(), trace)
 }
 
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn the_default_searches_fill_the_device_with_several_in_a_block() {
-    if simulated() {
-        let (result, trace) = Desk::new()
-            .simulating("TRACE=1 MULTIPROCESSORS=5")
-            .runs_until("run qap20 --alg ts-qap --backend cuda", &[LAUNCH]);
-        let launch = &launches(&trace)[0];
-        // At this kernel's cap, the registers hold 16 warps.
-        assert!(result["starts"] == 80 && (launch.blocks, launch.threads) == (20, 128), "{result}");
-    }
+    let (result, trace) = Desk::new()
+        .simulating("TRACE=1 MULTIPROCESSORS=5")
+        .runs_until("run qap20 --alg ts-qap --backend cuda", &[LAUNCH]);
+    let launch = &launches(&trace)[0];
+    // At this kernel's cap, the registers hold 16 warps.
+    assert!(result["starts"] == 80 && (launch.blocks, launch.threads) == (20, 128), "{result}");
 }
 
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn a_large_qap_fills_the_device_unless_it_has_one_start() {
-    if !simulated() {
-        return;
-    }
     let first_launch = |words: &str| {
         let (_, trace) = Desk::new()
             .simulating("TRACE=1 MULTIPROCESSORS=16")
@@ -41,11 +38,9 @@ fn a_large_qap_fills_the_device_unless_it_has_one_start() {
     }
 }
 
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn a_large_sparse_graph_fills_the_device_with_packs() {
-    if !simulated() {
-        return;
-    }
     let (desk, side) = (Desk::new().simulating("TRACE=1 MULTIPROCESSORS=2"), 140);
     let edges = (0..side * side).flat_map(|at| {
         let neighbours = [at / side * side + (at + 1) % side, (at + side) % (side * side)];
@@ -64,11 +59,9 @@ fn a_large_sparse_graph_fills_the_device_with_packs() {
     }
 }
 
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn only_a_tiny_qap_gets_one_thread_per_search() {
-    if !simulated() {
-        return;
-    }
     for (words, entry) in [
         ("qap30 --alg ts-qap --starts 256 --iterations 1", "qap_tabu_block"),
         ("qap8 --alg ts-qap --starts 256 --iterations 1", "qap_tabu_thread"),
@@ -78,28 +71,25 @@ fn only_a_tiny_qap_gets_one_thread_per_search() {
     }
 }
 
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn a_generation_takes_one_transfer_each_way_per_launch() {
-    if simulated() {
-        let (_, trace) = trace(
-            "",
-            "qap8 --backend cuda --starts 6 --iterations 400 --seed 1 --without exact,annealing",
-        );
-        let count = |event: &str| trace.matches(event).count();
-        let launches = launches(&trace).len();
-        // Besides the inputs, there is an upload for each generation of at most 48 moves.
-        assert!(
-            count("download of") == launches && (9..=launches + 1).contains(&count("upload of")),
-            "{trace}"
-        );
-    }
+    let (_, trace) = trace(
+        "",
+        "qap8 --backend cuda --starts 6 --iterations 400 --seed 1 --without exact,annealing",
+    );
+    let count = |event: &str| trace.matches(event).count();
+    let launches = launches(&trace).len();
+    // Besides the inputs, there is an upload for each generation of at most 48 moves.
+    assert!(
+        count("download of") == launches && (9..=launches + 1).contains(&count("upload of")),
+        "{trace}"
+    );
 }
 
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn several_gpus_share_the_searches_and_give_the_same_answer() {
-    if !simulated() {
-        return;
-    }
     for words in [
         "qap9 --alg ts-qap --starts 7 --iterations 30",
         "qap7 --starts 130 --iterations 180 --without exact",
@@ -122,15 +112,24 @@ fn several_gpus_share_the_searches_and_give_the_same_answer() {
     Desk::new().refuses("run qap9 --device 0,0", &["only once"]);
 }
 
+#[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn a_flow_shop_keeps_the_gpu_at_iterated_greedy_beside_the_beams() {
-    if simulated() {
-        let (result, _) = Desk::new().simulating("TRACE=1 MULTIPROCESSORS=1").runs_until(
-            "run ta051 --backend cuda --threads 1 -v",
-            &["flowshop_insertion", ": beam: ", "flowshop_insertion"],
-        );
-        // The GPU's side lists its methods first. Were the beams its own, they would have begun.
-        let names = [0, 1].map(|place| result["methods"][place]["name"].as_str().unwrap());
-        assert!(result["backend"] == "cuda" && names == ["iterated-greedy", "beam"], "{result}");
-    }
+    let (result, _) = Desk::new().simulating("TRACE=1 MULTIPROCESSORS=1").runs_until(
+        "run ta051 --backend cuda --threads 1 -v",
+        &["flowshop_insertion", ": beam: ", "flowshop_insertion"],
+    );
+    // The GPU's side lists its methods first. Were the beams its own, they would have begun.
+    let names = [0, 1].map(|place| result["methods"][place]["name"].as_str().unwrap());
+    assert!(result["backend"] == "cuda" && names == ["iterated-greedy", "beam"], "{result}");
+}
+
+#[test]
+fn a_run_on_the_gpu_keeps_the_bound_that_the_cpu_finds() {
+    let run = "run ta021 --no-wait --threads 1";
+    let on_cpu = Desk::new().json(&format!("{run} --backend cpu --without beam --iterations 999"));
+    let (result, _) = Desk::new()
+        .simulating("MULTIPROCESSORS=1")
+        .runs_until(&format!("{run} --backend cuda -v"), &[": tours: "]);
+    assert!(result["lower_bound"] == 2891 && on_cpu["lower_bound"] == 2891, "{result} {on_cpu}");
 }

@@ -31,6 +31,7 @@ fn instances(
 }
 
 /// A wrong sign or doubling rule would miss these values, or pass them.
+#[test_with::env(WARPSEARCH_BENCHMARKS)]
 #[test]
 fn auto_reaches_exactly_the_best_known_value_in_every_format() {
     let files = [
@@ -45,7 +46,7 @@ fn auto_reaches_exactly_the_best_known_value_in_every_format() {
         "VFR10_",
         "tai20_5.",
     ];
-    let Some(folder) = benchmarks() else { return };
+    let folder = benchmarks();
     for (name, instance, best) in instances(&folder, 50, |file| {
         files.iter().any(|part| file.contains(part))
             && !file.contains("00.txt.gz")
@@ -57,9 +58,10 @@ fn auto_reaches_exactly_the_best_known_value_in_every_format() {
     }
 }
 
+#[test_with::env(WARPSEARCH_BENCHMARKS)]
 #[test]
 fn the_generator_gives_taillards_flow_shops() {
-    let Some(folder) = benchmarks() else { return };
+    let folder = benchmarks();
     for (name, instance, best) in instances(&folder, 120, |file| file.contains("taillard/")) {
         let generated = generate(&name).unwrap();
         assert!(format!("{:?}", instance.problem) == format!("{:?}", generated.problem), "{name}");
@@ -67,9 +69,10 @@ fn the_generator_gives_taillards_flow_shops() {
     }
 }
 
+#[test_with::env(WARPSEARCH_BENCHMARKS)]
 #[test]
 fn neh_and_the_lower_bound_lie_on_either_side_of_each_best_known_makespan() {
-    let Some(folder) = benchmarks() else { return };
+    let folder = benchmarks();
     for (name, instance, best) in instances(&folder, 25, |file| {
         file.contains("flowshop1") || (file.contains("vrf/") && !file.contains("00_"))
     }) {

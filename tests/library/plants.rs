@@ -116,8 +116,7 @@ fn plants() -> impl Iterator<Item = Plant> {
 fn every_search_finds_the_optimum_of_every_kind_of_plant() {
     let only = |kept: &str| {
         let mut options = options(Auto, 3000, 2);
-        let others =
-            ["beam", "annealing", "tours", "memetic"].into_iter().filter(|&name| name != kept);
+        let others = ["beam", "annealing", "tours"].into_iter().filter(|&name| name != kept);
         options.without.extend(others.map(String::from));
         options
     };

@@ -78,9 +78,10 @@ fn impossible_models_are_refused() {
     assert_eq!(problem.evaluate(&[1, 0]).unwrap(), Value::Integer(4));
 }
 
+#[test_with::env(WARPSEARCH_BENCHMARKS)]
 #[test]
 fn the_generator_gives_qaplibs_tai50a_and_tai100a() {
-    let Some(folder) = benchmarks() else { return };
+    let folder = benchmarks();
     for name in ["tai50a", "tai100a"] {
         let file =
             read(folder.join(format!("qaplib/{name}.dat")), &ReadOptions::default()).unwrap();

@@ -10,29 +10,29 @@ use warpsearch::{Algorithm, Backend, Evaluator, Options, Problem, Value};
 /// The time limit of a run that a test ends itself. Only a failing test reaches it.
 const PATIENCE_SECONDS: u32 = 300;
 
-/// The public benchmark files, or `None` with a word on why the test is skipped.
-pub fn benchmarks() -> Option<PathBuf> {
+/// `test_with` ignores a test whose variable is unset as it compiles. Naming them here has Cargo
+/// compile again when one changes.
+const NEEDS: [Option<&str>; 6] = [
+    option_env!("WARPSEARCH_BENCHMARKS"),
+    option_env!("WARPSEARCH_CASES"),
+    option_env!("WARPSEARCH_HARD"),
+    option_env!("WARPSEARCH_REAL_GPU"),
+    option_env!("WARPSEARCH_SIMULATED"),
+    option_env!("PTXAS"),
+];
+
+/// The public benchmark files.
+pub fn benchmarks() -> PathBuf {
     folder("WARPSEARCH_BENCHMARKS")
 }
 
-/// The same for the folder that another variable names.
-pub fn folder(variable: &str) -> Option<PathBuf> {
-    let folder = std::env::var_os(variable).map(PathBuf::from);
-    if folder.is_none() {
-        // Past the test harness's capture, so that it shows.
-        let note = format!("skipped: set {variable} to its folder of data\n");
-        std::io::Write::write_all(&mut std::io::stderr(), note.as_bytes()).unwrap();
-    }
-    folder
+pub fn folder(variable: &str) -> PathBuf {
+    std::env::var_os(variable).expect("the test is ignored without it").into()
 }
 
-/// For the tests that need the simulator's counts or its failures on request.
+/// `scripts/simulated` says so.
 pub fn simulated() -> bool {
-    let simulated = Desk::new().ends(0, "devices").0.contains("Simulated");
-    if !simulated {
-        eprintln!("skipped: this test needs the simulator");
-    }
-    simulated
+    std::env::var_os("WARPSEARCH_SIMULATED").is_some()
 }
 
 pub fn numbers(count: usize, low: i64, high: i64, seed: u64) -> Vec<f64> {

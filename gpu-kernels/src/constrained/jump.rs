@@ -155,7 +155,7 @@ impl Jumping {
                 if variable < size { self.best.get(team, variable) } else { 0 },
             );
             self.scores.penalties.set(team, variable, 0);
-            self.scores.rises.set(team, variable, 0);
+            self.scores.deltas.set(team, variable, 0);
             self.scores.jumps.set(team, variable, 0);
             self.rested.set(team, variable, 0);
         }
@@ -257,10 +257,10 @@ impl Jumping {
         let (mut best, mut bound) =
             (Choice::NONE, if wanted == Wanted::Gain { -f32::MIN_POSITIVE } else { f32::MAX });
         for first in Share::new(team.in_team(), Vector::<T, i32>::COUNT, window) {
-            let rises = self.scores.rises.load_reals(team, first);
-            let scores = self.scores.penalties.load_reals(team, first) + rises * real(urgency);
+            let deltas = self.scores.deltas.load_reals(team, first);
+            let scores = self.scores.penalties.load_reals(team, first) + deltas * real(urgency);
             let mut passing = scores.at_most(real(bound))
-                & if wanted == Wanted::LowerCost { rises.at_most(real(-1.0)) } else { !0 };
+                & if wanted == Wanted::LowerCost { deltas.at_most(real(-1.0)) } else { !0 };
             while passing != 0 {
                 let variable = first + Vector::<T, i32>::lowest(passing);
                 let (score, rested) = (
@@ -345,7 +345,7 @@ impl Jumping {
                     team,
                     row,
                     scores.sums.get(team, row),
-                    Score { penalty: 1, rise: 0 },
+                    Score { penalty: 1, delta: 0 },
                     totals,
                 );
                 if team.leads() {

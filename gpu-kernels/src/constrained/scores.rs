@@ -24,14 +24,14 @@ pub(super) struct Totals {
 #[derive(Clone, Copy)]
 pub(super) struct Score {
     pub penalty: i64,
-    pub rise: i64,
+    pub delta: i64,
 }
 
 impl Score {
     /// `urgency` is the penalty that one unit of cost is worth.
     #[inline(always)]
     pub fn weighed(self, urgency: f32) -> f32 {
-        self.penalty as f32 + self.rise as f32 * urgency
+        self.penalty as f32 + self.delta as f32 * urgency
     }
 }
 
@@ -43,7 +43,7 @@ pub(super) struct Scores {
     /// By how much each variable would change.
     pub jumps: Resident<i32>,
     pub penalties: Resident<i64>,
-    pub rises: Resident<i64>,
+    pub deltas: Resident<i64>,
     pub sums: Resident<i64>,
     pub weights: Resident<i32>,
     /// The rows that do not hold, and each one's place among them.
@@ -61,7 +61,7 @@ impl Scores {
             values: layout.resident(size),
             jumps: layout.resident(size),
             penalties: layout.resident(size),
-            rises: layout.resident(size),
+            deltas: layout.resident(size),
             sums: layout.resident(rows),
             weights: layout.resident(rows),
             broken: layout.state(rows),
@@ -82,7 +82,10 @@ impl Scores {
 
     #[inline(always)]
     pub fn score<T: Team>(&self, team: T, variable: Index) -> Score {
-        Score { penalty: self.penalties.get(team, variable), rise: self.rises.get(team, variable) }
+        Score {
+            penalty: self.penalties.get(team, variable),
+            delta: self.deltas.get(team, variable),
+        }
     }
 
     /// A row's derivative by the variable of one of its entries.
@@ -132,14 +135,14 @@ impl Scores {
     fn price<T: Team>(&self, team: T, variable: Index, jump: i64, field: i64) -> Score {
         let mut score = Score {
             penalty: 0,
-            rise: jump * (field + self.model.squares.get(team, variable) * jump),
+            delta: jump * (field + self.model.squares.get(team, variable) * jump),
         };
         for at in self.model.by_variable.span(team, variable) {
             let (row, change) = self.change_in_column(team, at, jump);
             let (record, sum) = (self.model.record(team, row), self.sums.get(team, row));
             let (before, after) = (record.at(sum), record.at(sum + change));
             score.penalty += self.weights.get(team, row).wide() * (after.level - before.level);
-            score.rise += after.cost - before.cost;
+            score.delta += after.cost - before.cost;
         }
         score
     }
@@ -148,7 +151,7 @@ impl Scores {
     fn set<T: Team>(&self, team: T, variable: Index, jump: i64, score: Score) {
         self.jumps.set(team, variable, jump as i32);
         self.penalties.set(team, variable, score.penalty);
-        self.rises.set(team, variable, score.rise);
+        self.deltas.set(team, variable, score.delta);
     }
 
     /// Gives a variable this jump, or as much of it as its bounds allow. One worker does it alone.
@@ -198,8 +201,13 @@ impl Scores {
         let (up, down) = (length(up, room[0]), -length(down, room[1]));
         let (above, below) =
             (self.price(team, variable, up, field), self.price(team, variable, down, field));
-        let rises = down == 0 || (up != 0 && above.weighed(urgency) < below.weighed(urgency));
-        self.set(team, variable, if rises { up } else { down }, if rises { above } else { below });
+        let deltas = down == 0 || (up != 0 && above.weighed(urgency) < below.weighed(urgency));
+        self.set(
+            team,
+            variable,
+            if deltas { up } else { down },
+            if deltas { above } else { below },
+        );
     }
 
     /// Sums the rows up from the values, and gives each the first weight.
@@ -315,7 +323,7 @@ impl Scores {
             let then = record
                 .at(sum + self.change(team, row, entry, self.jumps.get(team, variable).wide()));
             self.penalties.add(team, variable, times.penalty * (then.level - now.level));
-            self.rises.add(team, variable, times.rise * (then.cost - now.cost));
+            self.deltas.add(team, variable, times.delta * (then.cost - now.cost));
         }
         team.sync();
     }
@@ -362,7 +370,7 @@ impl Scores {
     pub fn take_jump<T: Team>(&self, team: T, variable: Index, totals: &mut Totals) {
         let (jump, score) = (self.jumps.get(team, variable).wide(), self.score(team, variable));
         let Integers { by_variable: column, couplings, .. } = self.model;
-        totals.cost += score.rise;
+        totals.cost += score.delta;
         team.sync();
         for at in column.span(team, variable) {
             self.shift_row(team, at, jump, totals);
@@ -371,7 +379,7 @@ impl Scores {
         totals.work += span.end - span.start;
         for at in Share::new(team.in_team(), 1, span) {
             let other = couplings.places.get(team, at).index();
-            self.rises.add(
+            self.deltas.add(
                 team,
                 other,
                 couplings.values.get(team, at) * jump * self.jumps.get(team, other).wide(),
@@ -379,7 +387,7 @@ impl Scores {
         }
         if team.leads() {
             self.values.add(team, variable, jump as i32);
-            self.set(team, variable, -jump, Score { penalty: -score.penalty, rise: -score.rise });
+            self.set(team, variable, -jump, Score { penalty: -score.penalty, delta: -score.delta });
         }
         team.sync();
     }
@@ -392,11 +400,11 @@ impl Scores {
         let (to, weight) = (from + change, self.weights.get(team, row).wide());
         totals.work += 4;
         if self.model.is_quadratic(row) || record.relief != 0 {
-            self.add_row(team, row, from, Score { penalty: -weight, rise: -1 }, totals);
+            self.add_row(team, row, from, Score { penalty: -weight, delta: -1 }, totals);
             if self.model.is_quadratic(row) {
                 self.shift_slopes(team, self.model.by_variable.values.get(team, at).index(), jump);
             }
-            self.add_row(team, row, to, Score { penalty: weight, rise: 1 }, totals);
+            self.add_row(team, row, to, Score { penalty: weight, delta: 1 }, totals);
         } else if record.is_loose_at(from) & record.is_loose_at(to) {
             team.sync();
         } else {
@@ -466,7 +474,7 @@ fn quotient(dividend: i64, divisor: i64) -> i64 {
     if divisor <= 1 { dividend } else { (dividend as u64 / divisor as u64) as i64 }
 }
 
-/// The jump that just mends a side whose sum is `excess` too high, or that goes as far as the side
+/// The jump that just repairs a side whose sum is `excess` too high, or that goes as far as the side
 /// still holds. The slope is not 0.
 #[inline(always)]
 pub(super) fn steps_to_side(excess: i64, slope: i64) -> i64 {

@@ -3,11 +3,11 @@
 
 use super::memory::{Arguments, Memory, team_threads};
 use super::quad::Quads;
-use super::reduce::{Least, LeastPair, Meeting, Reduction, Sum, ballot, best_by, shuffled};
-use super::{product, tiles, toolchain as gpu};
+use super::reduce::{Least, LeastPair, Meeting, Reduction, Sum, ballot, best_by};
+use super::toolchain as gpu;
 use crate::{
-    Array, Choice, Element, Floats, Gated, Index, Input, Isa, Kernel, Lanes, Policy, Product, Rank,
-    Reals, Scalar, Team, Triangle, Vector, WARP, Word,
+    Array, Choice, Element, Floats, Index, Input, Isa, Kernel, Lanes, Policy, Rank, Reals, Scalar,
+    Scope, Team, Vector, WARP, Word,
 };
 use core::cell::Cell;
 
@@ -39,14 +39,11 @@ impl<'a, I: Isa, const GRID: bool> Team for Blocks<'a, I, GRID> {
     type Isa = I;
     type Wide = Blocks<'a, Quads, GRID>;
     const POLICY: Policy = Policy {
+        scope: if GRID { Scope::Grid } else { Scope::Block },
         unroll: 1,
         overlaps_loads: true,
         narrows_state: true,
-        strip: 4,
-        machines_in_registers: true,
-        rows_ahead: if GRID { 1 } else { 2 },
-        prices_singly: false,
-        keeps_permuted: GRID,
+        access_words: 4,
     };
 
     #[inline(always)]
@@ -102,8 +99,8 @@ impl<'a, I: Isa, const GRID: bool> Team for Blocks<'a, I, GRID> {
             // SAFETY: as in `load`.
             unsafe { sum.store(words.as_mut_ptr()) };
             words = four!(|k| match W::BYTES {
-                4 => product::dot_of_bytes(bytes, factor << (8 * k), words[k].to()).to(),
-                _ => words[k].plus(product::dot_of_bytes(bytes, factor << (8 * k), 0).to()),
+                4 => gpu::dot_of_bytes(bytes, factor << (8 * k), words[k].to()).to(),
+                _ => words[k].plus(gpu::dot_of_bytes(bytes, factor << (8 * k), 0).to()),
             });
             // SAFETY: the same.
             unsafe { Lanes::load(self.isa, words.as_ptr()) }
@@ -177,83 +174,6 @@ impl<'a, I: Isa, const GRID: bool> Team for Blocks<'a, I, GRID> {
     #[inline(always)]
     fn trade(self, word: u32, bits: Index) -> u32 {
         gpu::shuffle_xor(word, bits as u32)
-    }
-
-    #[inline(always)]
-    fn triangle_row<W: Word>(self, triangle: &Triangle<W>, j: Index) -> Index {
-        tiles::row_start(triangle, j)
-    }
-    #[inline(always)]
-    fn update_triangle<W: Word>(self, triangle: &Triangle<W>, terms: Index) {
-        tiles::update(self, triangle, terms, inlined!(|_, _: &_| {}));
-        self.sync();
-    }
-    #[inline(always)]
-    fn update_and_scan<W: Word>(
-        self,
-        triangle: &Triangle<W>,
-        terms: Index,
-        bound: W,
-        admits: impl Fn(Index, Index, W) -> bool,
-    ) -> Choice<W> {
-        self.best(tiles::update_and_scan(self, triangle, terms, bound, admits))
-    }
-    #[inline(always)]
-    fn stage_factor<W: Word>(self, product: &Product<W>, index: Index, value: W) {
-        product::stage(self, product, index, value);
-    }
-    #[inline(always)]
-    fn multiply<W: Word>(self, product: &Product<W>) {
-        product::multiply_by_rows(self, product);
-        self.sync();
-    }
-    /// Each lane fetches one term, and the terms then go round by shuffles.
-    #[inline(always)]
-    fn gated_sum<W: Word>(
-        self,
-        first: Index,
-        mut start: Index,
-        end: Index,
-        term: impl Fn(Index) -> Gated<W>,
-    ) -> Vector<Self, W> {
-        let mut sum = W::ZERO;
-        while start < end {
-            let entry = start + self.in_group().worker;
-            let own = if entry < end { term(entry) } else { Gated { lanes: 0, value: W::ZERO } };
-            let (mut lane, count) = (0, (end - start).min(WARP as Index) as u32);
-            while lane < count {
-                four!(|k| {
-                    let fetch = inlined!(|word| gpu::shuffle_from(word, lane + k as u32));
-                    let (lanes, value) = (fetch(own.lanes), shuffled(own.value, fetch));
-                    sum = sum.plus(if lanes & 1 << first != 0 { value } else { W::ZERO });
-                });
-                lane += 4;
-            }
-            start += WARP as Index;
-        }
-        self.splat(sum)
-    }
-    /// By anti-diagonals, with a column per worker.
-    #[inline(always)]
-    fn wavefront<W: Word, Fill: Fn(Index, W) -> W>(
-        self,
-        rows: Index,
-        columns: Index,
-        filled: impl Fn(Index, Index) -> W,
-        fill_row: impl Fn(Index) -> Fill,
-    ) {
-        for diagonal in 0..if rows == 0 { 1 } else { rows + columns - 1 } {
-            for column in self.each(columns) {
-                let row = diagonal.wrapping_sub(column);
-                if row < rows {
-                    fill_row(row)(
-                        column,
-                        if column == 0 { W::ZERO } else { filled(row, column - 1) },
-                    );
-                }
-            }
-            self.sync();
-        }
     }
 }
 

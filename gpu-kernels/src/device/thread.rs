@@ -2,7 +2,7 @@
 
 use super::memory::{Arguments, Memory};
 use super::toolchain as gpu;
-use crate::{Array, Element, Index, Kernel, Policy, Scalar, Search, Team};
+use crate::{Array, Element, Index, Kernel, Policy, Scalar, Scope, Search, Team};
 
 #[derive(Clone, Copy)]
 struct Thread(Memory);
@@ -10,9 +10,7 @@ struct Thread(Memory);
 impl Team for Thread {
     type Isa = Scalar;
     type Wide = Self;
-    // The searches of a warp meet again after each row.
-    const POLICY: Policy =
-        Policy { unroll: 1, rows_ahead: 1, prices_singly: false, ..Policy::CORE };
+    const POLICY: Policy = Policy { scope: Scope::Thread, unroll: 1, ..Policy::CORE };
 
     #[inline(always)]
     fn isa(self) -> Scalar {

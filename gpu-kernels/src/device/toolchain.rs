@@ -133,3 +133,12 @@ pub(crate) use chosen::entry;
 pub use chosen::{
     block, blocks, shuffle_from, shuffle_xor, sync_block, sync_warp, thread, threads,
 };
+
+/// `sum` plus the four products of signed bytes.
+#[inline(always)]
+pub fn dot_of_bytes(a: i32, b: i32, sum: i32) -> i32 {
+    let result: i32;
+    ptx!("dp4a.s32.s32 {result}, {a}, {b}, {sum};";
+        result: reg32; a = reg32 a, b = reg32 b, sum = reg32 sum; pure nomem);
+    result
+}

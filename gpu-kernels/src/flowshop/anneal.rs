@@ -61,8 +61,8 @@ impl<W: Word> Anneal<W> {
         for lane in team.each(count) {
             let step = search.status.steps + lane as i64;
             let rule = Metropolis::at(search.stream, &search.slice.cooling, step);
-            let rise = self.0.costs.get(team, lane).wide() - search.status.cost;
-            if rise as f32 <= rule.allowance(Scalar, One(0)) {
+            let delta = self.0.costs.get(team, lane).wide() - search.status.cost;
+            if delta as f32 <= rule.allowance(Scalar, One(0)) {
                 first = lane;
                 break;
             }

@@ -12,6 +12,7 @@ mod setups;
 mod strips;
 mod sweeps;
 mod taillard;
+mod wavefront;
 
 pub use anneal::Anneal;
 pub use diagonal::{Diagonals, Evaluate};

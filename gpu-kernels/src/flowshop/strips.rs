@@ -9,7 +9,7 @@ use crate::{Array, Element, Index, Lanes, State, Team, Vector, Word};
 /// The strips that can stay in registers: 20 machines, the most in Taillard's instances.
 const REGISTER_STRIPS: usize = 5;
 
-/// A vector per machine. Only the first [`crate::Policy::strip`] count.
+/// A vector per machine. Only the first [`crate::Policy::access_words`] count.
 pub(super) type Strip<T, W> = [Vector<T, W>; 4];
 
 /// The machines from first to last, or, for tails, from last to first.
@@ -19,7 +19,7 @@ pub(super) const BACKWARD: bool = true;
 /// Visits the machines of a strip.
 #[inline(always)]
 pub(super) fn each_machine<T: Team, const DIRECTION: bool>(mut visit: impl FnMut(usize)) {
-    if T::POLICY.strip == 1 {
+    if T::POLICY.access_words == 1 {
         return visit(0);
     }
     four!(|k| visit(if DIRECTION == BACKWARD { 3 - k } else { k }));
@@ -27,7 +27,11 @@ pub(super) fn each_machine<T: Team, const DIRECTION: bool>(mut visit: impl FnMut
 
 #[inline(always)]
 fn read<T: Team, W: Word, const S: u8>(team: T, array: Array<W, S>, index: Index) -> [W; 4] {
-    if T::POLICY.strip == 1 { four!(array.get(team, index)) } else { team.read_four(array, index) }
+    if T::POLICY.access_words == 1 {
+        four!(array.get(team, index))
+    } else {
+        team.read_four(array, index)
+    }
 }
 
 /// A strip that is the same in all lanes.
@@ -48,13 +52,13 @@ pub(super) struct LaneTable<W>(pub State<W>);
 impl<W: Word> LaneTable<W> {
     #[inline(always)]
     fn cell<T: Team>(team: T, machine: Index) -> Index {
-        machine * team.span::<W>() + team.in_team().worker * T::POLICY.strip
+        machine * team.span::<W>() + team.in_team().worker * T::POLICY.access_words
     }
 
     /// A worker with wide strips has one lane.
     #[inline(always)]
     pub fn load<T: Team>(self, team: T, machine: Index) -> Strip<T, W> {
-        match T::POLICY.strip {
+        match T::POLICY.access_words {
             1 => four!(self.0.load(team, Self::cell(team, machine))),
             _ => broadcast(team, self.0, Self::cell(team, machine)),
         }
@@ -62,7 +66,7 @@ impl<W: Word> LaneTable<W> {
 
     #[inline(always)]
     pub fn store<T: Team>(self, team: T, machine: Index, strip: &Strip<T, W>) {
-        match T::POLICY.strip {
+        match T::POLICY.access_words {
             1 => self.0.store(team, Self::cell(team, machine), strip[0]),
             _ => team.write_four(self.0, Self::cell(team, machine), four!(|k| strip[k].sum())),
         }
@@ -70,7 +74,7 @@ impl<W: Word> LaneTable<W> {
 
     #[inline(always)]
     fn set_lane<T: Team>(self, team: T, machine: Index, lane: Index, words: [W; 4]) {
-        match T::POLICY.strip {
+        match T::POLICY.access_words {
             1 => self.0.set(team, Self::cell(team, machine) + lane, words[0]),
             _ => team.write_four(self.0, Self::cell(team, machine), words),
         }
@@ -90,8 +94,8 @@ pub(super) struct Front<T: Team, W: Word> {
 
 impl<T: Team, W: Word> Front<T, W> {
     /// The machines in registers. Words of 64 bits would take too many.
-    const IN_REGISTERS: Index = match T::POLICY.machines_in_registers && W::BYTES <= 4 {
-        true => REGISTER_STRIPS as Index * T::POLICY.strip,
+    const IN_REGISTERS: Index = match T::POLICY.scope.has_warps() && W::BYTES <= 4 {
+        true => REGISTER_STRIPS as Index * T::POLICY.access_words,
         false => 0,
     };
 
@@ -104,10 +108,10 @@ impl<T: Team, W: Word> Front<T, W> {
             let mut machine = 0;
             while machine < machines {
                 other_moved.set_lane(team, machine, k, read(team, model.shop.times, row + machine));
-                machine += T::POLICY.strip;
+                machine += T::POLICY.access_words;
             }
         }
-        let strip = inlined!(|index: Index| match index * T::POLICY.strip {
+        let strip = inlined!(|index: Index| match index * T::POLICY.access_words {
             machine if machine < machines.min(Self::IN_REGISTERS) =>
                 other_moved.load(team, machine),
             _ => four!(team.zero::<W>()),
@@ -125,14 +129,14 @@ impl<T: Team, W: Word> Front<T, W> {
             }
         ));
         for index in 0..self.other_strips() {
-            let machine = Self::IN_REGISTERS + index * T::POLICY.strip;
+            let machine = Self::IN_REGISTERS + index * T::POLICY.access_words;
             self.other_front.store(team, machine, &strip(machine));
         }
     }
 
     #[inline(always)]
     fn other_strips(&self) -> Index {
-        self.machines.saturating_sub(Self::IN_REGISTERS).div_ceil(T::POLICY.strip)
+        self.machines.saturating_sub(Self::IN_REGISTERS).div_ceil(T::POLICY.access_words)
     }
 
     /// Visits each strip with its first machine, its front and the moved job's times.
@@ -148,7 +152,7 @@ impl<T: Team, W: Word> Front<T, W> {
         let strips = self.other_strips();
         for index in 0..strips {
             let index = if DIRECTION == BACKWARD { strips - 1 - index } else { index };
-            let machine = Self::IN_REGISTERS + index * T::POLICY.strip;
+            let machine = Self::IN_REGISTERS + index * T::POLICY.access_words;
             let mut front = self.other_front.load(team, machine);
             visit(machine, &mut front, &self.other_moved.load(team, machine));
             self.other_front.store(team, machine, &front);
@@ -171,11 +175,11 @@ impl<T: Team, W: Word> Front<T, W> {
         macro_rules! strips {
             ($count:literal: $($turn:literal)*) => {{$(
                 let index = if DIRECTION == BACKWARD { $count - 1 - $turn } else { $turn };
-                visit(index as Index * T::POLICY.strip, &mut self.front[index], &self.moved[index]);
+                visit(index as Index * T::POLICY.access_words, &mut self.front[index], &self.moved[index]);
             )*}};
         }
         let machines = self.machines;
-        let has = inlined!(|count: Index| machines > (count - 1) * T::POLICY.strip);
+        let has = inlined!(|count: Index| machines > (count - 1) * T::POLICY.access_words);
         match () {
             () if has(5) => strips!(5: 0 1 2 3 4),
             () if has(4) => strips!(4: 0 1 2 3),

@@ -142,8 +142,8 @@ impl<W: Word> Sweeps<W> {
             let proposal = Proposal::draw(place, model.shop.jobs, draws);
             if place + proposal.length <= model.shop.size().0 {
                 let temperature = search.slice.cooling.temperature(step) * sweep.late_weight as f32;
-                let rise = allowance(Scalar, draws.at(3), One(0), temperature) as i64;
-                let limit = search.status.cost.saturating_add(rise);
+                let delta = allowance(Scalar, draws.at(3), One(0), temperature) as i64;
+                let limit = search.status.cost.saturating_add(delta);
                 let cost = self.price(team, proposal, limit);
                 model.costs.set(team, lane, W::wrap(cost));
                 first = if cost <= limit { lane } else { first };

@@ -7,6 +7,7 @@
 //! row of its own outwards from the window, and only within the window needs a table.
 
 use super::strips::{BACKWARD, FORWARD, Front, LaneTable, Strip, broadcast, each_machine};
+use super::wavefront::wavefront;
 use super::{MOVES, Model, Shop};
 use crate::{Element, Index, Lanes, Layout, Resident, State, Team, Vector, Word};
 use core::ops::Range;
@@ -117,7 +118,8 @@ impl<W: Word> Model<W> {
         tables: &Tables<W>,
         places: Range<Index>,
     ) {
-        let (table, m) = (tables.common, self.shop.size().1.next_multiple_of(T::POLICY.strip));
+        let (table, m) =
+            (tables.common, self.shop.size().1.next_multiple_of(T::POLICY.access_words));
         let machine =
             inlined!(|column: Index| if DIRECTION == BACKWARD { m - 1 - column } else { column });
         // Where the row lies that has seen this many jobs.
@@ -145,7 +147,7 @@ impl<W: Word> Model<W> {
                 done
             })
         });
-        team.wavefront(places.end - places.start, m, filled, fill_row);
+        wavefront(team, places.end - places.start, m, filled, fill_row);
     }
 }
 

@@ -4,10 +4,22 @@
 //! facility are a row. A row has one temperature and one random key, both from its first step.
 
 use super::model::{Model, Swap};
-use crate::{Element, Index, Kernel, Metropolis, One, Reals, Scalar, Search, Team, Triangle, Word};
+use super::triangle::Triangle;
+use crate::{Element, Index, Kernel, Metropolis, One, Reals, Scalar, Scope, Search, Team, Word};
 
 /// Proposals that are priced singly between two looks at the fuel.
 const SINGLE_RUN: Index = 128;
+
+/// The rows of proposals that a group scans before the team confers. Searches that share a warp
+/// meet again after each.
+#[inline(always)]
+const fn rows_ahead(scope: Scope) -> Index {
+    match scope {
+        Scope::Core => 1 << 16,
+        Scope::Block => 2,
+        Scope::Thread | Scope::Grid => 1,
+    }
+}
 
 /// Annealing. A step is a proposal.
 ///
@@ -39,14 +51,17 @@ impl<W: Word> Kernel for Anneal<W> {
         let (model, n) = (&self.0, self.0.size());
         at.row = at.row.max(1);
         model.take_start(team, search);
-        if T::POLICY.prices_singly && model.permuted.exists() && !self.scan_hot(team, search, at) {
+        if matches!(T::POLICY.scope, Scope::Core)
+            && model.permuted.exists()
+            && !self.scan_hot(team, search, at)
+        {
             return;
         }
         if model.build_deltas(team, search) {
             team.meter_by_steps(search, n * n);
         }
         while search.running() {
-            let end = n.min(at.row + T::POLICY.rows_ahead * team.group().workers);
+            let end = n.min(at.row + rows_ahead(T::POLICY.scope) * team.group().workers);
             self.scan_cold(team, search, at, end);
         }
     }
@@ -114,7 +129,7 @@ impl<W: Word> Anneal<W> {
         let sweep_step = search.status.steps - at.column as i64 - before(at.row);
         let mut found = u32::MAX;
         for j in team.rows(at.row, end) {
-            let (row, row_step) = (team.triangle_row(deltas, j), sweep_step + before(j));
+            let (row, row_step) = (deltas.row::<T>(j), sweep_step + before(j));
             let rule = Metropolis::at(search.stream, &search.slice.cooling, row_step);
             let from = if j == at.row { at.column } else { 0 };
             let to = (search.slice.until - row_step).clamp(0, j as i64).index();

@@ -9,7 +9,8 @@
 //! matrix-vector product A · b. So F itself is never stored.
 
 use super::model::{Model, Swap};
-use crate::{Choice, Element, Index, Lanes, Search, Share, Team, Triangle, Vector, Word};
+use super::triangle::Triangle;
+use crate::{Choice, Element, Index, Lanes, Scope, Search, Share, Team, Vector, Word};
 
 /// Whether Δ still lacks the rank-one update of the last swap. The next scan can then make it in
 /// the same pass.
@@ -56,7 +57,7 @@ impl<W: Word> Model<W> {
             for i in team.each_staged(self.row(1) - self.size()) {
                 let at = self.row(term) + self.size() + i;
                 self.deltas.a.set(team, at, W::ZERO);
-                team.stage_factor(&self.product, at, W::ZERO);
+                self.product.stage(team, at, W::ZERO);
             }
         }
         let bytes = self.product.narrow_vector.cast::<i8>();
@@ -74,11 +75,11 @@ impl<W: Word> Model<W> {
         for term in 0..self.terms() {
             for i in team.each_staged(n) {
                 let far = self.term_row(term, location) + self.location(team, i);
-                team.stage_factor(&self.product, self.row(term) + i, input.distance.get(team, far));
+                self.product.stage(team, self.row(term) + i, input.distance.get(team, far));
             }
         }
         team.sync_stage();
-        team.multiply(&self.product);
+        self.product.multiply(team);
         let field = inlined!(|i: Index| {
             let quadratic = self.product.result.get(team, i);
             match input.linear.exists() {
@@ -105,10 +106,11 @@ impl<W: Word> Model<W> {
         search: &mut Search,
         swap: Swap<W>,
     ) -> PendingUpdate {
-        let with_permuted = T::POLICY.keeps_permuted && self.permuted.exists();
+        // A grid keeps B′ up to date, since gathering from B would cost more.
+        let with_permuted = matches!(T::POLICY.scope, Scope::Grid) && self.permuted.exists();
         let at = Locations { of_r: self.location(team, swap.r), of_s: self.location(team, swap.s) };
         self.stage_changes(team, swap, at, with_permuted);
-        team.multiply(&self.product);
+        self.product.multiply(team);
         self.patch(team, swap, at);
         self.exchange(team, search, swap, with_permuted);
         PendingUpdate { terms: self.terms() }
@@ -118,7 +120,7 @@ impl<W: Word> Model<W> {
     #[inline(always)]
     pub(super) fn update<T: Team>(&self, team: T, pending: PendingUpdate) {
         if pending.terms != 0 {
-            team.update_triangle(&self.deltas, pending.terms);
+            self.deltas.update(team, pending.terms);
         }
     }
 
@@ -132,7 +134,7 @@ impl<W: Word> Model<W> {
         bound: W,
         admits: impl Fn(Index, Index, W) -> bool,
     ) -> Choice<W> {
-        team.update_and_scan(&self.deltas, pending.terms, bound, admits)
+        self.deltas.update_and_scan(team, pending.terms, bound, admits)
     }
 
     /// Fills a and b.
@@ -161,7 +163,7 @@ impl<W: Word> Model<W> {
                 if is_scalar {
                     stage_flows(i);
                 }
-                team.stage_factor(&self.product, self.row(term) + i, change);
+                self.product.stage(team, self.row(term) + i, change);
             }
         });
         stage_term(0);

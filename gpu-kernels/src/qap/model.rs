@@ -3,10 +3,9 @@
 //! The cost is Σᵢ L[p(i)][i] + Σₜ Σ_{i<j} Aₜ[i][j] · Bₜ[p(i)][p(j)]. Term 0 has symmetric
 //! matrices; term 1, if there is one, antisymmetric ones. All diagonals are zero.
 
-use crate::{
-    Element, Factors, Index, Input, Lanes, Layout, Product, Resident, Search, Staged, State, Team,
-    Triangle, Word,
-};
+use super::product::{Factors, Product};
+use super::triangle::Triangle;
+use crate::{Element, Index, Input, Lanes, Layout, Resident, Search, Staged, State, Team, Word};
 
 /// An instance in the form above.
 #[repr(C)]

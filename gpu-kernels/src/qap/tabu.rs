@@ -2,9 +2,9 @@
 
 use super::deltas::PendingUpdate;
 use super::model::{Model, Swap};
+use super::triangle::Triangle;
 use crate::{
-    Choice, Element, Index, Kernel, Lanes, Layout, Mask, Search, State, Team, Triangle, Vector,
-    Word,
+    Choice, Element, Index, Kernel, Lanes, Layout, Mask, Search, State, Team, Vector, Word,
 };
 use core::mem::take;
 

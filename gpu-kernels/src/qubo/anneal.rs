@@ -113,8 +113,9 @@ impl<W: Word> Anneal<W> {
                 // Loading the fields again would wait for all the stores of the last flip.
                 accepted &= accepted - 1;
             } else if mine < end && from < mine + lanes {
-                let rise = model.signs.load_reals(team, mine) * model.fields.load_reals(team, mine);
-                accepted = rise.at_most(limit) & Vector::<T, i32>::within(mine, from, end);
+                let delta =
+                    model.signs.load_reals(team, mine) * model.fields.load_reals(team, mine);
+                accepted = delta.at_most(limit) & Vector::<T, i32>::within(mine, from, end);
             } else {
                 accepted = 0;
             }

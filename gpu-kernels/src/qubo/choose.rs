@@ -19,7 +19,7 @@ impl<W: Word> PendingRow<W> {
 pub(super) struct Rule<W> {
     /// Those that are free at this move.
     pub now: W,
-    /// If any flip rises by less, tabu or not, the pass only reports that: by a rise of −MAX.
+    /// If any flip has a lower delta, tabu or not, the pass only reports that: by a delta of −MAX.
     pub to_beat: W,
 }
 
@@ -51,11 +51,11 @@ impl<W: Word> Flip<W> {
 
 /// What one worker has seen, lane by lane.
 struct Minima<V> {
-    /// The least rise of a free flip.
+    /// The least delta of a free flip.
     free: V,
-    /// Where the first stretch of vectors with that rise starts.
+    /// Where the first stretch of vectors with that delta starts.
     free_at: V,
-    /// The least rise of any flip.
+    /// The least delta of any flip.
     any: V,
 }
 
@@ -150,9 +150,9 @@ impl<W: Word> Tabu<W> {
                 fields = change(fields);
                 model.fields.store(team, i, fields);
             }
-            let rise = fields * model.signs.load(team, i);
-            minima.any = minima.any.min(rise.condensed());
-            least = Lanes::select(self.is_tabu(team, rule, i), least, least.min(rise));
+            let delta = fields * model.signs.load(team, i);
+            minima.any = minima.any.min(delta.condensed());
+            least = Lanes::select(self.is_tabu(team, rule, i), least, least.min(delta));
         }
         let least = least.condensed();
         let lower = least.below(minima.free);
@@ -165,15 +165,15 @@ impl<W: Word> Tabu<W> {
         team.splat(rule.now.to::<i16>().to::<W>()).below(self.free_from.load(team, i))
     }
 
-    /// The first free flip with this rise in the stretch from `first`.
+    /// The first free flip with this delta in the stretch from `first`.
     #[inline(always)]
-    fn locate<T: Team>(&self, team: T, rule: Rule<W>, first: Index, rise: W) -> Flip<W> {
+    fn locate<T: Team>(&self, team: T, rule: Rule<W>, first: Index, delta: W) -> Flip<W> {
         let (model, never) = (&self.model, team.splat(W::MAX));
         let mut places = never;
         for part in (0..T::POLICY.unroll).rev() {
             let i = first + part * Vector::<T, W>::COUNT;
-            let rises = model.fields.load(team, i) * model.signs.load(team, i);
-            let hits = rises.equals(team.splat(rise)) & !self.is_tabu(team, rule, i);
+            let deltas = model.fields.load(team, i) * model.signs.load(team, i);
+            let hits = deltas.equals(team.splat(delta)) & !self.is_tabu(team, rule, i);
             places = Lanes::select(hits, team.indices::<W>(i - first), places);
         }
         let variable = first + places.least().index();

@@ -1,4 +1,4 @@
-//! The largest rises that the proposals of a stretch accept, as integers.
+//! The largest deltas that the proposals of a stretch accept, as integers.
 
 use super::stretches::LONGEST_STRETCH;
 use crate::{
@@ -16,7 +16,7 @@ pub(super) struct Limits<W> {
     drawn: Staged<i32>,
     pub words: Staged<W>,
     pub bytes: Staged<i8>,
-    /// Above every rise, or 0 if that is too large for a float to hold exactly.
+    /// Above every delta, or 0 if that is too large for a float to hold exactly.
     reach: i32,
 }
 

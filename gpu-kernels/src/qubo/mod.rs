@@ -6,6 +6,7 @@
 mod anneal;
 mod choose;
 mod evaluate;
+mod gated;
 mod limits;
 mod model;
 mod perturb;

@@ -1,7 +1,7 @@
 //! Annealing under linear constraints, with moves that repair what they break.
 //!
 //! A proposal flips a random variable. While that is refused and leaves one of its rows violated,
-//! it adds a flip that mends the row. So it swaps within a one-hot or cardinality row, exchanges
+//! it adds a flip that repairs the row. So it swaps within a one-hot or cardinality row, exchanges
 //! two items of a knapsack, or, with four flips, two places of an assignment. What stays violated
 //! costs a penalty, whose weight adapts.
 
@@ -9,13 +9,13 @@ use super::Model;
 use super::rows::{Activities, Breach, INFEASIBLE, PENALTY_PARTS, Rows};
 use crate::{Element, Index, Kernel, Layout, One, Scalar, Search, Share, Team, Word, allowance};
 
-/// A row is searched for a mending flip in groups of this many entries, until one leaves nothing
+/// A row is searched for a repairing flip in groups of this many entries, until one leaves nothing
 /// worse than before the proposal, or this many groups had a candidate.
 const GROUP: Index = 32;
 const GROUPS: u32 = 4;
-/// An accepted rise lowers a self-tuned temperature by this share.
+/// An accepted uphill move lowers a self-tuned temperature by this share.
 const TUNING: f32 = 0.02;
-/// A self-tuned temperature stays above this, where a rise of 1 is never accepted.
+/// A self-tuned temperature stays above this, where a delta of 1 is never accepted.
 const COLDEST: f32 = 0.01;
 /// About the element operations of a flip that is tried.
 const TRIAL_COST: Index = 200;
@@ -26,7 +26,7 @@ const TRIAL_COST: Index = 200;
 pub enum Temperature {
     /// The temperature itself.
     Given,
-    /// The share of the rises to accept. Each search tunes its temperature to that, since the
+    /// The share of the uphill moves to accept. Each search tunes its temperature to that, since the
     /// sizes of compound moves are not known beforehand.
     SelfTuned,
 }
@@ -92,7 +92,7 @@ impl Iterator for Chain {
 #[derive(Default)]
 struct Proposal {
     chain: Chain,
-    rise: i64,
+    delta: i64,
     breach: Breach,
 }
 
@@ -152,16 +152,16 @@ impl<W: Word> Repairing<W> {
         let accepted = loop {
             self.extend(team, &mut proposal, next, parts_per_cost);
             search.spend(1, TRIAL_COST);
-            if proposal.rise as f32 * parts_per_cost + proposal.breach.penalty as f32 <= limit {
+            if proposal.delta as f32 * parts_per_cost + proposal.breach.penalty as f32 <= limit {
                 break true;
             }
-            match self.mending_flip(team, &proposal, draws.at(2 + next as u64)) {
+            match self.repairing_flip(team, &proposal, draws.at(2 + next as u64)) {
                 Some(variable) => next = variable,
                 None => break false,
             }
         };
         // Until it has been feasible, the rows alone may be what the temperature must freeze.
-        let is_uphill = (proposal.rise > 0 && proposal.breach.violation == 0)
+        let is_uphill = (proposal.delta > 0 && proposal.breach.violation == 0)
             || (proposal.breach.violation > 0 && search.status.best >= INFEASIBLE);
         if is_uphill {
             let tuned = tuned * (1.0 + TUNING * (scheduled - f32::from(u8::from(accepted))));
@@ -199,7 +199,7 @@ impl<W: Word> Repairing<W> {
         }
         let breach = self.activities.shift(team, variable, sign, parts_per_cost);
         proposal.chain = proposal.chain.with(variable);
-        proposal.rise += sign * field;
+        proposal.delta += sign * field;
         proposal.breach.violation += breach.violation;
         proposal.breach.penalty += breach.penalty;
     }
@@ -227,7 +227,7 @@ impl<W: Word> Repairing<W> {
 
     /// The flip within a violated row that leaves the least violation, if the chain has room.
     #[inline(always)]
-    fn mending_flip<T: Team>(&self, team: T, proposal: &Proposal, draw: u64) -> Option<Index> {
+    fn repairing_flip<T: Team>(&self, team: T, proposal: &Proposal, draw: u64) -> Option<Index> {
         const PLACE_BITS: u32 = 26;
         if proposal.chain.is_full() {
             return None;

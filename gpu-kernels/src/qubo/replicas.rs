@@ -8,11 +8,12 @@
 
 use super::Couplings;
 use super::anneal::{Sweep, draw_of};
+use super::gated::{Gated, gated_sum};
 use super::limits::Limits;
 use super::stretches::{LONGEST_STRETCH, Stretches};
 use crate::{
-    Bytes, Element, Gated, Index, Isa, Kernel, Lanes, Lanes32, Layout, MOST_THREADS, Mask,
-    Metropolis, One, PACK, Resident, Scalar, Search, Share, Staged, State, Team, Vector, Word,
+    Bytes, Element, Index, Isa, Kernel, Lanes, Lanes32, Layout, MOST_THREADS, Mask, Metropolis,
+    One, PACK, Resident, Scalar, Search, Share, Staged, State, Team, Vector, Word,
 };
 use core::ops::Range;
 
@@ -151,7 +152,7 @@ impl<W: Word> Replicas<W> {
             let (j, value) = self.input.sparse::<T, W>(team, entry);
             Gated { lanes: if counts(j) { self.values.get(team, j) as u32 } else { 0 }, value }
         });
-        team.gated_sum(lane, row.start, row.end, coupling) * team.splat(self.input.unit.to::<W>())
+        gated_sum(team, lane, row.start, row.end, coupling) * team.splat(self.input.unit.to::<W>())
             + team.splat(self.input.linear.get(team, i).to::<W>())
     }
 
@@ -178,7 +179,7 @@ impl<W: Word> Replicas<W> {
             let mut changes = team.zero::<W>();
             for i in team.rows(variables.start, variables.end) {
                 let x = Gated { lanes: self.values.get(team, i) as u32, value: W::wrap(1) };
-                changes = changes + team.gate(lane, x) * self.field(team, i, lane, |j| j < i);
+                changes = changes + x.vector(team, lane) * self.field(team, i, lane, |j| j < i);
             }
             self.add_to_costs(team, lane, changes);
         }
@@ -191,8 +192,8 @@ impl<W: Word> Replicas<W> {
         let mut changes = <T::Isa as Isa>::Bytes::tally(team.isa());
         for i in Share::new(team.in_team(), 1, variables) {
             let ones = self.values.get(team, i);
-            let rises = self.stretches.field(team, self.values, i).negated_where(ones as u32);
-            let flipped = rises.admit(team, self.limits.bytes, draws.first(i), &mut changes);
+            let deltas = self.stretches.field(team, self.values, i).negated_where(ones as u32);
+            let flipped = deltas.admit(team, self.limits.bytes, draws.first(i), &mut changes);
             self.values.set(team, i, ones ^ flipped as i32);
         }
         let take =
@@ -209,13 +210,13 @@ impl<W: Word> Replicas<W> {
             for i in team.rows(variables.start, variables.end) {
                 let (ones, field) = (self.values.get(team, i), self.field(team, i, lane, |_| true));
                 let falls = Vector::<T, W>::mask(team.isa(), ones as u32 >> lane);
-                let rise = Lanes::select(falls, zero - field, field);
-                let refused = self.limits.words.load(team, draws.first(i) + lane).below(rise);
+                let delta = Lanes::select(falls, zero - field, field);
+                let refused = self.limits.words.load(team, draws.first(i) + lane).below(delta);
                 let flipped = team.ballot((!refused).bits(), lane);
                 if team.in_group().worker == 0 {
                     self.values.set(team, i, ones ^ flipped as i32);
                 }
-                changes = changes + Lanes::select(refused, zero, rise);
+                changes = changes + Lanes::select(refused, zero, delta);
             }
             self.add_to_costs(team, lane, changes);
         });

@@ -156,8 +156,8 @@ impl Textbook {
                     (Stream::new(seed, search).at(step), cooling.temperature(step as i64));
             }
             let delta = self.delta(&p, i, j);
-            let rise = (delta * self.unit.1) as f32 / self.unit.0 as f32;
-            if rise <= allowance(Scalar, key, One(i as i32), temperature) {
+            let change = (delta * self.unit.1) as f32 / self.unit.0 as f32;
+            if change <= allowance(Scalar, key, One(i as i32), temperature) {
                 make(&mut p, &mut cost, &mut best, (i, j, delta));
             }
         }

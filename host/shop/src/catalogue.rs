@@ -12,7 +12,13 @@ use warpsearch_runtime::backend::DeviceInfo;
 pub const CATALOGUE: Catalogue = Catalogue {
     kind: Kind::FlowShop,
     usual_instance: "ta051",
-    methods: || methods::list::methods().iter().map(|listing| listing.name).collect(),
+    methods: || {
+        methods::list::methods()
+            .iter()
+            .map(|listing| listing.name)
+            .chain([methods::beams::PATHS])
+            .collect()
+    },
     kernels: &[NehFsp, HcFsp, SaFsp, TsFsp, IgFsp],
     cases,
     series,
@@ -57,7 +63,7 @@ fn series(_: &DeviceInfo) -> Vec<Series> {
         Ok(Arc::new(shop(jobs, 20, 99)?))
     }
     vec![
-        Series::new("shop", make, [20, 2000], &[(NehFsp, 1)]),
+        Series::new("shop", make, [20, 2000], &[(HcFsp, 1)]),
         Series::new("shop", make, [500, 2000], &[(SaFsp, 20)]),
     ]
 }

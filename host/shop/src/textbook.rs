@@ -187,8 +187,8 @@ impl<'a> Textbook<'a> {
             let (from, other) = (stream.fork(step).below(0, n), stream.fork(step).below(1, n - 1));
             let mut proposal = order.clone();
             relocate(&mut proposal, from as usize, (other + u32::from(other >= from)) as usize);
-            let rise = self.times.cost(&proposal) - self.times.cost(&order);
-            if rise as f32
+            let delta = self.times.cost(&proposal) - self.times.cost(&order);
+            if delta as f32
                 <= allowance(Scalar, stream.at(step), One(0), cooling.temperature(step as i64))
             {
                 order = proposal;

@@ -1,22 +1,25 @@
 //! A line on the terminal that shows how far a run has come.
 
 use crate::Progress;
-use std::io::{IsTerminal, Write};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::io::IsTerminal;
 
+/// It also keeps the line from flashing up in a short run.
 const REDRAWN_AFTER_SECONDS: f64 = 0.1;
-/// With the time and any objective, the line fits 80 columns.
-const BAR_WIDTH: usize = 32;
+const TICKS: u64 = 1000;
 
-/// It is wiped when dropped. It needs no escape codes, which an old console of Windows would print.
+/// It is wiped when dropped.
 pub struct ProgressLine {
+    bar: ProgressBar,
     next_draw: f64,
-    width: usize,
 }
 
 impl ProgressLine {
     pub fn new() -> Self {
         let is_shown = log::log_enabled!(log::Level::Info) && std::io::stderr().is_terminal();
-        Self { next_draw: if is_shown { REDRAWN_AFTER_SECONDS } else { f64::INFINITY }, width: 0 }
+        let bar = if is_shown { ProgressBar::new(TICKS) } else { ProgressBar::hidden() };
+        let next_draw = if is_shown { REDRAWN_AFTER_SECONDS } else { f64::INFINITY };
+        Self { bar: bar.with_finish(ProgressFinish::AndClear), next_draw }
     }
 
     pub fn show(&mut self, progress: &Progress<'_>) {
@@ -24,32 +27,18 @@ impl ProgressLine {
             return;
         }
         self.next_draw = progress.seconds + REDRAWN_AFTER_SECONDS;
-        let filled = "#".repeat((progress.fraction.min(1.0) * BAR_WIDTH as f64).round() as usize);
-        let bar = if progress.fraction > 0.0 {
-            format!(" [{filled:-<BAR_WIDTH$}]")
-        } else {
-            String::new()
-        };
-        let best =
-            progress.objective.map_or("no solution yet".into(), |best| format!("best {best}"));
-        self.draw(&format!("{:4.0} s{bar} {best:.32}", progress.seconds));
+        // A run with only a target has no end to measure by.
+        let bar = if progress.fraction > 0.0 { " [{bar:32}]" } else { "" };
+        let template = format!("{:4.0} s{bar} {{wide_msg}}", progress.seconds);
+        let style = ProgressStyle::with_template(&template).expect("the template is ours");
+        self.bar.set_style(style.progress_chars("#-"));
+        self.bar.set_message(
+            progress.objective.map_or("no solution yet".into(), |best| format!("best {best}")),
+        );
+        self.bar.set_position((progress.fraction * TICKS as f64) as u64);
     }
 
-    /// Makes room for a message.
-    pub fn wipe(&mut self) {
-        if self.width > 0 {
-            self.draw("");
-        }
-    }
-
-    fn draw(&mut self, line: &str) {
-        let width = std::mem::replace(&mut self.width, line.len());
-        _ = std::io::stderr().write_all(format!("\r{line:width$}\r").as_bytes());
-    }
-}
-
-impl Drop for ProgressLine {
-    fn drop(&mut self) {
-        self.wipe();
+    pub fn warn(&self, warning: impl std::fmt::Display) {
+        self.bar.suspend(|| log::warn!("warning: {warning}"));
     }
 }

@@ -210,8 +210,7 @@ impl<'a> Watcher<'a> {
             }
         }
         if let Err(error) = checkpoint.last_write() {
-            self.line.wipe();
-            log::warn!("warning: {error}");
+            self.line.warn(error);
             self.is_unsaved = true;
         }
         let unsaved = self.best.as_ref().filter(|_| std::mem::take(&mut self.is_unsaved));

@@ -1,15 +1,15 @@
-//! Each check, proved with a small faulty kernel and with its mended twin.
+//! Each check, proved with a small faulty kernel and with its correct twin.
 
 mod support;
 
 use support::run;
 
-/// Whatever the order of the threads, `faulty` is caught and `mended` is not.
-fn catches(fault: &str, faulty: &str, mended: &str, blocks: u32, threads: u32) {
+/// Whatever the order of the threads, `faulty` is caught and `correct` is not.
+fn catches(fault: &str, faulty: &str, correct: &str, blocks: u32, threads: u32) {
     for seed in 0..8 {
         let error = run(faulty, blocks, threads, seed).expect_err(faulty);
         assert!(error.contains(fault), "{error}");
-        run(mended, blocks, threads, seed).unwrap();
+        run(correct, blocks, threads, seed).unwrap();
     }
 }
 
@@ -47,8 +47,8 @@ fn misaligned_accesses() {
 #[test]
 fn uninitialised_reads() {
     for place in ["global.u32 %x, [%fresh]", "shared.u32 %x, [pool]"] {
-        let mended = format!("st.global.u32 [%fresh], 1; st.shared.u32 [pool], 1; ld.{place};");
-        catches("uninitialised", &format!("ld.{place};"), &mended, 1, 1);
+        let correct = format!("st.global.u32 [%fresh], 1; st.shared.u32 [pool], 1; ld.{place};");
+        catches("uninitialised", &format!("ld.{place};"), &correct, 1, 1);
     }
 }
 

@@ -1,29 +1,21 @@
 //! How many more bytes this process may use, where the system says so.
 
-/// The least of what the machine, the container and `ulimit -v` leave.
+/// The least of what the machine, this process's cgroups and `ulimit -v` leave.
 #[cfg(target_os = "linux")]
 pub fn free() -> Option<u64> {
-    let stated = |file: &str, key: &str| number_after(&std::fs::read_to_string(file).ok()?, key);
-    let in_group = |folder: &str, limit: &str, used: &str| {
-        let limit = stated(&format!("{folder}/{limit}"), "")?;
-        Some(limit.saturating_sub(stated(&format!("{folder}/memory.stat"), used)?))
-    };
-    let address_space = stated("/proc/self/limits", "Max address space").map(|limit| {
-        limit.saturating_sub(stated("/proc/self/status", "VmSize:").unwrap_or(0) << 10)
-    });
-    let bounds = [
-        stated("/proc/meminfo", "MemAvailable:").map(|kilobytes| kilobytes << 10),
-        in_group("/sys/fs/cgroup", "memory.max", "anon "),
-        in_group("/sys/fs/cgroup/memory", "memory.limit_in_bytes", "total_rss "),
-        address_space,
-    ];
-    bounds.into_iter().flatten().min()
-}
-
-/// On the first line that starts with the key. A word such as `unlimited` gives none.
-#[cfg(target_os = "linux")]
-fn number_after(text: &str, key: &str) -> Option<u64> {
-    text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()
+    use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
+    let (mut system, own) = (System::new(), sysinfo::get_current_pid().ok()?);
+    system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
+    let wanted = ProcessRefreshKind::nothing().without_tasks().with_memory();
+    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[own]), false, wanted);
+    let process = system.process(own)?;
+    // A container without a cgroup namespace has its limit at the root. The library's own figure of
+    // free memory counts cached files as used.
+    let groups = [process.cgroup_limits(), system.cgroup_limits()].into_iter().flatten();
+    let in_groups = groups.map(|group| group.total_memory.saturating_sub(group.rss));
+    let address_space = rlimit::Resource::AS.get_soft().ok();
+    let unmapped = address_space.map(|limit| limit.saturating_sub(process.virtual_memory()));
+    in_groups.chain(unmapped).chain([system.available_memory()]).min()
 }
 
 /// Windows promises no more than its page file can back, even where more is free.

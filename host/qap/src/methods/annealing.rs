@@ -1,10 +1,10 @@
 //! Quick anneals of growing length. The first give an answer at once, and on a large instance one of
-//! them takes all the time there is. Longer ones found the memetic method's populations.
+//! them takes all the time there is. Longer ones initialise the memetic method's populations.
 
 use super::model::Model;
 use super::temperature::{last_temperature, lowered};
 use warpsearch_runtime::engine::{
-    Allowance, Flow, Growth, Launcher, Method, Opened, Prospect, Run, Turn, random_permutation,
+    Flow, Growth, Launcher, Lengthened, Opened, Plan, Prospect, Run, Turn, random_permutation,
     solutions_of,
 };
 
@@ -32,20 +32,19 @@ pub fn suits(model: &Model<'_>) -> Option<Prospect> {
 
 pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
     let annealers = model.launcher(run, &model.anneal)?;
-    Ok(Some(Box::new(Annealing { model, annealers, sweeps: FIRST_SWEEPS })))
+    Ok(Some(Annealing { model, annealers }.lengthening(FIRST_SWEEPS, model.sweep_nanoseconds())))
 }
 
 struct Annealing<'a> {
     model: &'a Model<'a>,
     annealers: Launcher,
-    sweeps: u64,
 }
 
-impl Method for Annealing<'_> {
-    fn turn(&mut self, run: &mut Run<'_>, _: Allowance) -> Flow<Turn> {
+impl Lengthened for Annealing<'_> {
+    fn search(&mut self, run: &mut Run<'_>, plan: Plan) -> Flow<Turn> {
         let (model, n, cooling) = (self.model, self.model.size(), self.model.cooling.get());
         let starts = self.annealers.fresh(run, &|stream| random_permutation(n, stream));
-        let minima = self.annealers.improve(run, &starts, model.sweeps(self.sweeps, cooling))?;
+        let minima = self.annealers.improve(run, &starts, model.sweeps(plan.length, cooling))?;
         let costs = minima.iter().map(|minimum| minimum.cost);
         model.annealed_cost.set(costs.fold(model.annealed_cost.get(), i64::min));
         // Among clusters, the small swaps are not meant to freeze before the quench.
@@ -54,12 +53,12 @@ impl Method for Annealing<'_> {
             let excess = self.annealers.mean_excess(run, &solutions_of(minima), hold)?;
             model.cooling.set(lowered(cooling, n, excess));
         }
-        self.sweeps = QUICK_GROWTH.apply(self.sweeps);
-        Ok(if self.sweeps < first_long_sweeps(n) { Turn::Continues } else { Turn::Finished })
+        let next = QUICK_GROWTH.apply(plan.length);
+        Ok(if next < first_long_sweeps(n) { Turn::Continues } else { Turn::Finished })
     }
 
-    fn step_nanoseconds(&self) -> f64 {
-        self.model.sweep_nanoseconds()
+    fn growth(&self, _: u64) -> Growth {
+        QUICK_GROWTH
     }
 }
 

@@ -39,7 +39,7 @@ pub struct Walk {
 
 /// A move, and its change in cost in units of the spacing.
 struct Change {
-    rise: i64,
+    delta: i64,
     span: Range<usize>,
     /// The span turns left by so many places, or else is reversed.
     turn: Option<usize>,
@@ -94,15 +94,15 @@ impl Line {
             true => (last + 1 + OVERSHOOT).min(self.flows.size) - segment.end,
             false => segment.start - first.saturating_sub(OVERSHOOT),
         };
-        let (mut rise, mut best) = (0, (i64::MAX, 0));
+        let (mut delta, mut best) = (0, (i64::MAX, 0));
         for step in 1..=steps {
             let passed = walk.order
                 [if rightwards { segment.end - 1 + step } else { segment.start - step }]
                 as usize;
             let [tie, turned] = walk.ties[passed];
-            rise += length * (side * walk.pulls[passed] + tie) - (pull - tie) + side * turned;
+            delta += length * (side * walk.pulls[passed] + tie) - (pull - tie) + side * turned;
             pull -= 2 * tie;
-            best = if rise < best.0 { (rise, step) } else { best };
+            best = if delta < best.0 { (delta, step) } else { best };
         }
         for &facility in &walk.order[segment.clone()] {
             self.flows.partners[facility as usize]
@@ -111,12 +111,12 @@ impl Line {
         }
         match rightwards {
             true => Change {
-                rise: best.0,
+                delta: best.0,
                 span: segment.start..segment.end + best.1,
                 turn: Some(segment.len()),
             },
             false => Change {
-                rise: best.0,
+                delta: best.0,
                 span: segment.start - best.1..segment.end,
                 turn: Some(best.1),
             },
@@ -137,13 +137,13 @@ impl Line {
                     * partner.flow
                     * (at as i64 - other as i64);
             }
-            let rise = 2 * moment - (range.start + at) as i64 * pull;
+            let delta = 2 * moment - (range.start + at) as i64 * pull;
             // To reverse the whole line changes nothing.
-            if rise < best.0 && (2..self.flows.size - 1).contains(&(at - range.start)) {
-                best = (rise, at + 1);
+            if delta < best.0 && (2..self.flows.size - 1).contains(&(at - range.start)) {
+                best = (delta, at + 1);
             }
         }
-        Change { rise: best.0, span: range.start..best.1, turn: None }
+        Change { delta: best.0, span: range.start..best.1, turn: None }
     }
 
     fn propose(&self, walk: &mut Walk, throw: &mut Throw) -> Change {
@@ -193,21 +193,21 @@ impl Moves for Line {
     }
 
     fn advance(&self, walk: &mut Walk, proposals: u64, temperature: f32) -> u64 {
-        let mut rises = 0;
+        let mut deltas = 0;
         for _ in 0..proposals {
             let mut throw = walk.dice.throw();
-            let Change { rise, span, turn } = self.propose(walk, &mut throw);
-            if rise != i64::MAX && throw.accepts(rise * self.spacing, temperature) {
+            let Change { delta, span, turn } = self.propose(walk, &mut throw);
+            if delta != i64::MAX && throw.accepts(delta * self.spacing, temperature) {
                 match turn {
                     Some(places) => walk.order[span.clone()].rotate_left(places),
                     None => walk.order[span.clone()].reverse(),
                 }
                 self.settle(walk, span);
-                walk.cost += rise * self.spacing;
-                rises += u64::from(rise > 0);
+                walk.cost += delta * self.spacing;
+                deltas += u64::from(delta > 0);
             }
         }
-        rises
+        deltas
     }
 
     fn result(&self, walk: &Walk) -> Individual {

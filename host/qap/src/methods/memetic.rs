@@ -1,6 +1,6 @@
 //! The memetic method: children of two assignments, improved by tabu search.
 //!
-//! Annealing founds every other population. It gives better founders, but on clustered
+//! Annealing initialises every other population. It gives better initial members, but on clustered
 //! instances leads them all into one valley, so the others start at random. On those instances
 //! they are also large and far apart, with short walks: the clusters are placed by crossover.
 
@@ -117,7 +117,7 @@ impl Evolution for Assignments<'_> {
     }
 
     /// Where short walks beat the quick anneals, annealing misplaces the clusters.
-    fn founded(&mut self, epoch: usize, least: i64) {
+    fn initialised(&mut self, epoch: usize, least: i64) {
         if epoch == 0 && self.model.presolved.is_clustered && least < self.model.annealed_cost.get()
         {
             self.annealing_pays = false;

@@ -31,7 +31,7 @@ struct Refinement<'a> {
 }
 
 impl Method for Refinement<'_> {
-    /// Vertices that the colours cannot tell apart may be paired wrongly, which a walk mends.
+    /// Vertices that the colours cannot tell apart may be paired wrongly, which a walk corrects.
     fn turn(&mut self, run: &mut Run<'_>, _: Allowance) -> Flow<Turn> {
         let (model, place) = (self.model, std::mem::take(&mut self.place));
         run.offer(model.presolved.terms.cost(&place), u64::MAX, &place);

@@ -139,16 +139,16 @@ mod tests {
     #[test]
     fn a_ring_and_a_path_follow_the_rim_of_a_circle() {
         let rim = matrix(2, |k, l| (l - k).min(SIZE + k - l) as f64);
-        for legs in [SIZE, SIZE - 1] {
+        for arcs in [SIZE, SIZE - 1] {
             let chain = matrix(1, |i, j| {
-                f64::from(u8::from(j - i == 1 || j - i == SIZE - 1 && legs == SIZE))
+                f64::from(u8::from(j - i == 1 || j - i == SIZE - 1 && arcs == SIZE))
             });
             let tour = |flows| {
                 warpsearch_runtime::engine::unchecked(|check| Tour::find(&flows, check))
                     .unwrap()
                     .unwrap()
             };
-            assert_eq!(anneal(&chain, &rim, tour), 2.0 * legs as f64);
+            assert_eq!(anneal(&chain, &rim, tour), 2.0 * arcs as f64);
         }
     }
 }

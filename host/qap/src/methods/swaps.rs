@@ -95,7 +95,7 @@ impl Swaps {
 
     /// What a swap with `other` changes for `moved`. The flow between the two keeps its cost.
     #[inline(always)]
-    fn rise(&self, place: &[i32], moved: usize, other: usize) -> i64 {
+    fn delta(&self, place: &[i32], moved: usize, other: usize) -> i64 {
         let (flows, from, to) = (&*self.flows, place[moved] as usize, place[other] as usize);
         let (before, after) = (flows.distances(from), flows.distances(to));
         let change = |&Partner { facility, flow }: &Partner| {
@@ -112,11 +112,11 @@ impl Swaps {
         let mut throw = walk.dice.throw();
         let i = throw.below(self.flows.size);
         let j = self.rival(walk, i, &mut throw)?;
-        let rise = self.rise(&walk.place, i, j) + self.rise(&walk.place, j, i);
-        throw.accepts(rise, temperature).then(|| {
+        let delta = self.delta(&walk.place, i, j) + self.delta(&walk.place, j, i);
+        throw.accepts(delta, temperature).then(|| {
             walk.trial.swap(i, j);
             walk.exchange(i, j);
-            rise
+            delta
         })
     }
 
@@ -137,21 +137,21 @@ impl Swaps {
         }
         let pairs = || ours.iter().copied().zip(theirs.iter().copied());
         pairs().for_each(|(a, b)| walk.trial.swap(a, b));
-        let mut twice_rise = 0;
+        let mut twice_delta = 0;
         for &moved in ours.iter().chain(theirs) {
             let (from, to) = (walk.place[moved] as usize, walk.trial[moved] as usize);
             let (before, after) = (flows.distances(from), flows.distances(to));
-            twice_rise += 2 * (flows.linear(moved, to) - flows.linear(moved, from));
+            twice_delta += 2 * (flows.linear(moved, to) - flows.linear(moved, from));
             for &Partner { facility, flow } in &flows.partners[moved] {
                 let (old, new) = (walk.place[facility] as usize, walk.trial[facility] as usize);
                 // A flow between two that move is seen from both ends.
-                twice_rise += flow * (after[new] - before[old]) * (1 + i64::from(old == new));
+                twice_delta += flow * (after[new] - before[old]) * (1 + i64::from(old == new));
             }
         }
-        let is_made = throw.accepts(twice_rise / 2, temperature);
+        let is_made = throw.accepts(twice_delta / 2, temperature);
         pairs()
             .for_each(|(a, b)| if is_made { walk.exchange(a, b) } else { walk.trial.swap(a, b) });
-        is_made.then_some(twice_rise / 2)
+        is_made.then_some(twice_delta / 2)
     }
 }
 
@@ -177,7 +177,7 @@ impl Moves for Swaps {
     /// The two kinds take turns, and the time follows the changes that each has lately made in it.
     fn advance(&self, walk: &mut Walk, proposals: u64, temperature: f32) -> u64 {
         const ROUND: u64 = 400;
-        let (mut rises, mut changes) = (0, [0.5; 2]);
+        let (mut deltas, mut changes) = (0, [0.5; 2]);
         let for_clusters = (walk.cluster_share * ROUND as f64) as u64;
         let counts = [ROUND - for_clusters, for_clusters / CLUSTER_COST];
         for _ in 0..proposals.div_ceil(ROUND) {
@@ -188,9 +188,9 @@ impl Moves for Swaps {
                     } else {
                         self.swap_clusters(walk, temperature)
                     };
-                    if let Some(rise) = made.filter(|&rise| rise != 0) {
-                        walk.cost += rise;
-                        rises += u64::from(rise > 0);
+                    if let Some(delta) = made.filter(|&delta| delta != 0) {
+                        walk.cost += delta;
+                        deltas += u64::from(delta > 0);
                         changes[kind] += 1.0;
                     }
                 }
@@ -201,7 +201,7 @@ impl Moves for Swaps {
             [changes[0] / counts[0] as f64, (changes[1] - 0.5) / counts[1] as f64];
         let share = (clustered / (single + clustered)).clamp(LEAST_SHARE, 1.0 - LEAST_SHARE);
         walk.cluster_share = (walk.cluster_share + share) / 2.0;
-        rises
+        deltas
     }
 
     fn result(&self, walk: &Walk) -> Individual {

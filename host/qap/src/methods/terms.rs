@@ -11,8 +11,9 @@ use crate::Qap;
 use bytemuck::Pod;
 use warpsearch_base::limits;
 use warpsearch_base::number::Scale;
+use warpsearch_kernels::qap::Factors;
 use warpsearch_kernels::qap::Matrices;
-use warpsearch_kernels::{Factors, LINE, Layout, Word};
+use warpsearch_kernels::{LINE, Layout, Word};
 use warpsearch_runtime::backend::Buffer;
 use warpsearch_runtime::engine::{Check, Flow, Units};
 

@@ -1,6 +1,6 @@
 //! Reversals and shifts of segments, where equal flows join all facilities to one ring or path.
 //!
-//! The places then form a tour, and such a move changes only two or three of its legs. A path is a
+//! The places then form a tour, and such a move changes only two or three of its arcs. A path is a
 //! ring with one more place, from which all others are no distance away.
 
 use super::sparse_flows::SparseFlows;
@@ -11,7 +11,7 @@ use warpsearch_base::permutation::inverse;
 use warpsearch_kernels::Stream;
 use warpsearch_runtime::engine::{Check, Dice, Flow, Individual, random_permutation};
 
-/// A new leg goes to one of this many nearest places. Good tours have few others.
+/// A new arc goes to one of this many nearest places. Good tours have few others.
 const NEAREST: usize = 6;
 const LONGEST_SHIFT: usize = 3;
 
@@ -40,7 +40,7 @@ impl Walk {
         self.stops[if next >= count { next - count } else { next }] as usize
     }
 
-    /// Replaces the legs a–b and c–d, which run the same way, with a–c and b–d.
+    /// Replaces the arcs a–b and c–d, which run the same way, with a–c and b–d.
     fn uncross(&mut self, [a, b, c, d]: [usize; 4]) {
         let count = self.stops.len();
         let [b, c, d, a] = if self.after(a, true) == b { [b, c, d, a] } else { [c, b, a, d] };
@@ -87,7 +87,7 @@ impl Tour {
     }
 
     #[inline(always)]
-    fn leg(&self, from: usize, to: usize) -> i64 {
+    fn arc(&self, from: usize, to: usize) -> i64 {
         if from.max(to) == self.flows.size { 0 } else { self.flows.distances(from)[to] }
     }
 
@@ -100,9 +100,9 @@ impl Tour {
         let shifted = throw.below(2 * LONGEST_SHIFT);
         if shifted >= LONGEST_SHIFT {
             let (b, d) = (walk.after(a, forwards), walk.after(c, forwards));
-            let rise = self.leg(a, c) + self.leg(b, d) - self.leg(a, b) - self.leg(c, d);
-            let is_made = b != c && d != a && throw.accepts(rise * self.flow, temperature);
-            return is_made.then(|| walk.uncross([a, b, c, d])).map(|()| rise);
+            let delta = self.arc(a, c) + self.arc(b, d) - self.arc(a, b) - self.arc(c, d);
+            let is_made = b != c && d != a && throw.accepts(delta * self.flow, temperature);
+            return is_made.then(|| walk.uncross([a, b, c, d])).map(|()| delta);
         }
         // The segment from a to `last` goes between c and d.
         let is_along = throw.below(2) == 0;
@@ -112,9 +112,9 @@ impl Tour {
             last = Some(walk.after(last, forwards)).filter(|&next| next != c && next != d)?;
         }
         let behind = walk.after(last, forwards);
-        let added = self.leg(before, behind) + self.leg(c, a) + self.leg(last, d);
-        let rise = added - self.leg(before, a) - self.leg(last, behind) - self.leg(c, d);
-        if d == a || !throw.accepts(rise * self.flow, temperature) {
+        let added = self.arc(before, behind) + self.arc(c, a) + self.arc(last, d);
+        let delta = added - self.arc(before, a) - self.arc(last, behind) - self.arc(c, d);
+        if d == a || !throw.accepts(delta * self.flow, temperature) {
             return None;
         }
         let (first, second) = if is_along { (c, d) } else { (d, c) };
@@ -129,7 +129,7 @@ impl Tour {
         if is_along && a != last {
             walk.uncross([first, last, a, second]);
         }
-        Some(rise)
+        Some(delta)
     }
 }
 
@@ -143,18 +143,18 @@ impl Moves for Tour {
         let mut walk =
             Walk { dice: Dice::new(stream), position: inverse(&stops), stops, length: 0 };
         walk.length =
-            (0..walk.stops.len()).map(|stop| self.leg(stop, walk.after(stop, true))).sum();
+            (0..walk.stops.len()).map(|stop| self.arc(stop, walk.after(stop, true))).sum();
         walk
     }
 
     fn advance(&self, walk: &mut Walk, proposals: u64, temperature: f32) -> u64 {
-        let mut rises = 0;
+        let mut deltas = 0;
         for _ in 0..proposals {
-            let rise = self.propose(walk, temperature).unwrap_or(0);
-            walk.length += rise;
-            rises += u64::from(rise > 0);
+            let delta = self.propose(walk, temperature).unwrap_or(0);
+            walk.length += delta;
+            deltas += u64::from(delta > 0);
         }
-        rises
+        deltas
     }
 
     fn result(&self, walk: &Walk) -> Individual {

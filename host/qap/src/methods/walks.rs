@@ -3,15 +3,16 @@
 use super::model::Model;
 use warpsearch_kernels::{Cooling, Stream};
 use warpsearch_runtime::engine::{
-    Allowance, Flow, Growth, Individual, Launcher, Method, Opened, Run, Turn,
+    Flow, Growth, Individual, Launcher, Lengthened, Opened, Plan, Run, Turn,
 };
 
-/// The first anneal's steps. They grow fast at first, for early answers on a large instance.
+/// The first anneal's steps, each as long as a tabu move. They grow fast at first, for early answers on a large instance.
 const FIRST_STEPS: u64 = 128;
-const QUICK_GROWTH: Growth = Growth::by(3, 1).up_to(128_000);
+const QUICK_STEPS: u64 = 128_000;
+const QUICK_GROWTH: Growth = Growth::by(3, 1).up_to(QUICK_STEPS);
 const LATER_GROWTH: Growth = Growth::by(3, 2);
 /// The pilot makes this many proposals per facility at each temperature, and then lowers log₂ of it
-/// by this much, up to `MOST_DROP` in all. It is frozen when it accepts a rise in one proposal of this many.
+/// by this much, up to `MOST_DROP` in all. It is frozen when it accepts an uphill move in one proposal of this many.
 const PILOT_PROPOSALS: u64 = 10;
 const PILOT_DROP: f32 = 0.35;
 const MOST_DROP: f32 = 16.0;
@@ -31,12 +32,12 @@ pub trait Moves: Sync {
     type Walk: Send;
     /// A proposal takes about as long as this many of the n² entries that a tabu move looks at.
     const PROPOSAL_COST: u64;
-    /// The schedule starts where it accepts a rise in no more than one proposal of this many.
+    /// The schedule starts where it accepts an uphill move in no more than one proposal of this many.
     const MOLTEN: u64;
 
     /// From a random assignment.
     fn start(&self, stream: Stream) -> Self::Walk;
-    /// Returns the number of rises that it accepted.
+    /// Returns the number of uphill moves that it accepted.
     fn advance(&self, walk: &mut Self::Walk, proposals: u64, temperature: f32) -> u64;
     /// Where a walk stands.
     fn result(&self, walk: &Self::Walk) -> Individual;
@@ -46,7 +47,10 @@ pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>, moves: impl Moves + 'a)
     let cooling = pilot(run, model, &moves)?;
     let (cooling, width) = (run.cooling_or(|| cooling), run.host_width() as u64);
     let walkers = Launcher::of(run, &model.walk, width)?;
-    Ok(Some(Box::new(Anneals { model, moves, cooling, walkers, steps: FIRST_STEPS })))
+    Ok(Some(
+        Anneals { model, moves, cooling, walkers }
+            .lengthening(FIRST_STEPS, model.move_nanoseconds()),
+    ))
 }
 
 /// The usual schedule suits random swaps, so a pilot finds where these moves melt and freeze.
@@ -55,11 +59,11 @@ fn pilot<M: Moves>(run: &mut Run<'_>, model: &Model<'_>, moves: &M) -> Flow<Cool
     let (proposals, mut hot) = (PILOT_PROPOSALS * model.size() as u64, usual.hot + HEADROOM);
     let mut cold = hot;
     while cold > usual.hot - MOST_DROP {
-        let rises = moves.advance(&mut walk, proposals, libm::exp2f(cold));
-        if cold < usual.hot && rises <= proposals / FROZEN {
+        let uphill = moves.advance(&mut walk, proposals, libm::exp2f(cold));
+        if cold < usual.hot && uphill <= proposals / FROZEN {
             break;
         }
-        hot = if rises > proposals / M::MOLTEN { cold } else { hot };
+        hot = if uphill > proposals / M::MOLTEN { cold } else { hot };
         cold -= PILOT_DROP;
         run.check()?;
     }
@@ -71,18 +75,16 @@ struct Anneals<'a, M> {
     moves: M,
     cooling: Cooling,
     walkers: Launcher,
-    /// The length of the next anneal. A step takes about as long as a tabu move.
-    steps: u64,
 }
 
-impl<M: Moves> Method for Anneals<'_, M> {
+impl<M: Moves> Lengthened for Anneals<'_, M> {
     /// An anneal on each thread, which hurries if it must to end within the allowance.
-    fn turn(&mut self, run: &mut Run<'_>, allowance: Allowance) -> Flow<Turn> {
+    fn search(&mut self, run: &mut Run<'_>, plan: Plan) -> Flow<Turn> {
         let (moves, square) = (&self.moves, (self.model.size() as u64).pow(2));
         let mut walks: Vec<_> =
             (0..self.walkers.width()).map(|_| moves.start(run.new_stream())).collect();
-        let entries = STRETCH_ENTRIES.min(self.steps * square / FEWEST_TEMPERATURES);
-        let (planned, began) = (entries as f64 / (self.steps * square) as f64, run.mark());
+        let entries = STRETCH_ENTRIES.min(plan.length * square / FEWEST_TEMPERATURES);
+        let (planned, began) = (entries as f64 / (plan.length * square) as f64, run.mark());
         let (mut done, mut stretches) = (0.0f64, 0.0);
         loop {
             let temperature =
@@ -98,19 +100,17 @@ impl<M: Moves> Method for Anneals<'_, M> {
                 break;
             }
             stretches += 1.0;
-            let room = allowance.room(run, run.pace_since(began, stretches)) - 1.0;
+            let room = plan.allowance.room(run, run.pace_since(began, stretches)) - 1.0;
             done += planned.max((1.0 - done) / room.max(1.0));
         }
-        let quick = QUICK_GROWTH.apply(self.steps);
-        if quick <= self.steps {
+        if plan.length >= QUICK_STEPS {
             let ends: Vec<_> = walks.iter().map(|walk| moves.result(walk).solution).collect();
             self.model.polish(run, &mut self.walkers, &ends)?;
         }
-        self.steps = if quick > self.steps { quick } else { LATER_GROWTH.apply(self.steps) };
         Ok(Turn::Continues)
     }
 
-    fn step_nanoseconds(&self) -> f64 {
-        self.model.move_nanoseconds()
+    fn growth(&self, length: u64) -> Growth {
+        if length < QUICK_STEPS { QUICK_GROWTH } else { LATER_GROWTH }
     }
 }

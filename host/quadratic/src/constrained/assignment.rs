@@ -9,7 +9,7 @@ use warpsearch_base::number::LARGEST_EXACT;
 use warpsearch_family::Family;
 use warpsearch_qap::Qap;
 use warpsearch_runtime::engine::{
-    Allowance, Flow, Growth, Method, Opened, Prospect, Run, Stint, Turn, random_permutation,
+    Flow, Growth, Lengthened, Opened, Plan, Prospect, Run, Stint, Turn, random_permutation,
 };
 
 /// The steps of the first turn, and how they grow.
@@ -43,7 +43,9 @@ pub fn open<'a>(run: &mut Run<'_>, model: &'a IntegerModel) -> Opened<'a> {
             return Ok(None);
         }
     }
-    Ok(Some(Box::new(Assignment { model, grid, qap, steps: FIRST_STEPS })))
+    let assignment = Assignment { model, grid, qap };
+    let step_nanoseconds = assignment.grid.locations as f64 * assignment.move_nanoseconds();
+    Ok(Some(assignment.lengthening(FIRST_STEPS, step_nanoseconds)))
 }
 
 /// Each variable puts one facility at one location, and every pair has a variable.
@@ -141,7 +143,6 @@ struct Assignment<'a> {
     model: &'a IntegerModel,
     grid: Grid,
     qap: Qap,
-    steps: u64,
 }
 
 impl Assignment<'_> {
@@ -151,19 +152,18 @@ impl Assignment<'_> {
     }
 }
 
-impl Method for Assignment<'_> {
-    fn turn(&mut self, run: &mut Run<'_>, _: Allowance) -> Flow<Turn> {
-        let steps = self.steps.min(run.steps_left()?.saturating_mul(self.grid.locations as u64));
+impl Lengthened for Assignment<'_> {
+    fn search(&mut self, run: &mut Run<'_>, plan: Plan) -> Flow<Turn> {
+        let steps = plan.length.min(run.steps_left()?.saturating_mul(self.grid.locations as u64));
         let stint = Stint { steps, step_nanoseconds: Some(self.move_nanoseconds()) };
         let places =
             run.nested(&self.qap, None, stint, |run| self.qap.search(run, &Options::default()))?;
         let values = self.grid.values(&places);
         run.offer(self.model.rank(&values), u64::MAX, &values);
-        self.steps = GROWTH.apply(self.steps);
         run.spend(steps.div_ceil(self.grid.locations as u64)).map(|()| Turn::Continues)
     }
 
-    fn step_nanoseconds(&self) -> f64 {
-        self.grid.locations as f64 * self.move_nanoseconds()
+    fn growth(&self, _: u64) -> Growth {
+        GROWTH
     }
 }

@@ -32,7 +32,7 @@ pub struct Programme {
 #[derive(Clone)]
 struct Point {
     values: Vec<f64>,
-    prices: Vec<f64>,
+    duals: Vec<f64>,
 }
 
 pub struct Gradients {
@@ -40,11 +40,11 @@ pub struct Gradients {
     programme: Programme,
     /// What turns a point of it into one of the programme as it was given.
     scales: Point,
-    /// How much further the prices step than the values.
+    /// How much further the duals step than the values.
     pub balance: f64,
     current: Point,
     anchor: Point,
-    /// The last step's end, which keeps to the bounds and the prices' signs.
+    /// The last step's end, which keeps to the bounds and the duals' signs.
     stepped: Point,
     iterations: u64,
     since_restart: u64,
@@ -78,10 +78,8 @@ impl Programme {
                 (*row, columns[j]) = (combine(*row, entry.abs()), combine(columns[j], entry.abs()));
             }
         }
-        for (size, scale) in rows
-            .iter_mut()
-            .zip(&mut scales.prices)
-            .chain(columns.iter_mut().zip(&mut scales.values))
+        for (size, scale) in
+            rows.iter_mut().zip(&mut scales.duals).chain(columns.iter_mut().zip(&mut scales.values))
         {
             *size = if *size > 0.0 { 1.0 / size.sqrt() } else { 1.0 };
             *scale *= *size;
@@ -105,15 +103,15 @@ impl Programme {
 }
 
 impl Gradients {
-    /// Starts from these values and prices.
+    /// Starts from these values and duals.
     pub fn new(
         mut programme: Programme,
         values: Vec<f64>,
-        prices: Vec<f64>,
+        duals: Vec<f64>,
         balance: Option<f64>,
         check: Check<'_>,
     ) -> Flow<Self> {
-        let mut scales = Point { values: vec![1.0; values.len()], prices: vec![1.0; prices.len()] };
+        let mut scales = Point { values: vec![1.0; values.len()], duals: vec![1.0; duals.len()] };
         for _ in 0..EQUILIBRATIONS {
             programme.rescale(&mut scales, f64::max);
             check()?;
@@ -122,10 +120,8 @@ impl Gradients {
         let scaled = |given: Vec<f64>, scales: &[f64]| {
             given.iter().zip(scales).map(|(one, scale)| one / scale).collect()
         };
-        let start = Point {
-            values: scaled(values, &scales.values),
-            prices: scaled(prices, &scales.prices),
-        };
+        let start =
+            Point { values: scaled(values, &scales.values), duals: scaled(duals, &scales.duals) };
         Ok(Self {
             balance: balance.unwrap_or_else(|| programme.first_balance()),
             programme,
@@ -145,22 +141,22 @@ impl Gradients {
         self.last_step <= CONVERGED * self.longest_step
     }
 
-    /// The values and the prices. A price above 0 is for the lower side, and one below 0 for the upper.
+    /// The values and the duals. A dual above 0 is for the lower side, and one below 0 for the upper.
     pub fn solution(&self) -> (Vec<f64>, Vec<f64>) {
         let given = |own: &[f64], scales: &[f64]| {
             own.iter().zip(scales).map(|(one, scale)| one * scale).collect()
         };
         (
             given(&self.stepped.values, &self.scales.values),
-            given(&self.stepped.prices, &self.scales.prices),
+            given(&self.stepped.duals, &self.scales.duals),
         )
     }
 
     pub fn iterate(&mut self) {
         self.step();
         let values = distance(&self.stepped.values, &self.current.values);
-        let prices = distance(&self.stepped.prices, &self.current.prices);
-        self.last_step = (self.balance * values * values + prices * prices / self.balance).sqrt();
+        let duals = distance(&self.stepped.duals, &self.current.duals);
+        self.last_step = (self.balance * values * values + duals * duals / self.balance).sqrt();
         self.longest_step = self.longest_step.max(self.last_step);
         if self.since_restart == 0 {
             self.step_at_restart = self.last_step;
@@ -179,16 +175,16 @@ impl Gradients {
             }
         };
         reflect(&mut current.values, &stepped.values, &anchor.values);
-        reflect(&mut current.prices, &stepped.prices, &anchor.prices);
+        reflect(&mut current.duals, &stepped.duals, &anchor.duals);
     }
 
     fn step(&mut self) {
         let Self { programme, current, stepped, balance, .. } = self;
-        let (value_step, price_step) = (STEP / *balance, STEP * *balance);
+        let (value_step, dual_step) = (STEP / *balance, STEP * *balance);
         // First the reduced costs, and then the values a step further on.
         let mut ahead = programme.costs.clone();
-        for (row, price) in current.prices.iter().enumerate().filter(|(_, price)| **price != 0.0) {
-            programme.row(row).for_each(|(j, entry)| ahead[j] -= entry * price);
+        for (row, dual) in current.duals.iter().enumerate().filter(|(_, dual)| **dual != 0.0) {
+            programme.row(row).for_each(|(j, entry)| ahead[j] -= entry * dual);
         }
         let values = current.values.iter().zip(&programme.ranges).zip(&mut stepped.values);
         for (((&value, &range), stepped), ahead) in values.zip(&mut ahead) {
@@ -197,14 +193,14 @@ impl Gradients {
         }
         for (row, &[lower, upper]) in programme.sides.iter().enumerate() {
             let sum: f64 = programme.row(row).map(|(j, entry)| entry * ahead[j]).sum();
-            let price = current.prices[row] - price_step * sum;
-            stepped.prices[row] =
-                (price + price_step * lower).max(0.0) + (price + price_step * upper).min(0.0);
+            let dual = current.duals[row] - dual_step * sum;
+            stepped.duals[row] =
+                (dual + dual_step * lower).max(0.0) + (dual + dual_step * upper).min(0.0);
         }
     }
 
     fn restart(&mut self) {
-        let ratio = distance(&self.stepped.prices, &self.anchor.prices)
+        let ratio = distance(&self.stepped.duals, &self.anchor.duals)
             / distance(&self.stepped.values, &self.anchor.values);
         if ratio.is_normal() {
             let ratio =

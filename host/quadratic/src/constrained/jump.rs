@@ -9,8 +9,7 @@ use warpsearch_kernels::constrained::{Integers, JumpSettings, Jumping, UNIT};
 use warpsearch_kernels::{Layout, Stream};
 use warpsearch_runtime::backend::{Domain, Program, Teams};
 use warpsearch_runtime::engine::{
-    Allowance, Coded, Flow, Growth, Launcher, LocalSearch, Method, Opened, Prospect, Rota, Run,
-    Turn,
+    Coded, Flow, Growth, Launcher, Lengthened, LocalSearch, Opened, Plan, Prospect, Rota, Run, Turn,
 };
 
 pub const PROSPECT: Prospect = Prospect { share: 2.0, first_turn_nanoseconds: 0.0 };
@@ -90,16 +89,11 @@ pub fn open<'a>(run: &mut Run<'_>, model: &'a IntegerModel) -> Opened<'a> {
     let entries_per_move = (pairs.sum::<f64>() + 2.0 * model.entries() as f64) / size;
     let moves = (size / VARIABLES_PER_MOVE)
         .min(PASSES_PER_STEP * model.entries() as f64 / entries_per_move);
-    let method = Box::new(Jump {
-        model,
-        input,
-        ranges: ranges.into(),
-        moves_per_step: (moves as u64).max(FEWEST_MOVES),
-        move_nanoseconds: MOVE_NANOSECONDS + ENTRY_NANOSECONDS * entries_per_move,
-        rota: Rota::new(STYLES.len()),
-        steps: FIRST_STEPS,
-        least_fresh: i64::MAX,
-    });
+    let (moves_per_step, rota) = ((moves as u64).max(FEWEST_MOVES), Rota::new(STYLES.len()));
+    let move_nanoseconds = MOVE_NANOSECONDS + ENTRY_NANOSECONDS * entries_per_move;
+    let jump =
+        Jump { model, input, ranges: ranges.into(), moves_per_step, rota, least_fresh: i64::MAX };
+    let method = jump.lengthening(FIRST_STEPS, move_nanoseconds * moves_per_step as f64);
     Ok(Some(Box::new(Coded {
         method,
         code: Rc::new(Reliefs(reliefs.into_iter().flatten().collect())),
@@ -112,9 +106,7 @@ struct Jump<'a> {
     /// Those of the variables that are searched.
     ranges: Arc<[u32]>,
     moves_per_step: u64,
-    move_nanoseconds: f64,
     rota: Rota,
-    steps: u64,
     /// The least cost that a search from a fresh start has reached.
     least_fresh: i64,
 }
@@ -158,11 +150,11 @@ impl Jump<'_> {
     }
 }
 
-impl Method for Jump<'_> {
-    fn turn(&mut self, run: &mut Run<'_>, _: Allowance) -> Flow<Turn> {
+impl Lengthened for Jump<'_> {
+    fn search(&mut self, run: &mut Run<'_>, plan: Plan) -> Flow<Turn> {
         let (style, before) = (self.rota.next(), run.best().cost);
         let mut walkers = Launcher::filling(run, &self.program(&STYLES[style]))?;
-        let is_first = self.steps == FIRST_STEPS;
+        let is_first = plan.turns == 0;
         let from_best =
             run.best_as_start().filter(|_| is_first || run.new_stream().below(0, 2) == 0);
         let start =
@@ -171,7 +163,7 @@ impl Method for Jump<'_> {
         let search = LocalSearch {
             kernel_steps: self.moves_per_step,
             survivors: 1,
-            ..LocalSearch::moves(self.steps)
+            ..LocalSearch::moves(plan.length)
         };
         let reached = walkers.improve(run, &starts, search)?[0].cost;
         if reached < before || (from_best.is_none() && reached < self.least_fresh) {
@@ -180,12 +172,11 @@ impl Method for Jump<'_> {
         if from_best.is_none() {
             self.least_fresh = self.least_fresh.min(reached);
         }
-        self.steps = GROWTH.up_to(MOST_MOVES / self.moves_per_step).apply(self.steps);
         Ok(Turn::Continues)
     }
 
-    fn step_nanoseconds(&self) -> f64 {
-        self.move_nanoseconds * self.moves_per_step as f64
+    fn growth(&self, _: u64) -> Growth {
+        GROWTH.up_to(MOST_MOVES / self.moves_per_step)
     }
 }
 

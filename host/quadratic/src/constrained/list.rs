@@ -2,11 +2,11 @@
 //! gets the methods for QUBO.
 
 use super::core::{self, Searcher};
+use super::duals::DualBoard;
 use super::presolve::digits::Digits;
 use super::presolve::integers::IntegerModel;
 use super::presolve::lowering::Lowered;
 use super::presolve::row::Row;
-use super::prices::PriceBoard;
 use super::{assignment, dives, jump, repair};
 use crate::qubo::energy::Energy;
 use crate::qubo::half_sums::{self, HalfSums};
@@ -39,16 +39,16 @@ pub fn methods<'a>() -> Vec<Listing<'a, Model<'a>>> {
             Site::Host,
             |model| model.core_searcher.and(core::suits(model.integers)),
             |_, model| {
-                model.core_searcher.map_or(Ok(None), |searcher| {
-                    core::open(model.integers, &model.prices, searcher)
-                })
+                model
+                    .core_searcher
+                    .map_or(Ok(None), |searcher| core::open(model.integers, &model.duals, searcher))
             },
         ),
         Listing::special(
             "dives",
             Site::Host,
             |model| dives::suits(model.integers),
-            |run, model| dives::open(run, model.integers, &model.prices),
+            |run, model| dives::open(run, model.integers, &model.duals),
         ),
         Listing::special("half-sums", Site::Host, has_few_equations, open_half_sums),
     ]
@@ -62,7 +62,7 @@ pub struct Model<'a> {
     pub binary: Option<(&'a Lowered, &'a Energy)>,
     /// A core has no core of its own.
     pub core_searcher: Option<Searcher>,
-    pub prices: PriceBoard,
+    pub duals: DualBoard,
 }
 
 fn in_digits<'a>(method: Box<dyn Method + 'a>, digits: &Digits) -> Box<dyn Method + 'a> {

@@ -1,12 +1,12 @@
 //! The linear relaxation of a linear model, solved roughly and a part at a time.
 //!
-//! Where there are far more variables than rows, a round takes only those that the prices so far
+//! Where there are far more variables than rows, a round takes only those that the duals so far
 //! have made promising, and holds the others at their lower bounds.
 
+use super::duals::Duals;
 use super::gradients::{Gradients, Programme};
 use super::presolve::integers::IntegerModel;
 use super::presolve::row::UNLIMITED;
-use super::prices::Prices;
 use crate::problem::Bounds;
 use warpsearch_runtime::engine::{Flow, Run};
 
@@ -18,7 +18,7 @@ const ADDED_PER_ROW: usize = 5;
 const ADDED_FROM_EACH_ROW: usize = 4;
 /// When that has made too many, only those stay that are this far above their lower bounds.
 const IN_USE: f64 = 1e-3;
-/// The first prices come from so many iterations with all variables.
+/// The first duals come from so many iterations with all variables.
 const OPENING_ITERATIONS: u64 = 60;
 /// So many iterations count as a step of the run.
 pub const ITERATIONS_PER_STEP: u64 = 16;
@@ -26,7 +26,7 @@ pub const ITERATIONS_PER_STEP: u64 = 16;
 #[derive(Clone)]
 pub struct Relaxation<'a> {
     model: &'a IntegerModel,
-    pub prices: Prices,
+    pub duals: Duals,
     /// See [`Gradients::balance`]. It is `None` before the first round.
     balance: Option<f64>,
     is_taken: Vec<bool>,
@@ -34,8 +34,8 @@ pub struct Relaxation<'a> {
 
 impl<'a> Relaxation<'a> {
     pub fn new(model: &'a IntegerModel) -> Self {
-        let prices = Prices::new(model, vec![0.0; model.size()], vec![0.0; model.rows.len()]);
-        Self { model, prices, balance: None, is_taken: vec![false; model.size()] }
+        let duals = Duals::new(model, vec![0.0; model.size()], vec![0.0; model.rows.len()]);
+        Self { model, duals, balance: None, is_taken: vec![false; model.size()] }
     }
 
     fn room(&self) -> usize {
@@ -56,28 +56,28 @@ impl<'a> Relaxation<'a> {
         if self.balance.is_none() {
             self.solve(run, variables, open.clone(), OPENING_ITERATIONS)?;
         } else if open.iter().filter(|&&j| self.is_taken[j]).count() > self.room() {
-            let values = self.prices.values.iter().zip(variables);
+            let values = self.duals.values.iter().zip(variables);
             self.is_taken = values.map(|(value, own)| value - own.lower as f64 > IN_USE).collect();
         }
         self.take_promising(variables, &open);
-        let (prices, balance) = (self.prices.clone(), self.balance);
+        let (duals, balance) = (self.duals.clone(), self.balance);
         self.solve(
             run,
             variables,
             open.iter().copied().filter(|&j| self.is_taken[j]).collect(),
             iterations,
         )?;
-        // Too few variables let the prices run away. Those show what was missing, and are dropped.
-        if self.prices.worth(self.model, variables) < prices.worth(self.model, variables) {
+        // Too few variables let the duals run away. Those show what was missing, and are dropped.
+        if self.duals.worth(self.model, variables) < duals.worth(self.model, variables) {
             self.take_promising(variables, &open);
-            (self.prices, self.balance) =
-                (Prices { values: std::mem::take(&mut self.prices.values), ..prices }, balance);
+            (self.duals, self.balance) =
+                (Duals { values: std::mem::take(&mut self.duals.values), ..duals }, balance);
         }
         Ok(())
     }
 
     fn take_promising(&mut self, variables: &[Bounds], open: &[usize]) {
-        let costs = &self.prices.reduced_costs;
+        let costs = &self.duals.reduced_costs;
         let mut take_cheapest = |mut offered: Vec<usize>, count: usize| {
             if count < offered.len() {
                 offered.select_nth_unstable_by(count, |&a, &b| {
@@ -97,7 +97,7 @@ impl<'a> Relaxation<'a> {
         // A knapsack holds far more items than it has rows, and leaves them only to the next ones.
         let used = open
             .iter()
-            .filter(|&&j| self.prices.values[j] - variables[j].lower as f64 > 0.5)
+            .filter(|&&j| self.duals.values[j] - variables[j].lower as f64 > 0.5)
             .count();
         take_cheapest(open.to_vec(), 2 * used);
     }
@@ -110,12 +110,12 @@ impl<'a> Relaxation<'a> {
         iterations: u64,
     ) -> Flow<()> {
         let values =
-            taken.iter().map(|&j| self.prices.values[j] - variables[j].lower as f64).collect();
+            taken.iter().map(|&j| self.duals.values[j] - variables[j].lower as f64).collect();
         let programme = self.programme(variables, &taken);
         let mut gradients = Gradients::new(
             programme,
             values,
-            self.prices.of_rows.clone(),
+            self.duals.of_rows.clone(),
             self.balance,
             &mut || run.check(),
         )?;
@@ -129,8 +129,8 @@ impl<'a> Relaxation<'a> {
         let (steps, of_rows) = gradients.solution();
         let mut values: Vec<f64> = variables.iter().map(|own| own.lower as f64).collect();
         taken.into_iter().zip(steps).for_each(|(j, step)| values[j] += step);
-        (self.prices, self.balance) =
-            (Prices::new(self.model, values, of_rows), Some(gradients.balance));
+        (self.duals, self.balance) =
+            (Duals::new(self.model, values, of_rows), Some(gradients.balance));
         Ok(())
     }
 

@@ -2,7 +2,7 @@
 //! the surplus of a soft row, a fixed charge's switch, or a residual whose square is the cost.
 //!
 //! The jump search leaves it out, and counts its cost as the row's. So it sees at once what a move
-//! costs, where it would otherwise break the row and have to mend it.
+//! costs, where it would otherwise break the row and have to repair it.
 
 use super::presolve::integers::IntegerModel;
 use super::presolve::row::{Row, UNLIMITED};

@@ -1,4 +1,4 @@
-//! Anneals of growing length with mending moves, under constraints that the user gave or that a
+//! Anneals of growing length with repairing moves, under constraints that the user gave or that a
 //! QUBO's penalties hide.
 
 use super::crossover::Crossover;
@@ -14,8 +14,8 @@ use warpsearch_kernels::Cooling;
 use warpsearch_kernels::qubo::{INFEASIBLE, Temperature};
 use warpsearch_runtime::backend::Program;
 use warpsearch_runtime::engine::{
-    Allowance, Code, Flow, Growth, Individual, Launcher, LocalSearch, Method, Opened, Prospect,
-    Run, Schedule, Turn, cooling, multistart_program,
+    Code, Flow, Growth, Individual, Launcher, Lengthened, LocalSearch, Opened, Plan, Prospect, Run,
+    Schedule, Turn, cooling, multistart_program,
 };
 
 /// Under a linear cost, the other methods usually do better.
@@ -30,7 +30,7 @@ pub fn suits(lowered: &Lowered, is_linear: bool) -> Prospect {
     Prospect { share, first_turn_nanoseconds: FIRST_TURN_SWEEPS * sweep_nanoseconds(lowered) }
 }
 
-/// A proposal goes down its column, and along a row until it meets a flip that mends it.
+/// A proposal goes down its column, and along a row until it meets a flip that repairs it.
 fn sweep_nanoseconds(lowered: &Lowered) -> f64 {
     const PROPOSAL: f64 = 100.0;
     const COLUMN_ENTRY: f64 = 20.0;
@@ -44,12 +44,12 @@ fn sweep_nanoseconds(lowered: &Lowered) -> f64 {
 
 /// The tuned numbers.
 struct Settings {
-    /// The share of the rises that a fresh anneal accepts at first, turn by turn.
+    /// The share of the uphill moves that a fresh anneal accepts at first, turn by turn.
     first_rates: [f64; 2],
     /// The same for the reheatings of the best, which are this many times shorter.
     reheating_rates: [f64; 3],
     reheat_shortening: u64,
-    /// At the end, one rise is accepted in this many proposals, or in this many sweeps if that is more.
+    /// At the end, one uphill move is accepted in this many proposals, or in this many sweeps if that is more.
     last_proposals: f64,
     last_sweeps: f64,
     quench: f32,
@@ -108,7 +108,8 @@ pub fn anneal_once(run: &mut Run<'_>, lowered: &Lowered, energy: &Energy) -> Flo
 }
 
 pub fn open<'a>(run: &mut Run<'_>, lowered: &Lowered, energy: &Energy) -> Opened<'a> {
-    Ok(Some(Box::new(Repair::new(run, lowered, energy, given_cooling(run))?)))
+    let repair = Repair::new(run, lowered, energy, given_cooling(run))?;
+    Ok(Some(repair.lengthening(TUNED.first_sweeps, sweep_nanoseconds(lowered))))
 }
 
 /// For a model that was recovered from the run's own `energy`.
@@ -120,13 +121,13 @@ pub fn open_for_penalties<'a>(
 ) -> Opened<'a> {
     let own_energy = Energy::new(&lowered.qubo, &mut || run.check())?;
     let repair = Repair::new(run, &lowered, &own_energy, None)?;
+    let step_nanoseconds = sweep_nanoseconds(&lowered);
     let origin = Some(Origin { energy, digits: lowered.digits, way_back });
-    Ok(Some(Box::new(Repair { origin, ..repair })))
+    Ok(Some(Repair { origin, ..repair }.lengthening(TUNED.first_sweeps, step_nanoseconds)))
 }
 
 struct Repair<'a> {
     size: usize,
-    sweep_nanoseconds: f64,
     annealers: Launcher,
     /// The user's temperatures.
     given: Option<Cooling>,
@@ -134,8 +135,6 @@ struct Repair<'a> {
     crossover: Option<Crossover>,
     /// The last two solutions that were merged differed in several parts.
     is_separable: bool,
-    turns: usize,
-    sweeps: u64,
     /// In the kernel's terms.
     best: Individual,
 }
@@ -150,14 +149,11 @@ impl Repair<'_> {
         let program = program_for(run, lowered, energy, given)?;
         Ok(Self {
             size: energy.size(),
-            sweep_nanoseconds: sweep_nanoseconds(lowered),
             annealers: Launcher::filling(run, &program)?,
             given,
             origin: None,
             crossover: Crossover::new(lowered, energy, &mut || run.check())?,
             is_separable: false,
-            turns: 0,
-            sweeps: TUNED.first_sweeps,
             best: Individual::default(),
         })
     }
@@ -204,7 +200,7 @@ impl Repair<'_> {
         run.check()
     }
 
-    fn anneal_afresh(&mut self, run: &mut Run<'_>, sweeps: u64) -> Flow<()> {
+    fn anneal_afresh(&mut self, run: &mut Run<'_>, plan: Plan) -> Flow<()> {
         let n = self.size;
         // The user's starts are in the run's terms.
         let starts = match self.origin {
@@ -213,34 +209,38 @@ impl Repair<'_> {
             }
             None => self.annealers.fresh(run, &|stream| random_signs(n, stream)),
         };
-        self.anneal(run, &starts, sweeps, TUNED.first_rates[self.turns % TUNED.first_rates.len()])
+        self.anneal(
+            run,
+            &starts,
+            plan.length,
+            TUNED.first_rates[plan.turns % TUNED.first_rates.len()],
+        )
     }
 }
 
-impl Method for Repair<'_> {
-    fn turn(&mut self, run: &mut Run<'_>, _: Allowance) -> Flow<Turn> {
+impl Lengthened for Repair<'_> {
+    fn search(&mut self, run: &mut Run<'_>, plan: Plan) -> Flow<Turn> {
         let width = self.annealers.width();
-        self.anneal_afresh(run, self.sweeps)?;
+        self.anneal_afresh(run, plan)?;
         // Where choosing little or nothing is best, an anneal from random choices rarely gets there.
-        if self.turns == 0 {
+        if plan.turns == 0 {
             let coldest = TUNED.reheating_rates[TUNED.reheating_rates.len() - 1];
             self.anneal(run, &vec![vec![1; self.size]; width], TUNED.first_sweeps, coldest)?;
         }
         for rate in TUNED.reheating_rates {
             let starts = vec![self.best.solution.clone(); width];
-            self.anneal(run, &starts, self.sweeps / TUNED.reheat_shortening, rate)?;
+            self.anneal(run, &starts, plan.length / TUNED.reheat_shortening, rate)?;
         }
         // Where a model falls into parts, each short anneal gets a few of them right.
-        for _ in 0..2 * self.sweeps / TUNED.first_sweeps {
+        for _ in 0..2 * plan.length / TUNED.first_sweeps {
             if self.is_separable {
-                self.anneal_afresh(run, TUNED.first_sweeps)?;
+                self.anneal_afresh(run, Plan { length: TUNED.first_sweeps, ..plan })?;
             }
         }
-        (self.turns, self.sweeps) = (self.turns + 1, TUNED.growth.apply(self.sweeps));
         Ok(Turn::Continues)
     }
 
-    fn step_nanoseconds(&self) -> f64 {
-        self.sweep_nanoseconds
+    fn growth(&self, _: u64) -> Growth {
+        TUNED.growth
     }
 }

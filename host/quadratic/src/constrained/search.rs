@@ -1,13 +1,13 @@
 //! From a scaled model to its searches: presolve, and then the CPU and the GPU part.
 
 use super::core::Searcher;
+use super::duals::DualBoard;
 use super::list::{self, Model};
 use super::presolve::digits::MOST_DIGITS_RANGE;
 use super::presolve::lowering::Lowered;
 use super::presolve::reduction::Reduced;
 use super::presolve::scaling::Scaled;
 use super::presolve::slacks::{find_slacks, searched_ranges};
-use super::prices::PriceBoard;
 use super::repair;
 use crate::qubo::energy::Energy;
 use crate::qubo::presolve::steps::presolve_packing;
@@ -99,7 +99,7 @@ fn search_reduced(
             equations: reduced.equations.as_deref(),
             binary: binary.as_ref().map(|(lowered, energy)| (lowered, energy)),
             core_searcher: (scope == Scope::Whole).then_some(of_core),
-            prices: PriceBoard::default(),
+            duals: DualBoard::default(),
         };
         // The jump search comes first, and compiles meanwhile.
         if let Some((lowered, energy)) = model.binary.filter(|_| run.machine().has_gpu()) {

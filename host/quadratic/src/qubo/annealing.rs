@@ -8,8 +8,8 @@ use super::signs::random_bits;
 use warpsearch_kernels::{Cooling, PACK};
 use warpsearch_runtime::engine::bits::{pack, unpack};
 use warpsearch_runtime::engine::{
-    Allowance, Check, Flow, Growth, Individual, Launcher, LocalSearch, Method, Opened, Prospect,
-    Run, Turn,
+    Allowance, Check, Flow, Growth, Individual, Launcher, Lengthened, LocalSearch, Opened, Plan,
+    Prospect, Run, Turn,
 };
 
 pub fn suits(model: &Model<'_>) -> Option<Prospect> {
@@ -26,37 +26,38 @@ pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
     let shortest = TUNED.first_sweeps.max(fewest_sweeps(width as usize));
     let is_narrow = (PACK..TUNED.overlapping_width).contains(&(width as usize));
     let clusters = model.clusters.as_ref().filter(|_| is_narrow);
-    Ok(Some(Box::new(Annealing {
+    let annealing = Annealing {
         model,
         annealers: model.annealers.launcher(run, width)?.packed(),
         shortest,
         recombination: clusters
             .and_then(|clusters| Recombination::new(model.energy, clusters, model.cooling)),
         ancestors: Vec::new(),
-        sweeps: shortest,
         gaining_sweeps: shortest,
         lead: 0.0,
         best: Individual::default(),
         elite: None,
         is_exhausted: false,
-    })))
+    };
+    Ok(Some(annealing.lengthening(shortest, model.sweep_nanoseconds())))
 }
 
-impl Method for Annealing<'_> {
-    fn turn(&mut self, run: &mut Run<'_>, allowance: Allowance) -> Flow<Turn> {
-        self.anneal_and_merge(run, allowance, self.sweeps)?;
-        self.reheat(run)?;
+impl Lengthened for Annealing<'_> {
+    fn search(&mut self, run: &mut Run<'_>, plan: Plan) -> Flow<Turn> {
+        self.anneal_and_merge(run, plan.allowance, plan.length)?;
+        self.reheat(run, plan.length)?;
         self.is_exhausted |= self.elite.as_ref().is_some_and(|old| is_same_floor(old, &self.best));
-        if self.merge_with_elite(run)? {
-            self.gaining_sweeps = self.sweeps;
+        if self.merge_with_elite(run, plan.length)? {
+            self.gaining_sweeps = plan.length;
         }
-        self.repeat_what_gained(run, allowance)?;
-        self.grow();
+        self.repeat_what_gained(run, plan)?;
         Ok(Turn::Continues)
     }
 
-    fn step_nanoseconds(&self) -> f64 {
-        self.model.sweep_nanoseconds()
+    fn growth(&self, length: u64) -> Growth {
+        let usual = TUNED.growth.iter().find(|(limit, _)| length < *limit);
+        let growth = usual.filter(|_| !self.is_exhausted || length < TUNED.long_enough);
+        growth.map_or(TUNED.exhausted_growth, |usual| usual.1)
     }
 }
 
@@ -142,7 +143,6 @@ struct Annealing<'a> {
     recombination: Option<Recombination<'a>>,
     /// The best of the last generations, packed, which the elite solution is recombined with.
     ancestors: Vec<Individual>,
-    sweeps: u64,
     /// The length of the last anneals that beat the elite solution.
     gaining_sweeps: u64,
     /// By how much the last generation's merged best beat its median.
@@ -242,9 +242,9 @@ impl Annealing<'_> {
     }
 
     /// All searches melt the best a little and freeze it again, each in its own way.
-    fn reheat(&mut self, run: &mut Run<'_>) -> Flow<()> {
+    fn reheat(&mut self, run: &mut Run<'_>, length: u64) -> Flow<()> {
         let (count, mut stagnation) =
-            (if self.sweeps < TUNED.reheated_from { 0 } else { TUNED.most_reheats }, 0);
+            (if length < TUNED.reheated_from { 0 } else { TUNED.most_reheats }, 0);
         let shares = if self.model.cooling.drop > TUNED.wide_drop {
             TUNED.wide_shares
         } else {
@@ -252,7 +252,7 @@ impl Annealing<'_> {
         };
         let (overlaps, mut waiting) =
             (self.annealers.width() >= TUNED.overlapping_width, Vec::new());
-        let sweeps = (self.sweeps / TUNED.reheat_shortening).max(self.shortest);
+        let sweeps = (length / TUNED.reheat_shortening).max(self.shortest);
         for share in shares.into_iter().cycle().take(count) {
             let (whole, skipped) = (self.model.cooling, share * self.model.cooling.drop);
             let cooling = Cooling { hot: whole.hot - skipped, drop: whole.drop - skipped, ..whole };
@@ -281,7 +281,7 @@ impl Annealing<'_> {
     }
 
     /// True if the elite solution gained.
-    fn merge_with_elite(&mut self, run: &mut Run<'_>) -> Flow<bool> {
+    fn merge_with_elite(&mut self, run: &mut Run<'_>, length: u64) -> Flow<bool> {
         let packed =
             |one: &Individual| Individual { cost: one.cost, solution: pack(&one.solution) };
         let (elite, mut ancestors) = (self.elite.take(), std::mem::take(&mut self.ancestors));
@@ -292,7 +292,7 @@ impl Annealing<'_> {
             if elite.cost < self.best.cost {
                 self.best.clone_from(elite);
             }
-            self.recombine(run, &ancestors, self.sweeps)?;
+            self.recombine(run, &ancestors, length)?;
         }
         self.ancestors = ancestors;
         let gained = elite.is_none_or(|elite| self.best.cost < elite.cost);
@@ -303,25 +303,19 @@ impl Annealing<'_> {
 
     /// Long anneals all end in the widest valley. Where that is not the deepest, only short ones,
     /// which scatter, can gain.
-    fn repeat_what_gained(&mut self, run: &mut Run<'_>, allowance: Allowance) -> Flow<()> {
-        if self.sweeps < TUNED.repeated_from * self.gaining_sweeps || self.model.clusters.is_none()
-        {
+    fn repeat_what_gained(&mut self, run: &mut Run<'_>, plan: Plan) -> Flow<()> {
+        let Plan { length, allowance, .. } = plan;
+        if length < TUNED.repeated_from * self.gaining_sweeps || self.model.clusters.is_none() {
             return Ok(());
         }
         let shorter = (self.gaining_sweeps / TUNED.repeat_shortening).max(self.shortest);
         for sweeps in [shorter, self.gaining_sweeps] {
-            for _ in 0..self.sweeps / sweeps / TUNED.repeated_parts {
+            for _ in 0..length / sweeps / TUNED.repeated_parts {
                 self.anneal_and_merge(run, allowance, sweeps)?;
-                self.merge_with_elite(run)?;
+                self.merge_with_elite(run, length)?;
             }
         }
         Ok(())
-    }
-
-    fn grow(&mut self) {
-        let usual = TUNED.growth.iter().find(|(limit, _)| self.sweeps < *limit);
-        let growth = usual.filter(|_| !self.is_exhausted || self.sweeps < TUNED.long_enough);
-        self.sweeps = growth.map_or(TUNED.exhausted_growth, |usual| usual.1).apply(self.sweeps);
     }
 }
 

@@ -3,6 +3,7 @@
 //! The variables in which they differ fall into connected clusters. No coupling joins two of
 //! those, so each can be taken from either solution on its own merits.
 
+use super::contraction::contract;
 use super::energy::Energy;
 use bytemuck::Pod;
 use std::sync::Arc;
@@ -35,7 +36,7 @@ pub struct Clusters<'a> {
 /// The model whose variables say which blocks of a solution are flipped.
 pub struct Blocks {
     pub count: usize,
-    pub of_variable: Vec<u32>,
+    pub of_variable: Vec<usize>,
     pub terms: Vec<Term>,
 }
 
@@ -60,52 +61,43 @@ impl<'a> Clusters<'a> {
 
     /// Joins the neighbours that have equal `patterns`.
     pub fn contract(&self, signs: &[i32], patterns: &[u32]) -> Blocks {
-        with_entries!(self.contract_in(signs, patterns))
+        with_entries!(self.blocks(signs, patterns))
     }
 
-    fn contract_in<W: Word + Pod>(&self, signs: &[i32], patterns: &[u32]) -> Blocks {
+    fn blocks<W: Word + Pod>(&self, signs: &[i32], patterns: &[u32]) -> Blocks {
         let Couplings { starts, columns, entries, unit, .. } = self.couplings;
         let (starts, columns) = (self.inputs.array(starts), self.inputs.array(columns));
         let (entries, n) = (self.inputs.array(entries.cast::<W>()), signs.len());
-        let mut blocks = Blocks { count: 0, of_variable: vec![u32::MAX; n], terms: Vec::new() };
-        let (mut waiting, mut sums, mut touched) = (Vec::new(), vec![0; n], Vec::new());
+        let row = |i: usize| {
+            let span = starts[i] as usize..starts[i + 1] as usize;
+            let pairs = columns[span.clone()].iter().zip(&entries[span]);
+            pairs.map(|(&j, entry)| (j as usize, unit * entry.wide()))
+        };
+        // The variables block by block, in the order of a breadth-first search.
+        let (mut members, mut ends) = (Vec::with_capacity(n), vec![0]);
+        let (mut is_met, mut fields, mut next) = (vec![false; n], self.linear.to_vec(), 0);
         for seed in 0..n {
-            if blocks.of_variable[seed] != u32::MAX {
+            if std::mem::replace(&mut is_met[seed], true) {
                 continue;
             }
-            let (block, mut twice_rise) = (blocks.count as u32, 0);
-            blocks.of_variable[seed] = block;
-            waiting.push(seed);
-            while let Some(i) = waiting.pop() {
-                let (row, mut field) = (starts[i] as usize..starts[i + 1] as usize, 0);
-                for (&j, entry) in columns[row.clone()].iter().zip(&entries[row]) {
-                    let (j, entry) = (j as usize, entry.wide());
-                    let other = blocks.of_variable[j];
-                    if patterns[j] == patterns[i] {
-                        // A coupling within a block is seen from both ends.
-                        field += entry;
-                        if other == u32::MAX {
-                            blocks.of_variable[j] = block;
-                            waiting.push(j);
-                        }
-                        continue;
-                    }
-                    field += entry * i64::from(1 - signs[j]);
-                    if other != u32::MAX {
-                        touched.push(other);
-                        sums[other as usize] += entry * i64::from(signs[i] * signs[j]);
+            members.push(seed);
+            while let Some(&i) = members.get(next) {
+                for (j, coupling) in row(i) {
+                    fields[i] += coupling * i64::from(signs[j] < 0);
+                    if patterns[j] == patterns[i] && !std::mem::replace(&mut is_met[j], true) {
+                        members.push(j);
                     }
                 }
-                twice_rise += (2 * self.linear[i] + unit * field) * i64::from(signs[i]);
+                next += 1;
             }
-            blocks.terms.push((block, block, (twice_rise / 2) as f64));
-            for other in touched.drain(..) {
-                let coupling = unit * std::mem::take(&mut sums[other as usize]);
-                blocks.terms.extend((coupling != 0).then_some((other, block, coupling as f64)));
-            }
-            blocks.count += 1;
+            ends.push(next);
         }
-        blocks
+        let blocks: Vec<_> = ends.windows(2).map(|span| &members[span[0]..span[1]]).collect();
+        let mut terms = Vec::new();
+        let term =
+            |a, b, value| terms.extend((b <= a).then_some((b as u32, a as u32, value as f64)));
+        let of_variable = contract(signs, |i| i64::from(signs[i]) * fields[i], row, &blocks, term);
+        Blocks { count: blocks.len(), of_variable, terms }
     }
 
     fn merge_oriented<W: Word + Pod>(

@@ -21,10 +21,10 @@ const BIAS_OF_A_CUT: f64 = 8.0;
 pub const MOST_PAIRS: usize = 3_000_000;
 /// It halves the temperature in this many sweeps.
 const SWEEPS_PER_HALVING: f32 = 3.0;
-/// The schedule ends where all but this share of the rises from a local minimum are at least
+/// The schedule ends where all but this share of the uphill moves from a local minimum are at least
 /// `COLD_RISE` times the temperature. The quench sees to the rest.
 const ACTIVE_SHARE: f64 = 0.02;
-const COLD_RISE: f64 = 6.0;
+const COLD_DELTA: f64 = 6.0;
 
 /// True if the couplings look like a spin glass's: of one scale, and with no penalty among them.
 pub fn is_glassy(energy: &Energy) -> bool {
@@ -62,22 +62,22 @@ pub fn schedule(energy: &Energy, check: Check<'_>) -> Flow<Cooling> {
     if energy.pairs > MOST_PAIRS {
         return Ok(quenched(hottest, (freezing * FROZEN).min(smallest / 2.0), smallest));
     }
-    let rises = rises_at_a_minimum(
+    let deltas = deltas_at_a_minimum(
         &energy.graph(check)?,
         &energy.linear,
         cooling(hottest, 0.1 * smallest, 0.0),
         check,
     )?;
-    let (Some(&least), Some(&most)) = (rises.first(), rises.last()) else {
+    let (Some(&least), Some(&most)) = (deltas.first(), deltas.last()) else {
         return Ok(quenched(freezing, freezing * FROZEN, smallest));
     };
-    let cold = (rises[(ACTIVE_SHARE * rises.len() as f64) as usize] as f64 / COLD_RISE)
+    let cold = (deltas[(ACTIVE_SHARE * deltas.len() as f64) as usize] as f64 / COLD_DELTA)
         .min(freezing * FROZEN);
     Ok(quenched(hottest.min(most as f64).max(4.0 * cold), cold, smallest.min(least as f64)))
 }
 
 /// Anneals quickly, and returns what the flips from there cost, the least first and without zeros.
-fn rises_at_a_minimum(
+fn deltas_at_a_minimum(
     graph: &Graph,
     linear: &[i64],
     range: Cooling,
@@ -95,8 +95,8 @@ fn rises_at_a_minimum(
         );
         check()?;
     }
-    let mut rises: Vec<i64> =
-        (0..linear.len()).map(|i| spins.rise(i)).filter(|&rise| rise > 0).collect();
-    rises.sort_unstable();
-    Ok(rises)
+    let mut deltas: Vec<i64> =
+        (0..linear.len()).map(|i| spins.delta(i)).filter(|&delta| delta > 0).collect();
+    deltas.sort_unstable();
+    Ok(deltas)
 }

@@ -163,7 +163,7 @@ mod tests {
     use warpsearch_family::random::random_terms;
 
     #[test]
-    fn however_wide_a_generation_is_annealing_founds_one() {
+    fn however_wide_a_generation_is_annealing_initialises_one() {
         let qubo = Qubo::new(40, random_terms(40, 500, 50, [1, 2, 3]), 0.0).unwrap();
         with_run(&qubo.clone(), 100, 1_000_000, |run| {
             let presolved = presolve(run, Energy::new(&qubo, &mut || Ok(()))?)?;

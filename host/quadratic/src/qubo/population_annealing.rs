@@ -1,4 +1,4 @@
-//! Population annealing: the schedule is cut into legs, and after each leg copies of the best
+//! Population annealing: the schedule is cut into stages, and after each stage copies of the best
 //! searches take the places of the worst.
 //!
 //! That leads all into the widest valley. Once it is exhausted, the searches that are nearest to it
@@ -15,17 +15,17 @@ use warpsearch_runtime::engine::{
 
 /// The tuned numbers.
 struct Settings {
-    /// Selection needs this many searches, and room for this many legs.
+    /// Selection needs this many searches, and room for this many stages.
     fewest_searches: usize,
-    fewest_legs: u64,
-    usual_legs: u64,
-    /// A leg has at least this many sweeps, and no fewer than [`fewest_sweeps`].
-    shortest_leg: u64,
+    fewest_stages: u64,
+    usual_stages: u64,
+    /// A stage has at least this many sweeps, and no fewer than [`fewest_sweeps`].
+    shortest_stage: u64,
     /// The host copies every solution between two generations, on one thread. So a generation has a
     /// sweep for this many searches, up to as many as outweigh the copies at the width of a large GPU.
     searches_per_sweep: u64,
     outweighing_sweeps: u64,
-    /// The share of the searches that are replaced after a leg.
+    /// The share of the searches that are replaced after a stage.
     culled_share: f64,
     /// The share that is replaced besides, for being nearest to an exhausted valley.
     shunning_share: f64,
@@ -39,9 +39,9 @@ struct Settings {
 
 const TUNED: Settings = Settings {
     fewest_searches: 8,
-    fewest_legs: 8,
-    usual_legs: 50,
-    shortest_leg: 128,
+    fewest_stages: 8,
+    usual_stages: 50,
+    shortest_stage: 128,
     searches_per_sweep: 8,
     outweighing_sweeps: 512,
     culled_share: 0.3,
@@ -59,17 +59,17 @@ pub fn fewest_sweeps(searches: usize) -> u64 {
 pub struct PopulationAnneal {
     /// The whole anneal.
     anneal: LocalSearch,
-    leg_sweeps: u64,
+    stage_sweeps: u64,
     allowance: Allowance,
 }
 
 impl PopulationAnneal {
     /// `None` if the searches are too few or the anneal is too short.
     pub fn plan(anneal: LocalSearch, searches: usize, allowance: Allowance) -> Option<Self> {
-        let shortest = TUNED.shortest_leg.max(fewest_sweeps(searches));
-        let leg_sweeps = shortest.max(anneal.steps / TUNED.usual_legs);
-        (searches >= TUNED.fewest_searches && anneal.steps >= TUNED.fewest_legs * shortest)
-            .then_some(Self { anneal, leg_sweeps, allowance })
+        let shortest = TUNED.shortest_stage.max(fewest_sweeps(searches));
+        let stage_sweeps = shortest.max(anneal.steps / TUNED.usual_stages);
+        (searches >= TUNED.fewest_searches && anneal.steps >= TUNED.fewest_stages * shortest)
+            .then_some(Self { anneal, stage_sweeps, allowance })
     }
 
     /// Returns the results, the best first. `exhausted` lies in a valley to keep out of.
@@ -81,18 +81,18 @@ impl PopulationAnneal {
         exhausted: Option<&[i32]>,
     ) -> Flow<Vec<Individual>> {
         let (whole, width) = (self.anneal.cooling.unwrap_or_default(), starts.len());
-        let (began, planned) = (run.mark(), self.anneal.steps as f64 / self.leg_sweeps as f64);
-        let (mut done, mut legs) = (0.0, 0.0);
+        let (began, planned) = (run.mark(), self.anneal.steps as f64 / self.stage_sweeps as f64);
+        let (mut done, mut stages) = (0.0, 0.0);
         while done < 1.0 {
-            // The quench takes a leg too.
-            let room = self.allowance.room(run, run.pace_since(began, legs));
+            // The quench takes a stage too.
+            let room = self.allowance.room(run, run.pace_since(began, stages));
             let (wanted, room) = (
                 planned * (1.0 - done),
-                room - TUNED.reheating_share * (room + legs).min(1e9) - 1.0,
+                room - TUNED.reheating_share * (room + stages).min(1e9) - 1.0,
             );
             let is_last = exhausted.is_none() && room < wanted + TUNED.next_length * planned;
-            let legs_left = if is_last { room } else { wanted.min(room) };
-            let end = if legs_left < 1.5 { 1.0 } else { done + (1.0 - done) / legs_left };
+            let stages_left = if is_last { room } else { wanted.min(room) };
+            let end = if stages_left < 1.5 { 1.0 } else { done + (1.0 - done) / stages_left };
             let cooling = Cooling {
                 hot: whole.hot - whole.drop * done as f32,
                 drop: whole.drop * (end - done) as f32,
@@ -100,8 +100,8 @@ impl PopulationAnneal {
                 ..whole
             };
             let survivors = width - (TUNED.culled_share * width as f64) as usize;
-            let leg = LocalSearch { survivors, ..self.leg(cooling) };
-            starts = solutions_of(best_first(annealers.improve(run, &starts, leg)?));
+            let stage = LocalSearch { survivors, ..self.stage(cooling) };
+            starts = solutions_of(best_first(annealers.improve(run, &starts, stage)?));
             if let Some(exhausted) = exhausted {
                 drop_nearest(
                     &mut starts,
@@ -111,15 +111,15 @@ impl PopulationAnneal {
                 );
             }
             starts.extend_from_within(..width - starts.len());
-            (done, legs) = (end, legs + 1.0);
+            (done, stages) = (end, stages + 1.0);
         }
         let quench =
             Cooling { hot: whole.hot - whole.drop, drop: whole.quench, quench: 0.0, ..whole };
-        annealers.improve(run, &starts, self.leg(quench)).map(best_first)
+        annealers.improve(run, &starts, self.stage(quench)).map(best_first)
     }
 
-    fn leg(&self, cooling: Cooling) -> LocalSearch {
-        LocalSearch { steps: self.leg_sweeps, cooling: Some(cooling), ..self.anneal }
+    fn stage(&self, cooling: Cooling) -> LocalSearch {
+        LocalSearch { steps: self.stage_sweeps, cooling: Some(cooling), ..self.anneal }
     }
 }
 
@@ -178,7 +178,7 @@ mod tests {
             let selected = select(run, None)?;
             let total = |results: &[Individual]| results.iter().map(|one| one.cost).sum::<i64>();
             assert!(selected.len() == 32 && total(&selected) < total(&plain));
-            assert_eq!(run.steps(), 32 * (2 * 1024 + TUNED.shortest_leg));
+            assert_eq!(run.steps(), 32 * (2 * 1024 + TUNED.shortest_stage));
 
             let floor = &selected[0].solution;
             let nearness = |results: Vec<Individual>| {

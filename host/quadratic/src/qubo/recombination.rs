@@ -79,7 +79,7 @@ impl<'a> Recombination<'a> {
                 let flips =
                     with_word!(run, energy.word_bound(), choose_flips(run, &energy, anneal))?;
                 for (sign, &block) in best.solution.iter_mut().zip(&blocks.of_variable) {
-                    *sign *= flips.solution[block as usize];
+                    *sign *= flips.solution[block];
                 }
                 best.cost += flips.cost;
                 run.offer(best.cost, u64::MAX, &best.solution);
@@ -136,7 +136,7 @@ mod tests {
                 let flipped: Vec<i32> = signs
                     .iter()
                     .zip(&blocks.of_variable)
-                    .map(|(sign, &block)| sign * flips[block as usize])
+                    .map(|(sign, &block)| sign * flips[block])
                     .collect();
                 let small =
                     Energy::new(&Qubo::new(blocks.count, blocks.terms, 0.0)?, &mut || Ok(()))?;

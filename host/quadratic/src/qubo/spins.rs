@@ -21,13 +21,13 @@ impl<'a> Spins<'a> {
         spins
     }
 
-    pub fn rise(&self, i: usize) -> i64 {
+    pub fn delta(&self, i: usize) -> i64 {
         i64::from(self.signs[i]) * self.fields[i]
     }
 
     pub fn flip(&mut self, i: usize) {
         let sign = i64::from(self.signs[i]);
-        self.cost += self.rise(i);
+        self.cost += self.delta(i);
         self.graph[i].iter().for_each(|&(j, coupling)| self.fields[j as usize] += sign * coupling);
         self.signs[i] *= -1;
     }
@@ -39,9 +39,9 @@ impl<'a> Spins<'a> {
             let i = if rules.random_order { stream.below(draw, n as u32) as usize } else { visit };
             let flips = if rules.gibbs {
                 let uniform = (stream.at(draw + 1) >> 11) as f64 / (1u64 << 53) as f64;
-                uniform * (libm::exp(self.rise(i) as f64 / temperature) + 1.0) < 1.0
+                uniform * (libm::exp(self.delta(i) as f64 / temperature) + 1.0) < 1.0
             } else {
-                metropolis_accepts(self.rise(i), temperature as f32, key, visit)
+                metropolis_accepts(self.delta(i), temperature as f32, key, visit)
             };
             if flips {
                 self.flip(i);
@@ -53,7 +53,7 @@ impl<'a> Spins<'a> {
         let mut before = i64::MAX;
         while std::mem::replace(&mut before, self.cost) > self.cost {
             for i in 0..self.signs.len() {
-                if self.rise(i) < 0 {
+                if self.delta(i) < 0 {
                     self.flip(i);
                 }
             }

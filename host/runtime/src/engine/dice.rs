@@ -3,7 +3,8 @@
 use super::temperatures::metropolis_accepts;
 use warpsearch_kernels::Stream;
 
-/// One draw may hold the choices of a proposal and the rise that it may cause.
+/// One draw may hold the choices of a proposal and the delta that it may cause.
+#[derive(Clone)]
 pub struct Dice {
     stream: Stream,
     throws: u64,
@@ -46,12 +47,12 @@ impl Throw {
         (product >> 64) as usize
     }
 
-    /// The Metropolis rule. Most rises are too high to need the logarithm.
+    /// The Metropolis rule. Most deltas are too high to need the logarithm.
     #[inline(always)]
-    pub fn accepts(&self, rise: i64, temperature: f32) -> bool {
+    pub fn accepts(&self, delta: i64, temperature: f32) -> bool {
         const HOPELESS: f32 = 14.0;
-        rise <= 0
-            || (rise as f32) < HOPELESS * temperature
-                && metropolis_accepts(rise, temperature, self.0, 0)
+        delta <= 0
+            || (delta as f32) < HOPELESS * temperature
+                && metropolis_accepts(delta, temperature, self.0, 0)
     }
 }

@@ -1,4 +1,4 @@
-//! The one memetic driver. In each *epoch* it founds a population, and then breeds children and
+//! The one memetic driver. In each *epoch* it initialises a population, and then breeds children and
 //! improves them by a local search until they stop gaining. A turn is one generation.
 
 use super::allowance::Allowance;
@@ -28,11 +28,11 @@ pub struct Epoch {
     pub room: usize,
     /// Two solutions this near count as one.
     pub near: usize,
-    /// What improves each founder and each child.
+    /// What improves each initial member and each child.
     pub walk: LocalSearch,
-    /// What comes before a founder's walk.
+    /// What comes before an initial member's walk.
     pub anneal: Option<LocalSearch>,
-    /// If it is given, one founding generation in this many does without the anneal.
+    /// If it is given, one initial generation in this many does without the anneal.
     pub unannealed_period: Option<usize>,
     /// It ends after this many children per member without a new best.
     pub patience: usize,
@@ -45,8 +45,8 @@ pub trait Evolution: Genetics {
     /// They count from 0.
     fn epoch(&self, number: usize) -> Epoch;
 
-    /// Hears the least cost among an epoch's founders.
-    fn founded(&mut self, _epoch: usize, _least: i64) {}
+    /// Hears the least cost among an epoch's initial members.
+    fn initialised(&mut self, _epoch: usize, _least: i64) {}
 
     fn step_nanoseconds(&self) -> f64;
 }
@@ -59,7 +59,7 @@ pub struct Memetic<E> {
     number: usize,
     epoch: Epoch,
     population: Population,
-    founding_generations: usize,
+    initial_generations: usize,
     /// The least cost of this epoch, and the children since it was found.
     least: i64,
     idle_children: usize,
@@ -69,7 +69,7 @@ pub struct Memetic<E> {
 }
 
 impl<E: Evolution> Memetic<E> {
-    /// The two launchers have one width. Without `annealers`, no founder is annealed.
+    /// The two launchers have one width. Without `annealers`, no initial member is annealed.
     pub fn new(evolution: E, walkers: Launcher, annealers: Option<Launcher>) -> Self {
         let mut memetic = Self {
             epoch: evolution.epoch(0),
@@ -78,7 +78,7 @@ impl<E: Evolution> Memetic<E> {
             annealers,
             number: 0,
             population: Population::default(),
-            founding_generations: 0,
+            initial_generations: 0,
             least: i64::MAX,
             idle_children: 0,
             bred: None,
@@ -96,31 +96,31 @@ impl<E: Evolution> Memetic<E> {
             self.epoch.walk.survivors = CANDIDATES_PER_MEMBER * room;
         }
         self.population = Population::new(room, self.epoch.near);
-        (self.founding_generations, self.idle_children) = (0, 0);
+        (self.initial_generations, self.idle_children) = (0, 0);
         (self.bred, self.improved) = (None, Vec::new());
     }
 
-    fn is_founded(&self) -> bool {
-        // However wide a generation is, both kinds of founder get one.
+    fn is_initialised(&self) -> bool {
+        // However wide a generation is, both kinds of initial member get one.
         let fewest = if self.epoch.unannealed_period.is_some() { 2 } else { 1 };
-        self.founding_generations
+        self.initial_generations
             >= self.population.room().div_ceil(self.walkers.width()).max(fewest)
     }
 
-    fn found(&mut self, run: &mut Run<'_>) -> Flow<()> {
+    fn initialise(&mut self, run: &mut Run<'_>) -> Flow<()> {
         let Epoch { anneal, unannealed_period, walk, .. } = self.epoch;
         let mut starts = self.walkers.fresh(run, &|stream| self.evolution.random(stream));
-        let skips = |period: usize| self.founding_generations.is_multiple_of(period);
+        let skips = |period: usize| self.initial_generations.is_multiple_of(period);
         if let Some((anneal, annealers)) = anneal.zip(self.annealers.as_mut())
             && !unannealed_period.is_some_and(skips)
         {
             starts = solutions_of(annealers.improve(run, &starts, anneal)?);
         }
         self.population.admit(&self.evolution, self.walkers.improve(run, &starts, walk)?);
-        (self.least, self.founding_generations) =
-            (self.population.best_cost(), self.founding_generations + 1);
-        if self.is_founded() {
-            self.evolution.founded(self.number, self.least);
+        (self.least, self.initial_generations) =
+            (self.population.best_cost(), self.initial_generations + 1);
+        if self.is_initialised() {
+            self.evolution.initialised(self.number, self.least);
         }
         Ok(())
     }
@@ -149,10 +149,10 @@ impl<E: Evolution> Memetic<E> {
 
 impl<E: Evolution> Method for Memetic<E> {
     fn turn(&mut self, run: &mut Run<'_>, _: Allowance) -> Flow<Turn> {
-        if self.is_founded() {
+        if self.is_initialised() {
             self.evolve(run)?
         } else {
-            self.found(run)?
+            self.initialise(run)?
         }
         Ok(Turn::Continues)
     }

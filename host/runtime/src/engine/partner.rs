@@ -22,7 +22,7 @@ use std::time::{Duration, Instant};
 use warpsearch_base::hardware::Hardware;
 use warpsearch_base::merit::Judge;
 use warpsearch_base::outcome::{add_accounts, add_notes};
-use warpsearch_base::{Backend, Error, ErrorKind, StopReason};
+use warpsearch_base::{Backend, Error, ErrorKind, StopReason, Value};
 
 /// Many runs end within this time, and the others have shown their pace by then.
 const PROBATION_SECONDS: f64 = 0.1;
@@ -58,6 +58,7 @@ struct Findings {
     archive: Archive,
     budget: Budget,
     tally: Tally,
+    shown_bound: Option<Value>,
 }
 
 /// Runs `search`, and runs it on a partner too if the options allow one and it pays.
@@ -192,9 +193,13 @@ impl Brief<'_> {
         }
         // Only a GPU that took a step counts.
         run.tally.partner_usage = (is_gpu && run.steps() > 0).then(|| run.machine.usage());
+        let shown_bound = run.translation.shown_bound;
         let Run { incumbent, archive, budget, tally, .. } = run;
         let counts = !is_gpu || budget.steps() > 0;
-        (counts.then_some(Findings { reason, incumbent, archive, budget, tally }), note)
+        (
+            counts.then_some(Findings { reason, incumbent, archive, budget, tally, shown_bound }),
+            note,
+        )
     }
 }
 
@@ -202,6 +207,8 @@ impl Findings {
     fn add_to(self, run: &mut Run<'_>) {
         run.count_steps(self.budget.steps());
         run.archive.absorb(self.archive);
+        // The partner began from our floor, so its bound is no weaker.
+        run.translation.shown_bound = self.shown_bound.or(run.translation.shown_bound);
         let Tally { starts, statistics, methods, notes, partner_usage, .. } = self.tally;
         statistics.into_iter().for_each(|(name, count)| run.count(name, count));
         add_accounts(&mut run.tally.methods, methods);

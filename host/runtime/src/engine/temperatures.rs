@@ -10,6 +10,6 @@ pub fn cooling(hot: f64, cold: f64, quench: f32) -> Cooling {
 
 /// Whether proposal number `index` under this random `key` is made.
 #[inline(always)]
-pub fn metropolis_accepts(rise: i64, temperature: f32, key: u64, index: usize) -> bool {
-    rise as f32 <= warpsearch_kernels::allowance(Scalar, key, One(index as i32), temperature)
+pub fn metropolis_accepts(delta: i64, temperature: f32, key: u64, index: usize) -> bool {
+    delta as f32 <= warpsearch_kernels::allowance(Scalar, key, One(index as i32), temperature)
 }

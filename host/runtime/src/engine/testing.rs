@@ -24,3 +24,26 @@ pub fn with_run(
     assert!(test(&mut run).is_ok(), "the run was halted");
     run.finish(Ok(StopReason::Converged)).map_err(|failure| failure.error).unwrap()
 }
+
+/// For tests that make their costs up.
+#[cfg(test)]
+pub struct Anything;
+
+#[cfg(test)]
+impl Judge for Anything {
+    fn sense(&self) -> warpsearch_base::Sense {
+        warpsearch_base::Sense::Minimize
+    }
+
+    fn any_solution(&self) -> Vec<i32> {
+        vec![0, 1, 2]
+    }
+
+    fn check(&self, _: &[i32]) -> warpsearch_base::Result<()> {
+        Ok(())
+    }
+
+    fn objective(&self, _: &[i32]) -> warpsearch_base::Value {
+        warpsearch_base::Value::Integer(0)
+    }
+}

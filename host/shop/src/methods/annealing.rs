@@ -8,8 +8,8 @@ use warpsearch_kernels::Word;
 use warpsearch_kernels::flowshop::{PROPOSALS_PER_PLACE, Rule};
 use warpsearch_runtime::backend::Program;
 use warpsearch_runtime::engine::{
-    Allowance, Flow, Growth, Launcher, LocalSearch, Method, Opened, Pace, Prospect, Rota, Run,
-    Turn, cooling, with_word,
+    Flow, Growth, Launcher, Lengthened, LocalSearch, Opened, Plan, Prospect, Rota, Run, Turn,
+    cooling, with_word,
 };
 
 /// Its weight while nothing gains, beside iterated greedy with vectors and without.
@@ -45,37 +45,26 @@ pub fn program(run: &Run<'_>, times: &Times) -> Program {
 pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
     let (times, program) = (model.times, program(run, model.times));
     let (annealers, rota) = (Launcher::filling(run, &program)?, Rota::new(HOT.len()));
-    Ok(Some(Box::new(Annealing {
-        times,
-        annealers,
-        rota,
-        sweeps: FIRST_SWEEPS,
-        pace: Pace::default(),
-    })))
+    let proposals_per_sweep = PROPOSALS_PER_PLACE as usize * (times.jobs - 1);
+    let proposal = PROPOSAL_NANOSECONDS + MACHINE_NANOSECONDS * times.machines as f64;
+    let annealing = Annealing { times, annealers, rota, proposals_per_sweep };
+    Ok(Some(annealing.lengthening(FIRST_SWEEPS, proposals_per_sweep as f64 * proposal)))
 }
 
 struct Annealing<'a> {
     times: &'a Times,
     annealers: Launcher,
     rota: Rota,
-    sweeps: u64,
-    pace: Pace,
+    proposals_per_sweep: usize,
 }
 
-impl Annealing<'_> {
-    fn proposals_per_sweep(&self) -> usize {
-        PROPOSALS_PER_PLACE as usize * (self.times.jobs - 1)
-    }
-}
-
-impl Method for Annealing<'_> {
-    fn turn(&mut self, run: &mut Run<'_>, allowance: Allowance) -> Flow<Turn> {
-        let (variant, before, began) = (self.rota.next(), run.best().cost, run.mark());
-        let sweeps = self.sweeps.min(allowance.room(run, self.pace) as u64).max(1);
+impl Lengthened for Annealing<'_> {
+    fn search(&mut self, run: &mut Run<'_>, plan: Plan) -> Flow<Turn> {
+        let (variant, before) = (self.rota.next(), run.best().cost);
         let unit = self.times.mean_time() * if self.times.flowtime { 1.0 } else { MAKESPAN_HEAT };
         let anneal = LocalSearch::sweeps(
-            sweeps,
-            self.proposals_per_sweep(),
+            plan.length,
+            self.proposals_per_sweep,
             cooling(HOT[variant] * unit, COLD * unit, QUENCH),
         );
         let starts = vec![run.best().solution.clone(); self.annealers.width()];
@@ -83,13 +72,14 @@ impl Method for Annealing<'_> {
         if run.best().cost < before {
             self.rota.credit(variant);
         }
-        (self.pace, self.sweeps) =
-            (run.pace_since(began, sweeps as f64), GROWTH.apply(self.sweeps));
         Ok(Turn::Continues)
     }
 
-    fn step_nanoseconds(&self) -> f64 {
-        self.proposals_per_sweep() as f64
-            * (PROPOSAL_NANOSECONDS + MACHINE_NANOSECONDS * self.times.machines as f64)
+    fn growth(&self, _: u64) -> Growth {
+        GROWTH
+    }
+
+    fn fit(&self, run: &Run<'_>, plan: Plan) -> Option<u64> {
+        Some(plan.length.min(plan.room(run) as u64).max(FIRST_SWEEPS))
     }
 }

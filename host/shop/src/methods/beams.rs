@@ -9,6 +9,9 @@ use super::beam::ranking::Ranking;
 use super::model::Model;
 use warpsearch_runtime::engine::{Allowance, Flow, Method, Opened, Pace, Prospect, Run, Turn};
 
+/// The name that leaves out the ranking by paths.
+pub const PATHS: &str = "paths";
+
 /// The tuned numbers.
 struct Settings {
     /// Its weight while nothing gains. It is high, since only a whole wide pass shows a gain.
@@ -106,6 +109,7 @@ struct Contest<'a> {
     best_before: i64,
     beam: Beam<'a>,
     flowtime: bool,
+    ranks_by_paths: bool,
     /// The most promising first.
     ladder: Vec<Trial>,
     bounds: Standing,
@@ -142,7 +146,9 @@ impl Method for Contest<'_> {
 impl<'a> Contest<'a> {
     fn new(run: &Run<'_>, model: &Model<'a>) -> Flow<Self> {
         let (times, best) = (model.times, model.times.cost(&model.times.insertion_order()));
+        let ranks_by_paths = !times.flowtime && !run.settings().leaves_out(PATHS);
         Ok(Self {
+            ranks_by_paths,
             step_nanoseconds: model.step_nanoseconds(),
             stagnation: 0,
             best_before: best,
@@ -150,7 +156,7 @@ impl<'a> Contest<'a> {
             flowtime: times.flowtime,
             ladder: (0..TUNED.tried[0]).map(|number| Trial { number, cost: 0 }).collect(),
             bounds: Standing { best, pace: Pace::default(), gains: true, rests: false },
-            paths: Standing { best, pace: Pace::default(), gains: true, rests: times.flowtime },
+            paths: Standing { best, pace: Pace::default(), gains: true, rests: !ranks_by_paths },
             cycle: 0,
             width: 1,
         })
@@ -287,7 +293,8 @@ impl<'a> Contest<'a> {
         self.bounds.rests = !is_close && !stalls;
         // Where the ladder is close behind, paths go on only while more width helps them.
         let is_spent = is_close && !self.paths.gains && cycle >= TUNED.jittered_from;
-        self.paths.rests = self.flowtime || is_spent || self.paths.best > limit(TUNED.path_margins);
+        self.paths.rests =
+            !self.ranks_by_paths || is_spent || self.paths.best > limit(TUNED.path_margins);
         self.cycle += 1;
     }
 }

@@ -9,8 +9,7 @@ use warpsearch_kernels::flowshop::Method as Rule;
 use warpsearch_kernels::{Cooling, Word};
 use warpsearch_runtime::backend::Program;
 use warpsearch_runtime::engine::{
-    Allowance, Flow, Growth, Launcher, LocalSearch, Method, Opened, Pace, Prospect, Run, Turn,
-    with_word,
+    Flow, Growth, Launcher, Lengthened, LocalSearch, Opened, Plan, Prospect, Run, Turn, with_word,
 };
 
 /// The tuned numbers.
@@ -28,8 +27,8 @@ struct Settings {
     most_prompt_times: usize,
     /// While it has an order of its own, one turn in this many starts from the best. It keeps that order
     /// for so many turns, and then while it lags by less than so many times its last gain.
-    adopting_period: u32,
-    own_turns: u32,
+    adopting_period: usize,
+    own_turns: usize,
     hopeful_gains: i64,
     growth: Growth,
     /// A turn is the last, and fills its allowance, if that has room for fewer than this many of it.
@@ -108,30 +107,20 @@ pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
         .into_iter()
         .flatten()
         .min_by_key(|order| times.cost(order));
-    Ok(Some(Box::new(Greedy {
-        model,
-        walkers: Launcher::filling(run, &program)?,
-        rounds: 1,
-        pace: Pace::default(),
-        stagnation: 0,
-        best_before: i64::MAX,
-        own,
-        turns: 0,
-    })))
+    let walkers = Launcher::filling(run, &program)?;
+    let greedy = Greedy { model, walkers, stagnation: 0, best_before: i64::MAX, own };
+    Ok(Some(greedy.lengthening(1, model.step_nanoseconds())))
 }
 
 struct Greedy<'a> {
     model: &'a Model<'a>,
     walkers: Launcher,
-    rounds: u64,
-    pace: Pace,
     /// Turns in a row without a gain by any method, and the best cost before the last.
     stagnation: u32,
     best_before: i64,
     /// With dates, the beam's order may lead at first and still be a dead end. So some turns go on from
     /// an order that owes nothing to it, until that leads or falls far behind.
     own: Option<Vec<i32>>,
-    turns: u32,
 }
 
 impl Greedy<'_> {
@@ -148,16 +137,13 @@ impl Greedy<'_> {
     }
 }
 
-impl Method for Greedy<'_> {
-    fn turn(&mut self, run: &mut Run<'_>, allowance: Allowance) -> Flow<Turn> {
+impl Lengthened for Greedy<'_> {
+    fn search(&mut self, run: &mut Run<'_>, plan: Plan) -> Flow<Turn> {
         let is_stale = std::mem::replace(&mut self.best_before, run.best().cost) == run.best().cost;
         self.stagnation = if is_stale { self.stagnation + 1 } else { 0 };
-        let room = allowance.room(run, self.pace);
-        let is_last = room < TUNED.last_turn_room * self.rounds as f64;
-        let (rounds, began) = (if is_last { room as u64 + 1 } else { self.rounds }, run.mark());
+        let (rounds, turns) = (plan.length, plan.turns + 1);
         let cooling = Some(self.cooling(run, rounds));
-        self.turns += 1;
-        let own = self.own.take_if(|_| !self.turns.is_multiple_of(TUNED.adopting_period));
+        let own = self.own.take_if(|_| !turns.is_multiple_of(TUNED.adopting_period));
         let search = LocalSearch {
             cooling,
             survivors: usize::from(own.is_some()),
@@ -167,16 +153,20 @@ impl Method for Greedy<'_> {
         if let Some(end) = self.walkers.improve(run, &starts, search)?.pop() {
             let gain = self.model.times.cost(&starts[0]) - end.cost;
             let lag = end.cost - run.best().cost;
-            let is_hopeful = self.turns < TUNED.own_turns
+            let is_hopeful = turns < TUNED.own_turns
                 || (lag > 0 && lag < gain.saturating_mul(TUNED.hopeful_gains));
             self.own = is_hopeful.then_some(end.solution);
         }
-        self.pace = run.pace_since(began, rounds as f64);
-        self.rounds = TUNED.growth.apply(rounds);
         Ok(Turn::Continues)
     }
 
-    fn step_nanoseconds(&self) -> f64 {
-        self.model.step_nanoseconds()
+    fn growth(&self, _: u64) -> Growth {
+        TUNED.growth
+    }
+
+    fn fit(&self, run: &Run<'_>, plan: Plan) -> Option<u64> {
+        let room = plan.room(run);
+        let is_last = room < TUNED.last_turn_room * plan.length as f64;
+        Some(if is_last { room as u64 + 1 } else { plan.length })
     }
 }

@@ -1,7 +1,7 @@
 //! What `auto` does on a flow shop.
 
 use super::model::Model;
-use super::{annealing, beams, greedy, memetic, prefix_beam, tours};
+use super::{annealing, beams, greedy, prefix_beam, tours};
 use warpsearch_runtime::engine::{Listing, Site};
 
 pub fn methods<'a>() -> Vec<Listing<'a, Model<'a>>> {
@@ -11,6 +11,5 @@ pub fn methods<'a>() -> Vec<Listing<'a, Model<'a>>> {
         Listing::special("annealing", Site::Kernel, annealing::suits, annealing::open),
         Listing::special("tours", Site::Host, tours::suits, tours::open),
         Listing::general("iterated-greedy", greedy::suits, greedy::open),
-        Listing::special("memetic", Site::Kernel, memetic::suits, memetic::open),
     ]
 }

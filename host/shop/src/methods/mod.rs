@@ -2,12 +2,11 @@
 
 mod annealing;
 mod beam;
-mod beams;
+pub mod beams;
 mod delays;
 mod first_orders;
 mod greedy;
 pub mod list;
-mod memetic;
 mod model;
 mod prefix_beam;
 pub mod programs;

@@ -26,10 +26,14 @@ impl Text {
         };
         let at_file = |error: Error| error.at(&name);
         let is_binary = |bytes: &[u8]| workbook::is_workbook(bytes) || bytes.starts_with(npy::MARK);
-        let bytes = unpack::load(path, |head| {
-            if is_binary(head) { Ok(()) } else { decode::wide_encoding(head).map(drop) }
-        })
-        .map_err(at_file)?;
+        let bytes =
+            unpack::load(
+                path,
+                |head| {
+                    if is_binary(head) { Ok(()) } else { decode::refuse_binary(head) }
+                },
+            )
+            .map_err(at_file)?;
         let converted =
             |content: String| Self::in_dialect(name.clone(), content, Some(Dialect::COMMAS));
         if workbook::is_workbook(&bytes) {
@@ -39,7 +43,8 @@ impl Text {
         let array = if is_binary(&bytes) {
             npy::to_csv(&bytes)
         } else {
-            let (content, guessed_encoding) = decode::decode(bytes, legacy).map_err(at_file)?;
+            let (content, guessed_encoding) = decode::decode(&bytes, legacy).map_err(at_file)?;
+            drop(bytes);
             if !json::is_array(&content) {
                 return Ok(Self { guessed_encoding, ..Self::in_dialect(name, content, None)? });
             }

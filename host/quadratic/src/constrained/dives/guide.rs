@@ -1,8 +1,8 @@
 //! What a dive knows of the costs.
 
+use crate::constrained::duals::{Duals, FINE};
 use crate::constrained::presolve::integers::IntegerModel;
 use crate::constrained::presolve::row::{Row, UNLIMITED};
-use crate::constrained::prices::{FINE, Prices};
 use crate::problem::Bounds;
 
 /// Every variable costs at least this share of the mean, so that chance decides among the free ones.
@@ -26,7 +26,7 @@ pub struct Guide {
     pub preferred: Vec<i32>,
     /// What a step away from that costs.
     pub prices: Vec<f64>,
-    /// The cost, and the cost less the priced rows, which fixes variables by their reduced costs.
+    /// The cost, and the cost less the relaxed rows, which fixes variables by their reduced costs.
     pub cost_rows: Vec<CostRow>,
     /// Every cost is a multiple of this.
     pub cost_unit: i64,
@@ -34,17 +34,20 @@ pub struct Guide {
 
 impl Guide {
     /// A quadratic cost gives no row.
-    pub fn new(model: &IntegerModel, prices: Option<&Prices>) -> Self {
+    pub fn new(model: &IntegerModel, duals: Option<&Duals>) -> Self {
         let open = Bounds { lower: -UNLIMITED, upper: UNLIMITED };
         let cost_row =
             |terms, factor, constant| CostRow { row: Row::linear(terms, open), factor, constant };
         let mut cost_rows = Vec::new();
         cost_rows.extend(model.is_linear().then(|| cost_row(model.cost.terms.clone(), 1, 0)));
-        let priced = prices.and_then(|prices| prices.priced_cost(model, |_| true, FINE));
-        cost_rows
-            .extend(priced.map(|priced| cost_row(priced.terms, priced.factor, priced.constant)));
+        let lagrangian = duals.and_then(|duals| duals.lagrangian_cost(model, |_| true, FINE));
+        cost_rows.extend(
+            lagrangian.map(|lagrangian| {
+                cost_row(lagrangian.terms, lagrangian.factor, lagrangian.constant)
+            }),
+        );
         let own = || model.linear_costs().into_iter().map(|cost| cost as f64).collect();
-        let costs: Vec<f64> = prices.map_or_else(own, |prices| prices.reduced_costs.clone());
+        let costs: Vec<f64> = duals.map_or_else(own, |duals| duals.reduced_costs.clone());
         let mean = costs.iter().map(|cost| cost.abs()).sum::<f64>() / costs.len() as f64;
         let least = if mean > 0.0 { LEAST_PRICE * mean } else { 1.0 };
         let end = |(cost, own): (&f64, &Bounds)| if *cost < -least { own.upper as i32 } else { 0 };

@@ -5,17 +5,17 @@ mod diver;
 mod guide;
 mod tree;
 
+use super::duals::DualBoard;
 use super::presolve::integers::IntegerModel;
-use super::prices::PriceBoard;
 use diver::Diver;
 use guide::Guide;
 use std::sync::Arc;
 use warpsearch_kernels::qubo::INFEASIBLE;
 use warpsearch_runtime::engine::{Allowance, Dice, Flow, Method, Opened, Prospect, Run, Turn};
 
-/// The entries that a thread looks at in a turn, and in one step of the run.
-const TURN_WORK: u64 = 200_000;
+/// The entries that a thread looks at in one step of the run, and the steps of a turn.
 const STEP_WORK: u64 = 20_000;
+const TURN_STEPS: usize = 10;
 const ENTRY_NANOSECONDS: f64 = 5.0;
 
 pub fn suits(model: &IntegerModel) -> Option<Prospect> {
@@ -23,7 +23,7 @@ pub fn suits(model: &IntegerModel) -> Option<Prospect> {
     model.has_linear_rows().then_some(Prospect { share: 1.0, first_turn_nanoseconds })
 }
 
-pub fn open<'a>(run: &mut Run<'_>, model: &'a IntegerModel, board: &'a PriceBoard) -> Opened<'a> {
+pub fn open<'a>(run: &mut Run<'_>, model: &'a IntegerModel, board: &'a DualBoard) -> Opened<'a> {
     let (guide, mut divers) = (Arc::new(Guide::new(model, None)), Vec::new());
     for _ in 0..run.host_width() {
         divers.push(Diver::new(model, Arc::clone(&guide), Dice::new(run.new_stream())));
@@ -34,14 +34,14 @@ pub fn open<'a>(run: &mut Run<'_>, model: &'a IntegerModel, board: &'a PriceBoar
 
 struct Dives<'a> {
     model: &'a IntegerModel,
-    board: &'a PriceBoard,
+    board: &'a DualBoard,
     divers: Vec<Diver<'a>>,
 }
 
 impl Method for Dives<'_> {
     fn turn(&mut self, run: &mut Run<'_>, _: Allowance) -> Flow<Turn> {
-        if let Some(prices) = self.board.take() {
-            let guide = Arc::new(Guide::new(self.model, Some(&prices)));
+        if let Some(duals) = self.board.replace(None) {
+            let guide = Arc::new(Guide::new(self.model, Some(&duals)));
             self.divers.iter_mut().for_each(|diver| diver.follow(Arc::clone(&guide)));
         }
         if run.best().cost < INFEASIBLE {
@@ -51,9 +51,7 @@ impl Method for Dives<'_> {
             }
             self.divers.iter_mut().for_each(|diver| diver.learn(run.best()));
         }
-        run.machine()
-            .cpu
-            .for_each(self.divers.iter_mut().collect(), |diver| diver.advance(TURN_WORK));
+        run.repeat_on_each(&mut self.divers, TURN_STEPS, |diver| diver.advance(STEP_WORK));
         for diver in self.divers.iter().filter(|diver| diver.best.cost < INFEASIBLE) {
             run.offer(diver.best.cost, u64::MAX, &diver.best.solution);
         }
@@ -64,7 +62,7 @@ impl Method for Dives<'_> {
             }
             return Ok(Turn::Finished);
         }
-        run.spend(TURN_WORK / STEP_WORK).map(|()| Turn::Continues)
+        run.spend(TURN_STEPS as u64).map(|()| Turn::Continues)
     }
 
     fn step_nanoseconds(&self) -> f64 {
@@ -74,25 +72,25 @@ impl Method for Dives<'_> {
 
 #[cfg(test)]
 mod tests {
+    use super::super::duals::Duals;
     use super::super::presolve::reduction::Reduced;
-    use super::super::prices::Prices;
     use super::super::testing::{least_rank, random_model};
     use super::*;
     use warpsearch_kernels::Stream;
     use warpsearch_runtime::engine::unchecked;
 
     #[test]
-    fn with_any_prices_a_whole_search_ends_at_the_optimum_and_no_bound_passes_it() {
+    fn with_any_duals_a_whole_search_ends_at_the_optimum_and_no_bound_passes_it() {
         for seed in 0..2000 {
             let model =
                 unchecked(|check| Reduced::new(random_model(seed, false), check)).unwrap().model;
             let (mut dice, least) = (Dice::new(Stream::new(seed, 1)), least_rank(&model));
             let of_rows = model.rows.iter().map(|_| 6.0 * dice.share() - 3.0).collect();
-            let prices = Prices::new(&model, vec![0.0; model.size()], of_rows);
-            assert!(prices.bound(&model).unwrap() <= least, "seed {seed}");
-            let guide = Guide::new(&model, (seed % 2 == 0).then_some(&prices));
+            let duals = Duals::new(&model, vec![0.0; model.size()], of_rows);
+            assert!(duals.bound(&model).unwrap() <= least, "seed {seed}");
+            let guide = Guide::new(&model, (seed % 2 == 0).then_some(&duals));
             let mut diver = Diver::new(&model, Arc::new(guide), dice);
-            diver.advance(TURN_WORK);
+            diver.advance(10 * STEP_WORK);
             assert!(diver.is_done && diver.best.cost.min(INFEASIBLE) == least, "seed {seed}");
             assert!(
                 least == INFEASIBLE || model.rank(&diver.best.solution) == least,

@@ -11,7 +11,7 @@ use crate::problem::Bounds;
 use std::sync::Arc;
 use warpsearch_runtime::engine::Dice;
 
-/// The row to mend is chosen among so many of the broken ones.
+/// The row to repair is chosen among so many of the broken ones.
 const SAMPLED_ROWS: usize = 48;
 /// Each conflict counts this much more than the one before, so that old ones fade.
 const CONFLICT_GROWTH: f64 = 1.002;
@@ -205,8 +205,8 @@ impl Tree {
         let offer = |&Entry { variable, factor, .. }: &Entry| {
             let (own, at) =
                 (self.domains.bounds[variable as usize], i64::from(self.point[variable as usize]));
-            let rises = (factor > 0) == (excess < 0);
-            let room = Some(if rises { own.upper - at } else { at - own.lower })
+            let deltas = (factor > 0) == (excess < 0);
+            let room = Some(if deltas { own.upper - at } else { at - own.lower })
                 .filter(|&room| room > 0)?;
             let steps = if room > 1 { room.min((excess.abs() - 1) / factor.abs() + 1) } else { 1 };
             let price = self.guide.prices[variable as usize] * (1.0 + (NOISE - 1.0) * dice.share());
@@ -214,7 +214,7 @@ impl Tree {
             Some((
                 price * (steps as f64).sqrt() / help as f64,
                 variable,
-                if rises { steps } else { -steps },
+                if deltas { steps } else { -steps },
             ))
         };
         let offers = self.domains.rows[row].iter().filter_map(offer);

@@ -207,7 +207,7 @@ fn best_end(model: &IntegerModel, domains: &Domains, variable: usize, cost: i64)
 }
 
 /// Where one step of a variable alone satisfies a one-sided row, its coefficient need be no larger
-/// than does that. The same whole numbers hold, and prices and violations tell more.
+/// than does that. The same whole numbers hold, and duals and violations tell more.
 fn with_least_coefficients(row: Row, variables: &[Bounds]) -> Row {
     let mut row = if row.bounds.upper == UNLIMITED { row.negated() } else { row };
     let excess = row.reach(variables).upper - row.bounds.upper;

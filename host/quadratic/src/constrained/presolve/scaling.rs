@@ -105,7 +105,7 @@ impl Scaled {
             check()?;
             constraints.iter().try_for_each(|row| scaled.add_row(row, model.tolerance, room))?;
         }
-        // The rows come first, since a variable that decides the objective may be needed to mend one.
+        // The rows come first, since a variable that decides the objective may be needed to repair one.
         if scaled.dominant.is_empty() && is_blurred(terms.clone(), scale) {
             scaled.dominant.extend(dominant(terms));
         }

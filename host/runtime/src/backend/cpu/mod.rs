@@ -77,6 +77,21 @@ impl Cpu {
         self.on_threads(threads, items, work);
     }
 
+    /// Does so many jobs on the threads, while the caller does its `own` work. It waits for both.
+    pub fn meanwhile<T>(
+        &self,
+        jobs: usize,
+        job: impl Fn(usize) + Sync,
+        own: impl FnOnce() -> T,
+    ) -> T {
+        let pool = self.pool.as_ref().expect("there are several threads");
+        pool.with(self.threads()).in_place_scope(|scope| {
+            let job = &job;
+            (0..jobs).for_each(|number| scope.spawn(move |_| job(number)));
+            own()
+        })
+    }
+
     fn on_threads<I: Send>(&self, threads: usize, items: Vec<I>, work: impl Fn(I) + Send + Sync) {
         match self.pool.as_ref().filter(|_| threads > 1 && items.len() > 1) {
             Some(pool) => {

@@ -5,8 +5,8 @@ use crate::backend::Buffer;
 use fearless_simd::Simd as _;
 use warpsearch_base::{Result, Simd, refuse};
 use warpsearch_kernels::{
-    Array, Element, Floats, Isa, Kernel, LINE, Lanes, Layout, Policy, Product, Reals, Scalar,
-    Slice, Space, Team, Vector, Word,
+    Array, Element, Floats, Isa, Kernel, LINE, Lanes, Layout, Policy, Reals, Scalar, Slice, Space,
+    Team, Vector, Word,
 };
 
 /// Where each space starts, for one search.
@@ -89,14 +89,6 @@ impl<I: Isa> Team for Core<I> {
     fn store<W: Word, const S: u8>(self, array: Array<W, S>, index: usize, lanes: Vector<Self, W>) {
         // SAFETY: as in `write`.
         unsafe { lanes.store(self.address(array, index)) }
-    }
-    #[inline(always)]
-    fn stage_factor<W: Word>(self, product: &Product<W>, index: usize, value: W) {
-        product.stage_for_pairs(self, index, value);
-    }
-    #[inline(always)]
-    fn multiply<W: Word>(self, product: &Product<W>) {
-        product.multiply_by_pairs(self);
     }
 }
 

@@ -5,31 +5,8 @@ use crate::Report;
 use crate::engine::allowance::Allowance;
 use crate::engine::link::Site;
 use crate::engine::method::{Opened, Prospect};
-use crate::engine::testing::with_run;
+use crate::engine::testing::{Anything, with_run};
 use std::cell::Cell;
-use warpsearch_base::merit::Judge;
-use warpsearch_base::{Result, Sense, Value};
-
-/// The methods below make their costs up.
-struct Anything;
-
-impl Judge for Anything {
-    fn sense(&self) -> Sense {
-        Sense::Minimize
-    }
-
-    fn any_solution(&self) -> Vec<i32> {
-        vec![0, 1, 2]
-    }
-
-    fn check(&self, _: &[i32]) -> Result<()> {
-        Ok(())
-    }
-
-    fn objective(&self, _: &[i32]) -> Value {
-        Value::Integer(0)
-    }
-}
 
 /// The turns that each of two methods has had.
 #[derive(Default)]

@@ -3,6 +3,7 @@
 
 mod fit;
 mod flowtime;
+pub mod levels;
 mod makespan;
 pub mod pass;
 mod paths;

@@ -249,7 +249,7 @@ fn power_of_two(exponent: f32) -> f32 {
 mod tests {
     use super::*;
     use crate::FlowShop;
-    use crate::methods::beam::table::Step;
+    use crate::methods::beam::levels::Step;
     use crate::methods::times::Times;
     use warpsearch_family::random::random_numbers;
 
@@ -267,11 +267,7 @@ mod tests {
             let table = Table::new(&Times::new(&shop));
             let mut node = vec![0.0; table.node_floats()];
             for column in 0..placed {
-                table.append(
-                    &mut node,
-                    &mut [0],
-                    Step { parent: 0, column, side: column as u8 % 2 },
-                );
+                table.append(&mut node, Step { parent: 0, column, side: column as u8 % 2 });
             }
             let guide = PathGuide::new(&table, &node, placed as usize + 1, 0.0);
             let (own, other) = (&node[2 * m * guide.side..], &node[2 * m * (1 - guide.side)..]);

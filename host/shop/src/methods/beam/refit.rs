@@ -76,7 +76,7 @@ fn refit(mut fit: PathFit, shops: &[FlowShop], width: usize, steps: &[f32]) -> P
 }
 
 #[test]
-fn a_refit_mends_a_spoilt_constant() {
+fn a_refit_repairs_a_spoilt_constant() {
     let spoilt = PathFit { work_weight: 2.0 * FITTED.work_weight, ..FITTED };
     let fit = refit(spoilt, &shops(&[(40, 20)], 0..6), 2, &[0.25, 0.25]);
     let unseen = shops(&[(40, 20)], 6..12);

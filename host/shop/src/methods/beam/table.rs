@@ -5,18 +5,11 @@
 //! are exact up to 2²⁴.
 
 use super::fit::{FITTED, PathFit};
+use super::levels::Step;
 use crate::methods::times::Times;
 use std::collections::HashMap;
 
 pub const LANES: usize = 16;
-
-/// How a node comes from its parent: by one more job on one side.
-#[derive(Clone, Copy)]
-pub struct Step {
-    pub parent: u32,
-    pub column: u32,
-    pub side: u8,
-}
 
 /// The times, laid out for the expansion.
 #[derive(Clone)]
@@ -126,13 +119,6 @@ impl Table {
         room
     }
 
-    /// The step that a shortlist's id stands for.
-    #[inline(always)]
-    pub fn step(&self, id: u32) -> Step {
-        let (pair, jobs) = (id / 2, self.jobs as u32);
-        Step { parent: pair / jobs, column: pair % jobs, side: (id % 2) as u8 }
-    }
-
     /// A node's floats: for each side, when each machine is free, and then its work so far.
     /// The flowtime so far stands in place of the suffix.
     pub fn node_floats(&self) -> usize {
@@ -146,7 +132,7 @@ impl Table {
 
     /// Makes a step from a copy of its parent.
     #[inline(always)]
-    pub fn append(&self, floats: &mut [f32], open: &mut [u16], step: Step) {
+    pub fn append(&self, floats: &mut [f32], step: Step) {
         let (m, side, job) = (self.machines, usize::from(step.side), step.column as usize);
         let (fronts, works) = floats[2 * m * side..][..2 * m].split_at_mut(m);
         let mut ready = 0.0;
@@ -159,7 +145,6 @@ impl Table {
         if self.flowtime {
             floats[2 * m] += ready;
         }
-        open[job / LANES] &= !(1 << (job % LANES));
     }
 }
 

@@ -1,5 +1,6 @@
 //! A node's children, sixteen at a time. Times are floats here, since they only guide.
 
+use crate::methods::beam::levels::{Frontier, Shape, Step, Tree};
 use std::convert::identity;
 
 use super::outlook::{Column, Depth, Outlook, Prospects};
@@ -13,19 +14,28 @@ use warpsearch_kernels::flowshop::{Arrival, Rule};
 type Group = [f32; LANES];
 
 /// A prefix, without its machines and its open jobs.
-#[derive(Clone, Copy, Default)]
-pub struct Node {
+#[derive(Clone, Copy)]
+struct Node {
     /// Its last column, or n for none.
-    pub last: usize,
-    pub cost: f32,
-    pub work: f32,
+    last: usize,
+    cost: f32,
+    work: f32,
+}
+
+impl Node {
+    /// In a level, it follows the times at which its machines are free.
+    #[inline(always)]
+    fn of(floats: &[f32]) -> Self {
+        let [last, cost, work] = *floats.last_chunk().expect("it has the root's length");
+        Self { last: last as usize, cost, work }
+    }
 }
 
 /// The shop, by the outlook's columns.
 pub struct Columns {
-    pub outlook: Outlook,
-    pub machines: usize,
-    pub groups: usize,
+    outlook: Outlook,
+    machines: usize,
+    groups: usize,
     rule: Rule,
     is_sum: bool,
     /// By group and machine.
@@ -67,23 +77,46 @@ impl Columns {
         }
     }
 
-    pub fn prospects(&self) -> Prospects {
-        Prospects {
-            constants: vec![0.0; self.groups * LANES],
-            idle_prices: vec![1.0; self.groups * LANES],
-        }
-    }
-
     /// The times of a group's jobs on each machine, and their set-ups after a node.
     #[inline(always)]
     fn cells(&self, node: Node, group: usize) -> (&[Group], Option<&[Group]>) {
         let (m, first) = (self.machines, (node.last * self.groups + group) * self.machines);
         (&self.times[group * m..][..m], self.setups.get(first..first + m))
     }
+}
 
-    /// Adds a column's job to a node whose machines are `free` then.
+impl Tree for Columns {
+    type Depth = Depth;
+    type Workspace = Prospects;
+
+    fn shape(&self) -> Shape {
+        let (jobs, words) = (self.outlook.columns.len(), self.groups);
+        Shape { jobs, stride: words * LANES, words, work: words * self.machines + jobs }
+    }
+
+    fn root(&self) -> Vec<f32> {
+        [vec![0.0; self.machines], vec![self.outlook.columns.len() as f32, 0.0, 0.0]].concat()
+    }
+
+    fn job(&self, column: usize) -> usize {
+        self.outlook.columns[column].job
+    }
+
+    fn enter(&mut self, placed: usize, _: &mut Frontier) -> Depth {
+        self.outlook.depth(placed, self.machines)
+    }
+
+    fn workspace(&self) -> Prospects {
+        Prospects {
+            constants: vec![0.0; self.groups * LANES],
+            idle_prices: vec![1.0; self.groups * LANES],
+        }
+    }
+
     #[inline(always)]
-    pub fn append(&self, node: Node, free: &mut [f32], at: usize) -> Node {
+    fn append(&self, floats: &mut [f32], step: Step) {
+        let (node, at) = (Node::of(floats), step.column as usize);
+        let (free, rest) = floats.split_at_mut(self.machines);
         let (column, lane, (times, setups)) =
             (self.outlook.columns[at], at % LANES, self.cells(node, at / LANES));
         let free = Cell::from_mut(free).as_slice_of_cells();
@@ -99,19 +132,19 @@ impl Columns {
         let end = self.rule.pass(arrival, |machine, stay| free[machine].set(stay.leave));
         let cost =
             if self.is_sum { node.cost + column.weight * (end - column.due).max(0.0) } else { 0.0 };
-        Node { last: at, cost, work: node.work + column.work }
+        rest.copy_from_slice(&[at as f32, cost, node.work + column.work]);
     }
 
-    /// Offers the children of node number `parent`.
     #[inline(always)]
-    pub fn expand<S: Simd>(
+    fn expand<S: Simd>(
         &self,
         simd: S,
-        (parent, node, free, open): (usize, Node, &[f32], &[u16]),
+        (parent, floats, open): (usize, &[f32], &[u16]),
         depth: &Depth,
         prospects: &mut Prospects,
         list: &mut Shortlist,
     ) {
+        let (node, free) = (Node::of(floats), &floats[..self.machines]);
         if self.is_sum && !depth.is_last {
             let front = free.iter().zip(&depth.shares).map(|(free, share)| free * share).sum();
             let members = |(group, &bits): (usize, &u16)| {
@@ -127,7 +160,7 @@ impl Columns {
                 prospects,
             );
         }
-        let (free, shares) = (&free[..self.machines], &depth.shares[..self.machines]);
+        let shares = &depth.shares[..self.machines];
         for (group, &open) in open.iter().enumerate().filter(|(_, open)| **open != 0) {
             let ((times, setups), dates) = (self.cells(node, group), &self.dates[group]);
             let arrival = Arrival {

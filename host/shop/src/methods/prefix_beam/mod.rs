@@ -5,25 +5,28 @@
 
 mod expansion;
 mod outlook;
-mod pass;
 
+use super::beam::levels::{NodeCount, descend};
 use super::model::Model;
 use super::times::Times;
-use outlook::Weights;
-use pass::pass;
+use expansion::Columns;
+use outlook::{Outlook, Weights};
 use warpsearch_base::{StopReason, limits};
 use warpsearch_runtime::engine::{
-    Allowance, Dice, Flow, Growth, Method, Opened, Pace, Prospect, Run, Turn,
+    Dice, Flow, Growth, Lengthened, Lengthening, Method, Opened, Plan, Prospect, Run, Turn,
 };
 
 const SHARE: f64 = 1.5;
-/// The narrow passes mostly mend the order that they judge by, so the width grows slowly at first.
-const EARLY_GROWTH: Growth = Growth::by(2, 1).up_to(64);
+/// The narrow passes mostly improve the order that they judge by, so the width grows slowly at first.
+const NARROW: u64 = 64;
+const EARLY_GROWTH: Growth = Growth::by(2, 1).up_to(NARROW);
 const GROWTH: Growth = Growth::by(3, 1);
 /// A wide pass is slower than its width suggests, so one is planned for this share of the allowance.
 const LAST_PASS_SHARE: f64 = 0.85;
 /// A pass takes at most this share of what is left of the run.
 const MOST_SHARE: f64 = 0.8;
+/// A pass that must be this many times narrower than planned is not worth its time.
+const MOST_NARROWING: u64 = 8;
 /// It lags if it is behind the best by one part in this many, from this width on.
 const LAGGING_PARTS: i64 = 40;
 const JUDGED_WIDTH: u64 = 16;
@@ -44,7 +47,7 @@ fn node_nanoseconds(times: &Times) -> f64 {
 }
 
 pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
-    Ok(Some(Box::new(Passes::new(run, model, model.times.jobs as u64)?)))
+    Ok(Some(Passes::widening(run, model, model.times.jobs as u64)?))
 }
 
 /// `beam-fsp`, in which a step is a node.
@@ -54,9 +57,9 @@ pub fn widen(run: &mut Run<'_>, model: &Model<'_>) -> Flow<StopReason> {
         run.adopt(times.cost(&start), 0, &start);
     }
     run.plan_searches(1);
-    let mut passes = Passes::new(run, model, 1)?;
+    let mut passes = Passes::widening(run, model, 1)?;
     while passes.turn(run, run.allowance(1.0))? != Turn::Finished {}
-    Ok(if run.steps_left()? < passes.width * times.jobs as u64 {
+    Ok(if run.steps_left()? < passes.length * times.jobs as u64 {
         StopReason::Iterations
     } else {
         StopReason::Converged
@@ -66,52 +69,58 @@ pub fn widen(run: &mut Run<'_>, model: &Model<'_>) -> Flow<StopReason> {
 struct Passes<'a> {
     times: &'a Times,
     nodes_per_step: u64,
-    width: u64,
     widest: u64,
-    /// Per unit of width.
-    pace: Pace,
     least: i64,
 }
 
 impl<'a> Passes<'a> {
-    fn new(run: &Run<'_>, model: &Model<'a>, nodes_per_step: u64) -> Flow<Self> {
+    fn widening(
+        run: &Run<'_>,
+        model: &Model<'a>,
+        nodes_per_step: u64,
+    ) -> Flow<Box<Lengthening<Self>>> {
         let times = model.times;
         // Two levels, the trail, and each thread's shortlist with room to grow.
         let bytes = 8 * times.machines + 5 * times.jobs + 64 + 40 * run.machine().cpu.threads();
         let widest =
             (model.beam_bytes() / bytes).clamp(1, (1 << 31) / times.jobs.next_multiple_of(16));
         let widest = limits::fit_in_memory(bytes, widest, "the beam")? as u64;
-        Ok(Self { times, nodes_per_step, width: 1, widest, pace: Pace::default(), least: i64::MAX })
+        let passes = Self { times, nodes_per_step, widest, least: i64::MAX };
+        Ok(passes.lengthening(1, nodes_per_step as f64 * node_nanoseconds(times)))
     }
 }
 
-impl Method for Passes<'_> {
-    fn turn(&mut self, run: &mut Run<'_>, _: Allowance) -> Flow<Turn> {
-        let room = (LAST_PASS_SHARE * run.allowance(MOST_SHARE).room(run, self.pace)) as u64;
-        let (width, began) = (self.width.min(room).min(self.widest), run.mark());
-        if width <= self.width / 8 {
-            return Ok(Turn::Finished);
-        }
+impl Lengthened for Passes<'_> {
+    fn search(&mut self, run: &mut Run<'_>, plan: Plan) -> Flow<Turn> {
+        let width = plan.length;
         let weights = Weights::drawn(&mut Dice::new(run.new_stream()));
-        let order = pass(run, self.times, width as usize, weights, self.nodes_per_step)?;
+        let outlook = Outlook::new(self.times, &run.best().solution, weights);
+        let (mut tree, mut counted) =
+            (Columns::new(self.times, outlook), NodeCount::per_step(self.nodes_per_step));
+        let order = descend(run, &mut tree, width as usize, &mut counted)?
+            .order
+            .expect("no child is pruned");
         let cost = self.times.cost(&order);
         log::debug!("{:.3} s: width {width}: {}", run.seconds(), run.units().objective(cost));
         run.offer(cost, 0, &order);
         run.check()?;
-        (self.pace, self.least) = (run.pace_since(began, width as f64), self.least.min(cost));
-        let is_widest = width == self.widest;
-        self.width =
-            if EARLY_GROWTH.apply(width) > width { EARLY_GROWTH } else { GROWTH }.apply(width);
+        self.least = self.least.min(cost);
         let lags =
             width >= JUDGED_WIDTH && self.least - run.best().cost > run.best().cost / LAGGING_PARTS;
         Ok(match () {
-            () if is_widest => Turn::Finished,
+            () if width == self.widest => Turn::Finished,
             () if lags => Turn::Lags(self.least),
             () => Turn::Reached(self.least),
         })
     }
 
-    fn step_nanoseconds(&self) -> f64 {
-        self.nodes_per_step as f64 * node_nanoseconds(self.times)
+    fn growth(&self, length: u64) -> Growth {
+        if length < NARROW { EARLY_GROWTH } else { GROWTH }
+    }
+
+    fn fit(&self, run: &Run<'_>, plan: Plan) -> Option<u64> {
+        let room = LAST_PASS_SHARE * run.allowance(MOST_SHARE).room(run, plan.pace);
+        let width = plan.length.min(room as u64).min(self.widest);
+        (width > plan.length / MOST_NARROWING).then_some(width)
     }
 }

@@ -1,6 +1,6 @@
 //! One machine with set-ups as a tour: each job is a town, and one more stands for the initial state.
 
-use super::prices::{auction, bound};
+use super::duals::{auction, bound};
 use crate::methods::times::Times;
 use warpsearch_runtime::engine::Dice;
 
@@ -29,11 +29,11 @@ impl Arcs {
                 .filter(|_| at % towns < times.jobs)
         };
         let lengths: Vec<i64> = (0..towns * towns).map(|at| length(at).unwrap_or(0)).collect();
-        let prices = auction(&lengths, towns);
+        let duals = auction(&lengths, towns);
         let others = |town: usize| (0..towns).filter(move |&other| other != town);
         let nearest = |from: usize| {
             let mut arcs: Vec<(f64, u32)> = others(from)
-                .map(|to| (lengths[from * towns + to] as f64 + prices[to], to as u32))
+                .map(|to| (lengths[from * towns + to] as f64 + duals[to], to as u32))
                 .collect();
             let (count, order) = (NEAREST.min(towns - 1), |a: &(f64, u32), b: &(f64, u32)| {
                 a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))
@@ -45,7 +45,7 @@ impl Arcs {
         Self {
             towns,
             nearest: (0..towns).map(nearest).collect(),
-            bound: bound(&lengths, &prices),
+            bound: bound(&lengths, &duals),
             lengths,
         }
     }

@@ -44,7 +44,7 @@ impl Population {
         self.idle_pairs > 3 * self.room
     }
 
-    /// Adds a founder, or else crosses a pair.
+    /// Adds an initial member, or else crosses a pair.
     pub fn step(&mut self) {
         if self.members.len() < self.room {
             let tour = self.arcs.local_optimum(&mut self.dice);
@@ -147,7 +147,7 @@ fn patch(arcs: &Arcs, tour: &mut Tour) {
             .min_by_key(|&at| pieces[at].len())
             .unwrap_or(0);
         let piece = std::mem::take(&mut pieces[smallest]);
-        let rise = |(from, to): (u32, u32)| {
+        let delta = |(from, to): (u32, u32)| {
             let (next, other) = (tour[from as usize], before[to as usize]);
             let added = arcs.length(from, to) + arcs.length(other, next);
             (piece_of[to as usize] != smallest)
@@ -156,9 +156,9 @@ fn patch(arcs: &Arcs, tour: &mut Tour) {
         let near = piece
             .iter()
             .flat_map(|&from| arcs.nearest[from as usize].iter().map(move |&to| (from, to)));
-        let any = || (0..tour.len() as u32).filter_map(|to| rise((piece[0], to))).min();
+        let any = || (0..tour.len() as u32).filter_map(|to| delta((piece[0], to))).min();
         let (_, from, to) =
-            near.filter_map(rise).min().or_else(any).expect("there is another piece");
+            near.filter_map(delta).min().or_else(any).expect("there is another piece");
         let (other, joined) = (before[to as usize], piece_of[to as usize]);
         before.swap(to as usize, tour[from as usize] as usize);
         tour.swap(from as usize, other as usize);

@@ -3,7 +3,7 @@
 
 mod arcs;
 mod assembly;
-mod prices;
+mod duals;
 
 use super::model::Model;
 use arcs::Arcs;

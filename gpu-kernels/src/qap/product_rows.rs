@@ -1,8 +1,9 @@
 //! A · b over all warps of a team: a few lanes per row of words, and a thread per row of bytes.
 
-use super::reduce::sum_of_lanes;
-use crate::product::{BYTE_BAND, BYTE_RUN};
-use crate::{Element, Index, Product, Rank, Share, Team, WARP, Word};
+use super::product::{BYTE_BAND, BYTE_RUN, Product};
+use crate::device::reduce::sum_of_lanes;
+use crate::device::toolchain::dot_of_bytes;
+use crate::{Element, Index, Rank, Share, Team, WARP, Word};
 
 /// Two lanes' 16-byte loads fill a sector.
 const FEWEST_LANES: Index = 2;
@@ -72,13 +73,4 @@ fn dot<T: Team, W: Word>(team: T, product: &Product<W>, row: Index, within: Rank
         }
     }
     sum
-}
-
-/// `sum` plus the four products of signed bytes.
-#[inline(always)]
-pub fn dot_of_bytes(a: i32, b: i32, sum: i32) -> i32 {
-    let result: i32;
-    ptx!("dp4a.s32.s32 {result}, {a}, {b}, {sum};";
-        result: reg32; a = reg32 a, b = reg32 b, sum = reg32 sum; pure nomem);
-    result
 }

@@ -68,34 +68,69 @@ impl<W: Word> Triangle<W> {
         ((tag & 0xFFFF) as Index, (tag >> 16) as Index)
     }
 
+    /// Where row `j` starts.
+    #[inline(always)]
+    #[allow(clippy::extra_unused_type_parameters)]
+    pub fn row<T: Team>(&self, j: Index) -> Index {
+        return_in_warps!(T, super::tiles::row_start(self, j));
+        j * self.stride()
+    }
+
     /// Entry (i, j).
     #[inline(always)]
     pub fn get<T: Team>(&self, team: T, i: Index, j: Index) -> W {
-        self.entries.get(team, team.triangle_row(self, j) + i)
+        self.entries.get(team, self.row::<T>(j) + i)
     }
 
     /// Sets entry (i, j).
     #[inline(always)]
     pub fn set<T: Team>(&self, team: T, i: Index, j: Index, value: W) {
-        self.entries.set(team, team.triangle_row(self, j) + i, value);
+        self.entries.set(team, self.row::<T>(j) + i, value);
     }
 
     /// Adds to entry (i, j).
     #[inline(always)]
     pub fn add<T: Team>(&self, team: T, i: Index, j: Index, value: W) {
-        self.entries.add(team, team.triangle_row(self, j) + i, value);
+        self.entries.add(team, self.row::<T>(j) + i, value);
     }
 
     /// Adds to one vector of row j. It may run past the diagonal, where nothing is ever used.
     #[inline(always)]
     pub fn add_vector<T: Team>(&self, team: T, i: Index, j: Index, values: Vector<T, W>) {
-        let at = team.triangle_row(self, j) + i;
+        let at = self.row::<T>(j) + i;
         self.entries.store(team, at, self.entries.load(team, at) + values);
+    }
+
+    /// Applies the first `terms` updates. It is a barrier as well.
+    #[inline(always)]
+    pub fn update<T: Team>(&self, team: T, terms: Index) {
+        return_in_warps!(T, {
+            super::tiles::update(team, self, terms, inlined!(|_, _: &_| {}));
+            team.sync()
+        });
+        self.update_by_columns(team, terms);
+    }
+
+    /// The same, and then finds the least entry (i, j) below `bound` that it `admits`.
+    #[inline(always)]
+    pub fn update_and_scan<T: Team>(
+        &self,
+        team: T,
+        terms: Index,
+        bound: W,
+        admits: impl Fn(Index, Index, W) -> bool,
+    ) -> Choice<W> {
+        return_in_warps!(
+            T,
+            team.best(super::tiles::update_and_scan(team, self, terms, bound, admits))
+        );
+        self.update_by_columns(team, terms);
+        self.scan_by_rows(team, bound, admits)
     }
 
     /// Columns go outside rows, which makes the inner loop long.
     #[inline(always)]
-    pub(crate) fn update_by_columns<T: Team>(&self, team: T, terms: Index) {
+    fn update_by_columns<T: Team>(&self, team: T, terms: Index) {
         let (a, b, n) = (self.a, self.b, self.size());
         let band = if n <= CACHED_SIZE { n } else { BAND_ROWS };
         for term in 0..terms {
@@ -117,7 +152,7 @@ impl<W: Word> Triangle<W> {
     /// Each lane's minimum over row j.
     #[inline(always)]
     fn row_minima<T: Team>(&self, team: T, j: Index) -> Vector<T, W> {
-        let (row, last) = (team.triangle_row(self, j), (j - 1) - (j - 1) % Vector::<T, W>::COUNT);
+        let (row, last) = (self.row::<T>(j), (j - 1) - (j - 1) % Vector::<T, W>::COUNT);
         let inside = team.indices::<W>(0).below(team.splat(W::of(j - last)));
         let mut minima =
             Lanes::select(inside, self.entries.load(team, row + last), team.splat(W::MAX));
@@ -129,7 +164,7 @@ impl<W: Word> Triangle<W> {
 
     /// Most rows have nothing below the bound, and cost no branch per vector.
     #[inline(always)]
-    pub(crate) fn scan_by_rows<T: Team>(
+    fn scan_by_rows<T: Team>(
         &self,
         team: T,
         mut bound: W,
@@ -140,7 +175,7 @@ impl<W: Word> Triangle<W> {
             if self.row_minima(team, j).below(team.splat(bound)).bits() == 0 {
                 continue;
             }
-            let row = team.triangle_row(self, j);
+            let row = self.row::<T>(j);
             for first in team.vectors::<W>(j) {
                 let lower = self.entries.load(team, row + first).below(team.splat(bound));
                 let mut lanes = lower.bits() & Vector::<T, W>::within(first, first, j);

@@ -2,7 +2,7 @@
 //!
 //! A₀ is symmetric, and A₁ antisymmetric.
 
-use crate::{Index, Input, LINE, Lanes, Resident, Staged, Team, Word};
+use crate::{Index, Input, LINE, Lanes, Resident, Scope, Staged, Team, Word};
 
 /// The bytes of a row that a GPU thread loads at once, and in four such loads.
 pub const BYTE_RUN: usize = 16;
@@ -54,9 +54,37 @@ pub struct Product<W> {
 }
 
 impl<W: Word> Product<W> {
+    /// Sets an entry of the vector.
+    #[inline(always)]
+    pub(crate) fn stage<T: Team>(&self, team: T, index: Index, value: W) {
+        return_in_warps!(T, super::product_rows::stage(team, self, index, value));
+        self.vector.set(team, index, value);
+        if self.goes_by_pairs::<T>() {
+            self.narrow_vector.set(team, index, value.to());
+        }
+    }
+
+    /// Computes the result. It is a barrier as well.
+    #[inline(always)]
+    pub(crate) fn multiply<T: Team>(&self, team: T) {
+        return_in_warps!(T, {
+            super::product_rows::multiply_by_rows(team, self);
+            team.sync()
+        });
+        match self.goes_by_pairs::<T>() {
+            true => self.multiply_by_pairs(team),
+            false => self.multiply_by_columns(team),
+        }
+    }
+
+    #[inline(always)]
+    fn goes_by_pairs<T: Team>(&self) -> bool {
+        matches!(T::POLICY.scope, Scope::Core) && W::BYTES == 4 && self.matrices.pairs.exists()
+    }
+
     /// Rows stand in for columns, which negates the antisymmetric term.
     #[inline(always)]
-    pub(crate) fn multiply_by_columns<T: Team>(&self, team: T) {
+    fn multiply_by_columns<T: Team>(&self, team: T) {
         let (n, stride) = (self.matrices.size as Index, self.matrices.stride as Index);
         for i in team.vectors::<W>(n) {
             let mut total = team.zero::<W>();
@@ -71,21 +99,9 @@ impl<W: Word> Product<W> {
         }
     }
 
-    /// [`Team::stage_factor`] for [`Product::multiply_by_pairs`].
-    #[inline(always)]
-    pub fn stage_for_pairs<T: Team>(&self, team: T, index: Index, value: W) {
-        self.vector.set(team, index, value);
-        if self.matrices.pairs.exists() {
-            self.narrow_vector.set(team, index, value.to());
-        }
-    }
-
     /// Two rows per instruction, if the entries fit in 16 bits.
     #[inline(always)]
-    pub fn multiply_by_pairs<T: Team>(&self, team: T) {
-        if W::BYTES != 4 || !self.matrices.pairs.exists() {
-            return self.multiply_by_columns(team);
-        }
+    fn multiply_by_pairs<T: Team>(&self, team: T) {
         let (n, stride) = (self.matrices.size as Index, self.matrices.stride as Index);
         let factors = self.narrow_vector.cast::<W>();
         for i in team.vectors::<W>(n) {

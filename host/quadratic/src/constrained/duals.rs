@@ -1,11 +1,11 @@
-//! Prices for the rows of a linear model, and what follows from them exactly, whatever they are.
+//! Duals for the rows of a linear model, and what follows from them exactly, whatever they are.
 
 use super::presolve::integers::IntegerModel;
 use super::presolve::row::{Row, UNLIMITED, reach};
 use crate::problem::Bounds;
-use std::cell::Cell;
+use std::sync::{Mutex, PoisonError};
 
-/// A priced cost is scaled by up to 2 to the power `most_bits`, and its terms stay within the `room`.
+/// A Lagrangian cost is scaled by up to 2 to the power `most_bits`, and its terms stay within the `room`.
 #[derive(Clone, Copy)]
 pub struct Scaling {
     pub room: f64,
@@ -15,67 +15,73 @@ pub struct Scaling {
 /// As fine as 64 bits allow.
 pub const FINE: Scaling = Scaling { room: (1u64 << 56) as f64, most_bits: 24 };
 
-/// Where one method leaves new prices for another.
-pub type PriceBoard = Cell<Option<Prices>>;
+/// Where one method leaves new duals for another.
+#[derive(Default)]
+pub struct DualBoard(Mutex<Option<Duals>>);
+
+impl DualBoard {
+    /// Returns what was there.
+    pub fn replace(&self, duals: Option<Duals>) -> Option<Duals> {
+        std::mem::replace(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner), duals)
+    }
+}
 
 #[derive(Clone)]
-pub struct Prices {
+pub struct Duals {
     /// The relaxed solution.
     pub values: Vec<f64>,
-    /// A price above 0 is for the lower side, and one below 0 for the upper.
+    /// A dual above 0 is for the lower side, and one below 0 for the upper.
     pub of_rows: Vec<f64>,
     /// What a step of each variable costs, less what it is worth to its rows.
     pub reduced_costs: Vec<f64>,
 }
 
 /// For every feasible solution, `factor` times its cost is at least `constant` plus these terms.
-/// The two are equal if only equations were priced.
-pub struct PricedCost {
+/// The two are equal if only equations were relaxed.
+pub struct LagrangianCost {
     pub terms: Vec<(u32, i64)>,
     pub factor: i64,
     pub constant: i64,
 }
 
-impl Prices {
+impl Duals {
     pub fn new(model: &IntegerModel, values: Vec<f64>, of_rows: Vec<f64>) -> Self {
         let mut reduced_costs: Vec<f64> =
             model.linear_costs().into_iter().map(|cost| cost as f64).collect();
-        for (row, price) in model.rows.iter().zip(&of_rows) {
+        for (row, dual) in model.rows.iter().zip(&of_rows) {
             row.terms
                 .iter()
-                .for_each(|&(j, factor)| reduced_costs[j as usize] -= price * factor as f64);
+                .for_each(|&(j, factor)| reduced_costs[j as usize] -= dual * factor as f64);
         }
         Self { values, of_rows, reduced_costs }
     }
 
     /// Roughly the bound that they give within these bounds.
     pub fn worth(&self, model: &IntegerModel, variables: &[Bounds]) -> f64 {
-        let at_end = |price: f64, own: Bounds| {
-            price * if price > 0.0 { own.lower } else { own.upper } as f64
-        };
+        let at_end =
+            |dual: f64, own: Bounds| dual * if dual > 0.0 { own.lower } else { own.upper } as f64;
         let rows =
-            self.of_rows.iter().zip(&model.rows).map(|(&price, row)| at_end(price, row.bounds));
+            self.of_rows.iter().zip(&model.rows).map(|(&dual, row)| at_end(dual, row.bounds));
         rows.chain(self.reduced_costs.iter().zip(variables).map(|(&cost, &own)| at_end(cost, own)))
             .sum()
     }
 
-    /// The cost less the chosen rows at their prices. `None` if the numbers are too large.
-    pub fn priced_cost(
+    /// The cost less the chosen rows at their duals. `None` if the numbers are too large.
+    pub fn lagrangian_cost(
         &self,
         model: &IntegerModel,
         is_chosen: fn(&Row) -> bool,
         Scaling { room, most_bits }: Scaling,
-    ) -> Option<PricedCost> {
+    ) -> Option<LagrangianCost> {
         let side =
-            |row: &Row, price: f64| if price > 0.0 { row.bounds.lower } else { row.bounds.upper };
+            |row: &Row, dual: f64| if dual > 0.0 { row.bounds.lower } else { row.bounds.upper };
         let rows = model.rows.iter().zip(self.of_rows.iter().copied());
-        let rows =
-            rows.filter(|&(row, price)| is_chosen(row) && side(row, price).abs() != UNLIMITED);
+        let rows = rows.filter(|&(row, dual)| is_chosen(row) && side(row, dual).abs() != UNLIMITED);
         let extent = |row: &Row| reach(&row.terms, &model.variables).range() as f64;
         let sizes = rows
             .clone()
-            .map(|(row, price)| price.abs() * (extent(row) + side(row, price).abs() as f64));
-        // Rounding at most doubles a price.
+            .map(|(row, dual)| dual.abs() * (extent(row) + side(row, dual).abs() as f64));
+        // Rounding at most doubles a dual.
         let size = extent(&model.cost) + 2.0 * sizes.sum::<f64>() + 1.0;
         let bits = Some(libm::log2(room / size).floor())
             .filter(|&bits| bits >= 0.0)?
@@ -83,14 +89,14 @@ impl Prices {
         let (factor, mut constant) = (1i64 << bits as u32, 0);
         let mut costs: Vec<i64> =
             model.linear_costs().into_iter().map(|cost| factor * cost).collect();
-        for (row, price) in rows {
-            let whole = (price * factor as f64).round() as i64;
-            constant += whole * side(row, price);
+        for (row, dual) in rows {
+            let whole = (dual * factor as f64).round() as i64;
+            constant += whole * side(row, dual);
             row.terms
                 .iter()
                 .for_each(|&(variable, entry)| costs[variable as usize] -= whole * entry);
         }
-        Some(PricedCost {
+        Some(LagrangianCost {
             terms: (0..).zip(costs).filter(|term| term.1 != 0).collect(),
             factor,
             constant,
@@ -99,7 +105,8 @@ impl Prices {
 
     /// No feasible solution costs less.
     pub fn bound(&self, model: &IntegerModel) -> Option<i64> {
-        let PricedCost { terms, factor, constant } = self.priced_cost(model, |_| true, FINE)?;
+        let LagrangianCost { terms, factor, constant } =
+            self.lagrangian_cost(model, |_| true, FINE)?;
         // Every cost is a multiple of what the coefficients share.
         let (least, unit) =
             (constant + reach(&terms, &model.variables).lower, model.cost.common_factor());

@@ -4,10 +4,10 @@
 //! Tiles are numbered along the folds, and stored in four planes, one for each of their rows. So a
 //! warp's 16-byte accesses are contiguous, and so is each row of the triangle.
 
-use super::reduce::{LeastPair, Reduction, best_by};
-use super::toolchain as gpu;
-use crate::triangle::{FOLD_BITS, TILE_SIDE};
-use crate::{Choice, Index, Team, Triangle, Word};
+use super::triangle::{FOLD_BITS, TILE_SIDE, Triangle};
+use crate::device::reduce::{LeastPair, Reduction, best_by};
+use crate::device::toolchain as gpu;
+use crate::{Choice, Index, Team, Word};
 
 const SIDE: Index = TILE_SIDE as Index;
 /// The entries of a tile on the diagonal that have i < j, a bit each, row by row.
