@@ -76,8 +76,16 @@ fn results_of_format_version_1_open() {
                 .unwrap()
                 .iter()
                 .filter(|(key, value)| {
-                    !["problem", "instance", "sense", "criterion", "item_names", "place_names"]
-                        .contains(&key.as_str())
+                    ![
+                        "problem",
+                        "instance",
+                        "sense",
+                        "criterion",
+                        "rule",
+                        "item_names",
+                        "place_names",
+                    ]
+                    .contains(&key.as_str())
                         && !key.contains("gap")
                         && !value.is_null()
                 })

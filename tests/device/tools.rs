@@ -10,7 +10,7 @@ fn the_selftest_passes_on_the_card() {
     assert!(Desk::new().ends(0, "selftest").0.ends_with(" 0 differ\n"));
 }
 
-#[test_with::env(WARPSEARCH_SIMULATED)]
+#[test_with::env(WARPSEARCH_SIMULATED, WARPSEARCH_SLOW_TESTS)]
 #[test]
 fn the_selftest_passes_and_covers_the_launches_that_an_h100_gets_by_default() {
     let h100 = || Desk::new().simulating("MULTIPROCESSORS=132 CAPABILITY=90 SHARED=232448 TRACE=1");

@@ -12,12 +12,13 @@ const PATIENCE_SECONDS: u32 = 300;
 
 /// `test_with` ignores a test whose variable is unset as it compiles. Naming them here has Cargo
 /// compile again when one changes.
-const NEEDS: [Option<&str>; 6] = [
+const NEEDS: [Option<&str>; 7] = [
     option_env!("WARPSEARCH_BENCHMARKS"),
     option_env!("WARPSEARCH_CASES"),
     option_env!("WARPSEARCH_HARD"),
     option_env!("WARPSEARCH_REAL_GPU"),
     option_env!("WARPSEARCH_SIMULATED"),
+    option_env!("WARPSEARCH_SLOW_TESTS"),
     option_env!("PTXAS"),
 ];
 

@@ -142,7 +142,7 @@ impl Method for Core<'_> {
             self.board.replace(Some(root.clone()));
         }
         let (number, before, mut dice) =
-            (self.rota.next(), run.best().cost, Dice::new(run.new_stream()));
+            (self.rota.choose(), run.best().cost, Dice::new(run.new_stream()));
         let (variant, best) =
             (&VARIANTS[number], (before < INFEASIBLE).then(|| run.best().solution.clone()));
         let count = fractional(&root).len();

@@ -152,7 +152,7 @@ impl Jump<'_> {
 
 impl Lengthened for Jump<'_> {
     fn search(&mut self, run: &mut Run<'_>, plan: Plan) -> Flow<Turn> {
-        let (style, before) = (self.rota.next(), run.best().cost);
+        let (style, before) = (self.rota.choose(), run.best().cost);
         let mut walkers = Launcher::filling(run, &self.program(&STYLES[style]))?;
         let is_first = plan.turns == 0;
         let from_best =

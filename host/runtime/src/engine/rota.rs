@@ -13,7 +13,7 @@ impl Rota {
         Self { count, turns: 0, next_in_line: 0, champion: None }
     }
 
-    pub fn next(&mut self) -> usize {
+    pub fn choose(&mut self) -> usize {
         self.turns += 1;
         self.champion.filter(|_| self.turns.is_multiple_of(2)).unwrap_or_else(|| {
             self.next_in_line += 1;

@@ -130,7 +130,7 @@ pub fn read(text: &Text) -> Result<Described<FlowShop>> {
             .reading
             .push(format!("below line {line}: each job's release date, due date and weight"));
     }
-    Ok(Described { problem: shop.into(), ..instance })
+    Ok(Described { problem: shop, ..instance })
 }
 
 /// A hybrid shop has the counts of its stages' machines there.

@@ -60,7 +60,7 @@ struct Annealing<'a> {
 
 impl Lengthened for Annealing<'_> {
     fn search(&mut self, run: &mut Run<'_>, plan: Plan) -> Flow<Turn> {
-        let (variant, before) = (self.rota.next(), run.best().cost);
+        let (variant, before) = (self.rota.choose(), run.best().cost);
         let unit = self.times.mean_time() * if self.times.flowtime { 1.0 } else { MAKESPAN_HEAT };
         let anneal = LocalSearch::sweeps(
             plan.length,
