@@ -12,7 +12,7 @@ pub fn random_signs(size: usize, stream: Stream) -> Vec<i32> {
     unpack(&random_bits(size, stream), size)
 }
 
-/// The same, in the form of [`crate::engine::bits::pack`].
+/// The same, in the form of [`warpsearch_runtime::engine::bits::pack`].
 pub fn random_bits(size: usize, stream: Stream) -> Vec<i32> {
     let word = |word: usize| (stream.at(word as u64 / 2) >> (word % 2 * 32)) as u32;
     let within = |first: usize| u32::MAX >> (first + 32).saturating_sub(size);

@@ -55,23 +55,23 @@ pub fn open_all(_: &Hardware, _: &Rc<Cell<Usage>>, _: Option<Arc<AtomicBool>>) -
     devices().map(|_| Vec::new())
 }
 
-/// There can be none.
+/// There can be none. The field hides that from its callers, whose code would count as unreachable.
 #[derive(Clone, PartialEq)]
-pub enum Planned {}
+pub struct Planned(std::convert::Infallible);
 
 impl Planned {
     pub fn searches_per_block(&self) -> usize {
-        match *self {}
+        match self.0 {}
     }
 
     pub fn resident_blocks(&self) -> Result<usize> {
-        match *self {}
+        match self.0 {}
     }
 }
 
 impl std::fmt::Display for Planned {
     fn fmt(&self, _: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match *self {}
+        match self.0 {}
     }
 }
 

@@ -16,7 +16,7 @@ impl Default for Individual {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Incumbent {
     best: Individual,
     /// The number of its search. The lower number wins a tie, whoever came first.

@@ -45,6 +45,8 @@ struct Brief<'a> {
     rank: Rank,
     units: Units,
     initial: Vec<Vec<i32>>,
+    /// Some methods start from the best so far.
+    incumbent: Incumbent,
     budget: Budget,
     only_site: Option<Site>,
     link: Arc<Link>,
@@ -83,6 +85,7 @@ pub fn with_partner(run: &mut Run<'_>, search: Search<'_>) -> Flow<StopReason> {
         rank: run.transport.rank(),
         units: run.units(),
         initial: run.initial().to_vec(),
+        incumbent: run.incumbent.clone(),
         budget: run.budget.clone(),
         only_site: only_site.filter(|_| cooperates),
         link: Arc::clone(&link),
@@ -179,7 +182,7 @@ impl Brief<'_> {
         // A partner on the CPU works beside the main run's GPU.
         run.machine.cpu.feeds_gpu.store(!is_gpu, Ordering::Relaxed);
         (run.translation.units, run.translation.initial) = (self.units, self.initial);
-        (run.budget, run.only_site) = (self.budget, self.only_site);
+        (run.incumbent, run.budget, run.only_site) = (self.incumbent, self.budget, self.only_site);
         (run.began, run.is_partner, run.link) = (began, true, Some(Arc::clone(&link)));
         let (reason, note) = match guarded(|| run.as_its_method(search)) {
             Ok(reason) | Err(Halt::Stop(reason)) => (Some(reason), None),
