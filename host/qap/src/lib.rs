@@ -1,5 +1,9 @@
 //! Quadratic assignment. It is internal to `warpsearch`, which exports the problem.
 
+// The unit tests then share the kernels that the library has compiled, which halves the build.
+#[cfg(test)]
+extern crate warpsearch_qap;
+
 mod bench;
 mod catalogue;
 mod exact;

@@ -1,6 +1,10 @@
 //! QUBO with Max-Cut and Ising, and models with constraints, which are solved through each other.
 //! It is internal to `warpsearch`, which exports the problems.
 
+// The unit tests then share the kernels that the library has compiled, which halves the build.
+#[cfg(test)]
+extern crate warpsearch_quadratic;
+
 mod bench;
 mod catalogue;
 mod constrained;
