@@ -64,7 +64,7 @@ fn exp2(x: f32) -> f32 {
 }
 
 /// The largest delta that each proposal may cause, with u drawn from `key` and the
-/// proposal's index. It is −T ln u, so a delta Δ is accepted with the probability e^(−Δ/T).
+/// proposal's index. It is −T ln u, so an uphill move of Δ is accepted with the probability e^(−Δ/T).
 ///
 /// A sweep that accepts every tie moves all the defects of a ring in step, and they never meet. So
 /// the sixteenth of the allowances that lie below θ = T ln(16/15) are lowered by θ. A change Δ

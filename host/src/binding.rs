@@ -3,7 +3,7 @@
 pub use crate::input::Input;
 pub use crate::output::json;
 pub use warpsearch_runtime::backend::wait_for_driver;
-pub use warpsearch_tables::frame::Frame;
+pub use warpsearch_tables::frame::{Column, Frame};
 
 use crate::format::solution;
 use crate::output::{self, Destination};

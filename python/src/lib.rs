@@ -2,6 +2,7 @@
 
 mod answer;
 mod arrays;
+mod frames;
 mod messages;
 mod problem;
 mod settings;

@@ -2,6 +2,7 @@
 
 use crate::answer::Answer;
 use crate::arrays::{Bounded, Floats, Terms, bounded, listed, optional};
+use crate::frames::Columns;
 use crate::watch::Watch;
 use crate::{detached, exception, settings};
 use numpy::{IntoPyArray, PyArray1, PyArrayMethods};
@@ -193,7 +194,7 @@ impl Problem {
         py: Python<'_>,
         source: Option<PathBuf>,
         settings: &str,
-        frames: &str,
+        frames: Vec<Columns<'_>>,
     ) -> PyResult<Self> {
         let input = settings::for_reading(settings, frames)?;
         let instance = detached(py, || binding::load(source.as_deref(), &input))?.into();

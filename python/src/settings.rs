@@ -1,9 +1,10 @@
 //! Options, from the JSON that the Python side writes.
 
 use crate::exception;
+use crate::frames::Columns;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use warpsearch::binding::{Frame, Input};
+use warpsearch::binding::Input;
 use warpsearch::{Algorithm, Backend, Memory, Options, Parallel, Sampling, Simd, Tuning};
 
 fn parse<T: serde::de::DeserializeOwned>(json: &str) -> PyResult<T> {
@@ -59,7 +60,6 @@ pub fn for_solving(json: &str, initial: Vec<Vec<i32>>) -> PyResult<(Options, Opt
     Ok((options, given.tolerance))
 }
 
-pub fn for_reading(json: &str, frames: &str) -> PyResult<Input> {
-    let frames = parse::<Vec<Frame>>(frames)?.into_iter().map(Into::into).collect();
-    Ok(Input { frames, ..parse(json)? })
+pub fn for_reading(json: &str, frames: Vec<Columns<'_>>) -> PyResult<Input> {
+    Ok(Input { frames: frames.into_iter().map(Columns::into_frame).collect(), ..parse(json)? })
 }

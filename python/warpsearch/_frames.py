@@ -1,9 +1,7 @@
-"""A DataFrame as the file that it would be saved as, and the way back to its labels."""
+"""A DataFrame as typed columns for the reader, and the way back to its labels."""
 
-import csv
-import io
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any, TypedDict
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,13 +9,24 @@ from numpy.typing import NDArray
 from . import _messages
 from ._naming import text
 
+# A float holds no larger whole number exactly.
+_LARGEST_EXACT = 2**53
 
-class Frame(TypedDict):
-    """As the reader takes it."""
+
+class Column(NamedTuple):
+    """NaN and empty text are blanks. Spans and dates are in seconds, and have their texts too."""
+
+    kind: Literal["number", "span", "date", "text"]
+    values: NDArray[np.float64] = np.empty(0)
+    texts: Sequence[str] = ()
+
+
+class Frame(NamedTuple):
+    """As the reader takes it. With an index, that is the first column."""
 
     name: str
-    csv: str
-    has_header: bool
+    headings: list[str] | None
+    columns: list[Column]
     has_index: bool
     row_labels: list[str]
 
@@ -56,7 +65,7 @@ def has_only_times(frame: Any) -> bool:
 
 
 def is_whole_matrix(frame: Any, may_be_half: bool = False) -> bool:
-    """True if a reader would find nothing but a square of numbers, so that none need be written out."""
+    """True if a reader would find nothing but a square of numbers, so that none is needed."""
     if frame.shape[0] != frame.shape[1] or not _is_numeric(frame) or frame.isna().any(axis=None):
         return False
     if _is_counted(frame.index) and _is_counted(frame.columns):
@@ -70,69 +79,77 @@ def is_whole_matrix(frame: Any, may_be_half: bool = False) -> bool:
     return not has_totals and not is_half
 
 
-def _writes_index(frame: Any) -> bool:
+def _has_telling_index(frame: Any) -> bool:
     """Plain row numbers, such as a filter leaves, say nothing, unless columns are numbered too."""
     if frame.index.names != [None] or frame.index.dtype.kind not in "iu":
         return True
     return not _is_counted(frame.columns) and all(str(each).isdigit() for each in frame.columns)
 
 
-def _cells(column: Any, is_matrix: bool) -> list[Any]:
-    """A blank is None. Python's own numbers are written in their shortest exact form."""
-    if column.dtype.kind == "b" and is_matrix:
-        column = column.astype("Int8")
-    cells = column.tolist() if column.dtype.kind in "iuf" else list(map(text, column.tolist()))
-    if column.dtype == np.float32:
-        cells = column.to_numpy().astype(str).tolist()
-    if not column.hasnans:
-        return list(cells)
-    return [None if blank else cell for cell, blank in zip(cells, column.isna(), strict=True)]
+def _column(series: Any, is_matrix: bool) -> Column:
+    kind = series.dtype.kind
+    if kind == "f" or (kind == "b" and is_matrix) or (kind in "iu" and _is_exact(series)):
+        # A narrow float stands for the decimal that it is shown as.
+        is_narrow = series.dtype == np.float32
+        values = series.to_numpy().astype(str) if is_narrow else series.astype("Float64")
+        return Column("number", _floats(values))
+    cells = zip(series.tolist(), series.isna().tolist(), strict=True)
+    texts = ["" if is_blank else text(cell) for cell, is_blank in cells]
+    # A date with a zone goes as its text, which has the offset.
+    if kind not in "mM" or not isinstance(series.dtype, np.dtype):
+        return Column("text", texts=texts)
+    spans = series.to_numpy() - np.datetime64(0, "s") if kind == "M" else series.to_numpy()
+    return Column("date" if kind == "M" else "span", spans / np.timedelta64(1, "s"), texts)
+
+
+def _is_exact(series: Any) -> bool:
+    return bool(series.dropna().between(-_LARGEST_EXACT, _LARGEST_EXACT, "neither").all())
+
+
+def _floats(values: Any) -> NDArray[np.float64]:
+    if isinstance(values, np.ndarray):
+        return values.astype(np.float64)
+    return np.asarray(values.to_numpy(dtype=np.float64, na_value=np.nan))
 
 
 def _frame(
-    name: str,
-    headings: list[str] | None,
-    index: tuple[str, list[str]] | None,
-    rows: Iterable[Sequence[Any]],
-    row_labels: list[str],
+    name: str, headings: list[str] | None, corner: str | None, columns: list[Column], labels: list[str]
 ) -> Frame:
-    """`index` is the heading and the cells of a first column of labels."""
-    if index is not None:
-        headings = None if headings is None else [index[0], *headings]
-        rows = ((label, *row) for label, row in zip(index[1], rows, strict=True))
-    content = io.StringIO()
-    writer = csv.writer(content, lineterminator="\n")
-    writer.writerows([] if headings is None else [headings])
-    writer.writerows(rows)
-    return Frame(
-        name=name,
-        csv=content.getvalue(),
-        has_header=headings is not None,
-        has_index=index is not None,
-        row_labels=row_labels,
-    )
+    """With a `corner`, the labels are the first column."""
+    if corner is not None:
+        headings = None if headings is None else [corner, *headings]
+        columns = [Column("text", texts=labels), *columns]
+    return Frame(name, headings, columns, corner is not None, labels)
 
 
-def written(name: str, frame: Any) -> Frame:
+def of_frame(name: str, frame: Any) -> Frame:
     if frame.index.nlevels > 1 and frame.shape[1] == 1:
         # As grouping by two columns leaves a list of pairs or of operations.
         frame = frame.reset_index()
-    labels = [text(label) for label in frame.index]
+    has_index = _has_telling_index(frame)
     corner = "" if frame.index.name is None else text(frame.index.name)
-    index = (corner, labels) if _writes_index(frame) else None
-    is_bare = _is_counted(frame.columns) and not (index and frame.index.dtype.kind in "iu")
+    is_bare = _is_counted(frame.columns) and not (has_index and frame.index.dtype.kind in "iu")
     headings = None if is_bare else [text(label) for label in frame.columns]
     is_matrix = all(kind.kind == "b" for kind in frame.dtypes)
-    columns = [_cells(column, is_matrix) for _, column in frame.items()]
-    return _frame(name, headings, index, zip(*columns, strict=True), labels if columns else [])
+    columns = [_column(series, is_matrix) for _, series in frame.items()]
+    labels = [text(label) for label in frame.index] if columns else []
+    return _frame(name, headings, corner if has_index else None, columns, labels)
 
 
-def written_matrix(name: str, values: NDArray[np.float64], labels: list[Hashable] | None) -> Frame:
+def of_matrix(name: str, values: NDArray[np.float64], labels: list[Hashable] | None) -> Frame:
     """For a matrix that goes with a frame."""
     names = [text(label) for label in labels or range(len(values))]
+    columns = [Column("number", column) for column in values.T]
     if labels is None:
-        return _frame(name, None, None, values.tolist(), names)
-    return _frame(name, names, ("", names), values.tolist(), names)
+        return _frame(name, None, None, columns, names)
+    return _frame(name, names, "", columns, names)
+
+
+def _spellings(label: Hashable) -> list[str]:
+    """The reader spells a float without an exponent, and a whole one without a point."""
+    if isinstance(label, float):
+        return [text(label), np.format_float_positional(label, trim="-")]
+    return [text(label)]
 
 
 def labels_in(frame: Any, names: list[str]) -> list[Hashable]:
@@ -140,7 +157,7 @@ def labels_in(frame: Any, names: list[str]) -> list[Hashable]:
     found: dict[str, Hashable] = {}
     levels = (frame.index.get_level_values(level) for level in range(frame.index.nlevels))
     for labels in frame.index, frame.columns, *levels, *(each for _, each in frame.items()):
-        own = {text(label): label for label in labels.tolist()}
+        own = {name: label for label in labels.tolist() for name in _spellings(label)}
         if all(name in own for name in names):
             return [own[name] for name in names]
         found = own | found

@@ -39,9 +39,9 @@ class _Tables:
 
     def path(self, name: str, table: Any) -> str:
         if isinstance(table, Matrix):
-            self.frames.append(_frames.written_matrix(name, *table))
+            self.frames.append(_frames.of_matrix(name, *table))
         elif _frames.is_frame(table):
-            self.frames.append(_frames.written(name, table))
+            self.frames.append(_frames.of_frame(name, table))
         else:
             return os.fsdecode(table)
         return name
@@ -93,7 +93,7 @@ def load(source: Any, options: Mapping[str, Any], name: str = "the DataFrame") -
     path = None if source is None else tables.path(name, source)
     settings = json.dumps(_settings(options, tables))
     with _messages.relayed():
-        problem = Problem.read(path, settings, json.dumps(tables.frames))
+        problem = Problem.read(path, settings, tables.frames)
     description = json.loads(problem.describe())
     description["notes"] = [_messages.with_keywords(note) for note in description["notes"]]
     _messages.warn(description["notes"])

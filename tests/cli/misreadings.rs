@@ -199,7 +199,7 @@ fn a_rising_first_column_is_an_id_if_it_dwarfs_the_times_and_else_doubtful() {
     for ids in [[231, 245, 260, 302, 317], [4100, 4200, 4300, 4400, 4500]] {
         assert_eq!(run(ids)["objective"], 36);
     }
-    assert!(notes(&run([3, 5, 8, 9, 12])).contains("delta like ids"));
+    assert!(notes(&run([3, 5, 8, 9, 12])).contains("rise like ids"));
 }
 
 #[test]

@@ -201,12 +201,12 @@ impl Scores {
         let (up, down) = (length(up, room[0]), -length(down, room[1]));
         let (above, below) =
             (self.price(team, variable, up, field), self.price(team, variable, down, field));
-        let deltas = down == 0 || (up != 0 && above.weighed(urgency) < below.weighed(urgency));
+        let goes_up = down == 0 || (up != 0 && above.weighed(urgency) < below.weighed(urgency));
         self.set(
             team,
             variable,
-            if deltas { up } else { down },
-            if deltas { above } else { below },
+            if goes_up { up } else { down },
+            if goes_up { above } else { below },
         );
     }
 

@@ -8,9 +8,10 @@ use warpsearch_tables::text::{Row, Text};
 use warpsearch_tables::{ReadOptions, foreign, matrix_market};
 
 pub fn format(text: &Text, options: &ReadOptions) -> Result<Format> {
-    if text.is_array {
+    if text.is_table() {
         return Ok(Format::Csv);
     }
+    let text = &*text.as_lines()?;
     foreign::refuse_models(text)?;
     if mps::is_mps(text) {
         return Ok(Format::Mps);

@@ -5,6 +5,7 @@ pub(crate) mod solution;
 mod table;
 
 use crate::{FlowShop, Instance, Problem, Qubo};
+use std::borrow::Cow;
 use std::path::Path;
 use warpsearch_base::{Format, Kind, Result, refuse};
 use warpsearch_qap::format::{layout, qaplib};
@@ -59,6 +60,8 @@ pub(crate) fn read_file(path: &Path, options: &ReadOptions) -> Result<(Problem, 
     options.hint = options.hint.or(options.is_for_shop().then_some(Kind::FlowShop));
     let text = &options.load(path)?;
     let format = options.format.map_or_else(|| detect::format(text, options), Ok)?;
+    let is_table = matches!(format, Format::Csv | Format::Edges);
+    let text = &*if is_table { Cow::Borrowed(text) } else { text.as_lines()? };
     if !matches!(format, Format::Triples | Format::Qs | Format::Shop) {
         options.choose(text, &[text.stem()])?;
     }
@@ -82,7 +85,7 @@ pub(crate) fn read_file(path: &Path, options: &ReadOptions) -> Result<(Problem, 
         || options.release.is_some()
         || options.weights.is_some()
         || options.start.is_some();
-    if for_tables && !matches!(format, Format::Csv | Format::Edges) {
+    if for_tables && !is_table {
         return Err(text.error(format!("columns and a start are chosen in tables, and this file is in the format `{format}` (change with --format csv)")));
     }
     instance.reading.insert(

@@ -32,13 +32,17 @@ pub fn read(path: &Path, instance: &Instance) -> Result<Reading> {
 
 pub fn read_any(path: &Path, instance: &Instance) -> Result<Solutions> {
     let (text, problem) = (Text::load(path, None, None)?, instance.problem.family());
+    if is_json(&text) || is_table(&text) {
+        return read_one(&text, instance).map(Solutions::One);
+    }
+    let text = text.as_lines()?;
     let mut rows = text.numeric_rows();
     let first = rows.next().filter(|row| row.tokens().count() == problem.size());
     // Two lines of two numbers are a `.sln` if they start with the size.
     let headed = problem.size() == 2
         && rows.clone().count() == 1
         && first.is_some_and(|row| row.tokens().next() == Some("2"));
-    if first.is_none() || rows.peek().is_none() || headed || is_json(&text) || is_table(&text) {
+    if first.is_none() || rows.peek().is_none() || headed {
         return read_one(&text, instance).map(Solutions::One);
     }
     let solutions = text.numeric_rows().map(|row| {
@@ -71,7 +75,7 @@ fn read_one(text: &Text, instance: &Instance) -> Result<Reading> {
     let (mut solution, stated) = match () {
         () if is_json(text) => from_json(text)?,
         () if is_table(text) => (from_table(text, instance)?, None),
-        () => from_numbers(text, problem, &mut notes)?,
+        () => from_numbers(&*text.as_lines()?, problem, &mut notes)?,
     };
     let evaluate = |solution: &[i32]| instance.problem.evaluate(solution);
     let mut objective = evaluate(&solution).map_err(|error| text.error(error))?;
@@ -139,11 +143,7 @@ fn from_table(text: &Text, instance: &Instance) -> Result<Vec<i32>> {
     let mut solution = vec![None; size];
     let machines = problem.rows_per_entry().max(1);
     // A name may start like a comment, or hold other separators.
-    let text = &Text::in_dialect(
-        text.name.clone(),
-        text.content.clone(),
-        Some(if is_ours(text) { Dialect::COMMAS } else { text.dialect }),
-    )?;
+    let text = &text.without_remarks(if is_ours(text) { Dialect::COMMAS } else { text.dialect });
     let rows = text
         .lines()
         .filter(|row| {

@@ -1,7 +1,9 @@
-//! JSON arrays, as CSV with a line per row.
+//! JSON arrays, as sheets.
 
-use crate::{spreadsheet, unpack};
+use crate::sheet::{Record, Sheet};
+use crate::unpack;
 use serde_json::Value;
+use warpsearch_base::number::LARGEST_EXACT;
 use warpsearch_base::{Error, Result, refuse};
 
 /// True for `[[` and `[{`, and not for a title in brackets.
@@ -22,43 +24,50 @@ fn holds_numbers(value: &Value) -> bool {
 }
 
 /// From an array of rows, of matrices, or of records as pandas writes them.
-pub fn to_csv(text: &str) -> Result<String> {
+pub fn sheet(text: &str) -> Result<Sheet> {
     /// A parsed value takes this many times the room of its text.
     const EXPANSION: u64 = 4;
     unpack::check_room(EXPANSION * text.len() as u64)?;
     let all: Vec<Value> = serde_json::from_str(text)
         .map_err(|error| Error::input(format!("this is not a JSON array: {error}")))?;
-    let cell = |value: &Value| match value {
-        Value::Null => String::new(),
-        Value::String(text) => text.clone(),
-        _ => value.to_string(),
-    };
-    let headings: Option<Vec<String>> =
-        all.first().and_then(Value::as_object).map(|record| record.keys().cloned().collect());
-    let mut rows = Vec::from_iter(headings.clone());
+    let headings: Option<Vec<Value>> = all
+        .first()
+        .and_then(Value::as_object)
+        .map(|it| it.keys().cloned().map(Value::from).collect());
+    let mut sheet = Sheet { is_array: true, ..Sheet::default() };
+    headings.iter().for_each(|headings| push_row(&mut sheet, headings));
     for (number, entry) in (1..).zip(&all) {
-        match (entry, &headings) {
+        match (entry, all[0].as_object()) {
             (Value::Object(record), _) if record.values().any(holds_numbers) => {
                 refuse!(
                     "entry {number} of the array holds a list or a record; give each of its numbers a field of its own"
                 )
             }
-            (Value::Object(record), Some(headings))
-                if record.keys().all(|key| headings.contains(key)) =>
+            (Value::Object(record), Some(first))
+                if record.keys().all(|key| first.contains_key(key)) =>
             {
-                rows.push(headings.iter().map(|key| cell(&entry[key])).collect());
+                push_row(&mut sheet, first.keys().map(|key| &entry[key]));
             }
             (Value::Array(matrix), None) if matrix.iter().all(Value::is_array) => {
-                rows.extend(
-                    matrix
-                        .iter()
-                        .filter_map(Value::as_array)
-                        .map(|row| row.iter().map(cell).collect()),
-                );
+                matrix.iter().filter_map(Value::as_array).for_each(|row| push_row(&mut sheet, row));
             }
-            (Value::Array(row), None) => rows.push(row.iter().map(cell).collect()),
+            (Value::Array(row), None) => push_row(&mut sheet, row),
             _ => refuse!("entry {number} of the array is not like the first"),
         }
     }
-    Ok(spreadsheet::plain_csv(rows))
+    Ok(sheet)
+}
+
+fn push_row<'a>(sheet: &mut Sheet, values: impl IntoIterator<Item = &'a Value>) {
+    let mut record = Record::new(sheet.records.len() + 1);
+    for value in values {
+        // A longer number may be an id, which keeps its digits as text.
+        match (value, value.as_f64().filter(|number| number.abs() < LARGEST_EXACT)) {
+            (_, Some(number)) => record.push_number(number),
+            (Value::Null, _) => record.push_text(""),
+            (Value::String(text), _) => record.push_text(text),
+            _ => record.push_text(&value.to_string()),
+        }
+    }
+    sheet.records.push(record);
 }

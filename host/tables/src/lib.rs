@@ -11,6 +11,7 @@ mod json;
 pub mod matrix_market;
 mod npy;
 mod options;
+mod sheet;
 pub mod spreadsheet;
 pub mod table;
 pub mod terms;

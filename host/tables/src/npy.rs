@@ -1,8 +1,7 @@
-//! NumPy's `.npy`, as CSV with a line per row.
+//! NumPy's `.npy`, as a sheet.
 
-use crate::unpack;
-use std::fmt::Write;
-use warpsearch_base::{Error, Result, refuse};
+use crate::sheet::{Record, Sheet};
+use warpsearch_base::{Error, Result, limits, refuse};
 
 pub const MARK: &[u8] = b"\x93NUMPY";
 
@@ -73,7 +72,7 @@ impl Decoder {
 }
 
 /// The matrices of an array of three dimensions follow one another.
-pub fn to_csv(bytes: &[u8]) -> Result<String> {
+pub fn sheet(bytes: &[u8]) -> Result<Sheet> {
     let (header, entries) =
         parts(bytes).ok_or_else(|| damaged("its header is cut off, or of a later version"))?;
     let header = String::from_utf8_lossy(header);
@@ -86,29 +85,31 @@ pub fn to_csv(bytes: &[u8]) -> Result<String> {
         [depth, height, width] => (depth, height, width),
         _ => refuse!("the array's shape is {shape:?}, but a matrix is needed"),
     };
+    let mut sheet = Sheet { is_array: true, ..Sheet::default() };
     if shape.contains(&0) {
-        return Ok(String::new());
+        return Ok(sheet);
     }
     if shape.iter().fold(size, |bytes, &length| bytes.saturating_mul(length)) > entries.len() {
         return Err(damaged("the file ends before its entries do"));
     }
-    unpack::check_room(4 * (depth * height * width) as u64)?;
+    limits::fit_in_memory(depth * height * (8 * width + size_of::<Record>()), 1, "the array")?;
     let entry = |at: usize| {
         let (bytes, shifted) = (entries[at * size..][..size].iter(), |bits: u64, &byte: &u8| {
             bits << 8 | u64::from(byte)
         });
         value(if kind.starts_with('>') { bytes.fold(0, shifted) } else { bytes.rfold(0, shifted) })
     };
-    let mut text = String::new();
     for (layer, row) in (0..depth).flat_map(|layer| (0..height).map(move |row| (layer, row))) {
+        let mut record = Record::new(sheet.records.len() + 1);
         for column in 0..width {
             let at = if by_column {
                 (column * height + row) * depth + layer
             } else {
                 (layer * height + row) * width + column
             };
-            _ = write!(text, "{}{}", entry(at), if column + 1 == width { '\n' } else { ',' });
+            record.push_number(entry(at));
         }
+        sheet.records.push(record);
     }
-    Ok(text)
+    Ok(sheet)
 }

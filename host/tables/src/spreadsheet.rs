@@ -23,13 +23,6 @@ pub fn csv(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> Stri
     )
 }
 
-/// Rows of any length, as they are.
-pub fn plain_csv(rows: impl IntoIterator<Item = Vec<String>>) -> String {
-    let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
-    rows.into_iter().for_each(|row| writer.write_record(row).expect("writing to memory"));
-    String::from_utf8(writer.into_inner().expect("writing to memory")).expect("cells are text")
-}
-
 /// A workbook of one sheet. The first `names` columns are text, and the others numbers.
 pub fn xlsx(
     header: &[&str],

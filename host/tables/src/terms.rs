@@ -120,6 +120,7 @@ pub fn first_index<'a>(body: impl Iterator<Item = Row<'a>> + Clone, size: usize)
 
 /// The lines as they stand, if the file is a whole list of this kind.
 pub fn entries(text: &Text) -> Option<(usize, Vec<Term>)> {
+    let text = &*(!text.is_table()).then(|| text.as_lines().ok())??;
     let mut rows = text.numeric_rows();
     let (top, size, count) = header(text, &mut rows).ok()?;
     (top.tokens().count() == 2 && rows.clone().count() == count).then_some(())?;

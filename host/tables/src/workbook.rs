@@ -1,9 +1,12 @@
-//! A sheet of an Excel or OpenDocument workbook, as CSV whose lines are the sheet's rows.
+//! A sheet of an Excel or OpenDocument workbook.
 
+use crate::sheet::{Record, Sheet};
+use crate::table::cell::Cell;
 use crate::table::headings::Role;
 use crate::text::quoted;
-use crate::{spreadsheet, unpack};
+use crate::unpack;
 use calamine::{Data, Dimensions, Range, Reader, SheetVisible, Sheets, Xlsx};
+use chrono::{NaiveDate, NaiveTime, TimeDelta};
 use std::io::{Cursor, Read};
 use warpsearch_base::{Error, Result, limits, refuse};
 
@@ -118,30 +121,32 @@ fn repeat_downwards(cells: &mut Range<Data>, Dimensions { start, end }: Dimensio
     }
 }
 
-fn cell_text(cell: &Data) -> String {
-    let clock = |days: f64| {
-        let milliseconds = (days * 86_400_000.0).round() as i64;
-        let (seconds, rest) = (milliseconds / 1000, milliseconds % 1000);
-        let fraction = if rest == 0 { String::new() } else { format!(".{rest:03}") };
-        format!("{}:{:02}:{:02}{fraction}", seconds / 3600, seconds / 60 % 60, seconds % 60)
-    };
+fn push_cell(record: &mut Record, cell: &Data) {
     match cell {
+        Data::Int(value) => record.push_number(*value as f64),
+        Data::Float(value) => record.push_number(*value),
         Data::DateTime(time) if time.is_duration() || time.as_f64() < FIRST_YEAR => {
-            clock(time.as_f64())
+            let seconds = (time.as_f64() * 86_400_000.0).round() / 1000.0;
+            let (sign, whole) = (if seconds < 0.0 { "-" } else { "" }, seconds.abs() as u64);
+            let shown = format!("{sign}{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60);
+            record.push(Cell::Clock(seconds), shown);
         }
         Data::DateTime(date) => {
             let (year, month, day, ..) = date.to_ymd_hms_milli();
-            let seconds = ((date.as_f64().fract() * 86_400.0).round() as u32).min(86_399);
-            let time =
-                format!(" {:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
-            format!("{year}-{month:02}-{day:02}{}", if seconds > 0 { &time } else { "" })
+            let seconds = ((date.as_f64().fract() * 86_400.0).round() as i64).min(86_399);
+            let Some(day) = NaiveDate::from_ymd_opt(year.into(), month.into(), day.into()) else {
+                return record.push(Cell::Unusable, cell.to_string());
+            };
+            let date = day.and_time(NaiveTime::MIN + TimeDelta::seconds(seconds));
+            let shown = if seconds > 0 { date.to_string() } else { day.to_string() };
+            record.push(Cell::Date(date), shown);
         }
-        _ => cell.to_string().replace(['\r', '\n'], " "),
+        _ => record.push_text(&cell.to_string()),
     }
 }
 
 /// The chosen sheet, or else the first visible one that holds anything, with a note if there are others.
-pub fn to_csv(bytes: &[u8], wanted: Option<&str>) -> Result<(String, Option<String>)> {
+pub fn sheet(bytes: &[u8], wanted: Option<&str>) -> Result<Sheet> {
     if bytes.starts_with(b"PK") {
         check_archive(bytes)?;
     }
@@ -169,15 +174,19 @@ pub fn to_csv(bytes: &[u8], wanted: Option<&str>) -> Result<(String, Option<Stri
     for name in candidates {
         let cells = cells_of(&mut book, name)?;
         let Some((first_row, _)) = cells.start() else { continue };
-        let rows =
-            spreadsheet::plain_csv(cells.rows().map(|row| row.iter().map(cell_text).collect()));
+        let mut records = Vec::new();
+        for (line, row) in (first_row as usize + 1..).zip(cells.rows()) {
+            let mut record = Record::new(line);
+            row.iter().for_each(|cell| push_cell(&mut record, cell));
+            records.push(record);
+        }
         let note = (wanted.is_none() && names.len() > 1).then(|| {
             format!(
                 "the workbook has the sheets {}, and `{name}` is read (change with --sheet)",
                 names.join(", ")
             )
         });
-        return Ok(("\n".repeat(first_row as usize) + &rows, note));
+        return Ok(Sheet { records, is_array: false, notes: Vec::from_iter(note) });
     }
     refuse!("line 1: the sheet holds no data")
 }

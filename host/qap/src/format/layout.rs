@@ -80,7 +80,7 @@ fn matrix(text: &Text, options: &ReadOptions, is_distance: bool) -> Result<Squar
     {
         return Ok(square);
     }
-    if let Some((size, terms)) = terms::entries(text).filter(|_| text.frame.is_none()) {
+    if let Some((size, terms)) = terms::entries(text) {
         return from_terms(size, terms);
     }
     let mut grid = Grid::read(text, options, true)?;
@@ -115,7 +115,7 @@ fn matrix(text: &Text, options: &ReadOptions, is_distance: bool) -> Result<Squar
 fn located(text: &Text, metric: Option<Metric>) -> Result<Option<(Square, Vec<[f64; 2]>)>> {
     /// A line with more cells is a row of a matrix.
     const MOST_COLUMNS: usize = 12;
-    if text.rows().take(5).any(|row| row.tokens().nth(MOST_COLUMNS).is_some()) && metric.is_none() {
+    if text.rows().take(5).any(|row| row.cells().len() > MOST_COLUMNS) && metric.is_none() {
         return Ok(None);
     }
     let Ok(grid) = Grid::read(text, &ReadOptions::default(), false) else { return Ok(None) };
@@ -292,7 +292,7 @@ pub fn read_places(
     let text = options.beside().load(Path::new(source))?;
     let rows = text.lines().filter(|row| {
         !row.is_marked()
-            || row.cells().first().is_some_and(|name| names.iter().any(|known| known == name))
+            || row.cells().first().is_some_and(|name| names.iter().any(|known| name == known))
     });
     for (index, row) in rows.enumerate() {
         match &row.cells()[..] {

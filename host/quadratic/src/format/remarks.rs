@@ -13,8 +13,8 @@ pub fn stated(text: &Text, keys: &[&str]) -> Option<(usize, f64)> {
     let comments =
         text.lines().take(HEAD_LINES).filter(|row| row.is_marked() || row.text.starts_with("c "));
     comments.into_iter().find_map(|row| {
-        let mut words = row
-            .text
+        let comment = row.whole_text();
+        let mut words = comment
             .split(|c: char| c.is_whitespace() || "#%:=,;".contains(c))
             .filter(|word| !word.is_empty())
             .take(HEAD_LINES);

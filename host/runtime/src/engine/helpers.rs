@@ -25,6 +25,13 @@ pub enum Task {
     Spare,
 }
 
+/// What one thread has done.
+struct Helped<T> {
+    found: Vec<T>,
+    steps: u64,
+    notes: Vec<String>,
+}
+
 impl Run<'_> {
     /// Does `work` so many `times` on each item. Under a clock, a thread that is early does it more
     /// often, and so never waits for the others.
@@ -61,14 +68,7 @@ impl Run<'_> {
         if count < 2 || !self.budget.is_timed() || self.machine.has_gpu() {
             return Ok(vec![work(self, Task::First)?]);
         }
-        let hardware =
-            Hardware { backend: Backend::Cpu, threads: Some(1), ..self.settings.hardware.clone() };
-        let common = Settings {
-            without: self.settings.without.clone(),
-            temperatures: self.settings.temperatures,
-            time_limit: self.budget.deadline().map(|end| (end - self.seconds()).max(0.0)),
-            ..Settings::new(hardware, self.new_stream_key())
-        };
+        let common = self.settings_of_a_helper();
         let (problem, must_end) = (self.translation.problem, AtomicBool::new(false));
         let (unfinished, (sender, receiver)) = (AtomicUsize::new(count), channel());
         let help = |thread: usize| {
@@ -84,7 +84,9 @@ impl Run<'_> {
             loop {
                 match run.check().and_then(|()| work(&mut run, Task::Spare)) {
                     Ok(more) => found.push(more),
-                    Err(Halt::Stop(_)) => return Ok((found, run.steps(), run.tally.notes)),
+                    Err(Halt::Stop(_)) => {
+                        return Ok(Helped { found, steps: run.steps(), notes: run.tally.notes });
+                    }
                     Err(failure) => return Err(failure),
                 }
             }
@@ -102,11 +104,27 @@ impl Run<'_> {
             }
         });
         ends.sort_by_key(|&(thread, _)| thread);
+        let own = own.map(|()| Helped { found: Vec::new(), steps: 0, notes: Vec::new() });
+        self.gather(std::iter::once(own).chain(ends.into_iter().map(|(_, end)| end)))
+    }
+
+    fn settings_of_a_helper(&mut self) -> Settings {
+        let hardware =
+            Hardware { backend: Backend::Cpu, threads: Some(1), ..self.settings.hardware.clone() };
+        Settings {
+            without: self.settings.without.clone(),
+            temperatures: self.settings.temperatures,
+            time_limit: self.seconds_left(),
+            ..Settings::new(hardware, self.new_stream_key())
+        }
+    }
+
+    /// A stop counts only if nothing was found before it.
+    fn gather<T>(&mut self, ends: impl Iterator<Item = Flow<Helped<T>>>) -> Flow<Vec<T>> {
         let (mut all, mut stop) = (Vec::new(), None);
-        let own = own.map(|()| Default::default());
-        for end in std::iter::once(own).chain(ends.into_iter().map(|(_, end)| end)) {
+        for end in ends {
             match end {
-                Ok((found, steps, notes)) => {
+                Ok(Helped { found, steps, notes }) => {
                     self.count_steps(steps);
                     add_notes(&mut self.tally.notes, notes);
                     all.extend(found);

@@ -39,11 +39,10 @@ impl Run<'_> {
     ) -> Result<Vec<i32>> {
         let pace = stint.step_nanoseconds.filter(|_| self.budget.is_timed());
         let seconds = pace.map(|pace| stint.steps as f64 * pace * 1e-9);
-        let left = self.budget.deadline().map(|end| (end - self.seconds()).max(0.0));
         let settings = Settings {
             seed: self.new_stream_key(),
             iterations: seconds.is_none().then_some(stint.steps),
-            time_limit: seconds.into_iter().chain(left).reduce(f64::min),
+            time_limit: seconds.into_iter().chain(self.seconds_left()).reduce(f64::min),
             initial: start.into_iter().collect(),
             hardware: Hardware {
                 backend: self.machine.backend(),

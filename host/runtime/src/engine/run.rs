@@ -141,6 +141,11 @@ impl<'a> Run<'a> {
         self.began.elapsed().as_secs_f64() - excused
     }
 
+    /// If there is a time limit.
+    pub(super) fn seconds_left(&self) -> Option<f64> {
+        self.budget.deadline().map(|end| (end - self.seconds()).max(0.0))
+    }
+
     /// Steps so far, over all searches.
     pub fn steps(&self) -> u64 {
         self.budget.steps()

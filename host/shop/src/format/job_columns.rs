@@ -162,11 +162,11 @@ impl JobColumns {
             ));
         }
         let is_like_times = |column: usize| {
-            let has_unit = |cell: Cell<'_>, column: usize| {
+            let has_unit = |cell: Cell, column: usize| {
                 !matches!(cell, Cell::Number(_)) || grid.unit(column).is_some()
             };
             let usual = grid.kind(0, model);
-            let is_like = |cell: Cell<'_>| {
+            let is_like = |cell: Cell| {
                 std::mem::discriminant(&cell) == std::mem::discriminant(&usual)
                     || (cell.value().is_some() && has_unit(cell, column) && has_unit(usual, model))
             };
@@ -207,16 +207,16 @@ fn calendar(grid: &mut Grid<'_>, start: &str, unit: Option<Unit>) -> Result<Cale
 fn since_start(grid: &mut Grid<'_>, columns: &[usize], calendar: Calendar) -> Result<Vec<f64>> {
     let places: Vec<(usize, usize)> =
         (0..grid.height).flat_map(|row| columns.iter().map(move |&column| (row, column))).collect();
-    let read = |&(row, column): &(usize, usize)| match (
-        grid.kind(row, column),
-        Readings::of(grid.cell(row, column)),
-    ) {
-        (Cell::Blank, _) => Ok(None),
-        (_, None) => {
-            Err(grid.error(row, column, format!("{} is no date", quoted(grid.cell(row, column)))))
-        }
-        (_, readings) => Ok(readings),
-    };
+    let read =
+        |&(row, column): &(usize, usize)| match (grid.kind(row, column), grid.date(row, column)) {
+            (Cell::Blank, _) => Ok(None),
+            (_, None) => Err(grid.error(
+                row,
+                column,
+                format!("{} is no date", quoted(grid.cell(row, column))),
+            )),
+            (_, readings) => Ok(readings),
+        };
     let readings = places.iter().map(read).collect::<Result<Vec<_>>>()?;
     // One date with a number above 12 settles the order for all.
     let fits =

@@ -1,6 +1,6 @@
 //! Columns of times in one unit, however their cells and headings write them.
 
-use super::cell::Cell;
+use super::cell::{Cell, unit_in};
 use super::grid::Grid;
 use super::headings::words;
 use super::measures::Measure;
@@ -29,7 +29,7 @@ fn converted(value: f64, from: Unit, to: Unit) -> f64 {
     arithmetic.quotient(seconds, to.seconds)
 }
 
-fn is_dressed(cell: Cell<'_>) -> bool {
+fn is_dressed(cell: Cell) -> bool {
     matches!(cell, Cell::Clock(_) | Cell::Measure(..))
 }
 
@@ -54,10 +54,12 @@ impl Durations {
     ) -> Result<Self> {
         let mut read = Self { columns: [times, dates].concat(), values: Vec::new(), unit: None };
         for (row, column) in read.places(grid).collect::<Vec<_>>() {
-            let value = match (grid.kind(row, column), is_in_minutes(grid, row, column)) {
-                (Cell::Blank, _) if dates.contains(&column) => f64::NAN,
-                (Cell::Clock(seconds), true) => seconds / MINUTES.seconds,
-                (cell, _) => cell.value().map_or_else(|| grid.number(row, column), Ok)?,
+            let value = match grid.kind(row, column) {
+                Cell::Blank if dates.contains(&column) => f64::NAN,
+                Cell::Clock(seconds) if is_in_minutes(grid, row, column) => {
+                    seconds / MINUTES.seconds
+                }
+                cell => cell.value().map_or_else(|| grid.number(row, column), Ok)?,
             };
             if value < 0.0 && Some(column) != due {
                 return Err(grid.error(row, column, "a time is negative"));
@@ -132,9 +134,9 @@ impl Durations {
 
     /// Where some cells or the rows have a unit, every amount needs one.
     fn follow_cells(&mut self, grid: &mut Grid<'_>, of_rows: Option<usize>) -> Result<()> {
-        let unit_of = |(row, column, cell): (usize, usize, Cell<'_>)| match cell {
+        let unit_of = |(row, column, cell): (usize, usize, Cell)| match cell {
             Cell::Clock(_) => Some(SECONDS),
-            Cell::Measure(_, unit) => Unit::named(unit),
+            Cell::Measure(_) => Unit::named(unit_in(grid.cell(row, column))),
             _ => grid.unit(column).or_else(|| Unit::named(grid.cell(row, of_rows?))),
         };
         let places: Vec<(usize, usize)> = self.places(grid).collect();
@@ -143,8 +145,13 @@ impl Durations {
             is_dressed(cell) || cell.value().is_some_and(|value| value != 0.0)
         });
         // Such as kilograms, which need no converting as long as all are alike.
-        if let Some((.., Cell::Measure(_, usual))) = amounts.clone().next()
-            && amounts.clone().all(|(.., cell)| matches!(cell, Cell::Measure(_, unit) if unit.eq_ignore_ascii_case(usual)))
+        let written = |(row, column, cell): (usize, usize, Cell)| {
+            matches!(cell, Cell::Measure(_)).then(|| unit_in(grid.cell(row, column)))
+        };
+        if let Some(usual) = amounts.clone().next().and_then(written)
+            && amounts
+                .clone()
+                .all(|it| written(it).is_some_and(|it| it.eq_ignore_ascii_case(usual)))
         {
             self.unit = Unit::named(usual);
             grid.reading.push(format!("unit: {usual}"));
@@ -160,7 +167,7 @@ impl Durations {
             return Err(grid.error(row, column, format!("{cell} is not written in the unit of the other times; write all of {all} alike, or name a unit in each heading")));
         }
         let units: Vec<Unit> = cells.clone().map(|it| unit_of(it).unwrap_or(SECONDS)).collect();
-        let is_clock = |cell: Cell<'_>| matches!(cell, Cell::Clock(_));
+        let is_clock = |cell: Cell| matches!(cell, Cell::Clock(_));
         let has_seconds = cells
             .zip(&self.values)
             .any(|((.., cell), value)| is_clock(cell) && value % MINUTES.seconds != 0.0);

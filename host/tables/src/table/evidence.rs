@@ -57,7 +57,7 @@ pub fn why_not_times(grid: &Grid<'_>, column: usize, times: &[usize]) -> Option<
     let telling = if times.is_empty() { TELLING_ROWS } else { TELLING_ROWS + 1 };
     if grid.width > 2
         && ((is_running_number(&values) && grid.height >= telling)
-            || (stands_apart && deltas(&values) && grid.height > 2))
+            || (stands_apart && ascends(&values) && grid.height > 2))
     {
         return Some("a running number");
     }
@@ -89,7 +89,7 @@ fn mean(grid: &Grid<'_>, column: usize) -> f64 {
     grid.kinds(column).filter_map(Cell::value).sum::<f64>() / grid.height as f64
 }
 
-fn deltas(values: &[f64]) -> bool {
+fn ascends(values: &[f64]) -> bool {
     values.is_sorted_by(|a, b| a < b) && values.iter().all(|value| value.fract() == 0.0)
 }
 
@@ -113,7 +113,7 @@ pub fn is_numbering(grid: &Grid<'_>, column: usize) -> bool {
     }
     let is_name = stands_for_names(grid, column);
     let is_listed =
-        is_name && deltas(&values) && grid.height >= TELLING_ROWS && !grid.headings.is_empty();
+        is_name && ascends(&values) && grid.height >= TELLING_ROWS && !grid.headings.is_empty();
     let is_long = least >= LEAST_ID && values.iter().any(|value| value % 5.0 != 0.0);
     let is_dwarfed =
         |&other: &usize| grid.is_numeric(other) && DWARFING * mean(grid, other) < least;
@@ -144,9 +144,9 @@ pub fn note_doubts(grid: &mut Grid<'_>, times: &[usize]) {
             () if is_comparable
                 && grid.height > TELLING_ROWS
                 && stands_for_names(grid, column)
-                && grid.values(column).is_some_and(|values| deltas(&values)) =>
+                && grid.values(column).is_some_and(|values| ascends(&values)) =>
             {
-                "its values delta like ids"
+                "its values rise like ids"
             }
             () if is_comparable && own > OUT_OF_SCALE * usual => {
                 "its values are far larger than the others"

@@ -1,6 +1,6 @@
 //! A table's cells under their headings, with the line of each.
 
-use super::cell::Cell;
+use super::cell::{Cell, Field};
 use super::dates::Readings;
 use super::headings::Role;
 use super::lines::{Line, Lines};
@@ -8,7 +8,6 @@ use super::measures::Measure;
 use super::units::Unit;
 use crate::ReadOptions;
 use crate::text::{Row, Text, quoted};
-use std::borrow::Cow;
 use std::fmt::Display;
 use warpsearch_base::{Error, Result};
 
@@ -41,7 +40,7 @@ impl<'a> Grid<'a> {
             Lines::of(text, options.header, square)?;
         let longest = data.iter().map(|line| line.cells.len()).max().unwrap_or(0);
         let mut headings: Vec<String> =
-            header.iter().flat_map(|line| &line.cells).map(Cow::to_string).collect();
+            header.iter().flat_map(|line| &line.cells).map(|cell| cell.to_string()).collect();
         let spaced = text.dialect.separator == b' ';
         // Half a matrix has rows of every length. Otherwise a longer row is a fault.
         let is_ragged = data.len() > 2
@@ -54,12 +53,11 @@ impl<'a> Grid<'a> {
             );
             // A last column of names or remarks may have an empty heading.
             let is_amount = |line: &Line<'_>| {
-                line.cells
-                    .get(width - 1)
-                    .is_some_and(|cell| Cell::of(cell, text.dialect).is_amount())
+                line.cells.get(width - 1).is_some_and(|cell| cell.kind.is_amount())
             };
             if !spaced
-                && header.row.text.ends_with(char::from(text.dialect.separator))
+                && (header.row.is_in_sheet()
+                    || header.row.text.ends_with(char::from(text.dialect.separator)))
                 && !data.iter().any(is_amount)
             {
                 headings.resize(width, String::new());
@@ -74,7 +72,7 @@ impl<'a> Grid<'a> {
         let mut with_units = headings.clone();
         for (heading, unit) in with_units.iter_mut().zip(units.iter().flat_map(|line| &line.cells))
         {
-            if Cell::of(unit, text.dialect) != Cell::Blank {
+            if unit.kind != Cell::Blank {
                 *heading += &format!(" ({})", unit.trim_matches(['(', ')', '[', ']']));
             }
         }
@@ -106,9 +104,7 @@ impl<'a> Grid<'a> {
         let is_alone = match (self.height, self.headings.is_empty()) {
             (0, false) => self.size.is_none(),
             (1, true) => {
-                self.width > 2
-                    && (0..self.width)
-                        .all(|column| matches!(self.kind(0, column), Cell::Text | Cell::Blank))
+                self.width > 2 && (0..self.width).all(|column| !self.kind(0, column).is_amount())
             }
             _ => false,
         };
@@ -134,7 +130,11 @@ impl<'a> Grid<'a> {
         let mut headings: Vec<String> =
             names.iter().flat_map(|&names| self.column(names)).map(String::from).collect();
         if !self.headings.is_empty() {
-            let cells = self.headings.iter().cloned().map(Cow::from).collect();
+            let cells = self
+                .headings
+                .iter()
+                .map(|it| Field::parse(it.clone(), self.text.dialect))
+                .collect();
             self.lines.insert(0, Line { row: self.lines[0].row, cells });
             headings.resize(self.height, "?".into());
             headings.insert(0, String::new());
@@ -154,20 +154,36 @@ impl<'a> Grid<'a> {
         self.turned.as_ref().map_or((row, column), |rows| (column, rows[row]))
     }
 
-    pub fn cell(&self, row: usize, column: usize) -> &str {
+    fn field(&self, row: usize, column: usize) -> Option<&Field<'a>> {
         let (line, position) = self.locate(row, column);
-        self.lines[line].cells.get(position).map_or("", |cell| cell)
+        self.lines[line].cells.get(position)
     }
 
-    pub fn kind(&self, row: usize, column: usize) -> Cell<'_> {
-        Cell::of(self.cell(row, column), self.text.dialect)
+    pub fn cell(&self, row: usize, column: usize) -> &str {
+        self.field(row, column).map_or("", |field| field)
+    }
+
+    pub fn is_empty(&self, row: usize, column: usize) -> bool {
+        self.field(row, column).is_none_or(Field::is_empty)
+    }
+
+    /// `None` if the cell is no date.
+    pub fn date(&self, row: usize, column: usize) -> Option<Readings> {
+        match self.kind(row, column) {
+            Cell::Date(date) => Some(Readings([Some(date); 2])),
+            _ => Readings::of(self.cell(row, column)),
+        }
+    }
+
+    pub fn kind(&self, row: usize, column: usize) -> Cell {
+        self.field(row, column).map_or(Cell::Blank, |field| field.kind)
     }
 
     pub fn column(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
         (0..self.height).map(move |row| self.cell(row, column))
     }
 
-    pub fn kinds(&self, column: usize) -> impl Iterator<Item = Cell<'_>> + Clone {
+    pub fn kinds(&self, column: usize) -> impl Iterator<Item = Cell> + Clone {
         (0..self.height).map(move |row| self.kind(row, column))
     }
 
@@ -179,7 +195,7 @@ impl<'a> Grid<'a> {
     /// True if it holds amounts, but for a few slips.
     pub fn is_numeric(&self, column: usize) -> bool {
         let amounts = self.kinds(column).filter(|cell| cell.is_amount()).count();
-        amounts > 0 && amounts >= self.kinds(column).filter(|&cell| cell == Cell::Text).count()
+        amounts > 0 && amounts >= self.kinds(column).filter(|cell| cell.is_text()).count()
     }
 
     /// How many cells a row has, up to its last that is not empty.
@@ -203,7 +219,7 @@ impl<'a> Grid<'a> {
                 column,
                 format!("{} is empty; write 0 for nothing", self.label(column)),
             )),
-            Some(cell) => self.lines[line].row.number(cell),
+            Some(cell) => self.lines[line].row.value(cell),
             None => Err(self.wrong_width(line)),
         }
     }
@@ -283,9 +299,10 @@ impl<'a> Grid<'a> {
     /// Gives each empty cell of a column the text above it.
     pub fn fill_down(&mut self, column: usize) {
         for row in 1..self.height {
-            if self.cell(row, column).is_empty() {
-                self.lines[row].cells.resize(self.width, "".into());
-                self.lines[row].cells[column] = self.cell(row - 1, column).to_owned().into();
+            if self.is_empty(row, column) {
+                let above = self.field(row - 1, column).cloned().unwrap_or_else(Field::blank);
+                self.lines[row].cells.resize(self.width, Field::blank());
+                self.lines[row].cells[column] = above;
             }
         }
     }
@@ -300,9 +317,8 @@ impl<'a> Grid<'a> {
 
     /// True if it holds calendar dates, but for blanks and a few slips.
     pub fn is_dated(&self, column: usize) -> bool {
-        let texts = (0..self.height).filter(|&row| self.kind(row, column) == Cell::Text);
-        let dates =
-            texts.clone().filter(|&row| Readings::of(self.cell(row, column)).is_some()).count();
+        let texts = (0..self.height).filter(|&row| self.kind(row, column).is_text());
+        let dates = texts.clone().filter(|&row| self.date(row, column).is_some()).count();
         2 * dates > texts.count() && !self.is_numeric(column)
     }
 

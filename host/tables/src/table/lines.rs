@@ -1,12 +1,11 @@
 //! Gives each line of a table its role: title, comment, header or data.
 
-use super::cell::Cell;
+use super::cell::{Cell, Field};
 use super::headings::{self, Role};
 use super::numbering::counts_up;
 use super::units::Unit;
 use crate::frame::Frame;
 use crate::text::{Row, Text, quoted};
-use std::borrow::Cow;
 use std::collections::HashMap;
 use warpsearch_base::{Result, limits};
 
@@ -17,7 +16,7 @@ const BYTES_PER_CELL: usize = 64;
 
 pub struct Line<'a> {
     pub row: Row<'a>,
-    pub cells: Vec<Cow<'a, str>>,
+    pub cells: Vec<Field<'a>>,
 }
 
 #[derive(Default)]
@@ -34,8 +33,8 @@ pub struct Lines<'a> {
 }
 
 impl<'a> Line<'a> {
-    fn kinds(&self) -> impl Iterator<Item = Cell<'_>> {
-        self.cells.iter().map(|cell| Cell::of(cell, self.row.dialect()))
+    fn kinds(&self) -> impl Iterator<Item = Cell> {
+        self.cells.iter().map(|cell| cell.kind)
     }
 
     fn amounts(&self) -> usize {
@@ -43,7 +42,7 @@ impl<'a> Line<'a> {
     }
 
     fn starts_with_text(&self) -> bool {
-        self.kinds().next() == Some(Cell::Text)
+        self.kinds().next().is_some_and(Cell::is_text)
     }
 
     fn counts_up_from(&self, column: usize) -> bool {
@@ -58,7 +57,7 @@ impl<'a> Line<'a> {
 
     /// False for a title that only white space has split.
     fn is_separated(&self) -> bool {
-        self.row.text.as_bytes().contains(&self.row.dialect().separator)
+        self.row.is_in_sheet() || self.row.text.as_bytes().contains(&self.row.dialect().separator)
     }
 
     /// As below a header: `-`, `min` or `[kg]` in every cell.
@@ -76,7 +75,7 @@ impl<'a> Line<'a> {
         let words = self
             .kinds()
             .skip(usize::from(self.cells.len() > 1))
-            .filter(|&cell| cell == Cell::Text)
+            .filter(|cell| cell.is_text())
             .count();
         words > 0 && 2 * words + 1 >= self.cells.len() && words > self.amounts()
     }
@@ -84,18 +83,19 @@ impl<'a> Line<'a> {
     /// Where white space separates, joins `Job Machine 1 Machine 2` into three headings.
     fn join_numbered_headings(&mut self) {
         let numbers: Vec<usize> =
-            (1..self.cells.len()).filter(|&at| self.row.is_number(&self.cells[at])).collect();
+            (1..self.cells.len()).filter(|&at| self.cells[at].is_number()).collect();
         let word = |at: usize| &self.cells[at - 1];
         if numbers.len() > 1
             && numbers.iter().zip(1..).all(|(&at, count): (_, usize)| {
                 word(at) == word(numbers[0])
-                    && !self.row.is_number(word(at))
+                    && !word(at).is_number()
                     && self.cells[at] == count.to_string()
             })
         {
             for at in numbers.into_iter().rev() {
                 let number = self.cells.remove(at);
-                self.cells[at - 1] = format!("{} {number}", self.cells[at - 1]).into();
+                self.cells[at - 1] =
+                    Field::new(Cell::Text, format!("{} {}", &*self.cells[at - 1], &*number));
             }
         }
     }
@@ -103,9 +103,14 @@ impl<'a> Line<'a> {
     /// Where white space separates, joins the words of a name such as `Dining table`.
     fn join_name(&mut self, width: usize) {
         let extra = self.cells.len().saturating_sub(width);
-        if extra > 0 && self.kinds().take(extra + 1).all(|cell| cell == Cell::Text) {
-            let name = self.cells.drain(..=extra).collect::<Vec<_>>().join(" ");
-            self.cells.insert(0, name.into());
+        if extra > 0 && self.kinds().take(extra + 1).all(Cell::is_text) {
+            let name = self
+                .cells
+                .drain(..=extra)
+                .map(|word| word.to_string())
+                .collect::<Vec<_>>()
+                .join(" ");
+            self.cells.insert(0, Field::new(Cell::Text, name));
         }
     }
 }
@@ -118,17 +123,10 @@ fn usual_width(lines: &[&Line<'_>]) -> usize {
 }
 
 fn split(text: &Text) -> Result<Vec<Line<'_>>> {
-    let cells: usize = text
-        .lines()
-        .map(|row| {
-            2 + row
-                .text
-                .bytes()
-                .filter(|&byte| byte == text.dialect.separator)
-                .count()
-                .min(row.text.len() / 2 + 1)
-        })
-        .sum();
+    let cells = match &text.sheet {
+        Some(sheet) => sheet.records.iter().map(|record| 2 + record.width()).sum(),
+        None => text.lines().map(|row| 2 + row.most_cells()).sum::<usize>(),
+    };
     limits::fit_in_memory(cells * BYTES_PER_CELL, 1, "the table")
         .map_err(|error| text.error(error))?;
     text.lines().map(|row| row.all_cells().map(|cells| Line { row, cells })).collect()
@@ -150,11 +148,13 @@ fn triangle_start(lines: &[Line<'_>]) -> Option<usize> {
 }
 
 /// True if the line names the two ends of an edge.
-pub fn heads_pairs(cells: &[Cow<'_, str>]) -> Option<[usize; 2]> {
+pub fn heads_pairs(cells: &[impl AsRef<str>]) -> Option<[usize; 2]> {
     let cells = &cells[..cells.len().min(SAMPLE)];
-    let headed = |role: Role| cells.iter().position(|cell| Role::of(cell) == role);
+    let headed = |role: Role| cells.iter().position(|cell| Role::of(cell.as_ref()) == role);
     let spelt = |name: &str| {
-        cells.iter().position(|cell| headings::words(cell).concat().trim_start_matches('#') == name)
+        cells.iter().position(|cell| {
+            headings::words(cell.as_ref()).concat().trim_start_matches('#') == name
+        })
     };
     let paired = || headings::PAIRS.iter().find_map(|[from, to]| Some([spelt(from)?, spelt(to)?]));
     headed(Role::From).zip(headed(Role::To)).map(<[usize; 2]>::from).or_else(paired)
@@ -210,11 +210,7 @@ impl<'a> Lines<'a> {
             .filter(|&column| {
                 2 * body
                     .iter()
-                    .filter(|line| {
-                        line.cells
-                            .get(column)
-                            .is_some_and(|cell| Cell::of(cell, text.dialect).is_amount())
-                    })
+                    .filter(|line| line.cells.get(column).is_some_and(|cell| cell.kind.is_amount()))
                     .count()
                     >= body.len()
             })
@@ -256,19 +252,22 @@ impl<'a> Lines<'a> {
         if data.is_empty() {
             return Err(text.error("the table has no rows"));
         }
-        header.iter_mut().chain(&mut data).for_each(|line| line.cells.resize(width, "".into()));
+        header
+            .iter_mut()
+            .chain(&mut data)
+            .for_each(|line| line.cells.resize(width, Field::blank()));
         if let Some(corner) = header.as_mut().map(|header| &mut header.cells[0])
             && frame.has_index
             && !matches!(Role::of(corner), Role::Name | Role::Machine | Role::From)
         {
-            *corner = "".into();
+            *corner = Field::blank();
         }
         Ok(Self { header, data, width, ..Self::default() })
     }
 
     /// A line that starts like a comment is data if it has the shape of the other rows, as `#7 9 3` has.
     fn could_be_data(&mut self, line: &Line<'_>, numeric_columns: &[usize], named: bool) -> bool {
-        let kinds: Vec<Cell<'_>> = line.kinds().collect();
+        let kinds: Vec<Cell> = line.kinds().collect();
         let amounts_fit = numeric_columns
             .iter()
             .all(|&column| column == 0 || kinds.get(column).is_some_and(|cell| cell.is_amount()));
@@ -310,12 +309,12 @@ impl<'a> Lines<'a> {
                     .is_some_and(|[from, _]| line.cells[from].len() > 1 || count > 2);
             return count > 1 && !heads && (count == self.width || self.header.is_some());
         }
-        let kinds: Vec<Cell<'_>> = line.kinds().collect();
+        let kinds: Vec<Cell> = line.kinds().collect();
         let shift = if spaced { count.saturating_sub(self.width) } else { 0 };
         let at = |column: &usize| kinds.get(column + shift).copied().unwrap_or(Cell::Blank);
         let (amounts, words) = (
             numeric_columns.iter().filter(|column| at(column).is_amount()).count(),
-            numeric_columns.iter().filter(|column| at(column) == Cell::Text).count(),
+            numeric_columns.iter().filter(|column| at(column).is_text()).count(),
         );
         let is_unnamed = Role::of(&line.cells[0]) == Role::Name;
         match &self.header {
@@ -347,7 +346,7 @@ impl<'a> Lines<'a> {
                 && (line.cells[0].is_empty() || count < self.width || line.holds_units())
         });
         let is_unit =
-            |cell: &Cow<'_, str>| Unit::named(cell.trim_matches(['(', ')', '[', ']'])).is_some();
+            |cell: &Field<'_>| Unit::named(cell.trim_matches(['(', ')', '[', ']'])).is_some();
         if is_full && line.cells.iter().any(is_unit) && self.units.is_none() {
             self.units = Some(line);
             return;
@@ -361,7 +360,7 @@ impl<'a> Lines<'a> {
                 _ => self.reading.push(format!(
                     "line {}: {} is a title, and left out",
                     line.row.line,
-                    quoted(line.row.text)
+                    quoted(&line.row.whole_text())
                 )),
             }
         }
@@ -414,8 +413,8 @@ impl<'a> Lines<'a> {
             }
             self.header = Some(self.data.remove(0));
         } else if let Some(mut comment) = comment {
-            comment.cells[0] =
-                comment.cells[0].trim_start_matches(['#', '%', '/', ' ']).to_owned().into();
+            let corner = comment.cells[0].trim_start_matches(['#', '%', '/', ' ']).to_owned();
+            comment.cells[0] = Field::parse(corner, comment.row.dialect());
             if comment.cells[0].is_empty() && comment.cells.len() > self.width {
                 comment.cells.remove(0);
             }

@@ -16,7 +16,7 @@ mod spans;
 pub mod square;
 pub mod units;
 
-pub use cell::Cell;
+pub use cell::{Cell, Field};
 pub use durations::Durations;
 pub use grid::Grid;
 pub use headings::{Role, words};

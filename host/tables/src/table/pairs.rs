@@ -39,7 +39,7 @@ pub struct Pairs {
 
 /// The columns of the two ends, if the header names them.
 pub fn headed_ends(grid: &Grid<'_>) -> Option<[usize; 2]> {
-    let ends = heads_pairs(&grid.headings.iter().map(Cow::from).collect::<Vec<_>>())?;
+    let ends = heads_pairs(&grid.headings)?;
     // The rows of a matrix may be named `u` and `v`, like its columns.
     if ends.iter().all(|&end| {
         end > 0 && grid.column(0).take(grid.width).any(|name| name == grid.headings[end])

@@ -79,17 +79,13 @@ impl Square {
         if text.frame.as_ref().is_some_and(|frame| frame.has_header || frame.has_index) {
             return None;
         }
-        let size = text.rows().next()?.tokens().count();
-        let mut values = Vec::new();
-        let has_gap = |line: &str| {
-            text.dialect.separator != b' '
-                && line.bytes().filter(|&byte| byte == text.dialect.separator).count() + 1 != size
-        };
-        if text.rows().count() != size || text.rows().any(|row| has_gap(row.text)) {
+        let size = text.rows().next()?.plain_numbers()?.len();
+        if text.rows().take(size + 1).count() != size {
             return None;
         }
+        let mut values = Vec::new();
         for row in text.rows() {
-            values.extend(row.numbers().ok().filter(|numbers| numbers.len() == size)?);
+            values.extend(&*row.plain_numbers().filter(|numbers| numbers.len() == size)?);
         }
         Some(Self {
             size,
@@ -171,9 +167,7 @@ impl Square {
                 && grid.column(column).any(str::is_empty)
         };
         let is_text = |column: usize| {
-            !grid.is_numeric(column)
-                && grid.kinds(column).any(|cell| cell == Cell::Text)
-                && !is_slip(column)
+            !grid.is_numeric(column) && grid.kinds(column).any(Cell::is_text) && !is_slip(column)
         };
         let is_total = |name: &str| {
             // pandas calls its margins `All`.
@@ -324,6 +318,10 @@ impl Square {
             (self.below().all(|(i, j)| is_blank(i, j)), self.below().all(|(i, j)| is_blank(j, i)));
         let mut dashes = 0;
         for (i, j) in (0..self.size).flat_map(|i| (0..rows.len()).map(move |j| (i, j))) {
+            if let Cell::Number(value) = grid.kind(rows[i], columns[j]) {
+                self.values.push(value);
+                continue;
+            }
             let is_dash = ["-", "–", "—"].contains(&grid.cell(rows[i], columns[j]));
             let is_nothing = is_mark(i, j)
                 || (blanks_are_zero && grid.cell(rows[i], columns[j]).is_empty())

@@ -2,6 +2,7 @@
 
 use crate::dialect::Dialect;
 use crate::frame::Frame;
+use crate::sheet::Sheet;
 use crate::unpack;
 use std::fmt::Display;
 use std::path::Path;
@@ -9,18 +10,19 @@ use std::sync::Arc;
 use warpsearch_base::Error;
 
 /// A decoded file.
+#[derive(Clone)]
 pub struct Text {
     pub name: String,
     pub content: String,
     pub dialect: Dialect,
     /// The code page, if it was guessed.
     pub guessed_encoding: Option<&'static str>,
-    /// True for a NumPy or JSON array, whose first row is never a line of counts.
-    pub is_array: bool,
+    /// The rows, where they came with typed cells. The content is then empty.
+    pub(crate) sheet: Option<Arc<Sheet>>,
     /// The table in memory that it came from. Its lines need no guessing.
     pub frame: Option<Arc<Frame>>,
-    /// Which sheet was read, where there was a choice.
-    pub(super) sheet_note: Option<String>,
+    /// What had to be assumed to load it.
+    pub(crate) notes: Vec<String>,
     /// Runs of tabs line up the columns, and stand for no empty cells.
     pub(super) aligns_with_tabs: bool,
     pub(super) has_quotes: bool,
@@ -28,9 +30,14 @@ pub struct Text {
 }
 
 impl Text {
+    /// True if it came as cells that can only be a table.
+    pub fn is_table(&self) -> bool {
+        self.sheet.as_ref().is_some_and(|sheet| sheet.is_table())
+    }
+
     /// Says which sheet was read, and if a guessed code page shaped the instance's names.
     pub fn add_notes<P>(&self, instance: &mut crate::Described<P>) {
-        instance.assumptions.extend(self.sheet_note.clone());
+        instance.assumptions.extend(self.notes.iter().cloned());
         let foreign =
             instance.item_names.iter().chain(&instance.place_names).any(|name| !name.is_ascii());
         if let Some(encoding) = self.guessed_encoding.filter(|_| foreign) {
@@ -39,6 +46,11 @@ impl Text {
                 self.name
             ));
         }
+    }
+
+    /// The same lines in another dialect, in which `#` starts no remark.
+    pub fn without_remarks(&self, dialect: Dialect) -> Self {
+        Self { dialect, has_remarks: false, aligns_with_tabs: false, ..self.clone() }
     }
 
     /// An error about the whole file.

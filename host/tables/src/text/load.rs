@@ -4,7 +4,9 @@ use super::file::Text;
 use super::row::{MOST_CELLS, Row};
 use crate::dialect::{Dialect, may_be_thousands};
 use crate::frame::Frame;
+use crate::sheet::Sheet;
 use crate::{decode, json, npy, unpack, workbook};
+use std::borrow::Cow;
 use std::path::Path;
 use std::sync::Arc;
 use warpsearch_base::{Error, Result, limits};
@@ -34,28 +36,44 @@ impl Text {
                 },
             )
             .map_err(at_file)?;
-        let converted =
-            |content: String| Self::in_dialect(name.clone(), content, Some(Dialect::COMMAS));
-        if workbook::is_workbook(&bytes) {
-            let (content, sheet_note) = workbook::to_csv(&bytes, sheet).map_err(at_file)?;
-            return Ok(Self { sheet_note, ..converted(content)? });
-        }
-        let array = if is_binary(&bytes) {
-            npy::to_csv(&bytes)
+        let sheet = if workbook::is_workbook(&bytes) {
+            workbook::sheet(&bytes, sheet)
+        } else if is_binary(&bytes) {
+            npy::sheet(&bytes)
         } else {
             let (content, guessed_encoding) = decode::decode(&bytes, legacy).map_err(at_file)?;
             drop(bytes);
             if !json::is_array(&content) {
                 return Ok(Self { guessed_encoding, ..Self::in_dialect(name, content, None)? });
             }
-            json::to_csv(&content)
+            json::sheet(&content)
         };
-        Ok(Self { is_array: true, ..converted(array.map_err(at_file)?)? })
+        Self::of_sheet(name.clone(), sheet.map_err(at_file)?.into())
+    }
+
+    fn of_sheet(name: String, sheet: Arc<Sheet>) -> Result<Self> {
+        let text = Self::in_dialect(name, String::new(), Some(Dialect::COMMAS))?;
+        Ok(Self { notes: sheet.notes.clone(), sheet: Some(sheet), ..text })
     }
 
     pub fn of_frame(frame: &Arc<Frame>) -> Result<Self> {
-        let text = Self::in_dialect(frame.name.clone(), frame.csv.clone(), Some(Dialect::COMMAS))?;
-        Ok(Self { is_array: true, frame: Some(Arc::clone(frame)), ..text })
+        let text = Self::of_sheet(frame.name.clone(), Arc::clone(&frame.sheet))?;
+        Ok(Self { frame: Some(Arc::clone(frame)), ..text })
+    }
+
+    /// For the formats that are lines and no tables. Someone may have pasted one into a sheet.
+    pub fn as_lines(&self) -> Result<Cow<'_, Self>> {
+        if self.sheet.is_none() {
+            return Ok(Cow::Borrowed(self));
+        }
+        let (mut content, mut line) = (String::new(), 1);
+        for row in self.lines() {
+            content += &"\n".repeat(row.line - line);
+            content += &row.whole_text();
+            line = row.line;
+        }
+        let text = Self::in_dialect(self.name.clone(), content, Some(Dialect::COMMAS))?;
+        Ok(Cow::Owned(Self { notes: self.notes.clone(), ..text }))
     }
 
     /// Without a dialect, the first lines decide.
@@ -71,9 +89,9 @@ impl Text {
             content,
             dialect,
             guessed_encoding: None,
-            is_array: false,
+            sheet: None,
             frame: None,
-            sheet_note: None,
+            notes: Vec::new(),
             aligns_with_tabs: false,
             has_quotes,
             has_remarks,

@@ -1,8 +1,10 @@
 //! Cutting a line into cells and numbers, with errors that name its place.
 
 use super::file::{Text, quoted};
-use super::marks::{is_comment, is_marked, names_a_quote};
+use super::marks::{is_comment, is_marked, is_named_row, names_a_quote};
 use crate::dialect::Dialect;
+use crate::sheet::Record;
+use crate::table::cell::{Cell, Field};
 use std::borrow::Cow;
 use std::fmt::Display;
 use warpsearch_base::{Error, Result};
@@ -15,7 +17,9 @@ pub const MOST_CELLS: usize = 1 << 21;
 pub struct Row<'a> {
     pub(super) file: &'a Text,
     pub line: usize,
+    /// In a sheet, only that of its first cell.
     pub text: &'a str,
+    pub(super) record: Option<&'a Record>,
 }
 
 impl<'a> Row<'a> {
@@ -32,6 +36,16 @@ impl<'a> Row<'a> {
         })
     }
 
+    /// No fewer than it has, but for the first.
+    pub fn most_cells(self) -> usize {
+        let separators = memchr::memchr_iter(self.file.dialect.separator, self.text.as_bytes());
+        separators.count().min(self.text.len() / 2 + 1)
+    }
+
+    pub fn is_in_sheet(self) -> bool {
+        self.record.is_some()
+    }
+
     pub fn dialect(self) -> Dialect {
         self.file.dialect
     }
@@ -42,7 +56,10 @@ impl<'a> Row<'a> {
     }
 
     pub fn is_comment(self) -> bool {
-        is_comment(self.text)
+        match self.record.filter(|_| self.is_marked()).map(Record::fields) {
+            Some(fields) => !is_named_row(self.text, fields.iter().rev().map(|field| &**field)),
+            None => is_comment(self.text),
+        }
     }
 
     pub fn without_first_token(self) -> Self {
@@ -53,31 +70,39 @@ impl<'a> Row<'a> {
     }
 
     /// For tables: the cells, unquoted and trimmed, without the empty ones at the end.
-    pub fn cells(self) -> Vec<Cow<'a, str>> {
-        let separator = self.file.dialect.separator;
+    pub fn cells(self) -> Vec<Field<'a>> {
+        if let Some(record) = self.record {
+            return record.fields();
+        }
+        let (dialect, separator) = (self.file.dialect, self.file.dialect.separator);
+        let field = |text: &'a str| Field::parse(text, dialect);
         let is_spaced = separator == b' ' || (separator == b'\t' && !self.text.contains('\t'));
         // networkx ends a line with its attributes in braces.
         let braces = self.text.find(" {").filter(|_| is_spaced && self.text.ends_with('}'));
-        let mut cells: Vec<Cow<'a, str>> = if let Some(at) = braces {
+        let mut cells: Vec<Field<'a>> = if let Some(at) = braces {
             Self { text: &self.text[..at], ..self }
                 .tokens()
                 .take(MOST_CELLS)
                 .chain([&self.text[at + 1..]])
-                .map(Cow::from)
+                .map(field)
                 .collect()
         } else if self.text.contains('"') && !names_a_quote(self.text) {
             let mut reader = csv::ReaderBuilder::new();
             let mut reader =
                 reader.has_headers(false).delimiter(separator).from_reader(self.text.as_bytes());
             let record = reader.records().next().and_then(|record| record.ok()).unwrap_or_default();
-            record.iter().take(MOST_CELLS).map(|cell| cell.trim().to_owned().into()).collect()
+            record
+                .iter()
+                .take(MOST_CELLS)
+                .map(|cell| Field::parse(cell.trim().to_owned(), dialect))
+                .collect()
         } else if is_spaced {
-            self.tokens().take(MOST_CELLS).map(Cow::from).collect()
+            self.tokens().take(MOST_CELLS).map(field).collect()
         } else {
             self.text
                 .split(char::from(separator))
                 .take(MOST_CELLS)
-                .map(|cell| cell.trim().into())
+                .map(|cell| field(cell.trim()))
                 .collect()
         };
         if separator == b' ' || (separator == b'\t' && self.file.aligns_with_tabs) {
@@ -88,12 +113,12 @@ impl<'a> Row<'a> {
     }
 
     /// The same, but a line with too many is an error.
-    pub fn all_cells(self) -> Result<Vec<Cow<'a, str>>> {
+    pub fn all_cells(self) -> Result<Vec<Field<'a>>> {
         match self.cells() {
             cells if cells.len() >= MOST_CELLS => {
                 Err(self.error(format!("the line is past the limit of {MOST_CELLS} cells")))
             }
-            cells if cells.is_empty() => Ok(vec!["".into()]),
+            cells if cells.is_empty() => Ok(vec![Field::blank()]),
             cells => Ok(cells),
         }
     }
@@ -118,6 +143,22 @@ impl<'a> Row<'a> {
         })
     }
 
+    /// The plain number in one of its cells.
+    pub fn value(self, field: &Field<'_>) -> Result<f64> {
+        match field.kind {
+            Cell::Number(value) => Ok(value),
+            _ => self.number(field),
+        }
+    }
+
+    /// For messages and comments: all that it says.
+    pub fn whole_text(self) -> Cow<'a, str> {
+        let joined = |record: &Record| {
+            record.fields().iter().map(|field| &**field).collect::<Vec<_>>().join(",").into()
+        };
+        self.record.map_or(self.text.into(), joined)
+    }
+
     /// A count or an index.
     #[inline]
     pub fn whole(self, cell: &str, what: &str) -> Result<usize> {
@@ -131,6 +172,17 @@ impl<'a> Row<'a> {
     /// All tokens as numbers.
     pub fn numbers(self) -> Result<Vec<f64>> {
         self.tokens().map(|token| self.number(token)).collect()
+    }
+
+    /// Its cells, if each is a plain number.
+    pub fn plain_numbers(self) -> Option<Cow<'a, [f64]>> {
+        if let Some(record) = self.record {
+            return record.numbers().map(Cow::from);
+        }
+        let has_no_gap = |numbers: &Vec<f64>| {
+            self.file.dialect.separator == b' ' || self.most_cells() + 1 == numbers.len()
+        };
+        self.numbers().ok().filter(has_no_gap).map(Cow::from)
     }
 
     /// For messages: its line, or its label in a frame.

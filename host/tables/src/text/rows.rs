@@ -45,6 +45,7 @@ impl Text {
 #[derive(Clone)]
 pub struct Rows<'a> {
     file: &'a Text,
+    /// In bytes, or in the records of a sheet.
     position: usize,
     line: usize,
     with_comments: bool,
@@ -77,6 +78,14 @@ impl<'a> Iterator for Rows<'a> {
     #[inline]
     fn next(&mut self) -> Option<Row<'a>> {
         let file = self.file;
+        while let Some(record) = file.sheet.as_ref().and_then(|it| it.records.get(self.position)) {
+            self.position += 1;
+            let row =
+                Row { file, line: record.line, text: record.first_text(), record: Some(record) };
+            if record.width() > 0 && (self.with_comments || !row.is_comment()) {
+                return Some(row);
+            }
+        }
         while self.bytes_left() > 0 {
             let start = self.position;
             let (mut text, line) = (self.take_line(), self.line);
@@ -114,7 +123,7 @@ impl<'a> Iterator for Rows<'a> {
             } else {
                 text.trim_ascii()
             };
-            return Some(Row { file, line, text });
+            return Some(Row { file, line, text, record: None });
         }
         None
     }

@@ -205,8 +205,8 @@ impl Tree {
         let offer = |&Entry { variable, factor, .. }: &Entry| {
             let (own, at) =
                 (self.domains.bounds[variable as usize], i64::from(self.point[variable as usize]));
-            let deltas = (factor > 0) == (excess < 0);
-            let room = Some(if deltas { own.upper - at } else { at - own.lower })
+            let goes_up = (factor > 0) == (excess < 0);
+            let room = Some(if goes_up { own.upper - at } else { at - own.lower })
                 .filter(|&room| room > 0)?;
             let steps = if room > 1 { room.min((excess.abs() - 1) / factor.abs() + 1) } else { 1 };
             let price = self.guide.prices[variable as usize] * (1.0 + (NOISE - 1.0) * dice.share());
@@ -214,7 +214,7 @@ impl Tree {
             Some((
                 price * (steps as f64).sqrt() / help as f64,
                 variable,
-                if deltas { steps } else { -steps },
+                if goes_up { steps } else { -steps },
             ))
         };
         let offers = self.domains.rows[row].iter().filter_map(offer);

@@ -3,7 +3,7 @@
 use super::classes::{Classes, Jobs, Table, is_initial};
 use warpsearch_base::Result;
 use warpsearch_tables::ReadOptions;
-use warpsearch_tables::table::{Durations, Grid, Measure, Role};
+use warpsearch_tables::table::{Durations, Field, Grid, Measure, Role};
 use warpsearch_tables::text::{Row, Text, quoted};
 
 /// By its header, or by lines that begin with two names and end in a number.
@@ -15,16 +15,16 @@ pub fn is_list(text: &Text, instance: &Jobs) -> bool {
     };
     let is_entry = |row: Row<'_>| {
         let cells = row.cells();
-        let is_name = |cell: &str| cell.contains(char::is_alphabetic) && !row.is_number(cell);
+        let is_name = |cell: &Field<'_>| !cell.is_number() && cell.contains(char::is_alphabetic);
         cells.len() > 2
             && is_name(&cells[0])
             && is_name(&cells[1])
-            && row.is_number(&cells[cells.len() - 1])
+            && cells[cells.len() - 1].is_number()
     };
     // A matrix per machine may have the machine's name before each job's.
     let is_matrix_row = |row: Row<'_>| {
-        instance.place_names.iter().any(|name| *name == row.cells()[0])
-            && row.cells().get(2).is_some_and(|cell| row.is_number(cell))
+        instance.place_names.iter().any(|name| row.cells()[0] == name)
+            && row.cells().get(2).is_some_and(Field::is_number)
     };
     let mut rows = text.rows().skip(1).peekable();
     text.rows().take(3).any(heads)

@@ -14,11 +14,8 @@ fn classes(text: &Text, instance: &Jobs) -> Classes {
     let families = text.rows().take(HEAD_LINES).find_map(|row| {
         let cells = row.cells();
         // The first cell is a corner, unless a row has that name too.
-        let has_corner = firsts.iter().filter(|first| **first == cells[0]).count() < 2
-            || instance
-                .groupings
-                .iter()
-                .all(|it| !it.values.iter().any(|value| *value == cells[0]));
+        let has_corner = firsts.iter().filter(|first| cells[0] == first).count() < 2
+            || instance.groupings.iter().all(|it| !it.values.iter().any(|value| cells[0] == value));
         let names: Vec<&str> =
             cells.iter().skip(usize::from(has_corner)).map(|cell| &**cell).collect();
         Classes::families(instance, &names)
@@ -36,7 +33,7 @@ pub fn read(text: &Text, instance: &Jobs, machines: usize) -> Result<Table> {
         let (cells, classes) = (row.cells(), &table.classes);
         let Some((lead, times)) = cells.len().checked_sub(size).map(|extra| cells.split_at(extra))
         else {
-            if cells.iter().filter(|cell| row.is_number(cell)).count() * 2 > cells.len() {
+            if cells.iter().filter(|cell| cell.is_number()).count() * 2 > cells.len() {
                 return Err(row.error(format!(
                     "expected {size} set-up times, but there are {}; for families, the headings and the rows must name each one that a job has",
                     cells.len()
@@ -48,7 +45,7 @@ pub fn read(text: &Text, instance: &Jobs, machines: usize) -> Result<Table> {
         let has_corner = lead.last().is_some_and(|corner| {
             corner.is_empty() || (headings.is_some() && classes.number_before(corner).is_none())
         });
-        if has_corner || !times.iter().any(|cell| row.is_number(cell)) {
+        if has_corner || !times.iter().any(|cell| cell.is_number()) {
             columns = headings.ok_or_else(|| row.error("these headings are neither the jobs' names nor all the values of one of their columns"))?;
             continue;
         }
@@ -65,8 +62,7 @@ pub fn read(text: &Text, instance: &Jobs, machines: usize) -> Result<Table> {
             return Err(row.error(format!("there are more matrices than the {machines} machines")));
         }
         for (&after, cell) in columns.iter().zip(times) {
-            let time =
-                if after == before && !row.is_number(cell) { 0.0 } else { row.number(cell)? };
+            let time = if after == before && !cell.is_number() { 0.0 } else { row.value(cell)? };
             if time < 0.0 {
                 return Err(row.error("a set-up time is negative"));
             }
