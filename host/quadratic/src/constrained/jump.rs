@@ -160,10 +160,14 @@ impl Lengthened for Jump<'_> {
         let start =
             |_| from_best.clone().unwrap_or_else(|| self.fresh_start(run.new_stream(), !is_first));
         let starts: Vec<_> = (0..walkers.width()).map(start).collect();
+        // The pace of the moves differs from one walk to the next.
+        let seconds = run.seconds_side_by_side(plan.pace, plan.length);
+        let steps = seconds.map_or(plan.length, |_| MOST_MOVES / self.moves_per_step);
         let search = LocalSearch {
+            seconds,
             kernel_steps: self.moves_per_step,
             survivors: 1,
-            ..LocalSearch::moves(plan.length)
+            ..LocalSearch::moves(steps)
         };
         let reached = walkers.improve(run, &starts, search)?[0].cost;
         if reached < before || (from_best.is_none() && reached < self.least_fresh) {

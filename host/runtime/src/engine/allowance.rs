@@ -27,6 +27,14 @@ impl Allowance {
 }
 
 impl Run<'_> {
+    /// How long so many units take, if several cores work side by side under a clock. Searches
+    /// that end by it then leave no core waiting for a slower one.
+    pub fn seconds_side_by_side(&self, pace: Pace, units: u64) -> Option<f64> {
+        let applies =
+            self.budget.is_timed() && self.machine.cpu.threads() > 1 && !self.machine.has_gpu();
+        (applies && pace.0 > 0.0).then_some(pace.0 * units as f64)
+    }
+
     fn meter(&self) -> f64 {
         if self.budget.is_timed() { self.seconds() } else { self.steps() as f64 }
     }

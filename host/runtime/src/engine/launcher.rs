@@ -25,6 +25,8 @@ pub struct LocalSearch {
     pub is_foreign: bool,
     /// Return only this many results, the best.
     pub survivors: usize,
+    /// All end after this long, even with steps left.
+    pub seconds: Option<f64>,
 }
 
 impl LocalSearch {
@@ -36,6 +38,7 @@ impl LocalSearch {
             last_only: false,
             is_foreign: false,
             survivors: usize::MAX,
+            seconds: None,
         }
     }
 
@@ -107,6 +110,7 @@ impl Launcher {
         let steps = search.steps.min(run.steps_left()?);
         Ok(Phase {
             kernel_steps: search.kernel_steps,
+            end: search.seconds.map(|seconds| run.seconds() + seconds),
             cooling: search.cooling,
             hurry_below: if run.budget.is_timed() { 1.0 } else { Phase::HOPELESS },
             last_only: search.last_only,
