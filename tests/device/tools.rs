@@ -50,13 +50,13 @@ fn the_selftest_passes_and_covers_the_launches_that_an_h100_gets_by_default() {
 #[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
 fn the_selftest_goes_on_in_a_new_process_after_a_fault() {
-    // Each new process gets as far again.
+    // Each new process gets as far again. Only two restarts are left, since each compiles all kernels.
+    let score = r#"{"is_quick":true,"checks":0,"equal":0,"different":0,"restarts":6}"#;
     let desk = Desk::new().simulating("FAIL_LAUNCH=20");
-    desk.ends(1, "gpu-report --quick --output report.txt");
-    let report = desk.read("report.txt");
+    let (report, _) = desk.ends(1, &format!("selftest --resume {score}"));
     let (_, after_a_fault) = report.split_once("FAILED (").unwrap();
     assert!(
-        after_a_fault.contains("global ok") && after_a_fault.contains(", 9 differ"),
+        after_a_fault.contains("global ok") && after_a_fault.contains(", 3 differ"),
         "{report}"
     );
 }

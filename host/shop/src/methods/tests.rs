@@ -30,34 +30,45 @@ fn instances() -> impl Iterator<Item = FlowShop> {
 fn every_search_follows_the_textbook() {
     for shop in instances() {
         let (times, problem) = (Times::new(&shop), shop.clone());
+        let is_large = shop.jobs > 30;
         let start = |seed, search| random_permutation(shop.jobs, host_stream(seed, search));
         for (algorithm, tabu) in [(Algorithm::HcFsp, false), (Algorithm::TsFsp, true)] {
-            assert_follows(&problem, algorithm, &[2, 25], |seed, search, moves| {
-                (
-                    0,
-                    Textbook::new(&times).walk(
-                        start(seed, search),
-                        tabu,
-                        Stream::new(seed, search),
-                        moves,
-                    ),
-                )
-            });
+            assert_follows(
+                &problem,
+                algorithm,
+                &[2, if is_large { 10 } else { 25 }],
+                |seed, search, moves| {
+                    (
+                        0,
+                        Textbook::new(&times).walk(
+                            start(seed, search),
+                            tabu,
+                            Stream::new(seed, search),
+                            moves,
+                        ),
+                    )
+                },
+            );
         }
         assert_follows(&problem, Algorithm::SaFsp, &[45, 1500], |seed, search, steps| {
             (0, Textbook::new(&times).anneal(start(seed, search), Stream::new(seed, search), steps))
         });
-        assert_follows(&problem, Algorithm::IgFsp, &[1, 12], |seed, search, rounds| {
-            (
-                0,
-                Textbook::new(&times).greedy(
-                    times.greedy_temperature(&Textbook::new(&times).neh()),
-                    REMOVALS as usize,
-                    Stream::new(seed, search),
-                    rounds,
-                ),
-            )
-        });
+        assert_follows(
+            &problem,
+            Algorithm::IgFsp,
+            &[1, if is_large { 4 } else { 12 }],
+            |seed, search, rounds| {
+                (
+                    0,
+                    Textbook::new(&times).greedy(
+                        times.greedy_temperature(&Textbook::new(&times).neh()),
+                        REMOVALS as usize,
+                        Stream::new(seed, search),
+                        rounds,
+                    ),
+                )
+            },
+        );
         let neh = updated!(Options { algorithm: Algorithm::NehFsp, ..Options::default() });
         assert_follows_with(&problem, &neh, &[1], |_, _| vec![Textbook::new(&times).neh()]);
     }

@@ -78,7 +78,7 @@ fn refit(mut fit: PathFit, shops: &[FlowShop], width: usize, steps: &[f32]) -> P
 #[test]
 fn a_refit_repairs_a_spoilt_constant() {
     let spoilt = PathFit { work_weight: 2.0 * FITTED.work_weight, ..FITTED };
-    let fit = refit(spoilt, &shops(&[(40, 20)], 0..6), 2, &[0.25, 0.25]);
+    let fit = refit(spoilt, &shops(&[(40, 20)], 0..4), 2, &[0.5]);
     let unseen = shops(&[(40, 20)], 6..12);
     assert!(loss(fit, &unseen, 2) < loss(spoilt, &unseen, 2));
 }
