@@ -39,6 +39,11 @@ macro_rules! families {
                 match self { $(Self::$family(problem) => problem,)* }
             }
 
+            /// It shares the large arrays.
+            pub(crate) fn copy(&self) -> Box<dyn Family> {
+                match self { $(Self::$family(problem) => Box::new(problem.clone()),)* }
+            }
+
             pub(crate) fn family_mut(&mut self) -> &mut dyn Family {
                 match self { $(Self::$family(problem) => problem,)* }
             }

@@ -44,5 +44,5 @@ pub(crate) fn solve_in(
         let names = Vec::from_iter(names).join(", ");
         refuse!("`{unknown}` is no method of auto; these are: {names}");
     }
-    warpsearch_family::solve_in(transport, problem.family(), options, observer)
+    warpsearch_family::solve_in(transport, problem.family(), || problem.copy(), options, observer)
 }

@@ -50,7 +50,7 @@ fn what_would_exhaust_the_memory_is_refused() {
 }
 
 #[test]
-fn results_of_format_version_1_open() {
+fn stored_results_open_and_a_new_one_has_all_their_fields() {
     let (first, second) = (["json", "csv", "sln"], ["json", "csv", "sln", "xlsx"]);
     for (release, forms, instance, name) in [
         ("version-1", &first[..], "qap12", "qap"),
@@ -95,6 +95,14 @@ fn results_of_format_version_1_open() {
         .unwrap();
         assert!(outcome.feasible && outcome.optimal == (stored["optimal"] == true));
         assert_eq!(outcome.methods.len(), stored["methods"].as_array().map_or(0, Vec::len));
+        let mut again =
+            Desk::new().command(&format!("run {instance} --iterations 50 --keep 2 --json"));
+        let again = again.current_dir(fixtures).output().unwrap();
+        let again: serde_json::Value = serde_json::from_slice(&again.stdout).unwrap();
+        for (field, value) in stored.as_object().unwrap().iter().filter(|it| !it.1.is_null()) {
+            let is_alike = std::mem::discriminant(value) == std::mem::discriminant(&again[field]);
+            assert!(is_alike, "{release}, {name}: `{field}` is now {}", again[field]);
+        }
         for form in forms {
             let output = Desk::new()
                 .command(&format!("eval {instance} {name}.{form} --json"))

@@ -1,6 +1,8 @@
 //! The command, as users run it.
 
 mod answers;
+mod dialects;
+mod doubts;
 mod files;
 mod flowshop;
 mod misreadings;

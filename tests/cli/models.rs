@@ -60,7 +60,10 @@ fn dates_and_set_ups_show_in_the_schedule() {
         .with("matrices.txt", "0 0\n1 0\n\n0 4\n0 0\n");
     for setups in ["list.csv", "matrices.txt"] {
         let result = desk.json(&format!("run jobs.csv --objective tardiness --setups {setups} --output plan.csv --report plan.html"));
-        assert_eq!((&result["objective"], result.get("lower_bound")), (&json!(12), None));
+        assert_eq!(
+            (&result["objective"], result.get("lower_bound")),
+            (&json!(12), Some(&json!(12)))
+        );
         assert_eq!(
             desk.read("plan.csv"),
             "job,machine,start,end,setup,tardiness\na,saw,1,3,0,0\na,paint,3,6,0,0\nb,saw,3,7,0,0\nb,paint,10,11,4,6\n"

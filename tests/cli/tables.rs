@@ -231,7 +231,7 @@ fn damaged_files_are_read_or_refused_and_never_panic() {
 #[test]
 fn the_published_cases_pass() {
     let cases = crate::support::folder("WARPSEARCH_CASES");
-    for folder in ["", "answers", "models", "shops", "tables"] {
+    for folder in ["", "answers", "models", "shops", "tables", "readings", "ranges"] {
         let output = std::process::Command::new(cases.join("check"))
             .arg(env!("CARGO_BIN_EXE_host"))
             .arg(cases.join(folder))

@@ -57,7 +57,7 @@ fn assert_least(model: Constrained, cost: impl Fn(&dyn Fn(&[f64]) -> f64) -> f64
 fn a_maximum_of_sums_and_a_minimum_of_them_take_their_true_values() {
     for seed in 0..40 {
         let [a, b, c] = [1, 2, 3].map(|part| hundredths(3 * seed + part));
-        // A third has no last decimal place, and so no proof.
+        // A third lies on no grid.
         let speed = [1.0, 4.0, 3.0][seed as usize % 3];
         for sign in [1.0, -1.0] {
             let (lower, upper) = if sign > 0.0 { (-NONE, 0.25) } else { (0.25, NONE) };
@@ -71,7 +71,7 @@ fn a_maximum_of_sums_and_a_minimum_of_them_take_their_true_values() {
             });
             assert_eq!(
                 (outcome.optimal, outcome.solution.len(), outcome.continuous.len()),
-                (speed != 3.0, BITS, 1)
+                (true, BITS, 1)
             );
         }
     }
@@ -150,7 +150,7 @@ fn a_variable_that_is_a_choice_of_its_own_is_refused_by_name() {
             vec![real("a", 1.0), real("b", 1.0)],
             vec![
                 row(&ones, &[(0, 1.0), (1, -1.0)], 3.0, NONE),
-                row(&[9.0], &[(0, -1.0), (1, 1.0)], 3.0, NONE),
+                row(&[9.0], &[(0, -1.0), (1, 2.0)], 3.0, NONE),
             ],
             "MIP solver",
         ),

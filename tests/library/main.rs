@@ -7,6 +7,7 @@ mod flowshop;
 mod known_optima;
 mod larger_models;
 mod models;
+mod networks;
 mod plants;
 mod qap;
 mod qubo;

@@ -1,7 +1,10 @@
-use crate::support::{options, random_terms};
+use crate::support::{numbers, options, random_terms};
 use std::ops::ControlFlow;
 use warpsearch::Algorithm::{Auto, HcQap, SaQap, TsQap};
-use warpsearch::{Qubo, Simd, StopReason, generate, solve, solve_with};
+use warpsearch::{
+    Algorithm, Constrained, Constraint, Qubo, Simd, StopReason, Variable, generate, solve,
+    solve_with,
+};
 
 #[test]
 fn each_stop_rule_is_named() {
@@ -86,4 +89,41 @@ fn a_stall_ends_a_run_that_has_no_other_limit() {
     let mut never = options(Auto, 9, 1);
     never.stall = Some(0.0);
     assert!(solve(&qap, &never).unwrap_err().to_string().contains("stall"));
+}
+
+/// A method that heard neither would never end.
+#[test]
+fn every_method_ends_at_its_time_limit_and_for_an_observer() {
+    let graph = Qubo::max_cut(900, random_terms(900, 3000, 3, 1)).unwrap().into();
+    let [qap, shop] = ["qap60", "ta051"].map(|name| generate(name).unwrap().problem);
+    let (bits, weights) = (vec![Variable::binary("x"); 80], numbers(80, 9, 9999, 1));
+    let row = Constraint::new("room", (0..).zip(weights).collect(), 0.0, 99_999.0);
+    let model =
+        Constrained::new(bits, numbers(80, -9999, -9, 2), vec![], 0.0, vec![row]).unwrap().into();
+    let mut unknown = options(Auto, 1, 1);
+    unknown.without = vec!["?".into()];
+    let refusal = solve(&qap, &unknown).unwrap_err().to_string();
+    let methods: Vec<&str> = refusal.rsplit(": ").next().unwrap().split(", ").collect();
+    let alone = methods.iter().map(|method| {
+        let mut options = options(Auto, 0, 1);
+        options.without =
+            methods.iter().filter(|it| *it != method).map(|it| it.to_string()).collect();
+        options
+    });
+    let named = Algorithm::ALL.iter().map(|&algorithm| options(algorithm, 0, 1));
+    let mut timed_out = 0;
+    for mut options in alone.chain(named) {
+        for problem in [&graph, &qap, &shop, &model] {
+            (options.iterations, options.starts, options.keep) = (None, None, Some(3));
+            options.time_limit = Some(0.01);
+            let Ok(timed) = solve(problem, &options) else { continue };
+            options.time_limit = Some(1e6);
+            let stopped = solve_with(problem, &options, |_| ControlFlow::Break(())).unwrap();
+            timed_out += usize::from(timed.stop_reason == StopReason::Time);
+            for outcome in [timed, stopped] {
+                assert_eq!(problem.evaluate(&outcome.solution).unwrap(), outcome.objective);
+            }
+        }
+    }
+    assert!(methods.len() > 15 && timed_out > 20, "{timed_out}");
 }

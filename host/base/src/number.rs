@@ -2,7 +2,7 @@
 
 use crate::decimal::{exact_sum, nearest_float};
 use crate::{Result, refuse};
-use bigdecimal::ToPrimitive;
+use bigdecimal::{BigDecimal, ToPrimitive};
 use std::fmt;
 
 /// An objective value.
@@ -34,6 +34,13 @@ impl Value {
             Some(Ok(value)) => Self::Integer(value),
             _ => Self::Real(scaled as f64 / factor),
         }
+    }
+
+    /// Exact if it is a whole number that fits.
+    #[doc(hidden)]
+    pub fn of_decimal(value: &BigDecimal) -> Self {
+        let whole = value.to_i64().filter(|_| value.is_integer());
+        whole.map_or_else(|| Self::Real(nearest_float(value)), Self::Integer)
     }
 
     /// The sum with a constant. It is exact if the result is whole, or both are short decimals.
@@ -108,7 +115,9 @@ impl Survey {
             if !value.is_finite() {
                 refuse!("{what} must be finite numbers, but one is {value}");
             }
-            survey.largest = survey.largest.max(value.abs());
+            if value.abs() > survey.largest {
+                survey.largest = value.abs();
+            }
             survey.total += value.abs();
             while survey.decimals <= MOST_DECIMALS
                 && value as i64 as f64 != value
@@ -166,8 +175,6 @@ impl Scale {
 
     /// A `constant` plus numbers of this scale, each a whole number of times.
     pub fn sum(self, constant: f64, counted: impl Iterator<Item = (f64, i64)> + Clone) -> Value {
-        /// Floats that cancel by more than this factor keep fewer than twelve digits.
-        const MOST_CANCELLATION: f64 = 4096.0;
         let (sum, magnitude) = if self.exact {
             let product =
                 |(value, times): (f64, i64)| i128::from(self.apply(value)) * i128::from(times);
@@ -179,21 +186,25 @@ impl Scale {
                 products.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
             (Some(Value::Real(sum + constant)), magnitude)
         };
-        let is_accurate = |sum: &Value| match sum {
-            Value::Real(sum) => magnitude + constant.abs() <= MOST_CANCELLATION * sum.abs(),
+        let is_good = |sum: &Value| match sum {
+            Value::Real(sum) => is_accurate(*sum, magnitude + constant.abs()),
             Value::Integer(_) => constant.abs() < LARGEST_EXACT,
         };
-        sum.filter(is_accurate).unwrap_or_else(|| {
-            let sum = exact_sum(counted.chain([(constant, 1)]));
-            let whole = sum.to_i64().filter(|_| self.exact && sum.is_integer());
-            whole.map_or_else(|| Value::Real(nearest_float(&sum)), Value::Integer)
-        })
+        sum.filter(is_good)
+            .unwrap_or_else(|| Value::of_decimal(&exact_sum(counted.chain([(constant, 1)]))))
     }
 
     #[inline]
     pub fn apply(self, value: f64) -> i64 {
         if self.factor == 1.0 && self.exact { value as i64 } else { nearest(value * self.factor) }
     }
+}
+
+/// Whether a sum of floats, whose magnitudes add up to `magnitude`, has twelve digits and its last whole one.
+pub fn is_accurate(sum: f64, magnitude: f64) -> bool {
+    const MOST_CANCELLATION: f64 = 4096.0;
+    magnitude <= MOST_CANCELLATION * sum.abs()
+        && (magnitude < LARGEST_EXACT || sum.abs() > i64::MAX as f64)
 }
 
 #[inline]

@@ -14,6 +14,7 @@ pub mod runners_up;
 mod solve;
 pub mod text;
 pub mod textbook;
+mod watchdog;
 
 pub use catalogue::{Case, Catalogue, Series, Steady};
 pub use evaluator::{Evaluator, Pricer};

@@ -12,6 +12,8 @@ pub struct Progress<'a> {
     /// The best objective so far.
     pub objective: Option<Value>,
     pub(crate) snapshot: &'a dyn Fn() -> Outcome,
+    /// False once the search's result stands, and only the runners-up are missing.
+    pub(crate) is_searching: bool,
 }
 
 impl Progress<'_> {

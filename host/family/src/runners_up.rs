@@ -6,28 +6,45 @@
 use crate::exact::enumerate::{Effort, best_solutions};
 use crate::{Entry, Family};
 use std::collections::HashSet;
-use warpsearch_base::{Improvement, Outcome, Solution};
+use warpsearch_base::{Improvement, Outcome, Solution, Value};
 
 /// Terms that the look at neighbours may evaluate.
 const NEIGHBOUR_WORK: f64 = 5e7;
+/// It looks at the clock again after so many.
+const TERMS_PER_CHECK: usize = 100_000;
 
-/// Puts the `keep` best into the outcome, whose own solution is then the first.
-pub fn complete(problem: &dyn Family, keep: usize, outcome: &mut Outcome) {
+/// Says whether there is still time.
+pub type GoesOn<'a> = &'a mut dyn FnMut() -> bool;
+
+/// Puts the `keep` best into the outcome, whose own solution is then the first. `found` are the searches' best.
+pub fn complete(
+    problem: &dyn Family,
+    keep: usize,
+    found: &[Vec<i32>],
+    outcome: &mut Outcome,
+    goes_on: GoesOn<'_>,
+) {
     let mut best = Shortlist::new(problem, keep);
-    best.offer(&outcome.solution);
-    outcome.solutions.iter().for_each(|found| best.offer(&found.solution));
-    match (!best.around.has_helpers)
-        .then(|| best_solutions(problem, keep, Effort::Full, &mut |_| true))
-        .flatten()
-    {
+    if outcome.feasible {
+        best.insert(outcome.objective, &outcome.solution);
+    }
+    found.iter().take_while(|_| goes_on()).for_each(|solution| best.offer(solution));
+    match best_solutions(problem, keep, Effort::Full, &mut |better| {
+        better.into_iter().for_each(|solution| best.offer(solution));
+        goes_on()
+    }) {
         Some(ranked) => {
-            ranked.iter().for_each(|solution| best.offer(solution));
+            ranked
+                .iter()
+                .enumerate()
+                .take_while(|&(at, _)| at == 0 || goes_on())
+                .for_each(|(_, it)| best.offer(it));
             if problem.is_proof(&ranked) {
                 (outcome.optimal, outcome.proved_infeasible) =
                     (!ranked.is_empty(), ranked.is_empty());
             }
         }
-        None => best.add_neighbours(),
+        None => best.add_neighbours(goes_on),
     }
     outcome.solutions = best.finish();
     if let Some(first) =
@@ -45,7 +62,7 @@ pub fn complete(problem: &dyn Family, keep: usize, outcome: &mut Outcome) {
 /// The `keep` best distinct ones of several runs' solutions.
 pub fn select(problem: &dyn Family, keep: usize, solutions: &[Solution]) -> Vec<Solution> {
     let mut best = Shortlist::new(problem, keep);
-    solutions.iter().for_each(|found| best.offer(&found.solution));
+    solutions.iter().for_each(|found| best.insert(found.objective, &found.solution));
     best.finish()
 }
 
@@ -57,13 +74,11 @@ pub struct Neighbourhood {
     pub terms: usize,
     /// Two solutions are the same if they differ in every entry, as cuts are.
     pub has_mirror_images: bool,
-    /// The exact search has further variables. Solutions that differ only in those would crowd the others out.
-    pub has_helpers: bool,
 }
 
 impl Neighbourhood {
     pub fn new(values: Vec<Values>, terms: usize) -> Self {
-        Self { values, terms, has_mirror_images: false, has_helpers: false }
+        Self { values, terms, has_mirror_images: false }
     }
 }
 
@@ -151,12 +166,23 @@ impl<'a> Shortlist<'a> {
     }
 
     fn offer(&mut self, solution: &[i32]) {
-        let (objective, sense) = (self.problem.objective(solution), self.problem.sense());
-        let place = self.best.partition_point(|kept| !sense.prefers(objective, kept.objective));
-        if place < self.keep
-            && self.problem.violated(solution).is_empty()
-            && self.keys.insert(self.key(solution))
-        {
+        if self.keys.contains(&self.key(solution)) {
+            return;
+        }
+        let objective = self.problem.objective(solution);
+        if self.place(objective) < self.keep && self.problem.violated(solution).is_empty() {
+            self.insert(objective, solution);
+        }
+    }
+
+    fn place(&self, objective: Value) -> usize {
+        self.best.partition_point(|kept| !self.problem.sense().prefers(objective, kept.objective))
+    }
+
+    /// For one that is known to be feasible.
+    fn insert(&mut self, objective: Value, solution: &[i32]) {
+        let place = self.place(objective);
+        if place < self.keep && self.keys.insert(self.key(solution)) {
             self.best.insert(place, Solution::new(objective, solution.to_vec()));
             if let Some(dropped) = (self.best.len() > self.keep).then(|| self.best.pop()).flatten()
             {
@@ -166,12 +192,12 @@ impl<'a> Shortlist<'a> {
     }
 
     /// Looks around the best solution that has not had its turn, until all have or the work is spent.
-    fn add_neighbours(&mut self) {
+    fn add_neighbours(&mut self, goes_on: GoesOn<'_>) {
         let (entry, ranges) = (self.problem.entry(), std::mem::take(&mut self.around.values));
         let space = Space { ranges, distinct: entry.is_index(), shifts: entry == Entry::Item };
         let work = (self.around.terms + self.problem.size() + 1) as f64;
         let mut evaluations = (NEIGHBOUR_WORK / work) as usize + 2 * self.keep;
-        let mut expanded = HashSet::new();
+        let (mut expanded, period) = (HashSet::new(), TERMS_PER_CHECK / work as usize + 1);
         while let Some(centre) = self
             .best
             .iter()
@@ -180,7 +206,11 @@ impl<'a> Shortlist<'a> {
             .cloned()
         {
             for neighbour in space.neighbours(&centre) {
-                let Some(left) = evaluations.checked_sub(1) else { return };
+                let Some(left) =
+                    evaluations.checked_sub(1).filter(|left| left % period != 0 || goes_on())
+                else {
+                    return;
+                };
                 evaluations = left;
                 if self.problem.check(&neighbour).is_ok() {
                     self.offer(&neighbour);

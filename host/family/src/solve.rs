@@ -2,8 +2,10 @@
 
 use crate::exact::enumerate::Effort;
 use crate::exact::finish::{Proof, try_to_prove};
+use crate::watchdog::{self, Ending};
 use crate::{Family, Progress, defaults, runners_up};
 use std::ops::ControlFlow;
+use std::time::Instant;
 use warpsearch_base::options::draw_seed;
 use warpsearch_base::panics::caught;
 use warpsearch_base::{
@@ -16,37 +18,115 @@ use warpsearch_runtime::{Failure, Glimpse, Report, Settings};
 /// An infeasible model gets this many steps to find a solution that breaks it little.
 const STEPS_WHEN_INFEASIBLE: u64 = 300;
 
+/// The runners-up get so long even if the search has used all the time, and so long after a signal.
+const LEAST_RANKING_SECONDS: f64 = 0.005;
+const RANKING_SECONDS_AFTER_A_STOP: f64 = 0.25;
+
 pub type Observer<'a> = &'a mut dyn FnMut(&Progress<'_>) -> ControlFlow<()>;
 
 pub fn solve(problem: &dyn Family, options: &Options) -> Result<Outcome> {
-    solve_in(&Isolated::ALONE, problem, options, &mut |_| ControlFlow::Continue(()))
+    run(
+        &Isolated::ALONE,
+        problem,
+        &completed(problem, options)?,
+        &mut |_| ControlFlow::Continue(()),
+    )
 }
 
-/// This process's part of a run that may span several.
+/// This process's part of a run that may span several. `copy` gives the problem to a thread that may outlive the call.
 pub fn solve_in(
+    transport: &dyn Transport,
+    problem: &dyn Family,
+    copy: impl FnOnce() -> Box<dyn Family>,
+    options: &Options,
+    observer: Observer<'_>,
+) -> Result<Outcome> {
+    let options = completed(problem, options)?;
+    // A small problem has no long phase, a GPU that was asked for has deadlines of its own, and
+    // neither samples nor other processes can be left behind.
+    let needs_watchdog = !defaults::is_small(problem)
+        && matches!(options.backend, Backend::Auto | Backend::Cpu)
+        && !options.keep_samples
+        && transport.rank().count == 1;
+    if !needs_watchdog {
+        return run(transport, problem, &options, observer);
+    }
+    let (copy, own) = (copy(), options.clone());
+    let work = move |observer: Observer<'_>| run(&Isolated::ALONE, &*copy, &own, observer);
+    Ok(match watchdog::guard(work, options.time_limit, observer)? {
+        Ending::Finished(outcome) => outcome,
+        Ending::LeftBehind(mut outcome) => {
+            let own = Solution::new(outcome.objective, outcome.solution.clone());
+            outcome.solutions.extend((options.keep.is_some() && outcome.feasible).then_some(own));
+            noted(problem, &options, outcome)
+        }
+    })
+}
+
+fn run(
     transport: &dyn Transport,
     problem: &dyn Family,
     options: &Options,
     observer: Observer<'_>,
 ) -> Result<Outcome> {
-    let options = &completed(problem, options)?;
     let (settings, outcome_of) = (settings(options), |report| outcome(problem, options, report));
-    let mut observer = |&Glimpse { seconds, fraction, objective, report }: &Glimpse<'_>| {
-        observer(&Progress { seconds, fraction, objective, snapshot: &|| outcome_of(report()) })
-    };
     let outcome = caught(|| {
-        let mut run = Run::new(transport, problem, &settings, &mut observer)?;
+        let mut relay = |&Glimpse { seconds, fraction, objective, report }: &Glimpse<'_>| {
+            let snapshot = &|| outcome_of(report());
+            observer(&Progress { seconds, fraction, objective, snapshot, is_searching: true })
+        };
+        let mut run = Run::new(transport, problem, &settings, &mut relay)?;
+        // The observer hears of the run before its first long phase. A stop still holds at the next check.
+        _ = run.check();
         let ending = guarded(|| run.as_its_method(|run| search(run, problem, options)));
         log::debug!("the CPU spent {:.4} s in kernels", run.machine().cpu.kernel_seconds());
-        match run.finish(ending) {
-            Ok(report) => polished(problem, options, outcome_of(report)),
-            Err(Failure { error, best: Some(best) }) => Err(error.with_best(outcome_of(*best))),
-            Err(Failure { error, best: None }) => Err(error),
+        let mut report = run.finish(ending).map_err(|Failure { error, best }| match best {
+            Some(best) => error.with_best(outcome_of(*best)),
+            None => error,
+        })?;
+        let (found, mut outcome) = (std::mem::take(&mut report.kept), outcome_of(report));
+        problem.polish(options, &mut outcome)?;
+        if let Some(keep) = options.keep {
+            rank(problem, keep, &found, options.time_limit, &mut outcome, observer);
         }
+        Ok(noted(problem, options, outcome))
     })??;
     // So that no test passes over a fault.
     debug_assert!(!outcome.notes.iter().any(|note| note.ends_with(FAILURE)), "{:?}", outcome.notes);
     Ok(outcome)
+}
+
+/// Adds the runners-up, under the stop rules of the search.
+fn rank(
+    problem: &dyn Family,
+    keep: usize,
+    found: &[Vec<i32>],
+    time_limit: Option<f64>,
+    outcome: &mut Outcome,
+    observer: Observer<'_>,
+) {
+    let (clock, searched) = (Instant::now(), outcome.clone());
+    let now = || searched.seconds + clock.elapsed().as_secs_f64();
+    let mut end = time_limit.map_or(f64::MAX, |limit| limit.max(now() + LEAST_RANKING_SECONDS));
+    let (mut is_stopped, mut is_cut_short) =
+        (searched.stop_reason == StopReason::Interrupted, false);
+    runners_up::complete(problem, keep, found, outcome, &mut || {
+        let (objective, snapshot) =
+            (searched.feasible.then_some(searched.objective), &|| searched.clone());
+        let progress =
+            Progress { seconds: now(), fraction: 1.0, objective, snapshot, is_searching: false };
+        is_stopped = is_stopped || observer(&progress).is_break();
+        end = if is_stopped { end.min(now() + RANKING_SECONDS_AFTER_A_STOP) } else { end };
+        is_cut_short |= now() >= end;
+        !is_cut_short
+    });
+    outcome.seconds = now();
+    if is_cut_short && outcome.solutions.len() < keep {
+        let count = outcome.solutions.len();
+        outcome.notes.push(format!(
+            "the run ended when {count} of the {keep} best solutions were listed; allow more time"
+        ));
+    }
 }
 
 /// Checks the options, and fills in what they leave open.
@@ -107,7 +187,6 @@ fn outcome(problem: &dyn Family, options: &Options, report: Report) -> Outcome {
     let on_times = "the GPU was simulated, so these times say nothing about a real one";
     tally.notes.extend(simulated.then(|| on_times.into()));
     let bound_for = |sense| report.bound.filter(|_| problem.sense() == sense);
-    let priced = |kept: Vec<i32>| Solution::new(problem.objective(&kept), kept);
     updated!(Outcome {
         algorithm: options.algorithm,
         backend: report.backend,
@@ -123,7 +202,6 @@ fn outcome(problem: &dyn Family, options: &Options, report: Report) -> Outcome {
         proved_infeasible: !feasible && report.is_proved,
         violated: if feasible { Vec::new() } else { problem.violated(&solution) },
         solution,
-        solutions: report.kept.into_iter().map(priced).collect(),
         iterations: report.steps,
         seconds: report.seconds,
         seconds_to_best: history.last().map_or(0.0, |last| last.seconds),
@@ -139,12 +217,8 @@ fn outcome(problem: &dyn Family, options: &Options, report: Report) -> Outcome {
     })
 }
 
-/// Adds what comes after the search: the family's last touch, runners-up and notes.
-fn polished(problem: &dyn Family, options: &Options, mut outcome: Outcome) -> Result<Outcome> {
-    problem.polish(options, &mut outcome)?;
-    if let Some(keep) = options.keep {
-        runners_up::complete(problem, keep, &mut outcome);
-    }
+/// With its notes, and with the bound that a proof gives.
+fn noted(problem: &dyn Family, options: &Options, mut outcome: Outcome) -> Outcome {
     let has_searched =
         outcome.iterations > 0 || outcome.methods.iter().any(|method| method.improvements > 0);
     let notes = [
@@ -166,5 +240,10 @@ fn polished(problem: &dyn Family, options: &Options, mut outcome: Outcome) -> Re
     ];
     outcome.notes.extend(notes.into_iter().filter(|note| note.0).map(|note| note.1.into()));
     outcome.notes.extend(problem.note(&outcome));
-    Ok(outcome)
+    if outcome.optimal {
+        let bound = |sense| Some(outcome.objective).filter(|_| problem.sense() == sense);
+        (outcome.lower_bound, outcome.upper_bound) =
+            (bound(Sense::Minimize), bound(Sense::Maximize));
+    }
+    outcome
 }

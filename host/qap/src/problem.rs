@@ -1,6 +1,8 @@
 //! Quadratic assignment.
 
-use warpsearch_base::number::{LARGEST_EXACT, Scale, Survey};
+use std::sync::Arc;
+use warpsearch_base::decimal::exact_products;
+use warpsearch_base::number::{LARGEST_EXACT, Scale, Survey, is_accurate};
 use warpsearch_base::permutation::check_distinct;
 use warpsearch_base::{Result, Sense, Value, limits, refuse};
 
@@ -9,8 +11,8 @@ use warpsearch_base::{Result, Sense, Value, limits, refuse};
 pub struct Qap {
     pub(crate) facilities: usize,
     pub(crate) locations: usize,
-    pub(crate) flow: Vec<f64>,
-    pub(crate) distance: Vec<f64>,
+    pub(crate) flow: Arc<Vec<f64>>,
+    pub(crate) distance: Arc<Vec<f64>>,
     /// By facility, then location, or empty. A forbidden place has an infinite cost.
     pub(crate) linear: Vec<f64>,
     pub(crate) flow_scale: Scale,
@@ -36,8 +38,8 @@ impl Qap {
         Self {
             facilities,
             locations,
-            flow,
-            distance,
+            flow: flow.into(),
+            distance: distance.into(),
             linear,
             flow_scale: scale,
             distance_scale: scale,
@@ -220,7 +222,14 @@ impl Qap {
             let scaled: i64 = products.chain(linear.map(|cost| self.scale().apply(cost))).sum();
             Value::unscale(scaled.into(), a.factor * b.factor)
         } else {
-            Value::Real(pairs.map(|(flow, distance)| flow * distance).chain(linear).sum())
+            let terms = pairs.chain(linear.map(|cost| (cost, 1.0)));
+            let (sum, magnitude) = terms
+                .clone()
+                .fold((0.0, 0.0), |(sum, size), (a, b)| (sum + a * b, size + (a * b).abs()));
+            match is_accurate(sum, magnitude) {
+                true => Value::Real(sum),
+                false => Value::of_decimal(&exact_products(terms.map(|(a, b)| [a, b, 1.0]))),
+            }
         }
     }
 }

@@ -28,8 +28,11 @@ pub fn format(text: &Text, options: &ReadOptions) -> Result<Format> {
         return Ok(Format::MatrixMarket);
     }
     let is_qbsolv = |row: Row<'_>| row.tokens().take(2).eq(["p", "qubo"]);
+    // Only comments, which start with a `c`, and a few titles stand above it.
+    let mut uncommented =
+        text.rows().filter(|row| !row.text.starts_with(['c', 'C'])).take(head.len());
     let program_line =
-        text.rows().find(|&row| row.is_numeric() || is_qbsolv(row) || dimacs::is_program_line(row));
+        uncommented.find(|&row| row.is_numeric() || is_qbsolv(row) || dimacs::is_program_line(row));
     if program_line.is_some_and(dimacs::is_program_line) {
         return Ok(Format::Dimacs);
     }
@@ -86,14 +89,13 @@ pub fn format(text: &Text, options: &ReadOptions) -> Result<Format> {
     })
 }
 
-/// A size, and below it one square matrix, half of one, or pairs of indices.
+/// A size, and below it so many rows, half a matrix, or pairs of indices.
 fn is_sized_table(text: &Text) -> bool {
     let mut rows = text.numeric_rows();
     let Some(size) = rows.next().and_then(|row| row.whole(row.tokens().next()?, "").ok()) else {
         return false;
     };
     let widths: Vec<usize> = rows.clone().map(|row| row.tokens().count()).collect();
-    let is_square = size > 2 && widths.len() == size && widths.iter().all(|&width| width == size);
     let is_half = size > 3
         && size.abs_diff(widths.len()) <= 1
         && widths.windows(2).all(|pair| pair[0].abs_diff(pair[1]) == 1);
@@ -104,7 +106,10 @@ fn is_sized_table(text: &Text) -> bool {
         && rows.all(|row| {
             row.tokens().take(2).all(|token| row.whole(token, "").is_ok_and(|index| index <= size))
         });
-    is_square || is_half || is_list
+    let is_rows = size > 2
+        && widths.len() == size
+        && widths.iter().all(|&width| width == widths[0] && width > 1 && width != 2 * size);
+    is_half || is_list || is_rows
 }
 
 /// The formats that start with a line of counts.
@@ -171,6 +176,11 @@ fn by_header(text: &Text, family: Option<Kind>, hint: Option<Kind>) -> Option<Fo
                     || ((is(second, m) || is(second, 2.0 * m)) && count() == n)
             };
             match family {
+                None | Some(Kind::FlowShop)
+                    if !tabular && !listed() && flowshop::holds_several(rows.clone()) =>
+                {
+                    Some(Format::Shop)
+                }
                 // Three machines or three jobs also make rows of three.
                 None if second == Some(3)
                     && (n == 3.0 || m == 3.0)

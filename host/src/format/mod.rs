@@ -1,6 +1,8 @@
 //! The choice of a file's reader, and the options that change what it has read.
 
 mod detect;
+mod named_values;
+mod one_line;
 pub(crate) mod solution;
 mod table;
 
@@ -58,8 +60,10 @@ fn qubo(text: &Text, read: Result<Described<Qubo>>) -> Result<Described<Problem>
 pub(crate) fn read_file(path: &Path, options: &ReadOptions) -> Result<(Problem, Described)> {
     let options = &mut options.clone();
     options.hint = options.hint.or(options.is_for_shop().then_some(Kind::FlowShop));
-    let text = &options.load(path)?;
-    let format = options.format.map_or_else(|| detect::format(text, options), Ok)?;
+    let text = options.load(path)?;
+    let (text, format) =
+        &one_line::reflowed(&text, options)?.map_or((text, None), |it| (it.0, Some(it.1)));
+    let format = options.format.or(*format).map_or_else(|| detect::format(text, options), Ok)?;
     let is_table = matches!(format, Format::Csv | Format::Edges);
     let text = &*if is_table { Cow::Borrowed(text) } else { text.as_lines()? };
     if !matches!(format, Format::Triples | Format::Qs | Format::Shop) {

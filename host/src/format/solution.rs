@@ -1,6 +1,7 @@
 //! Solutions: QAPLIB's `.sln` (size, objective, entries), a bare list, one list per line,
-//! or our own JSON and CSV.
+//! or our own JSON and CSV. Other solvers' lists of names and values are in `named_values`.
 
+use super::named_values;
 use crate::Instance;
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::path::Path;
@@ -32,7 +33,7 @@ pub fn read(path: &Path, instance: &Instance) -> Result<Reading> {
 
 pub fn read_any(path: &Path, instance: &Instance) -> Result<Solutions> {
     let (text, problem) = (Text::load(path, None, None)?, instance.problem.family());
-    if is_json(&text) || is_table(&text) {
+    if is_json(&text) || is_table(&text) || named_values::is_in(&text, instance) {
         return read_one(&text, instance).map(Solutions::One);
     }
     let text = text.as_lines()?;
@@ -75,6 +76,9 @@ fn read_one(text: &Text, instance: &Instance) -> Result<Reading> {
     let (mut solution, stated) = match () {
         () if is_json(text) => from_json(text)?,
         () if is_table(text) => (from_table(text, instance)?, None),
+        () if named_values::is_in(text, instance) => {
+            (named_values::read(text, instance, &mut notes)?, None)
+        }
         () => from_numbers(&*text.as_lines()?, problem, &mut notes)?,
     };
     let evaluate = |solution: &[i32]| instance.problem.evaluate(solution);
@@ -133,13 +137,21 @@ fn from_numbers(
     Ok((entries_of(problem, tokens[header..].iter().copied(), notes)?, stated))
 }
 
+/// A workbook's cell loses its line breaks, so names are compared by their words.
+fn spaced(name: &str) -> String {
+    name.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
 /// The CSV that `--output` writes.
 fn from_table(text: &Text, instance: &Instance) -> Result<Vec<i32>> {
-    let (problem, instance) = (instance.problem.family(), instance.names());
+    let (problem, mut instance) = (instance.problem.family(), instance.names());
+    instance.place_names.iter_mut().for_each(|name| *name = spaced(name));
     let size = problem.size();
     // Jobs may share a name, so each name has a queue of its items.
     let mut items: HashMap<String, VecDeque<usize>> = HashMap::new();
-    (0..size).for_each(|item| items.entry(instance.item_name(item)).or_default().push_back(item));
+    (0..size).for_each(|item| {
+        items.entry(spaced(&instance.item_name(item))).or_default().push_back(item)
+    });
     let mut solution = vec![None; size];
     let machines = problem.rows_per_entry().max(1);
     // A name may start like a comment, or hold other separators.
@@ -147,7 +159,8 @@ fn from_table(text: &Text, instance: &Instance) -> Result<Vec<i32>> {
     let rows = text
         .lines()
         .filter(|row| {
-            !row.is_marked() || row.cells().first().is_some_and(|name| items.contains_key(&**name))
+            !row.is_marked()
+                || row.cells().first().is_some_and(|name| items.contains_key(&spaced(name)))
         })
         .collect::<Vec<_>>();
     // A continuous variable's value follows from the others.
@@ -157,11 +170,11 @@ fn from_table(text: &Text, instance: &Instance) -> Result<Vec<i32>> {
             .cells()
             .iter()
             .map(|cell| {
-                if items.contains_key(&**cell) && !items.contains_key(&spreadsheet::original(cell))
-                {
-                    cell.to_string()
+                let (own, original) = (spaced(cell), spaced(&spreadsheet::original(cell)));
+                if items.contains_key(&own) && !items.contains_key(&original) {
+                    own
                 } else {
-                    spreadsheet::original(cell)
+                    original
                 }
             })
             .collect();
@@ -229,7 +242,16 @@ fn inverse(problem: &dyn Family, permutation: &[i32]) -> Option<Vec<i32>> {
 /// The entries as people read them: a permutation counts from 1.
 pub fn entries(problem: &dyn Family, solution: &[i32]) -> String {
     let base = i32::from(problem.entry().is_index());
-    solution.iter().map(|entry| (entry + base).to_string()).collect::<Vec<_>>().join(" ")
+    let mut text = String::with_capacity(2 * solution.len());
+    for entry in solution {
+        match entry + base {
+            digit @ 0..=9 => text.push(char::from(b'0' + digit as u8)),
+            other => text += &other.to_string(),
+        }
+        text.push(' ');
+    }
+    text.pop();
+    text
 }
 
 pub fn write(problem: &dyn Family, solution: &[i32], objective: Value) -> String {

@@ -38,7 +38,7 @@ pub fn read(text: &Text, options: &ReadOptions) -> Result<Described<Problem>> {
     }
     let mut grid = Grid::read(text, options, family == Some(Kind::Qubo))?;
     operations::continue_names(&mut grid);
-    let (likeness, long) = (pairs::likeness(&grid), operations::Columns::find(&grid));
+    let (likeness, long) = (pairs::likeness(&grid), operations::Columns::find(&grid, options));
     // A pivot table has names on both sides, and a blank in a bare matrix is more likely a slip.
     let is_named = !grid.headings.is_empty()
         && (!grid.is_numeric(0) || grid.has_index() || grid.role(0) == Role::From);
@@ -62,15 +62,16 @@ pub fn read(text: &Text, options: &ReadOptions) -> Result<Described<Problem>> {
             widened(operations::read(grid, long, options))
         }
         _ if likeness == Likeness::Certain => qubo(text, edges::read(grid, options)),
-        _ => guess(grid, square(), likeness, options),
+        _ => {
+            // Totals and a header of numbers are only a few rows.
+            let square = (grid.height <= 2 * grid.width + 2).then(square);
+            guess(grid, square, likeness, options)
+        }
     }
 }
 
 fn is_signed(grid: &Grid<'_>) -> bool {
-    (0..grid.width).any(|column| {
-        grid.role(column) != Role::Due
-            && grid.kinds(column).any(|cell| cell.value().is_some_and(|value| value < 0.0))
-    })
+    (0..grid.width).any(|column| grid.role(column) != Role::Due && grid.census(column).least < 0.0)
 }
 
 fn is_like_q(square: &Square) -> bool {
@@ -82,11 +83,17 @@ fn is_like_q(square: &Square) -> bool {
 /// For a table of numbers that no heading and no option explains.
 fn guess(
     mut grid: Grid<'_>,
-    square: Result<Square>,
+    square: Option<Result<Square>>,
     likeness: Likeness,
     options: &ReadOptions,
 ) -> Result<Described<Problem>> {
-    let (text, first) = (grid.text, grid.column(0).map(String::from).collect::<Vec<_>>());
+    let (text, first) = (
+        grid.text,
+        grid.column(0)
+            .take(headings::SAMPLE.max(2 * grid.width))
+            .map(String::from)
+            .collect::<Vec<_>>(),
+    );
     let says_jobs =
         grid.headings.first().is_some_and(|corner| corner.to_lowercase().starts_with("job"))
             || headings::are_machines(&grid.headings)
@@ -100,13 +107,13 @@ fn guess(
         .filter(|name| name.parse::<f64>().is_err() && first.contains(name))
         .count();
     match square {
-        Ok(square) if square.values.iter().any(|&value| value < 0.0) || (!says_jobs && (square.is_named_alike || (is_like_q(&square) && !has_names))) => return qubo(text, matrix::from_square(text, square, options)),
-        Ok(square) if !says_jobs && !has_names && square.size == grid.height && square.size == grid.width => {
+        Some(Ok(square)) if square.values.iter().any(|&value| value < 0.0) || (!says_jobs && (square.is_named_alike || (is_like_q(&square) && !has_names))) => return qubo(text, matrix::from_square(text, square, options)),
+        Some(Ok(square)) if !says_jobs && !has_names && square.size == grid.height && square.size == grid.width => {
             return Err(text.error("this square table could be a QUBO or a flow shop; say which with --problem (a QAP takes --flow and --distance)"));
         }
         _ if likeness == Likeness::Likely => return qubo(text, edges::read(grid, options)),
         // Nearly square, with a negative entry or with rows named like the columns.
-        Err(fault) if !says_jobs && grid.height.abs_diff(grid.width - usize::from(has_names)) <= 1 && (shared_names > 1 || is_signed(&grid)) => return Err(fault),
+        Some(Err(fault)) if !says_jobs && grid.height.abs_diff(grid.width - usize::from(has_names)) <= 1 && (shared_names > 1 || is_signed(&grid)) => return Err(fault),
         _ if likeness == Likeness::Possible && grid.height > grid.width => grid.notes.push("this could also be a list of edges or couplings (change with --problem maxcut or qubo)".into()),
         _ if grid.height == 2 * grid.width && grid.width > 2 && (0..grid.height).all(|row| grid.kind(row, row % grid.width) == Cell::Number(0.0)) => {
             grid.notes.push("two square matrices with zero diagonals are taken as a QAP (change with --problem flowshop)".into());

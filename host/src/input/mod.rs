@@ -44,6 +44,8 @@ pub fn read(source: Option<&Path>, input: &Input, algorithm: Algorithm) -> Resul
         distance_sheet: input.distance_sheet.clone(),
         metric: input.metric,
         header: input.header,
+        totals: input.totals,
+        axes: input.axes.clone(),
         columns: input.columns.clone(),
         drop: input.drop.clone(),
         due: input.due.clone(),

@@ -61,12 +61,15 @@ pub struct Input {
     /// Flow shop: a job never waits between two machines
     #[arg(long)]
     pub no_wait: bool,
-    /// Workbook: the sheet, by name or by number from 1 [default: the first visible one that holds anything]
+    /// Workbook: the sheet, by name or by number from 1. JSON: the field [default: the first visible one that holds anything]
     #[arg(long)]
     pub sheet: Option<String>,
     /// Table: whether the first line is a header
     #[arg(long, value_name = "yes | no", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
     pub header: Option<bool>,
+    /// Table: whether a row or a column with a name such as `Total` sums up the others
+    #[arg(long, value_name = "yes | no", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
+    pub totals: Option<bool>,
     /// Table: the machines in order, or the two ends and the value of a list; by heading or number from 1
     #[arg(long, value_name = "COLUMN,…", value_delimiter = ',')]
     pub columns: Vec<String>,
@@ -91,6 +94,9 @@ pub struct Input {
     /// QAP: the distance between coordinates [default: euclidean, or sphere for latitudes]
     #[arg(long, requires = "distance")]
     pub metric: Option<Metric>,
+    /// QAP: the columns of the coordinates [default: x, y and z, or lon and lat]
+    #[arg(long, value_name = "COLUMN,…", value_delimiter = ',', requires = "distance")]
+    pub axes: Vec<String>,
     /// QAP: the sheet of the distances, if it is not that of --sheet
     #[arg(long, value_name = "SHEET", requires = "distance")]
     pub distance_sheet: Option<String>,

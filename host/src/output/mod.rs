@@ -70,9 +70,10 @@ pub fn json(instance: &Instance, outcome: &Outcome) -> String {
     serde_json::to_string(&record).expect("a record is plain data") + "\n"
 }
 
-/// In percent. An infeasible result has none, and neither has a bound of 0.
+/// In percent. An infeasible result has none, and neither has one that misses a bound of 0.
 fn gap_to(bound: Value, instance: &Instance, outcome: &Outcome) -> Option<f64> {
     let gap = instance.problem.sense().gap(outcome.objective, bound.as_f64());
+    let gap = if bound == outcome.objective { 0.0 } else { gap };
     (outcome.feasible && gap.is_finite()).then_some(gap)
 }
 
@@ -114,7 +115,7 @@ pub fn facts<'a>(instance: &Instance, outcome: &'a Outcome) -> Vec<(&'a str, Str
     for (label, bound) in
         [("lower bound", outcome.lower_bound), ("upper bound", outcome.upper_bound)]
     {
-        let Some(bound) = bound else { continue };
+        let Some(bound) = bound.filter(|_| !outcome.optimal) else { continue };
         let gap = gap_to(bound, instance, outcome).map(|gap| format!(" (gap {gap:.3}%)"));
         facts.push((label, format!("{bound}{}", gap.unwrap_or_default())));
     }

@@ -39,7 +39,20 @@ pub fn is_error_value(cell: &str) -> bool {
     }
 }
 
-/// For such a cell.
+/// A quick test for most names. It is false for `nan`, `inf`, `none`, `tbd`, `Err:502` and `PT5M`.
+#[inline]
+pub fn is_word(cell: &str) -> bool {
+    let is_special = |start: &[u8]| {
+        [b"na", b"n/", b"no", b"nu", b"in", b"tb", b"er"]
+            .iter()
+            .any(|it| start.eq_ignore_ascii_case(*it))
+            || (start[0] == b'P' && cell.contains('T'))
+    };
+    cell.starts_with(char::is_alphabetic) && !cell.as_bytes().get(..2).is_some_and(is_special)
+}
+
+const NO_NUMBER: &str = "is not a number";
+/// For the value of a formula that failed.
 pub const FAILED_FORMULA: &str = "is the error of a formula; mend it in the spreadsheet";
 
 impl Dialect {
@@ -86,7 +99,19 @@ impl Dialect {
             };
             3 * cells().filter(is_joined).count() >= cells().count()
         };
-        let separator = match [';', '|'].into_iter().find(|&mark| common(mark)) {
+        // In `A,T1;T2,4,6` the semicolon stands within a cell.
+        let numbers = |mark: char| {
+            data.iter().flat_map(|line| line.split(mark)).filter(|it| is_numeric(it.trim())).count()
+        };
+        let commas = |line: &str| line.matches(',').count();
+        let is_within = |mark: char| {
+            let top = unquoted(lines[0]);
+            let is_header = !top.contains(mark)
+                && commas(&top) > 1
+                && data.iter().all(|it| commas(it) == commas(&top));
+            common(',') && top.contains(',') && (is_header || numbers(',') > numbers(mark))
+        };
+        let separator = match [';', '|'].into_iter().find(|&it| common(it) && !is_within(it)) {
             _ if common('\t') => {
                 [';', '|', ','].into_iter().find(|&mark| common(mark) && pads(mark)).unwrap_or('\t')
                     as u8
@@ -113,6 +138,9 @@ impl Dialect {
     }
 
     fn unusual_number(self, cell: &str) -> Result<f64, &'static str> {
+        if is_word(cell) {
+            return Err(NO_NUMBER);
+        }
         let parsed = cell.parse::<f64>().or_else(|_| {
             let plain =
                 cell.trim_matches(|c: char| c == '"' || c.is_whitespace()).replace('\u{2212}', "-");
@@ -133,7 +161,7 @@ impl Dialect {
                 Err("is not a plain number; write it without thousands separators")
             }
             Err(_) if is_error_value(cell) => Err(FAILED_FORMULA),
-            Err(_) => Err("is not a number"),
+            Err(_) => Err(NO_NUMBER),
         }
     }
 }

@@ -82,7 +82,15 @@ pub fn refuse_known(text: &Text) -> Result<()> {
             || row.text.starts_with("[(")
             || row.text.starts_with("array([")
     });
+    let is_json =
+        |line: &str| ["{\"", "[[", "[{"].iter().any(|it| line.starts_with(it)) || line == "{";
+    let buried = head.iter().take(2).find(|row| is_json(row.text));
     let known = [
+        (
+            buried.filter(|_| !text.content.trim_start().starts_with(['{', '['])),
+            "JSON below other text",
+            "remove all that is not JSON",
+        ),
         (
             assignment.or(first.filter(|_| text.has_extension("dzn") || text.has_extension("mzn"))),
             "a MiniZinc file",

@@ -26,7 +26,7 @@ pub struct ReadOptions {
     pub objective: Option<Objective>,
     /// The encoding of a file that is not Unicode, such as `windows-1251` or `shift_jis`.
     pub encoding: Option<String>,
-    /// For a workbook: which sheet, by name or by number from 1.
+    /// For a workbook: which sheet, by name or by number from 1. For a JSON object: which field.
     pub sheet: Option<String>,
     /// For `read_qap`: the sheet of the distances, if it is another.
     pub distance_sheet: Option<String>,
@@ -34,6 +34,10 @@ pub struct ReadOptions {
     pub metric: Option<Metric>,
     /// For a table: whether its first line is a header.
     pub header: Option<bool>,
+    /// For a table: whether a row or a column with a name such as `Total` sums up the others.
+    pub totals: Option<bool>,
+    /// For `read_qap`: the columns of the coordinates.
+    pub axes: Vec<String>,
     /// For a table: the columns to use, by heading or by number from 1. They are the machines in
     /// order, or the two ends and the value of a list.
     pub columns: Vec<String>,
@@ -89,7 +93,9 @@ impl ReadOptions {
                 "`{label}` is not a known encoding; try one like windows-1251, gbk or shift_jis"
             ),
             known => {
-                Text::load(path, known.and_then(|(_, encoding)| encoding), self.sheet.as_deref())
+                let sheet = self.sheet.as_deref();
+                let text = Text::load(path, known.and_then(|(_, encoding)| encoding), sheet)?;
+                if self.format == Some(Format::Dimod) { Ok(text) } else { text.opened(sheet) }
             }
         }
     }

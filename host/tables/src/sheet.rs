@@ -1,7 +1,7 @@
 //! Rows of cells that have their types already: a workbook's, an array's or a DataFrame's.
 
 use crate::dialect::Dialect;
-use crate::table::cell::{Cell, Field};
+use crate::table::{Cell, Field, Fields};
 use warpsearch_base::number::LARGEST_EXACT;
 
 #[derive(Clone, Debug, Default)]
@@ -57,12 +57,12 @@ impl Record {
         self.others.first().filter(|other| other.0 == 0).map_or("", |other| &other.2)
     }
 
-    pub fn fields(&self) -> Vec<Field<'_>> {
+    pub fn fields(&self) -> Fields<'_> {
         let plain = |&value: &f64| match value.is_nan() {
             true => Field::blank(),
             false => Field::number(value),
         };
-        let mut fields: Vec<Field<'_>> = self.numbers[..self.width()].iter().map(plain).collect();
+        let mut fields: Fields<'_> = self.numbers[..self.width()].iter().map(plain).collect();
         for (column, kind, shown) in &self.others {
             fields[*column] = Field::new(*kind, shown);
         }
@@ -77,6 +77,8 @@ pub struct Sheet {
     pub is_array: bool,
     /// What had to be assumed to find it in its file.
     pub notes: Vec<String>,
+    /// The single numbers beside it, under their names.
+    pub stated: Vec<(String, f64)>,
 }
 
 impl Sheet {

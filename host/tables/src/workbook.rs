@@ -53,7 +53,11 @@ fn check_archive(bytes: &[u8]) -> Result<()> {
     Ok(())
 }
 
-fn cells_of(book: &mut Sheets<Cursor<&[u8]>>, sheet: &str) -> Result<Range<Data>> {
+fn cells_of(
+    book: &mut Sheets<Cursor<&[u8]>>,
+    sheet: &str,
+    notes: &mut Vec<String>,
+) -> Result<Range<Data>> {
     if let Sheets::Xlsx(book) = book
         && let Ok(mut cells) = book.worksheet_cells_reader(sheet)
     {
@@ -72,20 +76,22 @@ fn cells_of(book: &mut Sheets<Cursor<&[u8]>>, sheet: &str) -> Result<Range<Data>
     }
     let mut cells = book.worksheet_range(sheet).map_err(damaged)?;
     if let Sheets::Xlsx(book) = book {
-        refuse_uncomputed(book, sheet, &cells)?;
+        notes.extend(check_formulas(book, sheet, &cells)?);
         let merged = book.merge_cells_by_sheet_name(sheet).unwrap_or_default();
         merged.into_iter().for_each(|region| repeat_downwards(&mut cells, region));
     }
     Ok(cells)
 }
 
-/// A library that writes a formula stores no value for it, and its cell would pass for blank.
-fn refuse_uncomputed(
+/// A library that writes a formula does not compute it. A cell with no stored value would pass for
+/// blank, and is refused. Some store a 0, and that gets a note.
+fn check_formulas(
     book: &mut Xlsx<Cursor<&[u8]>>,
     sheet: &str,
     cells: &Range<Data>,
-) -> Result<()> {
-    let Ok(mut formulas) = book.worksheet_cells_reader(sheet) else { return Ok(()) };
+) -> Result<Option<String>> {
+    let Ok(mut formulas) = book.worksheet_cells_reader(sheet) else { return Ok(None) };
+    let (mut first, mut are_zero) = (None, true);
     while let Some(formula) = formulas.next_formula().map_err(damaged)? {
         let (position, text) = (formula.get_position(), formula.get_value());
         if !text.is_empty() && cells.get_value(position).is_none_or(|value| *value == Data::Empty) {
@@ -95,8 +101,14 @@ fn refuse_uncomputed(
                 quoted(text)
             );
         }
+        if !text.is_empty() {
+            first.get_or_insert((position.0 + 1, quoted(text)));
+            are_zero &= cells.get_value(position) == Some(&Data::Float(0.0));
+        }
     }
-    Ok(())
+    Ok(first.filter(|_| are_zero).map(|(line, formula)| {
+        format!("every formula, such as {formula} on line {line}, has the stored value 0; if a program wrote them, open the workbook in a spreadsheet and save it")
+    }))
 }
 
 /// A name, a date or a weight that is merged down a column holds for each of those rows. A merged
@@ -172,7 +184,8 @@ pub fn sheet(bytes: &[u8], wanted: Option<&str>) -> Result<Sheet> {
         }
     };
     for name in candidates {
-        let cells = cells_of(&mut book, name)?;
+        let mut notes = Vec::new();
+        let cells = cells_of(&mut book, name, &mut notes)?;
         let Some((first_row, _)) = cells.start() else { continue };
         let mut records = Vec::new();
         for (line, row) in (first_row as usize + 1..).zip(cells.rows()) {
@@ -186,7 +199,8 @@ pub fn sheet(bytes: &[u8], wanted: Option<&str>) -> Result<Sheet> {
                 names.join(", ")
             )
         });
-        return Ok(Sheet { records, is_array: false, notes: Vec::from_iter(note) });
+        notes.extend(note);
+        return Ok(Sheet { records, notes, ..Sheet::default() });
     }
     refuse!("line 1: the sheet holds no data")
 }

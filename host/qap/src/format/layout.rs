@@ -1,10 +1,11 @@
 //! A QAP from separate files: flows, distances or coordinates, linear costs, and fixed or forbidden places.
 
+use super::coordinates::located;
 use crate::Qap;
 use std::path::Path;
-use warpsearch_base::{Error, Metric, Result, Term, limits};
+use warpsearch_base::{Error, Result, Term, limits};
 use warpsearch_tables::table::pairs::{self, Likeness, Pairs};
-use warpsearch_tables::table::{Cell, Gaps, Grid, Square, complete_distances, words};
+use warpsearch_tables::table::{Cell, Gaps, Grid, Square, complete_distances};
 use warpsearch_tables::terms;
 use warpsearch_tables::text::{Text, quoted};
 use warpsearch_tables::{Described, ReadOptions, matrix_market};
@@ -16,19 +17,20 @@ pub fn read_qap(
     options: &ReadOptions,
 ) -> Result<Described<Qap>> {
     let mut second = options.beside();
+    second.totals = options.totals;
     second.sheet = options.distance_sheet.clone().or(options.sheet.clone());
     if flow.as_ref() == distance.as_ref()
         && second.sheet == options.sheet
         && flow
             .as_ref()
             .extension()
-            .is_some_and(|end| ["xlsx", "xls", "ods"].iter().any(|known| end == *known))
+            .is_some_and(|end| ["xlsx", "xls", "ods", "json"].iter().any(|known| end == *known))
     {
         return Err(Error::input("the flows and the distances would be the same sheet; choose two with --sheet and --distance-sheet").at(flow.as_ref().display()));
     }
     let texts = [options.load(flow.as_ref())?, second.load(distance.as_ref())?];
     let flow = matrix(&texts[0], options, false)?;
-    let (mut distance, coordinates) = match located(&texts[1], options.metric)? {
+    let (mut distance, coordinates) = match located(&texts[1], options)? {
         Some(located) => located,
         None => (matrix(&texts[1], &second, true)?, Vec::new()),
     };
@@ -50,7 +52,7 @@ pub fn read_qap(
     Ok(instance)
 }
 
-fn zeros(text: &Text, size: usize) -> Result<Vec<f64>> {
+pub(super) fn zeros(text: &Text, size: usize) -> Result<Vec<f64>> {
     limits::check_size(size, limits::QAP_SIZE, "facilities")
         .and_then(|()| limits::fit_in_memory(8 * size * size, 1, "the matrix"))
         .map_err(|error| text.error(error))?;
@@ -109,93 +111,6 @@ fn matrix(text: &Text, options: &ReadOptions, is_distance: bool) -> Result<Squar
     }
     let square = Square::of_entries(text, names, &terms, gaps)?;
     Ok(Square { reading: grid.reading, notes: grid.notes, ..square })
-}
-
-/// The distances and the places of a table of coordinates, which its headings or a metric announce.
-fn located(text: &Text, metric: Option<Metric>) -> Result<Option<(Square, Vec<[f64; 2]>)>> {
-    /// A line with more cells is a row of a matrix.
-    const MOST_COLUMNS: usize = 12;
-    if text.rows().take(5).any(|row| row.cells().len() > MOST_COLUMNS) && metric.is_none() {
-        return Ok(None);
-    }
-    let Ok(grid) = Grid::read(text, &ReadOptions::default(), false) else { return Ok(None) };
-    let headed = |names: &[&str]| {
-        grid.headings.iter().position(|heading| {
-            words(heading).iter().take(2).any(|word| names.contains(&word.as_str()))
-        })
-    };
-    // In a matrix, `Bay X` and `Bay Y` head columns and name rows too.
-    let is_no_matrix = |&(x, y): &(usize, usize)| {
-        let names_row = |axis: usize| {
-            [0, grid.width - 1]
-                .iter()
-                .flat_map(|&names| grid.column(names))
-                .any(|name| name.eq_ignore_ascii_case(&grid.headings[axis]))
-        };
-        metric.is_some() || !names_row(x) || !names_row(y)
-    };
-    let flat = headed(&["x"]).zip(headed(&["y"])).filter(is_no_matrix);
-    let round = headed(&["lon", "lng", "long", "longitude"])
-        .zip(headed(&["lat", "latitude"]))
-        .filter(is_no_matrix);
-    let numeric: Vec<usize> = (0..grid.width).filter(|&column| grid.is_numeric(column)).collect();
-    let axes: Vec<usize> = match (flat.or(round), &numeric[..]) {
-        (Some((x, y)), _) => [x, y].into_iter().chain(headed(&["z"])).collect(),
-        (None, &[x, y]) if metric.is_some() || grid.height > 3 => vec![x, y],
-        (None, &[id, x, y])
-            if metric.is_some()
-                && warpsearch_tables::table::counts_up(
-                    grid.kinds(id).map(|cell| cell.value().unwrap_or(-1.0)),
-                ) =>
-        {
-            vec![x, y]
-        }
-        (None, &[_] | &[_, _, _]) if metric.is_some() => numeric.clone(),
-        _ if metric.is_some() => {
-            return Err(text.error(
-                "line 1: --metric needs coordinates, in columns headed x and y, or lat and lon",
-            ));
-        }
-        _ => return Ok(None),
-    };
-    let chosen = metric.unwrap_or(if flat.is_none() && round.is_some() {
-        Metric::Sphere
-    } else {
-        Metric::Euclidean
-    });
-    if chosen == Metric::Sphere && round.is_none() {
-        return Err(text.error("line 1: --metric sphere needs columns headed lat and lon"));
-    }
-    let point =
-        |row: usize| axes.iter().map(|&axis| grid.number(row, axis)).collect::<Result<Vec<f64>>>();
-    let (points, size) = ((0..grid.height).map(point).collect::<Result<Vec<_>>>()?, grid.height);
-    let mut values = zeros(text, size)?;
-    values
-        .iter_mut()
-        .enumerate()
-        .for_each(|(at, value)| *value = chosen.distance(&points[at / size], &points[at % size]));
-    let names = (0..grid.width)
-        .filter(|column| !axes.contains(column))
-        .min_by_key(|&column| grid.is_numeric(column))
-        .filter(|&column| column == 0 || !grid.is_numeric(column));
-    let left_out =
-        (0..grid.width).filter(|&column| !axes.contains(&column) && Some(column) != names);
-    let square = Square {
-        size,
-        values,
-        names: names.iter().flat_map(|&column| grid.column(column)).map(String::from).collect(),
-        reading: std::iter::once(format!("coordinates: {}", grid.labels(axes.iter().copied())))
-            .chain(left_out.map(|column| format!("left out: {}", grid.label(column))))
-            .collect(),
-        notes: Vec::from_iter(metric.is_none().then(|| {
-            format!("the distances between the coordinates are {chosen} (change with --metric)")
-        })),
-        ..Square::default()
-    };
-    Ok(Some((
-        square,
-        points.iter().map(|point| [point[0], point.get(1).copied().unwrap_or(0.0)]).collect(),
-    )))
 }
 
 /// Adds the cost of each facility at each location: a row per facility, or a list of such pairs.

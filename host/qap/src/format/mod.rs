@@ -1,4 +1,5 @@
 //! The files of a QAP.
 
+mod coordinates;
 pub mod layout;
 pub mod qaplib;

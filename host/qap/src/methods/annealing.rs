@@ -77,7 +77,7 @@ mod tests {
         let apart =
             |k: usize, l: usize| ((k % 10).abs_diff(l % 10) + (k / 10).abs_diff(l / 10)) as f64;
         let grid = (0..100 * 100).map(|entry| apart(entry / 100, entry % 100)).collect();
-        let layout = Qap::new(uniform.flow.clone(), grid).unwrap();
+        let layout = Qap::new(uniform.flow.to_vec(), grid).unwrap();
         for (qap, is_lowered) in [(&uniform, false), (&layout, true)] {
             with_run(qap, 4, 100_000, |run| {
                 let terms = Terms::new(qap, &mut || Ok(()))?;

@@ -111,7 +111,7 @@ proptest! {
         let mut flow: Vec<f64> =
             (0..n * n).map(|at| patterns.flow[3 * pattern(at / n) + pattern(at % n)]).collect();
         flow[seed as usize % (n * n)] += 1.0;
-        let qap = Qap::new(flow, whole.distance).unwrap();
+        let qap = Qap::new(flow, whole.distance.to_vec()).unwrap();
         let terms = Terms::new(&qap, &mut || Ok(())).ok().unwrap();
         let twins = Twins::find(&terms, &mut || Ok(())).ok().unwrap();
         let places: Vec<_> = (0..8).map(|k| random_permutation(n, Stream::new(seed, k))).collect();

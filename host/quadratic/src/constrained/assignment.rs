@@ -2,7 +2,6 @@
 
 use super::presolve::integers::IntegerModel;
 use super::presolve::row::{Row, gcd};
-use std::collections::HashMap;
 use warpsearch_base::Options;
 use warpsearch_base::merit::Judge;
 use warpsearch_base::number::LARGEST_EXACT;
@@ -17,6 +16,10 @@ const FIRST_STEPS: u64 = 10_000;
 const GROWTH: Growth = Growth::by(2, 1);
 /// The two forms must agree on this many random assignments.
 const TRIALS: usize = 4;
+/// They may differ by this share, since the costs may have been rounded.
+const AGREEMENT: f64 = 1e-5;
+/// The matrices are read off along the largest of so many products.
+const PIVOT_SAMPLE: usize = 20_000;
 /// A QAP counts each pair from both ends, and its matrices hold sums of two products. So its
 /// objective is this many times the model's cost.
 const FACTOR: i64 = 4;
@@ -36,10 +39,8 @@ pub fn open<'a>(run: &mut Run<'_>, model: &'a IntegerModel) -> Opened<'a> {
     let Some(qap) = grid.qap(model) else { return Ok(None) };
     for _ in 0..TRIALS {
         let places = &random_permutation(grid.locations, run.new_stream())[..grid.facilities];
-        if !qap
-            .objective(places)
-            .matches((FACTOR * model.cost.activity(&grid.values(places))) as f64)
-        {
+        let cost = (FACTOR * model.cost.activity(&grid.values(places))) as f64;
+        if (qap.objective(places).as_f64() - cost).abs() > AGREEMENT * cost.abs() {
             return Ok(None);
         }
     }
@@ -97,23 +98,30 @@ impl Grid {
 
     /// If the products' costs are flows times distances, these are the flows and the distances.
     fn qap(&self, model: &IntegerModel) -> Option<Qap> {
-        let mut costs = HashMap::with_capacity(2 * model.cost.products.len());
-        for &(a, b, cost) in &model.cost.products {
-            let ([i, k], [j, l]) = (self.cells[a as usize], self.cells[b as usize]);
-            if i != j && k != l {
-                costs.extend([([i, j, k, l], cost), ([j, i, l, k], cost)]);
-            }
-        }
+        let (products, mut numbers) = (&model.cost.products, vec![0; self.cells.len()]);
+        (0..)
+            .zip(&self.cells)
+            .for_each(|(number, [i, k])| numbers[i * self.locations + k] = number);
+        // That of facility i at location k with facility j at location l.
+        let cost = |[i, j, k, l]: [usize; 4]| {
+            let [a, b]: [u32; 2] =
+                [i * self.locations + k, j * self.locations + l].map(|at| numbers[at]);
+            let found = products.binary_search_by_key(&(a.min(b), a.max(b)), |it| (it.0, it.1));
+            found.ok().filter(|_| i != j && k != l).map_or(0, |at| products[at].2)
+        };
+        let sample =
+            products.iter().step_by(products.len() / PIVOT_SAMPLE + 1).map(|&(a, b, _)| {
+                let ([i, k], [j, l]) = (self.cells[a as usize], self.cells[b as usize]);
+                [i, j, k, l]
+            });
         let (mut flow, mut distance) =
             (vec![0.0; self.facilities.pow(2)], vec![0.0; self.locations.pow(2)]);
         // The symmetric part and the antisymmetric one are each a product of two matrices.
         for sign in [1, -1] {
-            let part = |[i, j, k, l]: [usize; 4]| {
-                costs.get(&[i, j, k, l]).unwrap_or(&0)
-                    + sign * costs.get(&[i, j, l, k]).unwrap_or(&0)
-            };
-            let Some([i, j, k, l]) = costs.keys().copied().filter(|&key| part(key) != 0).min()
-            else {
+            let part = |[i, j, k, l]: [usize; 4]| cost([i, j, k, l]) + sign * cost([i, j, l, k]);
+            // The largest has lost the fewest digits to rounding.
+            let sizes = sample.clone().map(|key| (part(key).abs(), key));
+            let Some((1.., [i, j, k, l])) = sizes.max() else {
                 continue;
             };
             let flows: Vec<i64> = (0..flow.len())
@@ -124,8 +132,8 @@ impl Grid {
             let pivot = (part([i, j, k, l]) / shared).abs();
             let turn = part([i, j, k, l]).signum();
             for (at, sum) in distance.iter_mut().enumerate() {
-                *sum +=
-                    (turn * part([i, j, at / self.locations, at % self.locations]) / pivot) as f64;
+                let own = turn * part([i, j, at / self.locations, at % self.locations]);
+                *sum += own as f64 / pivot as f64;
             }
         }
         let mut linear = vec![0.0; model.size()];

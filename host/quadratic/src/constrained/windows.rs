@@ -16,8 +16,8 @@ use warpsearch_family::exact::finish::{Proof, try_to_prove};
 use warpsearch_runtime::engine::{Check, FIXED_WIDTH, Flow, Growth, Run, Stint};
 
 pub const WINDOWS: &str = "windows";
-/// A quadratic model may need several variables to move together, which flips of binary digits do
-/// in a range of up to this many values. A linear one only has to fit the kernels.
+/// The factors of a product may have to move together, which flips of binary digits do in a range
+/// of up to this many values. Any other variable only has to fit the kernels.
 const WIDEST_LINEAR_RANGE: i64 = i32::MAX as i64;
 const WIDEST_RANGE: i64 = MOST_DIGITS_RANGE;
 /// A window reaches this many grid points to each side, which takes seven digits.
@@ -33,11 +33,14 @@ const GROWTH: Growth = Growth::by(2, 1);
 const FEWEST_WINDOWS: u64 = 12;
 
 pub fn needs_windows(Scaled { model, dominant, .. }: &Scaled) -> bool {
-    let widest = if model.is_linear() { WIDEST_LINEAR_RANGE } else { WIDEST_RANGE };
-    let is_wide = |range: i64| range > widest;
+    let widest = |is_factor: bool| if is_factor { WIDEST_RANGE } else { WIDEST_LINEAR_RANGE };
+    let is_wide = |(range, is_factor): (i64, bool)| range > widest(is_factor);
     !dominant.is_empty()
-        || (model.variables.iter().any(|bounds| is_wide(bounds.range()))
-            && searched_ranges(model, &find_slacks(model)).into_iter().any(is_wide))
+        || (model.variables.iter().any(|bounds| bounds.range() > WIDEST_RANGE)
+            && searched_ranges(model, &find_slacks(model))
+                .into_iter()
+                .zip(model.in_products())
+                .any(is_wide))
 }
 
 /// Descends from the whole range to the finest window, again and again.
@@ -118,8 +121,10 @@ impl Window<'_> {
     }
 
     fn move_by(&mut self, offsets: &[i32]) {
-        for ((value, &offset), spacing) in self.centre.iter_mut().zip(offsets).zip(&self.spacings) {
-            *value = (i64::from(*value) + spacing * i64::from(offset)) as i32;
+        for (at, value) in self.centre.iter_mut().enumerate() {
+            let Bounds { lower, upper } = self.model.variables[at];
+            let moved = i64::from(*value) + self.spacings[at] * i64::from(offsets[at]);
+            *value = moved.clamp(lower, upper) as i32;
         }
     }
 
@@ -180,8 +185,11 @@ impl Window<'_> {
             }
         }
         let offset_of = |((bounds, &at), &spacing): ((&Bounds, &i32), &i64)| {
+            // The last point may pass a bound and then stands for it, since much is decided there.
             let reach = |room: i64| {
-                room.checked_div(spacing).map_or(0.0, |points| points.min(self.radius) as f64)
+                (room + spacing - 1)
+                    .checked_div(spacing)
+                    .map_or(0.0, |points| points.min(self.radius) as f64)
             };
             Variable::integer(
                 "",

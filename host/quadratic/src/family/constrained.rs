@@ -4,13 +4,15 @@ use super::{MOST_EXACT_VARIABLES, values_table};
 use crate::constrained::presolve::scaling::Scaled;
 use crate::constrained::search;
 use crate::constrained::windows::{self, WINDOWS, needs_windows};
-use crate::exact::{Monomial, Polynomial};
+use crate::exact::{Helpers, Monomial, Polynomial};
 use crate::pictures::{self, usage};
-use crate::problem::Discrete;
+use crate::problem::{Bounds, Discrete};
 use crate::{Constrained, Constraint};
+use bigdecimal::BigDecimal;
 use maud::Markup;
 use std::collections::BTreeMap;
-use warpsearch_base::merit::Judge;
+use warpsearch_base::decimal::exactly;
+use warpsearch_base::merit::{Judge, Merit};
 use warpsearch_base::number::Scale;
 use warpsearch_base::{
     Algorithm, Kind, Options, Outcome, Result, Sense, StopReason, Value, refuse,
@@ -22,8 +24,19 @@ use warpsearch_family::runners_up::{Neighbourhood, Values};
 use warpsearch_family::text::{SHOWN_ROWS, aligned};
 use warpsearch_family::{Entry, Family, Pricer, SolutionTable, check_length};
 use warpsearch_runtime::backend::Machine;
-use warpsearch_runtime::engine::{FIXED_WIDTH, Flow, Run};
+use warpsearch_runtime::engine::{FIXED_WIDTH, Flow, Run, Stint};
 use warpsearch_tables::Described;
+
+/// The steps of a search on coarse grids. It only has to find a fair solution.
+const COARSE_STEPS: u64 = 50;
+/// Each box of the exact search takes the square of its variables.
+const MOST_EXACT_HELPERS: usize = 200;
+/// Costs that lie between the steps of the grids are ranked by so many more decimal places.
+const OFF_GRID_PLACES: i64 = 15;
+/// The operations that judging a solution takes for each number of the model, in exact decimals,
+/// and those that an enumeration may take for each point.
+const JUDGING_WORK_PER_ENTRY: usize = 600;
+const WORK_PER_POINT: usize = 200;
 
 impl Judge for Constrained {
     fn sense(&self) -> Sense {
@@ -44,6 +57,10 @@ impl Judge for Constrained {
 
     fn violated(&self, solution: &[i32]) -> Vec<String> {
         Constrained::violated(self, solution)
+    }
+
+    fn merit(&self, solution: &[i32]) -> Merit {
+        Constrained::merit(self, solution)
     }
 
     fn continuous(&self, solution: &[i32]) -> BTreeMap<String, f64> {
@@ -103,18 +120,20 @@ impl Family for Constrained {
     }
 
     fn search(&self, run: &mut Run<'_>, options: &Options) -> Flow<StopReason> {
-        let (size, model) = (self.size(), self.discrete()?);
-        run.translate(
-            run.units(),
-            |start| self.with_helpers(start),
-            move |all| all[..size].to_vec(),
-        );
-        let scaled = Scaled::new(model, &mut || run.check())?;
-        if run.settings().leaves_out(WINDOWS) || !needs_windows(&scaled) {
-            return search::search(run, scaled, options);
+        let (mut narrowed, mut start) = (self.clone(), run.initial().first().cloned());
+        while narrowed.has_coarse_grid() {
+            let stint = Stint::steps(COARSE_STEPS);
+            let found = run
+                .nested(&narrowed, start, stint, |run| search_on_grids(run, &narrowed, options))?;
+            run.offer_answer(&found);
+            run.check()?;
+            let is_feasible = narrowed.violated(&found).is_empty();
+            let Some(finer) = is_feasible.then(|| narrowed.narrowed(&found)).flatten() else {
+                break;
+            };
+            (narrowed, start) = (finer, Some(found));
         }
-        drop(scaled);
-        run.accounted(WINDOWS, |run| windows::search(run, model, options))
+        search_on_grids(run, &narrowed, options)
     }
 
     fn note(&self, outcome: &Outcome) -> Option<String> {
@@ -122,34 +141,42 @@ impl Family for Constrained {
     }
 
     fn extent(&self) -> Option<Extent> {
-        let model = self.discrete().ok()?;
-        let free = model.variables.iter().filter(|bounds| bounds.range() > 0);
-        let count: f64 = free.clone().map(|bounds| bounds.range() as f64 + 1.0).product();
+        let (model, size) = (self.outline()?, self.size());
+        let free = |variables: &[Bounds]| variables.iter().filter(|own| own.range() > 0).count();
         let numbers = model.linear.len() + model.constraints.len() + model.entries();
         // Quadratic rows are checked whole at each leaf.
         let effort =
             if model.has_quadratic_rows() { (numbers as f64 / 16.0).max(1.0) } else { 1.0 };
-        (free.count() <= MOST_EXACT_VARIABLES)
-            .then_some(Extent { solutions: count * effort, numbers })
+        let solutions = (points(&model.variables) * effort).min(judged_points(model, size));
+        (free(&model.variables[..size]) <= MOST_EXACT_VARIABLES
+            && free(&model.variables[size..]) <= MOST_EXACT_HELPERS)
+            .then_some(Extent { solutions, numbers })
     }
 
     fn enumerate(&self, request: Request<'_>) -> Ranked {
-        polynomial(self.discrete().ok()?, self.size(), request.keep).search(request)
+        let (model, size) = (self.outline()?, self.size());
+        let cost = |objective: BigDecimal| (objective - exactly(model.offset)) * self.sense.sign();
+        let judge = |decisions: &[i32]| self.judged(decisions).map(cost);
+        let helpers = (model.variables.len() > size).then_some(Helpers {
+            decisions: size,
+            judge: &judge,
+            work: judging_work(model),
+            more_places: if self.discrete().ok()?.is_equivalent { 0 } else { OFF_GRID_PLACES },
+            are_few: points(&model.variables) < judged_points(model, size),
+        });
+        polynomial(model, helpers, request.keep).search(request)
     }
 
     fn is_proof(&self, ranked: &[Vec<i32>]) -> bool {
-        self.discrete().is_ok_and(|model| model.is_equivalent)
-            && ranked.iter().take(1).all(|best| self.violated(&best[..self.size()]).is_empty())
+        self.outline().is_some_and(|model| model.is_equivalent)
+            && ranked.iter().take(1).all(|best| self.violated(best).is_empty())
     }
 
     fn neighbourhood(&self, keep: usize) -> Neighbourhood {
-        let bounds = self.discrete().map(|model| model.bounds_for(keep)).unwrap_or_default();
+        let bounds = self.outline().map(|model| model.bounds_for(keep)).unwrap_or_default();
         let values =
             bounds.iter().take(self.size()).map(|own| Values::between(own.lower, own.upper));
-        Neighbourhood {
-            has_helpers: bounds.len() > self.size(),
-            ..Neighbourhood::new(values.collect(), self.discrete().map_or(0, Discrete::entries))
-        }
+        Neighbourhood::new(values.collect(), self.discrete().map_or(0, Discrete::entries))
     }
 
     fn pricer(&self, _: &Machine, _: &Options) -> Result<Option<Box<dyn Pricer>>> {
@@ -205,7 +232,40 @@ impl Family for Constrained {
     }
 }
 
-fn polynomial(model: &Discrete, decisions: usize, keep: usize) -> Polynomial<'_> {
+fn search_on_grids(run: &mut Run<'_>, given: &Constrained, options: &Options) -> Flow<StopReason> {
+    let (size, model) = (given.size(), given.discrete()?);
+    run.translate(run.units(), |start| given.with_helpers(start), move |all| all[..size].to_vec());
+    let scaled = Scaled::new(model, &mut || run.check())?;
+    if run.settings().leaves_out(WINDOWS) || !needs_windows(&scaled) {
+        return search::search(run, scaled, options);
+    }
+    drop(scaled);
+    run.accounted(WINDOWS, |run| windows::search(run, model, options))
+}
+
+fn points(variables: &[Bounds]) -> f64 {
+    variables.iter().map(|own| own.range() as f64 + 1.0).product()
+}
+
+fn judging_work(model: &Discrete) -> usize {
+    JUDGING_WORK_PER_ENTRY * (model.entries() + model.variables.len())
+}
+
+/// As many points as take the time of judging every set of decisions.
+fn judged_points(model: &Discrete, decisions: usize) -> f64 {
+    match model.variables.len() > decisions {
+        true => {
+            points(&model.variables[..decisions]) * (judging_work(model) / WORK_PER_POINT) as f64
+        }
+        false => f64::INFINITY,
+    }
+}
+
+fn polynomial<'a>(
+    model: &'a Discrete,
+    helpers: Option<Helpers<'a>>,
+    keep: usize,
+) -> Polynomial<'a> {
     let term = |coefficient, first, second| Monomial {
         coefficient,
         times: model.sense.sign(),
@@ -217,7 +277,7 @@ fn polynomial(model: &Discrete, decisions: usize, keep: usize) -> Polynomial<'_>
     let (variables, tolerance) = (model.bounds_for(keep), model.tolerance);
     Polynomial {
         variables,
-        decisions,
+        helpers,
         terms: terms.collect(),
         constraints: &model.constraints,
         tolerance,

@@ -96,6 +96,23 @@ impl Family for Qubo {
     }
 
     fn search(&self, run: &mut Run<'_>, options: &Options) -> Flow<StopReason> {
+        // A sample must draw the idle variables too.
+        if let Some((used, compact)) =
+            self.compacted().filter(|_| run.is_auto() && !options.keep_samples)
+        {
+            let (places, size, low) = (used.clone(), self.size, self.low());
+            let spread = move |values: &[i32]| {
+                let mut all = vec![low; size];
+                places.iter().zip(values).for_each(|(&at, &value)| all[at as usize] = value);
+                all
+            };
+            run.translate(
+                run.units(),
+                |start| used.iter().map(|&at| start[at as usize]).collect(),
+                spread,
+            );
+            return compact.search(run, options);
+        }
         search::search(run, self, options)
     }
 
@@ -198,7 +215,7 @@ fn polynomial(qubo: &Qubo) -> Polynomial<'static> {
     let terms = terms.filter(|term| term.times != 0).collect();
     Polynomial {
         variables,
-        decisions: qubo.size,
+        helpers: None,
         terms,
         constraints: &[],
         tolerance: 0.0,

@@ -3,7 +3,7 @@
 use crate::Qubo;
 use warpsearch_base::{Kind, Result};
 use warpsearch_tables::Described;
-use warpsearch_tables::text::Text;
+use warpsearch_tables::text::{Text, quoted};
 
 /// Comments further down are not looked at.
 const HEAD_LINES: usize = 200;
@@ -31,18 +31,20 @@ pub fn stated(text: &Text, keys: &[&str]) -> Option<(usize, f64)> {
 /// Adds a stated offset. A scale could multiply or divide, so it is only pointed out.
 pub fn apply(text: &Text, instance: &mut Described<Qubo>) -> Result<()> {
     let qubo = &mut instance.problem;
-    if let Some((line, offset)) =
-        stated(text, &["offset", "constant"]).filter(|&(_, offset)| offset != 0.0)
+    let keys = ["offset", "constant"];
+    let field = text.stated().iter().find(|(name, _)| keys.contains(&name.to_lowercase().as_str()));
+    let field = field.map(|(name, offset)| (format!("the field {}", quoted(name)), *offset));
+    let comment = || stated(text, &keys).filter(|&(_, offset)| offset != 0.0);
+    if let Some((place, offset)) =
+        field.or_else(|| comment().map(|(line, it)| (format!("line {line}"), it)))
     {
         if qubo.kind == Kind::MaxCut {
-            instance.assumptions.push(format!("line {line} states an offset of {offset}, which a cut does not have (change with --problem qubo or ising)"));
+            instance.assumptions.push(format!("{place} states an offset of {offset}, which a cut does not have (change with --problem qubo or ising)"));
         } else {
             warpsearch_base::number::Survey::of([offset], "the offset")
-                .map_err(|error| text.error(format!("line {line}: {error}")))?;
+                .map_err(|error| text.error(format!("{place}: {error}")))?;
             qubo.offset += offset;
-            instance
-                .reading
-                .push(format!("offset: {offset} from line {line}, added to the objective"));
+            instance.reading.push(format!("offset: {offset} from {place}, added to the objective"));
         }
     }
     if let Some((line, scale)) = stated(text, &["scale"]).filter(|&(_, scale)| scale != 1.0) {

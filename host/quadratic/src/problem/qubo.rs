@@ -60,6 +60,23 @@ impl Qubo {
         self
     }
 
+    /// The variables that have a term, and the problem over those alone. `None` unless they are few.
+    pub(crate) fn compacted(&self) -> Option<(Vec<u32>, Self)> {
+        /// A smaller share of idle variables does not pay for a copy of the terms.
+        const LEAST_VARIABLES_PER_TERM: usize = 8;
+        if self.terms.is_empty() || self.size < LEAST_VARIABLES_PER_TERM * self.terms.len() {
+            return None;
+        }
+        let mut used: Vec<u32> = self.terms.iter().flat_map(|term| [term.0, term.1]).collect();
+        used.sort_unstable();
+        used.dedup();
+        let rank = |variable: u32| used.partition_point(|&other| other < variable) as u32;
+        let terms =
+            Arc::new(self.terms.iter().map(|&(i, j, value)| (rank(i), rank(j), value)).collect());
+        let compact = Self { size: used.len(), terms, ..self.clone() };
+        Some((used, compact))
+    }
+
     /// The value that stands for x = 0. The other one is always 1.
     pub(crate) fn low(&self) -> i32 {
         if self.kind == Kind::Ising { -1 } else { 0 }
@@ -104,6 +121,12 @@ impl Qubo {
             };
             (value, times.into())
         });
-        self.scale.sum(self.offset, counted)
+        if !self.scale.exact || self.offset != 0.0 {
+            return self.scale.sum(self.offset, counted);
+        }
+        // The scale leaves room for this sum, which is several times quicker than the general one.
+        let scaled: i64 =
+            counted.map(|(value, times): (f64, i64)| self.scale.apply(value) * times).sum();
+        Value::unscale(scaled.into(), self.scale.factor)
     }
 }

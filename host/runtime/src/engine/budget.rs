@@ -7,6 +7,13 @@ use warpsearch_base::StopReason;
 /// the trivial one, and memory must be freed.
 const ENDING_EVALUATIONS: f64 = 2.5;
 
+/// Listing the runners-up takes so many evaluations for each, and gets at most this share of a time limit.
+const EVALUATIONS_PER_RUNNER_UP: f64 = 1.5;
+const MOST_LISTING_SHARE: f64 = 0.7;
+/// A look at their neighbours gets so many seconds more, or this share.
+const NEIGHBOUR_SECONDS: f64 = 0.1;
+const MOST_NEIGHBOUR_SHARE: f64 = 0.1;
+
 #[derive(Clone)]
 pub struct Budget {
     time_limit: Option<f64>,
@@ -31,11 +38,17 @@ pub struct Budget {
 
 impl Budget {
     pub fn new(settings: &Settings, evaluation_seconds: f64) -> Self {
+        let ranking = settings.keep.filter(|&keep| keep > 1).map_or(0.0, |keep| {
+            let limit = settings.time_limit.unwrap_or(0.0);
+            let listing = EVALUATIONS_PER_RUNNER_UP * keep as f64 * evaluation_seconds;
+            listing.min(MOST_LISTING_SHARE * limit)
+                + NEIGHBOUR_SECONDS.min(MOST_NEIGHBOUR_SHARE * limit)
+        });
         Self {
             time_limit: settings.time_limit,
             stall: settings.stall,
             quiet_since: None,
-            reserve: ENDING_EVALUATIONS * evaluation_seconds,
+            reserve: ENDING_EVALUATIONS * evaluation_seconds + ranking,
             steps_per_search: settings.iterations,
             searches: 0,
             steps: 0,

@@ -1,16 +1,20 @@
 //! What a table of jobs holds besides their times: dates, weights and families.
 
+use super::doubts;
 use crate::FlowShop;
 use warpsearch_base::decimal::Arithmetic;
-use warpsearch_base::{Objective, Result};
+use warpsearch_base::{Objective, Result, limits};
 use warpsearch_tables::table::cell::Cell;
-use warpsearch_tables::table::dates::{self, Readings};
+use warpsearch_tables::table::dates::{self, Moment, Readings};
 use warpsearch_tables::table::durations::Durations;
 use warpsearch_tables::table::grid::Grid;
 use warpsearch_tables::table::headings::Role;
 use warpsearch_tables::table::units::Unit;
 use warpsearch_tables::text::quoted;
 use warpsearch_tables::{Calendar, Grouping, ReadOptions};
+
+/// A spreadsheet counts more days than this up to any date of this century.
+const LEAST_DAY_NUMBER: f64 = 36_000.0;
 
 #[derive(Clone, Copy, Default)]
 pub struct JobColumns {
@@ -30,6 +34,11 @@ pub fn groupings(
         values: rows.iter().map(|&row| grid.cell(row, column).to_owned()).collect(),
     };
     columns.map(grouping).collect()
+}
+
+/// Before any work on the cells.
+pub fn check_size(grid: &Grid<'_>, jobs: usize) -> Result<()> {
+    limits::check_size(jobs, limits::JOBS, "jobs").map_err(|error| grid.text.error_at_end(error))
 }
 
 impl JobColumns {
@@ -63,23 +72,27 @@ impl JobColumns {
         times: impl FnOnce(Vec<f64>) -> Vec<f64>,
     ) -> Result<(FlowShop, Option<Calendar>)> {
         let Self { due, release, weight } = self.usable(grid, options, columns[0])?;
+        let roles = [(release, Role::Release), (due, Role::Due), (weight, Role::Weight)];
+        let doubts =
+            roles.map(|(column, role)| doubts::about(grid, options, column, role, columns));
+        for doubt in doubts {
+            grid.notes.extend(doubt?);
+        }
         let (dated, counted): (Vec<usize>, Vec<usize>) =
             release.into_iter().chain(due).partition(|&column| grid.is_dated(column));
         let amounts = Durations::read(grid, columns, &counted, due)?;
         grid.time_unit = amounts.unit;
-        let calendar = options
-            .start
-            .as_deref()
-            .map(|start| calendar(grid, start, amounts.unit))
-            .transpose()?;
+        let start = options.start.as_deref().map(dates::start).transpose()?;
+        let calendar = start.map(|start| calendar(grid, start, amounts.unit)).transpose()?;
         if calendar.is_some() && !counted.is_empty() {
             let labels = grid.labels(counted.iter().copied());
             grid.notes.push(format!(
                 "the numbers in {labels} are counted from the start; if they are a spreadsheet's dates, format them as dates"
             ));
         }
-        let dates =
-            calendar.map_or(Ok(Vec::new()), |calendar| since_start(grid, &dated, calendar))?;
+        let since =
+            |(start, calendar): (Moment, Calendar)| since_start(grid, &dated, start, calendar.unit);
+        let dates = start.zip(calendar).map_or(Ok(Vec::new()), since)?;
         let listed = |column: usize, blank: f64| -> Vec<f64> {
             let (among, values) = if dated.contains(&column) {
                 (&dated, &dates)
@@ -92,9 +105,21 @@ impl JobColumns {
                 .map(|value| if value.is_nan() { blank } else { value })
                 .collect()
         };
-        let own =
-            amounts.values.chunks(amounts.columns.len()).flat_map(|row| &row[..columns.len()]);
-        let (times, text) = (times(own.copied().collect()), grid.text);
+        let own = amounts.values.chunks(amounts.columns.len()).map(|row| &row[..columns.len()]);
+        let (times, text) = (times(own.collect::<Vec<_>>().concat()), grid.text);
+        let total: f64 = times.iter().sum();
+        for &column in counted.iter().filter(|_| calendar.is_none()) {
+            let is_used =
+                Some(column) == release || options.objective == Some(Objective::Tardiness);
+            if is_used
+                && listed(column, f64::MAX).iter().all(|&date| date > total.max(LEAST_DAY_NUMBER))
+            {
+                grid.notes.push(format!(
+                    "all of {} lie beyond the sum of all times; if they are dates, write them as 2026-03-02 and give --start",
+                    grid.label(column)
+                ));
+            }
+        }
         let at_end = |error| text.error_at_end(error);
         let mut shop = FlowShop::new(times.len() / rows.len().max(1), times).map_err(at_end)?;
         if let Some(column) = release {
@@ -170,7 +195,8 @@ impl JobColumns {
                 std::mem::discriminant(&cell) == std::mem::discriminant(&usual)
                     || (cell.value().is_some() && has_unit(cell, column) && has_unit(usual, model))
             };
-            grid.kinds(column).all(|cell| cell == Cell::Blank || is_like(cell))
+            (grid.census(column).wholes == grid.height && matches!(usual, Cell::Number(_)))
+                || grid.kinds(column).all(|cell| cell == Cell::Blank || is_like(cell))
         };
         let unused = [
             self.due.take_if(|&mut column| {
@@ -190,7 +216,7 @@ impl JobColumns {
     }
 }
 
-fn calendar(grid: &mut Grid<'_>, start: &str, unit: Option<Unit>) -> Result<Calendar> {
+fn calendar(grid: &mut Grid<'_>, start: Moment, unit: Option<Unit>) -> Result<Calendar> {
     let Some(unit) = unit else {
         return Err(grid.error(
             0,
@@ -198,13 +224,18 @@ fn calendar(grid: &mut Grid<'_>, start: &str, unit: Option<Unit>) -> Result<Cale
             "--start needs the unit of the times; put it in their headings, as in `cut (min)`",
         ));
     };
-    let calendar = Calendar { start: dates::start(start)?, unit: unit.seconds };
+    let calendar = Calendar { start: start.local, unit: unit.seconds };
     grid.reading.push(format!("start: {}; the objective is in {}", calendar.date(0.0), unit.name));
     Ok(calendar)
 }
 
 /// The dates in these columns, row by row, as times. A blank is NaN.
-fn since_start(grid: &mut Grid<'_>, columns: &[usize], calendar: Calendar) -> Result<Vec<f64>> {
+fn since_start(
+    grid: &mut Grid<'_>,
+    columns: &[usize],
+    start: Moment,
+    unit: f64,
+) -> Result<Vec<f64>> {
     let places: Vec<(usize, usize)> =
         (0..grid.height).flat_map(|row| columns.iter().map(move |&column| (row, column))).collect();
     let read =
@@ -232,17 +263,30 @@ fn since_start(grid: &mut Grid<'_>, columns: &[usize], calendar: Calendar) -> Re
         return Err(grid.error(row, column, dates::ambiguity(grid.cell(row, column))));
     }
     if let Some(&(row, column)) = places.iter().find(|&&(row, column)| {
-        grid.kind(row, column) != Cell::Blank && !grid.cell(row, column).contains(':')
+        let cell = grid.cell(row, column);
+        let is_midnight = |it: Readings| {
+            it.0.iter().flatten().all(|it| it.local.date().and_hms_opt(0, 0, 0) == Some(it.local))
+        };
+        !cell.contains(':') && grid.date(row, column).is_some_and(is_midnight)
     }) {
         grid.notes.push(format!(
             "a date with no time, such as {}, stands for the beginning of its day",
             quoted(grid.cell(row, column))
         ));
     }
-    let time = |readings: Option<Readings>| {
-        let seconds =
-            (readings?.0[*orders.first()?]? - calendar.start).num_milliseconds() as f64 / 1000.0;
-        Some(Arithmetic::default().quotient(seconds, calendar.unit))
+    let moments: Vec<Option<Moment>> =
+        readings.into_iter().map(|readings| readings?.0[*orders.first()?]).collect();
+    let earliest =
+        moments.iter().flatten().filter(|it| it.zone.is_some()).min_by_key(|it| it.local);
+    let zone = start.zone.or(earliest.and_then(|earliest| earliest.zone));
+    if let Some(zone) = zone.filter(|_| start.zone.is_none()) {
+        grid.notes.push(format!(
+            "the start has no time zone, so it is taken in {zone}, that of the earliest date (change with --start)"
+        ));
+    }
+    let time = |moment: Moment| {
+        let seconds = (moment.in_zone(zone) - start.local).num_milliseconds() as f64 / 1000.0;
+        Arithmetic::default().quotient(seconds, unit)
     };
-    Ok(readings.into_iter().map(|readings| time(readings).unwrap_or(f64::NAN)).collect())
+    Ok(moments.into_iter().map(|moment| moment.map_or(f64::NAN, time)).collect())
 }

@@ -1,17 +1,18 @@
 //! A flow shop from a table with a row per job, or per machine. Each row and column gets a role.
 
-use super::job_columns::{JobColumns, groupings};
+use super::job_columns::{JobColumns, check_size, groupings};
 use crate::FlowShop;
 use warpsearch_base::{Result, Rows};
 use warpsearch_tables::table::cell::Cell;
-use warpsearch_tables::table::evidence::{
-    TELLING_ROWS, agree, is_distinct, note_doubts, why_not_times,
-};
+use warpsearch_tables::table::evidence::{TELLING_ROWS, is_distinct, note_doubts, why_not_times};
 use warpsearch_tables::table::grid::Grid;
 use warpsearch_tables::table::headings::{self, Role};
-use warpsearch_tables::table::numbering::is_running_number;
+use warpsearch_tables::table::totals;
 use warpsearch_tables::text::quoted;
 use warpsearch_tables::{Described, ReadOptions};
+
+pub const TEXT_ORDER: &str =
+    "the machines are sorted as text, so they are taken in the order of their numbers";
 
 /// The hours of a shift would pass for processing times.
 fn refuse_shifts(grid: &Grid<'_>) -> Result<()> {
@@ -34,49 +35,10 @@ fn refuse_shifts(grid: &Grid<'_>) -> Result<()> {
     }
 }
 
-/// Takes out rows of totals, which would hide what the columns are.
-fn remove_totals(grid: &mut Grid<'_>) {
-    let numeric: Vec<usize> = (0..grid.width).filter(|&column| grid.is_numeric(column)).collect();
-    for row in (1..grid.height).rev() {
-        let is_summary = |name: &str| {
-            let words = headings::words(name);
-            words.len() <= 3
-                && headings::stem(name).is_none()
-                && (Role::of(name) == Role::Total
-                    || ["min", "max", "minimum", "maximum"].contains(&words.concat().as_str()))
-        };
-        let name = (0..grid.width)
-            .map(|column| grid.cell(row, column))
-            .find(|cell| !cell.is_empty())
-            .unwrap_or_default();
-        let adds_up = |&&column: &&usize| {
-            grid.kind(row, column).value().is_some_and(|value| {
-                value > 0.0
-                    && agree(value, grid.kinds(column).take(row).filter_map(Cell::value).sum())
-            })
-        };
-        let is_last = row + 1 == grid.height;
-        let sums = if is_last && row > 1 { numeric.iter().filter(adds_up).count() } else { 0 };
-        let filled = numeric.iter().filter(|&&column| grid.kind(row, column).is_amount()).count();
-        let is_sum = sums + row > TELLING_ROWS && sums > 1 && 3 * sums >= 2 * filled;
-        if is_sum
-            || (is_last && is_summary(name))
-            || ["total", "subtotal"].contains(&name.to_lowercase().as_str())
-        {
-            grid.notes.push(format!(
-                "{}: {} sums up other rows, and is left out",
-                grid.row(row, 0).place(),
-                quoted(name)
-            ));
-            grid.remove(row);
-        }
-    }
-}
-
 /// The column of names: text before numbers, and a heading such as `job` before none.
 fn names_among(grid: &Grid<'_>, candidates: impl Iterator<Item = usize>) -> Option<usize> {
     let is_filled = |column: usize| {
-        2 * grid.column(column).filter(|cell| !cell.is_empty()).count() > grid.height
+        (0..grid.height).filter(|&row| !grid.is_empty(row, column)).nth(grid.height / 2).is_some()
     };
     let is_name = |&column: &usize| {
         is_filled(column)
@@ -90,7 +52,11 @@ fn names_among(grid: &Grid<'_>, candidates: impl Iterator<Item = usize>) -> Opti
                 .get(column)
                 .is_some_and(|heading| !heading.is_empty() && !heading.starts_with("Unnamed"))
     };
-    candidates.filter(is_name).min_by_key(|&column| {
+    let candidates: Vec<usize> = candidates.filter(is_name).collect();
+    if let [only] = candidates[..] {
+        return Some(only);
+    }
+    candidates.into_iter().min_by_key(|&column| {
         (
             column > 0 && grid.has_index(),
             !is_distinct(grid, column),
@@ -102,7 +68,7 @@ fn names_among(grid: &Grid<'_>, candidates: impl Iterator<Item = usize>) -> Opti
 
 /// What the names say that the rows are.
 fn rows_by_names(grid: &Grid<'_>) -> Option<Rows> {
-    let first: Vec<String> = grid.column(0).map(String::from).collect();
+    let first: Vec<String> = grid.column(0).take(headings::SAMPLE).map(String::from).collect();
     let corner = grid
         .headings
         .first()
@@ -127,18 +93,20 @@ fn turned<'a>(mut grid: Grid<'a>) -> Grid<'a> {
     let holds_names = |column: usize| {
         !grid.is_numeric(column)
             || (column < 2 && matches!(grid.role(column), Role::Name | Role::Machine))
-            || (column == 0
-                && grid.height >= TELLING_ROWS
-                && grid.values(0).is_some_and(|values| is_running_number(&values)))
+            || (column == 0 && grid.height >= TELLING_ROWS && grid.is_running_number(0))
     };
     let (others, kept): (Vec<usize>, Vec<usize>) =
         (0..grid.width).partition(|&column| holds_names(column));
     let names = others.iter().copied().find(|&column| is_distinct(&grid, column));
-    let left_out: Vec<usize> = others.into_iter().filter(|&column| Some(column) != names).collect();
-    if !left_out.is_empty() {
-        grid.decisions.push(format!("left out: {} (text)", grid.labels(left_out)));
+    for column in others.into_iter().filter(|&column| Some(column) != names) {
+        grid.leave_out(column, "taken for ids, and not as a job", "--rows jobs");
     }
     grid.turn(names, kept)
+}
+
+fn headings_of(grid: &Grid<'_>, columns: &[usize]) -> Vec<String> {
+    let headings = columns.iter().filter_map(|&column| grid.headings.get(column));
+    headings.filter(|heading| *heading != "?").cloned().collect()
 }
 
 pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Described<FlowShop>> {
@@ -160,7 +128,10 @@ pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Described<FlowS
         }
         grid = turned(grid);
     }
-    remove_totals(&mut grid);
+    if options.totals != Some(false) {
+        totals::remove(&mut grid, options.totals.is_some());
+    }
+    check_size(&grid, grid.height)?;
     let (chosen, dropped) = (grid.all_named(&options.columns)?, grid.all_named(&options.drop)?);
     let dates = JobColumns::find(&grid, options, &[&chosen[..], &dropped].concat())?;
     let (mut times, mut others) = (chosen.clone(), Vec::new());
@@ -204,6 +175,11 @@ pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Described<FlowS
             .text
             .error_at_end("no column holds processing times; choose them with --columns"));
     }
+    let order = headings::numbered_order(&headings_of(&grid, &times)).filter(|_| chosen.is_empty());
+    if let Some(order) = order {
+        times = order.into_iter().map(|at| times[at]).collect();
+        grid.notes.push(format!("{TEXT_ORDER} (change with --columns)"));
+    }
     let names = names_among(
         &grid,
         others.iter().map(|other| other.0).filter(|column| !dropped.contains(column)),
@@ -218,7 +194,7 @@ pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Described<FlowS
     );
     for (column, reason) in others {
         if grid.is_numeric(column)
-            && grid.role(column) != Role::Name
+            && !(grid.role(column) == Role::Name && (Some(column) == names || column == 0))
             && chosen.is_empty()
             && !dropped.contains(&column)
         {
@@ -237,9 +213,25 @@ pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Described<FlowS
     }
     if chosen.is_empty() {
         note_doubts(&mut grid, &times);
+        let recurs = |column: usize| grid.role(column) == Role::Name && !is_distinct(&grid, column);
+        if times.len() == 1 && !grid.headings.is_empty() && (0..grid.width).any(recurs) {
+            grid.notes.push("names recur, but each row is taken as a job of its own (if it is an operation, name its job, machine and time with --columns)".into());
+        }
+    }
+    let line = |row: usize| grid.row(row, 0).line;
+    let mut gaps = (1..grid.height).filter(|&row| line(row) > line(row - 1) + 1);
+    if let (Some(row), None) = (gaps.next(), gaps.nth(1))
+        && grid.headings.is_empty()
+    {
+        let note = format!(
+            "the rows from line {} on are taken as part of the same shop; put a second shop in a file of its own",
+            line(row)
+        );
+        grid.notes.push(note);
     }
     let is_date = |name: &&str| matches!(Role::of(name), Role::Due | Role::Release);
-    let dated_row = names.and_then(|column| grid.column(column).find(is_date)).map(quoted);
+    let dated_row =
+        names.and_then(|it| grid.column(it).take(headings::SAMPLE).find(is_date)).map(quoted);
     if let Some(name) = dated_row.filter(|_| options.rows.is_none() && told != Some(Rows::Machines))
     {
         grid.notes.push(format!("the row {name} is taken as a job (change with --rows machines)"));
@@ -255,11 +247,6 @@ pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Described<FlowS
         || grid.row_labels(),
         |column| grid.column(column).map(String::from).collect(),
     );
-    let place_names = times
-        .iter()
-        .filter_map(|&column| grid.headings.get(column))
-        .filter(|heading| *heading != "?")
-        .cloned()
-        .collect();
+    let place_names = headings_of(&grid, &times);
     Ok(Described { item_names, place_names, calendar, groupings, ..grid.describe(shop) })
 }

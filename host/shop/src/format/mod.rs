@@ -1,5 +1,6 @@
 //! The files of a flow shop.
 
+mod doubts;
 mod job_columns;
 pub mod jobs;
 pub mod operations;

@@ -32,8 +32,33 @@ struct Part<'a> {
     body: Vec<Row<'a>>,
 }
 
+/// The instances, if the rows are nothing but lines of counts and the times that those promise.
+fn by_counts<'a>(rows: impl Iterator<Item = Row<'a>>) -> Option<Vec<Part<'a>>> {
+    let (mut rows, mut parts) = (rows.peekable(), Vec::new());
+    while let Some(header) = rows.next() {
+        let [n, m] = header.numbers().ok()?[..] else { return None };
+        let (n, m, width) = (n as usize, m as usize, rows.peek()?.tokens().count());
+        let height =
+            if width == m || width / 2 == m { n } else { Some(m).filter(|_| width == n)? };
+        let body: Vec<Row<'a>> = rows.by_ref().take(height).collect();
+        if height < 2 || body.len() < height || body.iter().any(|row| row.tokens().count() != width)
+        {
+            return None;
+        }
+        parts.push(Part { name: None, header, body });
+    }
+    Some(parts)
+}
+
+pub fn holds_several<'a>(rows: impl Iterator<Item = Row<'a>>) -> bool {
+    by_counts(rows).is_some_and(|parts| parts.len() > 1)
+}
+
 /// A line of text starts the next instance, unless the times have yet to begin.
 fn split(text: &Text) -> Result<Vec<Part<'_>>> {
+    if let Some(parts) = by_counts(text.numeric_rows()).filter(|parts| parts.len() > 1) {
+        return Ok(parts);
+    }
     let (mut parts, mut name, mut between) = (Vec::<Part<'_>>::new(), None, true);
     let mut rows = text.rows().peekable();
     if text.rows().any(|row| banner(row).is_some()) {

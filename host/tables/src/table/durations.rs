@@ -53,8 +53,13 @@ impl Durations {
         due: Option<usize>,
     ) -> Result<Self> {
         let mut read = Self { columns: [times, dates].concat(), values: Vec::new(), unit: None };
-        for (row, column) in read.places(grid).collect::<Vec<_>>() {
-            let value = match grid.kind(row, column) {
+        let (mut values, mut is_any_dressed) =
+            (Vec::with_capacity(grid.height * read.columns.len()), false);
+        for (row, column) in read.places(grid) {
+            let cell = grid.kind(row, column);
+            is_any_dressed |= is_dressed(cell);
+            let value = match cell {
+                Cell::Number(value) => value,
                 Cell::Blank if dates.contains(&column) => f64::NAN,
                 Cell::Clock(seconds) if is_in_minutes(grid, row, column) => {
                     seconds / MINUTES.seconds
@@ -64,12 +69,11 @@ impl Durations {
             if value < 0.0 && Some(column) != due {
                 return Err(grid.error(row, column, "a time is negative"));
             }
-            read.values.push(value);
+            values.push(value);
         }
+        read.values = values;
         let of_rows = column_of_units(grid);
-        if of_rows.is_some()
-            || read.places(grid).any(|(row, column)| is_dressed(grid.kind(row, column)))
-        {
+        if of_rows.is_some() || is_any_dressed {
             read.follow_cells(grid, of_rows)?;
         } else {
             read.follow_headings(grid, times, dates);

@@ -1,11 +1,10 @@
 //! Whether a column of a table of jobs holds processing times, by its heading and by its values.
 
 use super::cell::Cell;
+use super::census::Census;
 use super::grid::Grid;
 use super::headings::{self, Role};
 use super::measures::Measure;
-use super::numbering::is_running_number;
-use std::collections::HashSet;
 
 /// Fewer rows than this count up, or add up, by chance too often.
 pub const TELLING_ROWS: usize = 4;
@@ -20,7 +19,7 @@ const NARROW: f64 = 0.1;
 const MOST_CATEGORIES: f64 = 9.0;
 
 pub fn is_distinct(grid: &Grid<'_>, column: usize) -> bool {
-    grid.column(column).collect::<HashSet<_>>().len() == grid.height
+    grid.distinct(column) == grid.height
 }
 
 /// Why a column holds no times, or `None` if it does. `times` are the columns of times before it.
@@ -34,6 +33,7 @@ pub fn why_not_times(grid: &Grid<'_>, column: usize, times: &[usize]) -> Option<
             && grid.is_numeric(column)
     };
     match grid.role(column) {
+        Role::Name if is_coding(grid, column, times) => return None,
         _ if grid.kinds(column).all(|cell| cell == Cell::Blank) => return Some("empty"),
         _ if !grid.is_numeric(column) => return Some("text"),
         Role::Name | Role::Step => return Some("names or ids"),
@@ -46,9 +46,11 @@ pub fn why_not_times(grid: &Grid<'_>, column: usize, times: &[usize]) -> Option<
             return Some("not a time, by its unit");
         }
         _ if is_numbered(column) => return None,
+        Role::Unknown if grid.is_dated(column) && !grid.headings.is_empty() => {
+            return Some("dates, by its values");
+        }
         _ => {}
     }
-    let values = grid.values(column)?;
     // Beside M1, M2 and M3, a first column that is not like them needs less to be taken for ids.
     let stands_apart = times.is_empty()
         && column + 2 < grid.width
@@ -56,8 +58,8 @@ pub fn why_not_times(grid: &Grid<'_>, column: usize, times: &[usize]) -> Option<
         && is_numbered(column + 2);
     let telling = if times.is_empty() { TELLING_ROWS } else { TELLING_ROWS + 1 };
     if grid.width > 2
-        && ((is_running_number(&values) && grid.height >= telling)
-            || (stands_apart && ascends(&values) && grid.height > 2))
+        && ((grid.is_running_number(column) && grid.height >= telling)
+            || (stands_apart && ascends(grid, column) && grid.height > 2))
     {
         return Some("a running number");
     }
@@ -67,8 +69,11 @@ pub fn why_not_times(grid: &Grid<'_>, column: usize, times: &[usize]) -> Option<
     let sum =
         |row: usize| times.iter().filter_map(|&column| grid.kind(row, column).value()).sum::<f64>();
     let adds_up = times.len() > 1
-        && values.iter().any(|&value| value > 0.0)
-        && values.iter().enumerate().all(|(row, &value)| agree(value, sum(row)));
+        && grid.census(column).most > 0.0
+        && grid
+            .kinds(column)
+            .enumerate()
+            .all(|(row, cell)| cell.value().is_some_and(|it| agree(it, sum(row))));
     (adds_up && grid.height + 1 >= TELLING_ROWS).then_some("the sum of the times")
 }
 
@@ -85,36 +90,43 @@ fn is_finishing(grid: &Grid<'_>, column: usize) -> bool {
         && !has(&grid.headings[column], "date")
 }
 
-fn mean(grid: &Grid<'_>, column: usize) -> f64 {
-    grid.kinds(column).filter_map(Cell::value).sum::<f64>() / grid.height as f64
+/// `Code` is a stage of the work too, where it stands between two others.
+fn is_coding(grid: &Grid<'_>, column: usize, times: &[usize]) -> bool {
+    grid.headings.get(column).is_some_and(|heading| heading.eq_ignore_ascii_case("code"))
+        && times.last().is_some_and(|&last| last + 1 == column)
+        && (column..column + 2).all(|column| grid.is_numeric(column))
+        && grid.role(column + 1) == Role::Unknown
+        && mean(grid, column) < DWARFING * mean(grid, column - 1)
 }
 
-fn ascends(values: &[f64]) -> bool {
-    values.is_sorted_by(|a, b| a < b) && values.iter().all(|value| value.fract() == 0.0)
+fn mean(grid: &Grid<'_>, column: usize) -> f64 {
+    grid.census(column).sum / grid.height as f64
+}
+
+fn ascends(grid: &Grid<'_>, column: usize) -> bool {
+    grid.census(column).wholes == grid.height
+        && grid.kinds(column).map(Cell::value).is_sorted_by(|a, b| a < b)
 }
 
 /// A first column with a value of its own for each row, in a table that has no other names.
 fn stands_for_names(grid: &Grid<'_>, column: usize) -> bool {
-    column == 0 && is_distinct(grid, column) && (0..grid.width).all(|other| grid.is_numeric(other))
+    column == 0 && (0..grid.width).all(|other| grid.is_numeric(other)) && is_distinct(grid, column)
 }
 
 /// Order numbers, or dates as a spreadsheet counts them. Long times are round and in no order.
 pub fn is_numbering(grid: &Grid<'_>, column: usize) -> bool {
-    let Some(values) = grid.values(column) else { return false };
-    let (least, most) = values
-        .iter()
-        .fold((f64::MAX, 0.0f64), |(least, most), &value| (least.min(value), most.max(value)));
-    let is_bare = grid.unit(column).is_none()
-        && grid
-            .kinds(column)
-            .all(|cell| matches!(cell, Cell::Number(value) if value.fract() == 0.0));
+    let &Census { least, most, wholes, .. } = grid.census(column);
+    let is_bare = grid.unit(column).is_none() && wholes == grid.height;
     if !is_bare || grid.role(column) != Role::Unknown || grid.height < 3 || least == most {
         return false;
     }
     let is_name = stands_for_names(grid, column);
-    let is_listed =
-        is_name && ascends(&values) && grid.height >= TELLING_ROWS && !grid.headings.is_empty();
-    let is_long = least >= LEAST_ID && values.iter().any(|value| value % 5.0 != 0.0);
+    let is_listed = is_name
+        && ascends(grid, column)
+        && grid.height >= TELLING_ROWS
+        && !grid.headings.is_empty();
+    let is_long = least >= LEAST_ID
+        && grid.kinds(column).filter_map(Cell::value).any(|value| value % 5.0 != 0.0);
     let is_dwarfed =
         |&other: &usize| grid.is_numeric(other) && DWARFING * mean(grid, other) < least;
     (is_listed || (is_long && (is_name || most - least <= NARROW * least)))
@@ -137,14 +149,19 @@ pub fn note_doubts(grid: &mut Grid<'_>, times: &[usize]) {
             && headings::stem(heading).is_none()
             && grid.role(column) != Role::Duration;
         let doubt = match () {
-            () if headings::hints_at_detail(heading) && grid.role(column) == Role::Unknown => {
+            () if grid.role(column) == Role::Name
+                || (headings::hints_at_detail(heading) && grid.role(column) == Role::Unknown) =>
+            {
                 "its heading suggests something else"
             }
             () if grid.unit(column).is_some() => continue,
+            () if ["r", "d"].contains(&heading) && !grid.headings.iter().any(|it| it == "c") => {
+                "its heading may stand for dates"
+            }
             () if is_comparable
                 && grid.height > TELLING_ROWS
                 && stands_for_names(grid, column)
-                && grid.values(column).is_some_and(|values| ascends(&values)) =>
+                && ascends(grid, column) =>
             {
                 "its values rise like ids"
             }

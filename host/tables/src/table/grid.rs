@@ -1,15 +1,22 @@
 //! A table's cells under their headings, with the line of each.
 
-use super::cell::{Cell, Field};
-use super::dates::Readings;
+use super::beside;
+use super::census::Census;
+use super::dates::{Moment, Readings};
 use super::headings::Role;
 use super::lines::{Line, Lines};
 use super::measures::Measure;
 use super::units::Unit;
+use super::{Cell, Field};
 use crate::ReadOptions;
 use crate::text::{Row, Text, quoted};
+use foldhash::HashSet;
+use std::cell::OnceCell;
 use std::fmt::Display;
 use warpsearch_base::{Error, Result};
+
+/// So many cells of a column show whether it holds dates.
+const DATE_SAMPLE: usize = 200;
 
 pub struct Grid<'a> {
     pub text: &'a Text,
@@ -29,6 +36,8 @@ pub struct Grid<'a> {
     pub time_unit: Option<Unit>,
     /// One per heading.
     measures: Vec<Measure>,
+    roles: Vec<Role>,
+    censuses: OnceCell<Vec<Census>>,
     lines: Vec<Line<'a>>,
     /// For a table that is turned: which cell of a line each row is. The columns are then the lines.
     turned: Option<Vec<usize>>,
@@ -36,15 +45,22 @@ pub struct Grid<'a> {
 
 impl<'a> Grid<'a> {
     pub fn read(text: &'a Text, options: &ReadOptions, square: bool) -> Result<Self> {
-        let Lines { header, units, data, width, size, mut reading, notes } =
-            Lines::of(text, options.header, square)?;
+        let Lines { header, units, mut data, width, size, mut reading, mut notes, .. } =
+            Lines::of(text, options, square)?;
+        let spaced = text.dialect.separator == b' ';
+        if !spaced && text.frame.is_none() {
+            let headed = header.as_ref().map_or(0, |header| header.cells.len());
+            notes.extend(beside::cut_remarks(&mut data, width.max(headed)));
+        }
         let longest = data.iter().map(|line| line.cells.len()).max().unwrap_or(0);
         let mut headings: Vec<String> =
             header.iter().flat_map(|line| &line.cells).map(|cell| cell.to_string()).collect();
-        let spaced = text.dialect.separator == b' ';
         // Half a matrix has rows of every length. Otherwise a longer row is a fault.
         let is_ragged = data.len() > 2
-            && data.windows(2).all(|pair| pair[0].cells.len().abs_diff(pair[1].cells.len()) == 1);
+            && [1, -1].iter().any(|&step| {
+                data.windows(2)
+                    .all(|it| it[0].cells.len().wrapping_add_signed(step) == it[1].cells.len())
+            });
         let width = if is_ragged { longest } else { width }
             .max(if spaced && !is_ragged && !data.is_empty() { width } else { headings.len() });
         if let Some(header) = &header {
@@ -53,7 +69,7 @@ impl<'a> Grid<'a> {
             );
             // A last column of names or remarks may have an empty heading.
             let is_amount = |line: &Line<'_>| {
-                line.cells.get(width - 1).is_some_and(|cell| cell.kind.is_amount())
+                line.cells.get(width - 1).is_some_and(|cell| cell.kind().is_amount())
             };
             if !spaced
                 && (header.row.is_in_sheet()
@@ -72,13 +88,15 @@ impl<'a> Grid<'a> {
         let mut with_units = headings.clone();
         for (heading, unit) in with_units.iter_mut().zip(units.iter().flat_map(|line| &line.cells))
         {
-            if unit.kind != Cell::Blank {
+            if unit.kind() != Cell::Blank {
                 *heading += &format!(" ({})", unit.trim_matches(['(', ')', '[', ']']));
             }
         }
         reading.extend(units.map(|line| format!("{}: the units", line.row.place())));
         let grid = Self {
             measures: Measure::of_all(&with_units),
+            roles: Role::of_all(&headings),
+            censuses: OnceCell::new(),
             text,
             height: data.len(),
             width,
@@ -143,6 +161,8 @@ impl<'a> Grid<'a> {
             height: kept.len(),
             width: self.lines.len(),
             measures: Measure::of_all(&headings),
+            roles: Role::of_all(&headings),
+            censuses: OnceCell::new(),
             headings,
             turned: Some(kept),
             ..self
@@ -150,19 +170,23 @@ impl<'a> Grid<'a> {
     }
 
     /// The line of a cell, and its position there.
+    #[inline]
     fn locate(&self, row: usize, column: usize) -> (usize, usize) {
         self.turned.as_ref().map_or((row, column), |rows| (column, rows[row]))
     }
 
+    #[inline]
     fn field(&self, row: usize, column: usize) -> Option<&Field<'a>> {
         let (line, position) = self.locate(row, column);
         self.lines[line].cells.get(position)
     }
 
+    #[inline]
     pub fn cell(&self, row: usize, column: usize) -> &str {
         self.field(row, column).map_or("", |field| field)
     }
 
+    #[inline]
     pub fn is_empty(&self, row: usize, column: usize) -> bool {
         self.field(row, column).is_none_or(Field::is_empty)
     }
@@ -170,13 +194,14 @@ impl<'a> Grid<'a> {
     /// `None` if the cell is no date.
     pub fn date(&self, row: usize, column: usize) -> Option<Readings> {
         match self.kind(row, column) {
-            Cell::Date(date) => Some(Readings([Some(date); 2])),
+            Cell::Date(date) => Some(Readings([Some(Moment { local: date, zone: None }); 2])),
             _ => Readings::of(self.cell(row, column)),
         }
     }
 
+    #[inline]
     pub fn kind(&self, row: usize, column: usize) -> Cell {
-        self.field(row, column).map_or(Cell::Blank, |field| field.kind)
+        self.field(row, column).map_or(Cell::Blank, |field| field.kind())
     }
 
     pub fn column(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
@@ -192,10 +217,45 @@ impl<'a> Grid<'a> {
         self.kinds(column).map(Cell::value).collect()
     }
 
+    pub fn census(&self, column: usize) -> &Census {
+        let count = || {
+            let mut all = vec![Census::new(); self.width];
+            for row in 0..self.height {
+                all.iter_mut().enumerate().for_each(|(at, own)| own.count(self.kind(row, at)));
+            }
+            all
+        };
+        &self.censuses.get_or_init(count)[column]
+    }
+
+    /// The number of different cells in a column.
+    pub fn distinct(&self, column: usize) -> usize {
+        *self.census(column).distinct.get_or_init(|| {
+            // A long table repeats each job's name in a run.
+            let mut last = None;
+            let firsts = self.column(column).filter(|&cell| last.replace(cell) != Some(cell));
+            firsts.collect::<HashSet<_>>().len()
+        })
+    }
+
+    /// True if each cell is one more than that above it.
+    pub fn is_running_number(&self, column: usize) -> bool {
+        let first = self
+            .kinds(column)
+            .next()
+            .and_then(Cell::value)
+            .filter(|first| first.fract() == 0.0 && self.height > 1);
+        first.is_some_and(|first| {
+            self.kinds(column)
+                .zip(0u32..)
+                .all(|(cell, count)| cell.value() == Some(first + f64::from(count)))
+        })
+    }
+
     /// True if it holds amounts, but for a few slips.
     pub fn is_numeric(&self, column: usize) -> bool {
-        let amounts = self.kinds(column).filter(|cell| cell.is_amount()).count();
-        amounts > 0 && amounts >= self.kinds(column).filter(|cell| cell.is_text()).count()
+        let holds = |own: &Census| own.amounts > 0 && own.amounts >= own.texts;
+        column < self.width && holds(self.census(column))
     }
 
     /// How many cells a row has, up to its last that is not empty.
@@ -227,7 +287,7 @@ impl<'a> Grid<'a> {
     /// `Unknown` without a header.
     pub fn role(&self, column: usize) -> Role {
         let unheaded = if column == 0 && self.has_index() { Role::Name } else { Role::Unknown };
-        self.headings.get(column).map_or(unheaded, |heading| Role::of(heading))
+        self.roles.get(column).copied().unwrap_or(unheaded)
     }
 
     pub fn headed(&self, role: Role) -> Option<usize> {
@@ -294,10 +354,12 @@ impl<'a> Grid<'a> {
             None => drop(self.lines.remove(row)),
         }
         self.height -= 1;
+        self.censuses.take();
     }
 
     /// Gives each empty cell of a column the text above it.
     pub fn fill_down(&mut self, column: usize) {
+        self.censuses.take();
         for row in 1..self.height {
             if self.is_empty(row, column) {
                 let above = self.field(row - 1, column).cloned().unwrap_or_else(Field::blank);
@@ -315,11 +377,26 @@ impl<'a> Grid<'a> {
         self.measure(column).unit()
     }
 
-    /// True if it holds calendar dates, but for blanks and a few slips.
+    /// True if it holds calendar dates, but for blanks and a few slips. Numbers with no unit are
+    /// dates if all are like `20260329`.
     pub fn is_dated(&self, column: usize) -> bool {
-        let texts = (0..self.height).filter(|&row| self.kind(row, column).is_text());
-        let dates = texts.clone().filter(|&row| self.date(row, column).is_some()).count();
-        2 * dates > texts.count() && !self.is_numeric(column)
+        let filled = (0..self.height).filter(|&row| self.kind(row, column) != Cell::Blank);
+        let is_date = |&row: &usize| self.date(row, column).is_some();
+        if self.is_numeric(column) {
+            return self.unit(column).is_none()
+                && filled.take(DATE_SAMPLE).all(|row| is_date(&row));
+        }
+        let texts = filled.filter(|&row| self.kind(row, column).is_text()).take(DATE_SAMPLE);
+        2 * texts.clone().filter(is_date).count() > texts.count()
+    }
+
+    /// The one rule for a column that is left out: if it holds numbers, a note names the option to change that.
+    pub fn leave_out(&mut self, column: usize, reason: &str, option: &str) {
+        let label = self.label(column);
+        match self.is_numeric(column) {
+            true => self.notes.push(format!("{label} is {reason} (change with {option})")),
+            false => self.decisions.push(format!("left out: {label}")),
+        }
     }
 
     /// The problem that was read from it, with what was noted on the way.

@@ -22,6 +22,9 @@ pub enum Role {
     Unknown,
 }
 
+/// So many names of a long column show what they are like.
+pub const SAMPLE: usize = 1000;
+
 /// A heading has the role if all its words are among these or the fillers, and one is among these.
 const WHOLE: [(Role, &str); 9] = [
     (
@@ -39,7 +42,7 @@ const WHOLE: [(Role, &str); 9] = [
     (Role::Step, "step operation op sequence seq position pos"),
     (
         Role::Weight,
-        "weight weights w wj priority penalty gewicht peso poids prioritat prioridad 权重 вес",
+        "weight weights w wj priority prio penalty gewicht peso poids prioritat prioridad 权重 вес",
     ),
     (Role::Release, "release released ready arrival available earliest rj freigabe llegada"),
     (
@@ -76,7 +79,8 @@ const ANY: [(Role, &str); 3] = [
 ];
 
 /// A heading that starts with these words, run together, has the role.
-const PHRASES: [(Role, &str); 2] = [
+const PHRASES: [(Role, &str); 3] = [
+    (Role::Machine, "workcenter workcentre"),
     (Role::Release, "earliest availablefrom readyfrom notbefore startafter fruhest"),
     (
         Role::Due,
@@ -119,13 +123,35 @@ fn among(list: &str, word: &str) -> bool {
     list.split(' ').any(|known| known == word)
 }
 
+/// As the textbooks write a job's dates and weight.
+const SYMBOLS: [(Role, &str); 3] = [(Role::Release, "r"), (Role::Due, "d"), (Role::Weight, "w")];
+
 impl Role {
+    /// A bare `r` or `d` is a symbol only beside the `p` of a processing time.
+    pub fn of_all(headings: &[String]) -> Vec<Self> {
+        let has = |letter: &str| {
+            headings.iter().any(|it| words(it).first().is_some_and(|it| it == letter))
+        };
+        let is_textbook = has("p") && !has("q") && !has("c");
+        let of = |heading: &String| {
+            let symbol = SYMBOLS.iter().find(|(_, letter)| letter.eq_ignore_ascii_case(heading));
+            symbol.filter(|_| is_textbook).map_or_else(|| Self::of(heading), |symbol| symbol.0)
+        };
+        headings.iter().map(of).collect()
+    }
+
     pub fn of(heading: &str) -> Self {
         let words = words(heading);
         if words.first().is_none_or(|first| first == "unnamed")
             || words.iter().all(|word| among(NAMING, word))
         {
             return Self::Name;
+        }
+        if let [letter, index] = &words[..]
+            && among("j i", index)
+            && let Some(&(role, _)) = SYMBOLS.iter().find(|symbol| symbol.1 == letter)
+        {
+            return role;
         }
         let fits = |list: &str| {
             let is_filler =
@@ -168,6 +194,21 @@ pub fn stem(heading: &str) -> Option<String> {
         .position(|word| word.starts_with(char::is_numeric))
         .filter(|&at| at > 0)
         .map(|at| words[..at].concat())
+}
+
+/// The order of their numbers, if the names are like `M1, M10, M2`: sorted as text, and not by number.
+pub fn numbered_order(names: &[String]) -> Option<Vec<usize>> {
+    let parts = |name: &String| {
+        let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+        Some((stem.to_owned(), name[stem.len()..].parse::<u64>().ok()?))
+    };
+    let bare = |name: &String| name.split(['(', '[']).next().unwrap_or_default().trim().to_owned();
+    let names: Vec<String> = names.iter().map(bare).collect();
+    let parts: Vec<(String, u64)> = names.iter().map(parts).collect::<Option<_>>()?;
+    let is_series = parts.iter().all(|part| part.0 == parts[0].0);
+    let mut order = Vec::from_iter(0..names.len());
+    order.sort_by_key(|&at| parts[at].1);
+    (is_series && names.is_sorted() && !order.is_sorted()).then_some(order)
 }
 
 /// True if most of the names are like `M1` or `Machine A`.

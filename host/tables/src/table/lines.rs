@@ -1,9 +1,11 @@
 //! Gives each line of a table its role: title, comment, header or data.
 
-use super::cell::{Cell, Field};
+use super::beside;
 use super::headings::{self, Role};
 use super::numbering::counts_up;
 use super::units::Unit;
+use super::{Cell, Field, Fields};
+use crate::ReadOptions;
 use crate::frame::Frame;
 use crate::text::{Row, Text, quoted};
 use std::collections::HashMap;
@@ -12,11 +14,11 @@ use warpsearch_base::{Result, limits};
 /// The lines that decide a table's shape.
 const SAMPLE: usize = 300;
 /// A cell's handle, and the room that its list may have to spare.
-const BYTES_PER_CELL: usize = 64;
+const BYTES_PER_CELL: usize = 48;
 
 pub struct Line<'a> {
     pub row: Row<'a>,
-    pub cells: Vec<Field<'a>>,
+    pub cells: Fields<'a>,
 }
 
 #[derive(Default)]
@@ -30,11 +32,13 @@ pub struct Lines<'a> {
     pub size: Option<usize>,
     pub reading: Vec<String>,
     pub notes: Vec<String>,
+    /// The first line of data has been met.
+    has_rows: bool,
 }
 
 impl<'a> Line<'a> {
     fn kinds(&self) -> impl Iterator<Item = Cell> {
-        self.cells.iter().map(|cell| cell.kind)
+        self.cells.iter().map(|cell| cell.kind())
     }
 
     fn amounts(&self) -> usize {
@@ -123,13 +127,23 @@ fn usual_width(lines: &[&Line<'_>]) -> usize {
 }
 
 fn split(text: &Text) -> Result<Vec<Line<'_>>> {
+    let count = |mark: u8| memchr::memchr_iter(mark, text.content.as_bytes()).count();
+    let height = text
+        .sheet
+        .as_ref()
+        .map_or_else(|| count(b'\n').max(count(b'\r')) + 1, |it| it.records.len());
     let cells = match &text.sheet {
-        Some(sheet) => sheet.records.iter().map(|record| 2 + record.width()).sum(),
-        None => text.lines().map(|row| 2 + row.most_cells()).sum::<usize>(),
+        Some(sheet) => sheet.records.iter().map(|record| record.width()).sum(),
+        None => count(text.dialect.separator).min(text.content.len() / 2),
     };
-    limits::fit_in_memory(cells * BYTES_PER_CELL, 1, "the table")
+    limits::fit_in_memory((cells + 3 * height) * BYTES_PER_CELL, 1, "the table")
         .map_err(|error| text.error(error))?;
-    text.lines().map(|row| row.all_cells().map(|cells| Line { row, cells })).collect()
+    let mut lines: Vec<Line<'_>> = Vec::with_capacity(height);
+    for row in text.lines() {
+        let expected = lines.last().map_or(0, |line| line.cells.len());
+        lines.push(Line { row, cells: row.all_cells(expected)? });
+    }
+    Ok(lines)
 }
 
 /// Where half a matrix starts, if the lines end in one: numbers alone, in rows that each have one
@@ -161,12 +175,29 @@ pub fn heads_pairs(cells: &[impl AsRef<str>]) -> Option<[usize; 2]> {
 }
 
 impl<'a> Lines<'a> {
-    /// `header` overrides what is detected. A `square` table's shape gives away a header of numbers.
-    pub fn of(text: &'a Text, header: Option<bool>, square: bool) -> Result<Self> {
-        let (mut all, spaced) = (split(text)?, text.dialect.separator == b' ');
+    /// A `square` table's shape gives away a header of numbers.
+    pub fn of(text: &'a Text, options: &ReadOptions, square: bool) -> Result<Self> {
+        let mut all = split(text)?;
         if let Some(frame) = &text.frame {
             return Self::of_frame(text, frame, all);
         }
+        let is_chosen = !options.columns.is_empty() || !options.drop.is_empty();
+        let beside = match beside::cut_off(&mut all) {
+            Err(_) if is_chosen => None,
+            other => other?,
+        };
+        let mut table = Self::of_file(text, all, options.header, square)?;
+        table.notes.extend(beside);
+        Ok(table)
+    }
+
+    fn of_file(
+        text: &Text,
+        mut all: Vec<Line<'a>>,
+        header: Option<bool>,
+        square: bool,
+    ) -> Result<Self> {
+        let spaced = text.dialect.separator == b' ';
         if let Some(start) = triangle_start(&all) {
             let data = all.split_off(start);
             let mut table = Self { width: data.len(), data, ..Self::default() };
@@ -210,27 +241,34 @@ impl<'a> Lines<'a> {
             .filter(|&column| {
                 2 * body
                     .iter()
-                    .filter(|line| line.cells.get(column).is_some_and(|cell| cell.kind.is_amount()))
+                    .filter(|line| {
+                        line.cells.get(column).is_some_and(|cell| cell.kind().is_amount())
+                    })
                     .count()
                     >= body.len()
             })
             .collect();
-        let mut table = Self { width, ..Self::default() };
-        let mut last_comment = None;
-        for mut line in all {
-            if line.row.is_marked() && !table.could_be_data(&line, &numeric_columns, named) {
-                last_comment = Some(line)
-                    .filter(|_| table.data.is_empty() && table.header.is_none())
-                    .or(last_comment);
-            } else if !table.data.is_empty() || table.starts_data(&line, &numeric_columns, header) {
+        let (mut table, mut last_comment) = (Self { width, ..Self::default() }, None);
+        all.retain_mut(|line| {
+            let is_comment =
+                line.row.is_marked() && !table.could_be_data(line, &numeric_columns, named);
+            if !is_comment && (table.has_rows || table.starts_data(line, &numeric_columns, header))
+            {
                 if spaced {
                     line.join_name(width);
                 }
-                table.data.push(line);
-            } else {
-                table.put_above(line);
+                table.has_rows = true;
+                return true;
             }
-        }
+            let line = Line { row: line.row, cells: std::mem::take(&mut line.cells) };
+            if !is_comment {
+                table.put_above(line);
+            } else if !table.has_rows && table.header.is_none() {
+                last_comment = Some(line);
+            }
+            false
+        });
+        table.data = all;
         if table.header.is_none() && header != Some(false) {
             table.find_header(last_comment, header.is_some(), square);
         }
@@ -279,7 +317,7 @@ impl<'a> Lines<'a> {
             && amounts_fit
             && heads_pairs(&line.cells).is_none();
         let attached = line.row.text.chars().nth(1).is_some_and(|second| second.is_alphanumeric());
-        let is_first = self.data.is_empty() && self.header.is_none();
+        let is_first = !self.has_rows && self.header.is_none();
         let is_data = !line.row.is_comment()
             || (fits
                 && attached
@@ -287,7 +325,7 @@ impl<'a> Lines<'a> {
                 && !(is_first && line.is_wordy() && line.row.dialect().separator == b' '));
         if fits && !is_data && line.amounts() > 0 {
             self.notes.push(format!(
-                "line {} is taken as a comment, although it has the shape of a row",
+                "line {} is taken as a comment, although it has the shape of a row (take its mark away to keep it)",
                 line.row.line
             ));
         }

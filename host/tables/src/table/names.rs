@@ -1,6 +1,6 @@
 //! The names in a table.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 use unicode_normalization::UnicodeNormalization;
 
 /// A list that is short enough for a message.
@@ -32,8 +32,9 @@ impl Names {
         if let Some(&number) = self.numbers.get(name) {
             return number;
         }
+        let composed = if name.is_ascii() { name.into() } else { name.nfc().collect() };
         // An accent may be stored apart from its letter, and it is still the same name.
-        *self.numbers.entry(name.nfc().collect()).or_insert_with(|| {
+        *self.numbers.entry(composed).or_insert_with(|| {
             self.names.push(name.into());
             self.names.len() - 1
         })

@@ -5,11 +5,11 @@ use super::grid::Grid;
 use super::headings::{self, Role};
 use super::lines::heads_pairs;
 use super::names::Names;
-use super::numbering::is_running_number;
 use crate::ReadOptions;
 use crate::dialect::{FAILED_FORMULA, is_error_value};
+use crate::text::quoted;
+use foldhash::{HashMap, HashSet};
 use std::borrow::Cow;
-use std::collections::{HashMap, HashSet};
 use unicode_normalization::UnicodeNormalization;
 use warpsearch_base::{Result, Term};
 
@@ -66,7 +66,7 @@ pub fn likely_ends(grid: &Grid<'_>) -> [usize; 2] {
         && (grid.headings.first().is_some_and(|corner| {
             corner.is_empty() || corner.starts_with("Unnamed") || corner.eq_ignore_ascii_case("id")
         }) || grid.width > 3)
-        && grid.values(0).is_some_and(|values| is_running_number(&values));
+        && grid.is_running_number(0);
     headed_ends(grid).unwrap_or(if is_index { [1, 2] } else { [0, 1] })
 }
 
@@ -83,10 +83,8 @@ pub enum Likeness {
 
 /// A graph's vertices recur. Here each row has a first name of its own, which no row has as its second.
 pub fn is_unconnected(grid: &Grid<'_>, [from, to]: [usize; 2]) -> bool {
-    let firsts: HashSet<&str> = grid.column(from).collect();
-    grid.height > 1
-        && firsts.len() == grid.height
-        && !grid.column(to).any(|name| firsts.contains(name))
+    let is_apart = |firsts: HashSet<&str>| !grid.column(to).any(|name| firsts.contains(name));
+    grid.height > 1 && grid.distinct(from) == grid.height && is_apart(grid.column(from).collect())
 }
 
 /// Two columns of text that are a name and something about it, such as a job and its duration in words.
@@ -102,7 +100,10 @@ fn is_list_of_things(grid: &Grid<'_>, ends @ [from, to]: [usize; 2]) -> bool {
     let is_headed = first.len() > 2 && Role::of(first) == Role::Name;
     let has_more_text =
         grid.width > to + 1 && !grid.is_numeric(to + 1) && !grid.cell(0, to + 1).starts_with('{');
-    is_unconnected(grid, ends) && (is_headed || has_more_text || (counts(to) && !counts(from)))
+    let has_times = grid.headed(Role::Duration).is_some() && grid.headed(Role::Step) == Some(to);
+    has_times
+        || is_unconnected(grid, ends)
+            && (is_headed || has_more_text || (counts(to) && !counts(from)))
 }
 
 pub fn likeness(grid: &Grid<'_>) -> Likeness {
@@ -183,6 +184,7 @@ impl Pairs {
             return Err(grid.text.error_at_end("expected two vertices on each line"));
         }
         if let Some(last) = grid.height.checked_sub(1)
+            && options.totals != Some(false)
             && grid.cell(last, ends[1]).is_empty()
             && Role::of(grid.cell(last, 0)) == Role::Total
         {
@@ -205,8 +207,7 @@ impl Pairs {
             })
         };
         let could_be = |column: &usize| {
-            let is_index = *column < ends[0]
-                && grid.values(*column).is_some_and(|values| is_running_number(&values));
+            let is_index = *column < ends[0] && grid.is_running_number(*column);
             grid.height > 0 && grid.cell(0, *column).starts_with('{')
                 || (grid.is_numeric(*column)
                     && grid.role(*column) != Role::Name
@@ -229,9 +230,12 @@ impl Pairs {
         let left_out: Vec<usize> = (0..grid.width)
             .filter(|column| !ends.contains(column) && Some(*column) != value)
             .collect();
-        if !left_out.is_empty() {
-            grid.reading
-                .push(format!("left out: {} (change with --columns)", grid.labels(left_out)));
+        for column in left_out {
+            if chosen.is_empty() && !dropped.contains(&column) {
+                leave_out(grid, column, value.is_some())?;
+            } else {
+                grid.reading.push(format!("left out: {}", grid.label(column)));
+            }
         }
         let (mut names, mut terms) = (Names::default(), Vec::with_capacity(grid.height));
         let has_attributes =
@@ -289,8 +293,32 @@ impl Pairs {
     }
 }
 
+/// Where no column has the values, one of text may have been meant to.
+fn leave_out(grid: &mut Grid<'_>, column: usize, has_values: bool) -> Result<()> {
+    /// Muther's ratings of closeness. Each planner gives them numbers of their own.
+    const RATINGS: [&str; 7] = ["A", "E", "I", "O", "U", "X", "XX"];
+    let is_rating = |cell: &str| RATINGS.iter().any(|rating| rating.eq_ignore_ascii_case(cell));
+    let (label, is_text) = (grid.label(column), grid.kinds(column).any(Cell::is_text));
+    if has_values || !is_text {
+        let is_index = grid.is_running_number(column);
+        match is_index && grid.role(column) == Role::Name {
+            true => grid.reading.push(format!("left out: {label}, which counts the rows")),
+            false => grid.leave_out(column, "left out", "--columns"),
+        }
+    } else if grid.column(column).all(is_rating) {
+        return Err(grid.error(0, column, format!(
+            "{label} holds ratings such as {}, which have no agreed values; write a number for each, or count every pair as 1 with --drop",
+            quoted(grid.cell(0, column))
+        )));
+    } else {
+        grid.notes
+            .push(format!("{label} holds text, so each pair counts as 1 (change with --columns)"));
+    }
+    Ok(())
+}
+
 fn note_doubts(grid: &mut Grid<'_>, names: &[String], terms: &[Term], options: &ReadOptions) {
-    let mut seen = HashMap::new();
+    let mut seen = HashMap::default();
     let plain = |name: &String| {
         name.nfkd().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect::<String>()
     };

@@ -3,8 +3,8 @@
 use super::cell::Cell;
 use super::grid::Grid;
 use super::headings::Role;
-use super::numbering::is_running_number;
 use super::pivot::{Body, Pivot};
+use super::totals;
 use crate::ReadOptions;
 use crate::text::{Text, quoted};
 use std::collections::{HashMap, HashSet};
@@ -171,8 +171,10 @@ impl Square {
         };
         let is_total = |name: &str| {
             // pandas calls its margins `All`.
-            ["total", "totals", "sum", "grand total"].contains(&name.to_lowercase().as_str())
-                || (name == "All" && grid.headings.last().is_some_and(|last| last == name))
+            options.totals != Some(false)
+                && (["total", "totals", "sum", "grand total"]
+                    .contains(&name.to_lowercase().as_str())
+                    || (name == "All" && grid.headings.last().is_some_and(|last| last == name)))
         };
         let mut columns: Vec<usize> = (0..grid.width)
             .filter(|&column| {
@@ -198,8 +200,7 @@ impl Square {
         }
         let numbers_rows = |column: usize| {
             if grid.headings.is_empty() {
-                grid.height > 2
-                    && grid.values(column).is_some_and(|values| is_running_number(&values))
+                grid.height > 2 && grid.is_running_number(column)
             } else {
                 // Beside names, a first column too many is no part of the matrix, unless it is a pivot table's.
                 let is_detail = || {
@@ -226,7 +227,11 @@ impl Square {
         ];
         let parts: Vec<String> = parts.into_iter().flatten().collect();
         if !parts.is_empty() {
-            notes.push(format!("{}: left out of the matrix: {}", text.name, parts.join(", and ")));
+            let has_totals =
+                rows.len() < grid.height || grid.headings.iter().any(|it| is_total(it));
+            let option = if has_totals { totals::OPTION } else { "(choose others with --drop)" };
+            let parts = parts.join(", and ");
+            notes.push(format!("{}: left out of the matrix: {parts} {option}", text.name));
         }
         if let Some(names) = names.filter(|_| gaps != Gaps::Refused)
             && let Some(pivot) = Pivot::read(grid, Body { rows: &rows, columns: &columns, names })?
@@ -237,6 +242,18 @@ impl Square {
                 notes,
                 ..Self::of_entries(text, pivot.names, &pivot.entries, gaps)?
             });
+        }
+        let searched = if columns.is_empty() { grid.width } else { 0 };
+        let mut places = (1..searched).flat_map(|it| rows.iter().map(move |&row| (row, it)));
+        if let Some((row, column)) = places.find(|&(row, it)| grid.kind(row, it).is_text()) {
+            let cell = quoted(grid.cell(row, column));
+            return Err(grid.error(
+                row,
+                column,
+                format!(
+                    "{cell} is not a number; if the cells are ratings, write a number for each"
+                ),
+            ));
         }
         if columns.len() != rows.len() || grid.size.is_some_and(|size| size != rows.len()) {
             let stated =

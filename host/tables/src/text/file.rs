@@ -4,6 +4,7 @@ use crate::dialect::Dialect;
 use crate::frame::Frame;
 use crate::sheet::Sheet;
 use crate::unpack;
+use std::cell::OnceCell;
 use std::fmt::Display;
 use std::path::Path;
 use std::sync::Arc;
@@ -27,6 +28,8 @@ pub struct Text {
     pub(super) aligns_with_tabs: bool,
     pub(super) has_quotes: bool,
     pub(super) has_remarks: bool,
+    /// The position and the line at which the titles end. A table of named rows is all titles.
+    pub(super) below_titles: OnceCell<(usize, usize)>,
 }
 
 impl Text {
@@ -35,9 +38,21 @@ impl Text {
         self.sheet.as_ref().is_some_and(|sheet| sheet.is_table())
     }
 
-    /// Says which sheet was read, and if a guessed code page shaped the instance's names.
+    /// The single numbers beside a table in JSON, under their names.
+    pub fn stated(&self) -> &[(String, f64)] {
+        self.sheet.as_ref().map_or(&[], |sheet| &sheet.stated)
+    }
+
+    /// Says which sheet was read, what stood beside it, and if a guessed code page shaped the instance's names.
     pub fn add_notes<P>(&self, instance: &mut crate::Described<P>) {
         instance.assumptions.extend(self.notes.iter().cloned());
+        let is_used = |name: &str| instance.reading.iter().any(|it| it.contains(&quoted(name)));
+        let unused = self.stated().iter().filter(|(name, _)| !is_used(name));
+        let unused: Vec<_> =
+            unused.map(|(name, value)| format!("{} of {value}", quoted(name))).collect();
+        if !unused.is_empty() {
+            instance.assumptions.push(format!("left out beside the table: {}", unused.join(", ")));
+        }
         let foreign =
             instance.item_names.iter().chain(&instance.place_names).any(|name| !name.is_ascii());
         if let Some(encoding) = self.guessed_encoding.filter(|_| foreign) {
@@ -48,9 +63,20 @@ impl Text {
         }
     }
 
+    pub fn noting(mut self, note: String) -> Self {
+        self.notes.push(note);
+        self
+    }
+
     /// The same lines in another dialect, in which `#` starts no remark.
     pub fn without_remarks(&self, dialect: Dialect) -> Self {
-        Self { dialect, has_remarks: false, aligns_with_tabs: false, ..self.clone() }
+        Self {
+            dialect,
+            has_remarks: false,
+            aligns_with_tabs: false,
+            below_titles: OnceCell::new(),
+            ..self.clone()
+        }
     }
 
     /// An error about the whole file.

@@ -46,9 +46,18 @@ impl Text {
             if !json::is_array(&content) {
                 return Ok(Self { guessed_encoding, ..Self::in_dialect(name, content, None)? });
             }
-            json::sheet(&content)
+            json::sheet(&content, None)
         };
         Self::of_sheet(name.clone(), sheet.map_err(at_file)?.into())
+    }
+
+    /// A JSON object as the table that it is or holds, and any other text as it is.
+    pub(crate) fn opened(self, field: Option<&str>) -> Result<Self> {
+        if !json::is_object(&self.content) {
+            return Ok(self);
+        }
+        let sheet = json::sheet(&self.content, field).map_err(|error| self.error(error))?;
+        Self::of_sheet(self.name, sheet.into())
     }
 
     fn of_sheet(name: String, sheet: Arc<Sheet>) -> Result<Self> {
@@ -95,6 +104,7 @@ impl Text {
             aligns_with_tabs: false,
             has_quotes,
             has_remarks,
+            below_titles: Default::default(),
         };
         for (line, content) in text.raw_lines().filter(|(_, content)| content.len() > MOST_CELLS) {
             let what = format!("line {line} is {} MB long, and reading it", content.len() >> 20);

@@ -2,9 +2,9 @@
 
 use super::file::{Text, quoted};
 use super::marks::{is_comment, is_marked, is_named_row, names_a_quote};
-use crate::dialect::Dialect;
+use crate::dialect::{Dialect, is_word};
 use crate::sheet::Record;
-use crate::table::cell::{Cell, Field};
+use crate::table::{Cell, Field, Fields};
 use std::borrow::Cow;
 use std::fmt::Display;
 use warpsearch_base::{Error, Result};
@@ -36,12 +36,6 @@ impl<'a> Row<'a> {
         })
     }
 
-    /// No fewer than it has, but for the first.
-    pub fn most_cells(self) -> usize {
-        let separators = memchr::memchr_iter(self.file.dialect.separator, self.text.as_bytes());
-        separators.count().min(self.text.len() / 2 + 1)
-    }
-
     pub fn is_in_sheet(self) -> bool {
         self.record.is_some()
     }
@@ -70,7 +64,12 @@ impl<'a> Row<'a> {
     }
 
     /// For tables: the cells, unquoted and trimmed, without the empty ones at the end.
-    pub fn cells(self) -> Vec<Field<'a>> {
+    pub fn cells(self) -> Fields<'a> {
+        self.expected_cells(0)
+    }
+
+    /// The same, with room for so many.
+    fn expected_cells(self, count: usize) -> Fields<'a> {
         if let Some(record) = self.record {
             return record.fields();
         }
@@ -78,15 +77,16 @@ impl<'a> Row<'a> {
         let field = |text: &'a str| Field::parse(text, dialect);
         let is_spaced = separator == b' ' || (separator == b'\t' && !self.text.contains('\t'));
         // networkx ends a line with its attributes in braces.
-        let braces = self.text.find(" {").filter(|_| is_spaced && self.text.ends_with('}'));
-        let mut cells: Vec<Field<'a>> = if let Some(at) = braces {
+        let braces =
+            (is_spaced && self.text.ends_with('}')).then(|| self.text.find(" {")).flatten();
+        let mut cells: Fields<'a> = if let Some(at) = braces {
             Self { text: &self.text[..at], ..self }
                 .tokens()
                 .take(MOST_CELLS)
                 .chain([&self.text[at + 1..]])
                 .map(field)
                 .collect()
-        } else if self.text.contains('"') && !names_a_quote(self.text) {
+        } else if self.file.has_quotes && self.text.contains('"') && !names_a_quote(self.text) {
             let mut reader = csv::ReaderBuilder::new();
             let mut reader =
                 reader.has_headers(false).delimiter(separator).from_reader(self.text.as_bytes());
@@ -99,26 +99,30 @@ impl<'a> Row<'a> {
         } else if is_spaced {
             self.tokens().take(MOST_CELLS).map(field).collect()
         } else {
-            self.text
-                .split(char::from(separator))
-                .take(MOST_CELLS)
-                .map(|cell| field(cell.trim()))
-                .collect()
+            let (mut cells, mut start) = (Fields::with_capacity(count), 0);
+            for piece in self.text.as_bytes().split(|&byte| byte == separator).take(MOST_CELLS) {
+                let cell = &self.text[start..start + piece.len()];
+                let is_trim =
+                    [piece.first(), piece.last()].iter().flatten().all(|it| it.is_ascii_graphic());
+                cells.push(field(if is_trim { cell } else { cell.trim() }));
+                start += piece.len() + 1;
+            }
+            cells
         };
         if separator == b' ' || (separator == b'\t' && self.file.aligns_with_tabs) {
             cells.retain(|cell| !cell.is_empty());
         }
-        while cells.len() > 1 && cells.pop_if(|cell| cell.is_empty()).is_some() {}
+        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).unwrap_or(0) + 1);
         cells
     }
 
     /// The same, but a line with too many is an error.
-    pub fn all_cells(self) -> Result<Vec<Field<'a>>> {
-        match self.cells() {
+    pub fn all_cells(self, expected: usize) -> Result<Fields<'a>> {
+        match self.expected_cells(expected) {
             cells if cells.len() >= MOST_CELLS => {
                 Err(self.error(format!("the line is past the limit of {MOST_CELLS} cells")))
             }
-            cells if cells.is_empty() => Ok(vec![Field::blank()]),
+            cells if cells.is_empty() => Ok(Fields::from_elem(Field::blank(), 1)),
             cells => Ok(cells),
         }
     }
@@ -130,9 +134,10 @@ impl<'a> Row<'a> {
 
     /// True if it starts with a number and is not a title such as "2024 plan for the plant".
     pub fn is_numeric(self) -> bool {
-        let words = self.tokens().take(8).filter(|token| !self.is_number(token)).count();
-        self.tokens().next().is_some_and(|first| self.is_number(first))
-            && 2 * words <= self.tokens().take(8).count()
+        let words = || self.tokens().take(8).filter(|token| !self.is_number(token)).count();
+        !is_word(self.text)
+            && self.tokens().next().is_some_and(|first| self.is_number(first))
+            && 2 * words() <= self.tokens().take(8).count()
     }
 
     #[inline]
@@ -145,7 +150,7 @@ impl<'a> Row<'a> {
 
     /// The plain number in one of its cells.
     pub fn value(self, field: &Field<'_>) -> Result<f64> {
-        match field.kind {
+        match field.kind() {
             Cell::Number(value) => Ok(value),
             _ => self.number(field),
         }
@@ -180,7 +185,9 @@ impl<'a> Row<'a> {
             return record.numbers().map(Cow::from);
         }
         let has_no_gap = |numbers: &Vec<f64>| {
-            self.file.dialect.separator == b' ' || self.most_cells() + 1 == numbers.len()
+            let separator = self.file.dialect.separator;
+            separator == b' '
+                || memchr::memchr_iter(separator, self.text.as_bytes()).count() + 1 == numbers.len()
         };
         self.numbers().ok().filter(has_no_gap).map(Cow::from)
     }

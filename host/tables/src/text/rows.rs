@@ -34,11 +34,16 @@ impl Text {
 
     /// The rows from the first that starts with a number: titles are passed over.
     pub fn numeric_rows(&self) -> Rows<'_> {
-        let mut rows = self.rows();
-        while rows.peek().is_some_and(|row| !row.is_numeric()) {
-            rows.next();
-        }
-        rows
+        let &(position, line) = self.below_titles.get_or_init(|| {
+            let mut rows = self.rows();
+            loop {
+                let before = (rows.position, rows.line);
+                if rows.next().is_none_or(Row::is_numeric) {
+                    return before;
+                }
+            }
+        });
+        Rows { position, line, ..self.rows() }
     }
 }
 
@@ -90,7 +95,7 @@ impl<'a> Iterator for Rows<'a> {
             let start = self.position;
             let (mut text, line) = (self.take_line(), self.line);
             let trimmed = text.trim_ascii_start();
-            let is_plain = trimmed.starts_with(|c: char| c.is_ascii_digit());
+            let is_plain = trimmed.starts_with(|c: char| c.is_ascii_alphanumeric());
             let is_comment = !is_plain && is_comment(trimmed);
             if (is_comment && !self.with_comments)
                 || (!is_plain && is_empty(trimmed, file.dialect.separator))

@@ -5,6 +5,7 @@ use super::row::Row;
 use crate::Constraint;
 use crate::problem::{Bounds, Discrete};
 use bigdecimal::{BigDecimal, ToPrimitive};
+use std::collections::BTreeSet;
 use warpsearch_base::decimal::{exact_sum, exactly, floor, is_plain};
 use warpsearch_base::number::{Scale, Survey};
 use warpsearch_base::{Result, Term};
@@ -22,6 +23,9 @@ const BLURRED_BELOW: f64 = 1024.0;
 const MOST_BLURRED_SHARE: f64 = 0.01;
 /// The terms that crowd the others out are within this factor of the largest.
 const DOMINANCE: f64 = 65536.0;
+
+/// Among so few, two solutions may well tie in their large terms.
+const FEW_VARIABLES: usize = 30;
 
 pub struct Scaled {
     pub model: IntegerModel,
@@ -107,7 +111,13 @@ impl Scaled {
         }
         // The rows come first, since a variable that decides the objective may be needed to repair one.
         if scaled.dominant.is_empty() && is_blurred(terms.clone(), scale) {
-            scaled.dominant.extend(dominant(terms));
+            // Where most binary variables have a large term, the small terms decide next to nothing.
+            let crowding: BTreeSet<u32> = dominant(terms).collect();
+            let is_wide = |&i: &u32| model.variables[i as usize].range() > 1;
+            let is_most = crowding.len() > FEW_VARIABLES.max(model.variables.len() * 9 / 10);
+            if !is_most || crowding.iter().any(is_wide) {
+                scaled.dominant.extend(crowding);
+            }
         }
         Ok(scaled)
     }

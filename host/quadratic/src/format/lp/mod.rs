@@ -11,11 +11,15 @@ use warpsearch_tables::text::{Text, quoted};
 use warpsearch_tables::{Described, ReadOptions};
 
 pub fn is_lp(text: &Text) -> bool {
-    let mut sections =
-        tokens::lines(text).map(|(_, line)| tokens::section(line).map(|(section, _)| section));
+    let mut sections = tokens::lines(text)
+        .map(|(_, line)| tokens::section(line, None).map(|(section, _)| section))
+        .peekable();
     let is_sense = |section| matches!(section, Some(Section::Minimize | Section::Maximize));
     if text.has_extension("lp") {
         return sections.any(is_sense);
+    }
+    if sections.next_if_eq(&Some(Section::Problem)).is_some() {
+        sections.next_if_eq(&None);
     }
     sections.next().is_some_and(is_sense) && sections.any(|section| section.is_some())
 }
@@ -25,6 +29,8 @@ struct Parser<'a> {
     tokens: Vec<(usize, Token<'a>)>,
     position: usize,
     draft: Draft,
+    /// The section at hand only describes variables.
+    is_below_rows: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -46,15 +52,37 @@ impl<'a> Parser<'a> {
         self.text.error(format!("line {}: {cause}", self.line()))
     }
 
+    /// Where a line ends too soon, the fault is on that line and not on the next.
+    fn expected(&self, what: impl std::fmt::Display) -> Error {
+        let line = self.tokens[..self.position].last().map_or(1, |token| token.0);
+        let found = self.found().filter(|_| self.line() == line).map(|it| format!(", not {it}"));
+        self.text.error(format!("line {line}: expected {what}{}", found.unwrap_or_default()))
+    }
+
+    fn found(&self) -> Option<String> {
+        match self.peek(0)? {
+            Token::Name(name) => Some(quoted(name)),
+            Token::Number(number) => Some(number.to_string()),
+            Token::Relation(mark) | Token::Mark(mark) => Some(format!("`{mark}`")),
+            Token::Sign(_) | Token::Section(_) => None,
+        }
+    }
+
     fn in_section(&self) -> bool {
         !matches!(self.peek(0), None | Some(Token::Section(_)))
     }
 
     fn variable(&mut self) -> Result<u32> {
         let Some(Token::Name(name)) = self.peek(0) else {
-            return Err(self.error("expected a variable"));
+            return Err(match self.found() {
+                Some(found) => self.error(format!("expected a variable, not {found}")),
+                None => self.expected("a variable"),
+            });
         };
-        let number = self.draft.variable(name, self.line());
+        let number = match self.is_below_rows {
+            true => self.draft.described(name, self.line()),
+            false => self.draft.variable(name, self.line()),
+        };
         self.position += 1;
         Ok(number)
     }
@@ -85,8 +113,8 @@ impl<'a> Parser<'a> {
 
     fn bound(&mut self) -> Result<f64> {
         let sign = self.sign().unwrap_or(1.0);
-        let value = self.number().ok_or_else(|| self.error("expected a number"))?;
-        Ok(draft::bound(sign * value))
+        let value = self.number().ok_or_else(|| self.expected("a number"))?;
+        Ok(sign * value)
     }
 
     fn relation(&mut self) -> Option<char> {
@@ -162,7 +190,8 @@ impl<'a> Parser<'a> {
             ];
         };
         let start = self.position;
-        let before = self.bound().ok().zip(self.relation());
+        let (sign, number) = (self.sign().unwrap_or(1.0), self.number());
+        let before = number.map(|number| sign * number).zip(self.relation());
         match before {
             Some((bound, '<')) => limit('>', bound),
             Some((bound, '>')) => limit('<', bound),
@@ -176,7 +205,7 @@ impl<'a> Parser<'a> {
         match self.relation() {
             Some(relation) => limit(relation, self.bound()?),
             None if before.is_some() => {}
-            None => return Err(self.error(format!("expected +, -, <=, >= or = in {what}"))),
+            None => return Err(self.expected(format!("+, -, <=, >= or = in {what}"))),
         }
         Ok((sum, limits))
     }
@@ -218,7 +247,7 @@ impl<'a> Parser<'a> {
         }
         let mut arithmetic = Arithmetic::default();
         let [lower, upper] = [lower.unwrap_or(f64::NEG_INFINITY), upper.unwrap_or(f64::INFINITY)]
-            .map(|side| arithmetic.add_product(side, -1.0, sum.constant));
+            .map(|side| arithmetic.add_product(self.draft.side(side, line), -1.0, sum.constant));
         Ok(Constraint::new(name, sum.linear, lower, upper).with_quadratic(sum.quadratic))
     }
 
@@ -245,21 +274,23 @@ impl<'a> Parser<'a> {
         };
         let column = &mut self.draft.columns[variable as usize];
         (column.lower, column.upper) =
-            (lower.unwrap_or(column.lower), upper.unwrap_or(column.upper));
+            (lower.map_or(column.lower, draft::bound), upper.map_or(column.upper, draft::bound));
         Ok(())
     }
 }
 
 pub fn read(text: &Text, options: &ReadOptions) -> Result<Described<Constrained>> {
     let tokens = tokens::split(text)?;
-    let mut parser = Parser { text, tokens, position: 0, draft: Draft::default() };
+    let mut parser =
+        Parser { text, tokens, position: 0, draft: Draft::default(), is_below_rows: false };
     let (mut sense, mut binaries) = (None, Vec::new());
     loop {
         let Some(Token::Section(section)) = parser.peek(0) else {
             return Err(parser.error(if parser.peek(0).is_none() {
-                "the file ends without `End`, so it may be cut off"
+                "the file ends without `End`, so it may be cut off".into()
             } else {
-                "expected + or -, or a section such as `Minimize` or `Subject To`"
+                let found = parser.found().map(|it| format!(", not {it}")).unwrap_or_default();
+                format!("expected + or -, or a section such as `Minimize` or `Subject To`{found}")
             }));
         };
         parser.position += 1;
@@ -283,6 +314,7 @@ pub fn read(text: &Text, options: &ReadOptions) -> Result<Described<Constrained>
             }
             _ => {}
         }
+        parser.is_below_rows = section != Section::Constraints;
         while parser.in_section() {
             match section {
                 Section::Constraints => {

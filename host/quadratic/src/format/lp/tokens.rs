@@ -6,6 +6,8 @@ use warpsearch_tables::text::{Text, quoted};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Section {
+    /// The model's name.
+    Problem,
     Minimize,
     Maximize,
     Constraints,
@@ -29,38 +31,57 @@ pub enum Token<'a> {
     Mark(char),
 }
 
+/// A name ends at one of these.
+const MARKS: &str = "+-<>=:*^";
 const GUROBI_BANNER: &str = "\\ LP format - for model browsing";
 
-const KEYWORDS: [(Section, &str); 11] = [
+const KEYWORDS: [(Section, &str); 12] = [
+    (Section::Problem, "problem,prob"),
     (Section::Minimize, "minimize,minimise,minimum,min"),
     (Section::Maximize, "maximize,maximise,maximum,max"),
-    (Section::Constraints, "subject to,such that,lazy constraints,user cuts,s.t.,st.,st"),
+    (Section::Constraints, "subject to,such that,lazy constraints,user cuts,s. t.,s.t,st.,st"),
     (Section::Bounds, "bounds,bound"),
     (Section::Binary, "binaries,binary,bin"),
-    (Section::Unsupported("general constraints"), "general constraints"),
-    (Section::General, "generals,general,gen,integers,integer"),
-    (Section::Unsupported("semi-continuous variables"), "semi-continuous,semis,semi"),
+    (Section::Unsupported("general constraints"), "general constraints,general constrs,gencons"),
+    (Section::General, "generals,general,gen,integers,integer,ints,int"),
+    (
+        Section::Unsupported("semi-continuous variables"),
+        "semi - continuous,semi continuous,semis,semi",
+    ),
     (Section::Unsupported("special ordered sets"), "sos"),
     (Section::Unsupported("piecewise-linear terms"), "pwlobj,pwl"),
     (Section::End, "end"),
 ];
 
+/// What follows a keyword, in which a space stands for any spacing.
+fn after<'a>(line: &'a str, keyword: &str) -> Option<&'a str> {
+    keyword.split(' ').try_fold(line, |rest, word| {
+        let (start, rest) = rest.trim_start().split_at_checked(word.len())?;
+        start.eq_ignore_ascii_case(word).then_some(rest)
+    })
+}
+
 /// The section that a line opens, and the rest of the line.
-pub fn section(line: &str) -> Option<(Section, &str)> {
+pub fn section(line: &str, open: Option<Section>) -> Option<(Section, &str)> {
+    let initial = line.bytes().next()?.to_ascii_lowercase();
+    // Most lines begin with a sign, a number or a name that no keyword does.
+    if !b"begilmpsu".contains(&initial) {
+        return None;
+    }
     let mut spellings = KEYWORDS
         .iter()
-        .flat_map(|&(section, words)| words.split(',').map(move |word| (section, word)));
+        .flat_map(|&(section, words)| words.split(',').map(move |word| (section, word)))
+        .filter(|(_, word)| word.as_bytes()[0] == initial);
+    let is_head = matches!(open, None | Some(Section::Problem));
     spellings.find_map(|(section, word)| {
-        let rest = line
-            .split_at_checked(word.len())
-            .filter(|(start, _)| start.eq_ignore_ascii_case(word))?
-            .1;
-        let is_sense = matches!(section, Section::Minimize | Section::Maximize);
+        let rest = after(line, word).filter(|_| section != Section::Problem || open.is_none())?;
         // `end: x <= 1` and `bin <= 3` use the word as a name.
         let is_name =
-            !is_sense && rest.trim_start().starts_with([':', '<', '>', '=']) && rest.trim() != ":";
+            !is_head && rest.trim_start().starts_with([':', '<', '>', '=']) && rest.trim() != ":";
+        // Gurobi says how lazy its constraints are.
+        let is_level = word == "lazy constraints" && rest.trim().parse::<i8>().is_ok();
         (!is_name && (rest.is_empty() || rest.starts_with([' ', '\t', ':'])))
-            .then(|| (section, rest.strip_prefix(':').unwrap_or(rest)))
+            .then(|| (section, if is_level { "" } else { rest.strip_prefix(':').unwrap_or(rest) }))
     })
 }
 
@@ -84,6 +105,7 @@ fn is_variable(
         || rest.trim().eq_ignore_ascii_case("free");
     match open {
         Some(Section::Binary | Section::General) => names.contains(word),
+        Some(Section::Problem) => false,
         Some(_) => goes_on && (names.contains(word) || section != Section::Constraints),
         None => false,
     }
@@ -99,45 +121,83 @@ fn label(line: &str) -> Option<(&str, &str)> {
         .then(|| (name.trim_end(), rest))
 }
 
+/// The words in the sections of integers that would not pass for one name elsewhere, such as `1st` or `a-b`.
+fn odd_names(text: &Text) -> HashSet<&str> {
+    let (mut names, mut open) = (HashSet::new(), None);
+    for (_, line) in lines(text) {
+        let (section, rest) =
+            section(line, open).map_or((open, line), |(it, rest)| (Some(it), rest));
+        open = section;
+        let is_odd = |word: &&str| {
+            word.parse::<f64>().is_err()
+                && next(word, MARKS) != Some((Token::Name(word), word.len()))
+        };
+        if matches!(open, Some(Section::Binary | Section::General)) {
+            names.extend(rest.split_whitespace().filter(is_odd).filter(|word| word.len() > 1));
+        }
+    }
+    names
+}
+
 pub fn split(text: &Text) -> Result<Vec<(usize, Token<'_>)>> {
     let (mut tokens, mut open, mut keywords) = (Vec::new(), None, HashSet::new());
     // Gurobi sets every sign apart, and lets a name hold any.
     let is_spaced = text.raw_lines().take(3).any(|(_, line)| line.starts_with(GUROBI_BANNER));
-    let marks = if is_spaced { ":" } else { "+-<>=:*^" };
+    let (marks, odd_names) = (if is_spaced { ":" } else { MARKS }, odd_names(text));
+    let is_whole_name = |word: &&str| {
+        odd_names.contains(word)
+            || (is_spaced
+                && word.starts_with(|c: char| c.is_ascii_digit())
+                && word.parse::<f64>().is_err()
+                && !word.ends_with(':'))
+    };
     let last_line = lines(text).last().map(|(line, _)| line);
     for (line, mut rest) in lines(text) {
-        if let Some((section, after)) = section(rest)
+        if let Some((section, after)) = section(rest, open)
             && (Some(line) == last_line
                 || !is_variable(section, after, &rest[..rest.len() - after.len()], open, &keywords))
         {
-            tokens.push((line, Token::Section(section)));
+            if after.trim_start().to_lowercase().starts_with("multi-objectives") {
+                return Err(
+                    text.error(format!("line {line}: several objectives are not supported"))
+                );
+            }
+            tokens.extend((section != Section::Problem).then_some((line, Token::Section(section))));
             (rest, open) = (after.trim_start(), Some(section));
         }
-        if let Some((name, after)) = label(rest).filter(|_| {
-            open != Some(Section::Binary)
-                && open != Some(Section::General)
-                && open != Some(Section::Bounds)
-        }) {
+        let declares = matches!(open, Some(Section::Binary | Section::General));
+        if open == Some(Section::Problem) {
+            continue;
+        }
+        if let Some((name, after)) =
+            label(rest).filter(|_| !declares && open != Some(Section::Bounds))
+            && !rest.split_whitespace().next().is_some_and(|word| odd_names.contains(word))
+        {
             tokens.extend([(line, Token::Name(name)), (line, Token::Mark(':'))]);
             rest = after.trim_start();
         }
         while !rest.is_empty() {
-            let (token, length) = next(rest, marks).ok_or_else(|| {
+            let word = (is_spaced || !odd_names.is_empty()).then(|| rest.split_whitespace().next());
+            let whole = word.flatten().filter(is_whole_name).map(|it| (Token::Name(it), it.len()));
+            let (token, length) = whole.or_else(|| next(rest, marks)).ok_or_else(|| {
                 text.error(format!("line {line}: {} is not a finite number", quoted(rest)))
             })?;
             tokens.push((line, token));
             // A keyword that stands as a variable is one until it has been declared.
-            match (token, open) {
-                (Token::Name(name), Some(Section::Binary | Section::General)) => {
-                    _ = keywords.remove(name)
-                }
-                (Token::Name(name), _) if section(name).is_some() => _ = keywords.insert(name),
+            match token {
+                Token::Name(name) if declares => _ = keywords.remove(name),
+                Token::Name(name) if is_keyword(name) => _ = keywords.insert(name),
                 _ => {}
             }
             rest = rest[length..].trim_start();
         }
     }
     Ok(tokens)
+}
+
+fn is_keyword(name: &str) -> bool {
+    !name.ends_with(|c: char| c.is_ascii_digit())
+        && section(name, Some(Section::Constraints)).is_some()
 }
 
 /// The token at the start of the text, and its length. A name ends at one of the `marks`.

@@ -24,7 +24,17 @@ pub struct Line<'a> {
 /// Without the empty ones and the comments.
 pub fn lines(file: &Text) -> impl Iterator<Item = Line<'_>> {
     let lines = file.raw_lines().map(|(number, text)| Line { file, number, text: text.trim_end() });
-    lines.filter(|line| !line.text.is_empty() && !line.text.trim_start().starts_with('*'))
+    lines.filter(|line| !line.text.is_empty() && !is_comment(line.text))
+}
+
+/// A star in the first column opens one. Further on it may begin a name, such as `*RHS*`.
+fn is_comment(line: &str) -> bool {
+    let mut words = line.split_whitespace();
+    let first = words.next().unwrap_or_default();
+    let is_name = line.starts_with(char::is_whitespace)
+        && first.contains(char::is_alphanumeric)
+        && words.next_back().map_or(first.ends_with('*'), |last| last.parse::<f64>().is_ok());
+    first == "$" || (first.starts_with('*') && !is_name)
 }
 
 impl<'a> Line<'a> {

@@ -1,13 +1,15 @@
 //! The MPS format, fixed and free, with ranges, integer markers and the quadratic sections.
 
+mod bounds;
 mod fields;
 
-use super::draft::{self, Draft};
+use super::draft::Draft;
 use crate::{Constrained, Constraint};
 use fields::{Line, Spacing, lines};
 use std::collections::HashMap;
 use warpsearch_base::decimal::Arithmetic;
 use warpsearch_base::{Result, Sense};
+use warpsearch_tables::terms::Repeats;
 use warpsearch_tables::text::{Text, quoted};
 use warpsearch_tables::{Described, ReadOptions};
 
@@ -27,6 +29,8 @@ enum Section {
     Matrix,
     /// A constraint has the whole of the matrix that is given.
     RowMatrix(usize),
+    /// It may only be empty.
+    Unsupported(&'static str),
     End,
 }
 
@@ -69,7 +73,8 @@ struct Reader<'a> {
     spacing: Spacing,
     draft: Draft,
     roles: HashMap<&'a str, Role>,
-    objective_name: Option<&'a str>,
+    /// With the line that gives it.
+    objective_name: Option<(&'a str, Line<'a>)>,
     limits: Vec<Limits>,
     sense: Option<Sense>,
     is_in_markers: bool,
@@ -77,20 +82,26 @@ struct Reader<'a> {
     given: Vec<[bool; 2]>,
     /// The name of the set of right-hand sides, ranges or bounds that is being read.
     set: Option<&'a str>,
-    notes: Vec<String>,
+    /// The last line that was reached.
+    reached: usize,
 }
 
 pub fn read(text: &Text, options: &ReadOptions) -> Result<Described<Constrained>> {
-    let reader = Reader::read(text, Spacing::Free).or_else(|error| {
-        let is_fixed = lines(text).filter(|line| line.is_indented()).all(Line::keeps_to_columns);
-        if is_fixed { Reader::read(text, Spacing::Fixed) } else { Err(error) }
-    })?;
-    reader.finish(text, options)
+    let [mut free, mut fixed] = [Spacing::Free, Spacing::Fixed].map(Reader::new);
+    let Err(error) = free.read(text) else { return free.finish(text, options) };
+    if !lines(text).filter(|line| line.is_indented()).all(Line::keeps_to_columns) {
+        return Err(error);
+    }
+    match fixed.read(text) {
+        Ok(()) => fixed.finish(text, options),
+        // The spacing that gets further is the file's.
+        Err(other) => Err(if fixed.reached > free.reached { other } else { error }),
+    }
 }
 
 impl<'a> Reader<'a> {
-    fn read(text: &'a Text, spacing: Spacing) -> Result<Self> {
-        let mut reader = Self {
+    fn new(spacing: Spacing) -> Self {
+        Self {
             spacing,
             draft: Draft::default(),
             roles: HashMap::new(),
@@ -100,27 +111,58 @@ impl<'a> Reader<'a> {
             is_in_markers: false,
             given: Vec::new(),
             set: None,
-            notes: Vec::new(),
-        };
+            reached: 0,
+        }
+    }
+
+    fn read(&mut self, text: &'a Text) -> Result<()> {
         let (mut section, mut ignored) = (None, None);
         for line in lines(text) {
-            match (section, reader.heading(line)?) {
+            self.reached = line.number;
+            match (section, self.heading(line)?) {
                 (Some(Section::End), Some(_)) => {
                     return Err(line.error("there is more after ENDATA"));
                 }
                 (Some(Section::End), None) => ignored = ignored.or(Some(line.number)),
-                (_, Some(next)) => (section, reader.set) = (Some(next), None),
-                (Some(section), None) => reader.entry(section, line)?,
+                (_, Some(next)) => {
+                    self.close(section, line);
+                    (section, self.set) = (Some(next), None);
+                }
+                (Some(section), None) => self.entry(section, line)?,
                 (None, None) => return Err(line.error("expected NAME or ROWS")),
             }
         }
-        reader
-            .notes
-            .extend(ignored.map(|line| format!("line {line}: what follows ENDATA is left out")));
-        match section {
-            Some(Section::End) => Ok(reader),
-            _ => Err(text.error_at_end("the file ends without ENDATA, so it may be cut off")),
+        let after_end = ignored.map(|line| format!("line {line}: what follows ENDATA is left out"));
+        self.draft.notes.extend(after_end);
+        if section != Some(Section::End) {
+            return Err(text.error_at_end("the file ends without ENDATA, so it may be cut off"));
         }
+        match self.objective_name {
+            Some((name, line)) if !matches!(self.roles.get(name), Some(Role::Objective)) => {
+                Err(line
+                    .error(format!("the objective {} is no N row among the ROWS", quoted(name))))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Solvers mend a matrix that is not as its section promises in different ways.
+    fn close(&mut self, section: Option<Section>, next: Line<'_>) {
+        if !matches!(section, Some(Section::Matrix | Section::Triangle)) {
+            return;
+        }
+        let repeats = Repeats::of(&self.draft.objective.quadratic);
+        let pairs = self.draft.objective.quadratic.iter().filter(|term| term.0 != term.1).count();
+        let fault = match section {
+            Some(Section::Matrix) if 2 * repeats.mirrored_equal != pairs => {
+                "QMATRIX is not symmetric, and each entry counts half; one triangle belongs in QUADOBJ"
+            }
+            Some(Section::Triangle) if repeats.mirrored + repeats.again > 0 => {
+                "QUADOBJ names a pair twice, and both count; a whole symmetric matrix belongs in QMATRIX"
+            }
+            _ => return,
+        };
+        self.draft.notes.push(format!("above line {}: {fault}", next.number));
     }
 
     /// The section that a line opens. The free format need not indent its other lines.
@@ -130,7 +172,7 @@ impl<'a> Reader<'a> {
         if let Some((_, what)) =
             UNSUPPORTED.iter().find(|entry| entry.0 == word && rest.split_whitespace().count() < 2)
         {
-            return Err(line.error(format!("{what} are not supported")));
+            return Ok(Some(Section::Unsupported(what)));
         }
         Ok(Some(match (word.as_str(), rest) {
             ("NAME", _) if self.roles.is_empty() => Section::Name,
@@ -170,14 +212,20 @@ impl<'a> Reader<'a> {
             .ok_or_else(|| line.error(format!("row {} is not among the ROWS", quoted(name))))
     }
 
-    fn variable(&self, line: Line<'_>, name: &str) -> Result<u32> {
-        self.draft.known(name).ok_or_else(|| {
-            line.error(format!("variable {} is not among the COLUMNS", quoted(name)))
-        })
+    /// One with no coefficient may be missing from the COLUMNS.
+    fn variable(&mut self, line: Line<'_>, name: &str) -> u32 {
+        let variable = self.draft.described(name, line.number);
+        self.given.resize(self.draft.columns.len(), [false; 2]);
+        variable
     }
 
     fn entry(&mut self, section: Section, line: Line<'a>) -> Result<()> {
-        let fields = line.fields(self.spacing);
+        let mut fields = line.fields(self.spacing);
+        let is_name =
+            |field: &str| self.roles.contains_key(field) || self.draft.known(field).is_some();
+        let remark =
+            fields.iter().skip(2).position(|field| field.starts_with('$') && !is_name(field));
+        fields.truncate(remark.map_or(usize::MAX, |at| at + 2));
         match section {
             Section::Sense => {
                 self.sense = Some(match line.text.trim().to_ascii_uppercase().as_str() {
@@ -188,7 +236,7 @@ impl<'a> Reader<'a> {
                 Ok(())
             }
             Section::ObjectiveName => {
-                self.objective_name = Some(line.text.trim());
+                self.objective_name = Some((line.text.trim(), line));
                 Ok(())
             }
             Section::Rows => self.row(line, &fields),
@@ -198,6 +246,7 @@ impl<'a> Reader<'a> {
             Section::Triangle | Section::Matrix | Section::RowMatrix(_) => {
                 self.product(section, line, &fields)
             }
+            Section::Unsupported(what) => Err(line.error(format!("{what} are not supported"))),
             Section::Name | Section::End => Err(line.error("expected ROWS")),
         }
     }
@@ -213,9 +262,9 @@ impl<'a> Reader<'a> {
             _ => return Err(line.error("expected N, L, G or E, and a row's name")),
         };
         let role = match kind {
-            'N' if *self.objective_name.get_or_insert(name) == name => Role::Objective,
+            'N' if self.objective_name.get_or_insert((name, line)).0 == name => Role::Objective,
             'N' => {
-                self.notes.push(format!(
+                self.draft.notes.push(format!(
                     "line {}: row {} has no bounds and is not the objective, so it is left out",
                     line.number,
                     quoted(name)
@@ -262,14 +311,15 @@ impl<'a> Reader<'a> {
                 Role::Constraint(row) => &mut self.draft.constraints[row].terms,
                 Role::Ignored => continue,
             };
-            if terms.last().is_some_and(|last| last.0 == variable) {
+            // A column may be taken up again further down, and the terms stay in order.
+            let Err(at) = terms.binary_search_by_key(&variable, |term| term.0) else {
                 return Err(line.error(format!(
                     "{} has a second coefficient in row {}",
                     quoted(fields[0]),
                     quoted(pair[0])
                 )));
-            }
-            terms.push((variable, line.finite(pair[1])?));
+            };
+            terms.insert(at, (variable, line.finite(pair[1])?));
         }
         Ok(())
     }
@@ -298,7 +348,7 @@ impl<'a> Reader<'a> {
                 Role::Constraint(row) => {
                     let Limits { side, range, .. } = &mut self.limits[row];
                     let own = if section == Section::Sides { side } else { range };
-                    if own.replace(draft::bound(line.bound(pair[1])?)).is_some() {
+                    if own.replace(self.draft.side(line.bound(pair[1])?, line.number)).is_some() {
                         return Err(line.error(format!(
                             "row {} is given twice in this section",
                             quoted(pair[0])
@@ -311,59 +361,14 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn bound(&mut self, line: Line<'a>, fields: &[&'a str]) -> Result<()> {
-        let kind = fields.first().unwrap_or(&"").to_ascii_uppercase();
-        let needs_value = ["UP", "LO", "FX", "LI", "UI", "SC", "SI"].contains(&kind.as_str());
-        let (set, name, value) = match *fields {
-            [_, set, name, value] => (Some(set), name, value),
-            [_, name, value]
-                if needs_value
-                    || self.draft.known(value).is_none() && self.draft.known(name).is_some() =>
-            {
-                (None, name, value)
-            }
-            [_, set, name] => (Some(set), name, "0"),
-            [_, name] if !needs_value => (None, name, "0"),
-            _ => {
-                return Err(
-                    line.error("expected a kind of bound, a set's name, a variable and a number")
-                );
-            }
-        };
-        set.into_iter().try_for_each(|set| self.keep_to_one_set(line, set))?;
-        let (variable, value) =
-            (self.variable(line, name)? as usize, draft::bound(line.bound(value)?));
-        let (lower, upper) = match kind.as_str() {
-            "UP" | "UI" if value < 0.0 && !self.given[variable][0] => {
-                self.notes.push(format!("line {}: {} has a negative upper bound and no lower one, so it has no lower bound", line.number, quoted(name)));
-                (Some(f64::NEG_INFINITY), Some(value))
-            }
-            "UP" | "UI" => (None, Some(value)),
-            "LO" | "LI" => (Some(value), None),
-            "FX" => (Some(value), Some(value)),
-            "FR" => (Some(f64::NEG_INFINITY), Some(f64::INFINITY)),
-            "MI" => (Some(f64::NEG_INFINITY), None),
-            "PL" => (None, Some(f64::INFINITY)),
-            "BV" => (Some(0.0), Some(1.0)),
-            "SC" | "SI" => return Err(line.error("semi-continuous variables are not supported")),
-            _ => return Err(line.error(format!("{} is no kind of bound", quoted(&kind)))),
-        };
-        let column = &mut self.draft.columns[variable];
-        (column.lower, column.upper) =
-            (lower.unwrap_or(column.lower), upper.unwrap_or(column.upper));
-        column.is_whole |= ["BV", "LI", "UI"].contains(&kind.as_str());
-        self.given[variable] = [self.given[variable][0] || lower.is_some(), true];
-        Ok(())
-    }
-
     fn product(&mut self, section: Section, line: Line<'a>, fields: &[&'a str]) -> Result<()> {
         if ![3, 5].contains(&fields.len()) {
             return Err(line.error("expected two variables and a coefficient"));
         }
         for pair in fields[1..].chunks(2) {
             let (i, j, value) = (
-                self.variable(line, fields[0])?,
-                self.variable(line, pair[0])?,
+                self.variable(line, fields[0]),
+                self.variable(line, pair[0]),
                 line.finite(pair[1])?,
             );
             match section {
@@ -385,7 +390,7 @@ impl<'a> Reader<'a> {
         let bare: Vec<usize> = (0..self.given.len()).filter(is_bare).collect();
         bare.iter().for_each(|&at| self.draft.columns[at].upper = 1.0);
         if let Some(&first) = bare.first() {
-            self.notes.push(format!(
+            self.draft.notes.push(format!(
                 "integers with no line in BOUNDS are binary, as CPLEX and Gurobi read them; that is {} of them, the first being {}",
                 bare.len(),
                 quoted(self.draft.name(first))
@@ -393,9 +398,27 @@ impl<'a> Reader<'a> {
         }
         // PuLP states the sense only in a comment.
         let is_noted = text.raw_lines().take(3).any(|(_, line)| line.trim() == "*SENSE:Maximize");
+        if is_noted && self.sense.is_none() && is_from_pulp_4(text) {
+            let objective = &mut self.draft.objective;
+            objective.linear.iter_mut().for_each(|term| term.1 = -term.1);
+            objective.constant = 0.0 - objective.constant;
+            self.draft.notes.push("PuLP 4 writes the objective of a maximum negated, so its signs are turned back (an OBJSENSE section keeps them)".into());
+        }
         let sense = self.sense.unwrap_or(if is_noted { Sense::Maximize } else { Sense::Minimize });
-        Ok(Described { assumptions: self.notes, ..self.draft.finish(text, sense, options)? })
+        self.draft.finish(text, sense, options)
     }
+}
+
+/// It writes `2.000000000000e0`, where earlier versions write `2.000000000000e+00`.
+fn is_from_pulp_4(text: &Text) -> bool {
+    let numbers = lines(text).filter_map(|line| line.text.rsplit(' ').next()?.split_once('e'));
+    let is_short = |exponent: &str| {
+        exponent.trim_start_matches('-').len() == 1 || !exponent.starts_with(['+', '-'])
+    };
+    let mut exponents = numbers.filter(|(digits, it)| {
+        digits.len() > 13 && digits.parse::<f64>().is_ok() && it.parse::<i32>().is_ok()
+    });
+    exponents.any(|(_, exponent)| is_short(exponent))
 }
 
 impl Limits {

@@ -1,17 +1,25 @@
 //! From a model as it was given to one in bounded whole numbers, and back to the continuous values.
 
-use super::bounds::{Interval, tighten};
+use super::bounds::{Interval, LARGEST, tighten};
 use super::discrete::Discrete;
-use super::extremes::{Obstacle, Refusal, followers};
+use super::extremes::followers;
 use super::follower::Follower;
-use super::grid::{Grids, step};
+use super::grid::Grids;
+use super::helpers::{self, Helper};
+use super::network::Network;
+use super::refusal::{Obstacle, Refusal};
 use super::rows::{Constraint, Variable};
-use super::substitution::{Substituted, substitute};
+use super::substitution::{Scope, Substituted, substitute};
 use super::unbounded::{Closure, Unbounded};
 use std::sync::Arc;
 use warpsearch_base::decimal::Arithmetic;
 use warpsearch_base::number::{Scale, Survey};
-use warpsearch_base::{Sense, Term};
+use warpsearch_base::{Sense, Term, limits};
+
+/// Substitution is quick while it writes at most so many terms for each of the model's, and so many
+/// more. A chain of balances would take the square of its length.
+const QUICK_TERMS_PER_ENTRY: usize = 8;
+const QUICK_TERMS: usize = 50_000;
 
 /// A model as it was given.
 #[derive(Clone, Debug)]
@@ -37,97 +45,148 @@ impl Given {
 #[derive(Debug)]
 pub struct Analysis {
     pub discrete: Discrete,
-    /// Each depends only on the discrete variables and on the earlier ones.
-    pub followers: Vec<Follower>,
-    /// The decimal places of the helpers, which stand for the first followers.
-    helper_places: Vec<i64>,
+    /// For the exact search, where the grids miss some values. See [`helpers::relaxed`].
+    pub relaxed: Option<Discrete>,
+    /// The variables of `discrete` after the entries of a solution.
+    pub helpers: Vec<Helper>,
+    /// With narrower bounds, some grid would be finer.
+    pub is_coarse: bool,
+    network: Option<Network>,
+    /// Each depends only on the discrete variables, the network and the earlier ones.
+    followers: Vec<Follower>,
+}
+
+/// The model without the continuous variables that equations define.
+struct Remainder<'a> {
+    given: &'a Given,
+    sense: Sense,
+    model: Substituted,
+    /// Which variables are still continuous.
+    is_left: Vec<bool>,
+    grids: Grids,
+    arithmetic: Arithmetic,
 }
 
 impl Analysis {
     /// `intervals` are the variables' own.
     pub fn of(given: &Given, sense: Sense, intervals: Vec<Interval>) -> Result<Self, Refusal> {
         if given.variables.iter().all(Variable::is_in_solution) {
-            let discrete = bounded(given, sense, intervals, true);
-            return Ok(Self { discrete, followers: Vec::new(), helper_places: Vec::new() });
+            let (discrete, (helpers, followers)) =
+                (bounded(given, sense, intervals, true), Default::default());
+            return Ok(Self {
+                discrete,
+                relaxed: None,
+                helpers,
+                is_coarse: false,
+                network: None,
+                followers,
+            });
         }
-        let (mut arithmetic, sign) = (Arithmetic::default(), sense.sign() as f64);
-        let cost = given.objective_as_row(sign);
-        let Substituted { rows, objective: cost, constant, defined } =
-            substitute(&given.variables, &given.constraints, &cost, &mut arithmetic);
-        let mut is_left: Vec<bool> =
-            given.variables.iter().map(|one| !one.is_in_solution()).collect();
-        defined.iter().for_each(|one| is_left[one.variable as usize] = false);
-        let mut grids = Grids { places: vec![0; is_left.len()], intervals, is_rough: false };
-        let is_discrete = |row: &&Constraint| row.variables().all(|i| !is_left[i as usize]);
-        tighten(&mut grids.intervals, rows.iter().filter(is_discrete), given.tolerance);
-        let mut followers = followers(&is_left, &grids.intervals, &rows, &cost)?;
-        followers.iter().for_each(|one| grids.add(one, given.tolerance));
-
-        let (mut numbers, mut intervals) = (vec![0; is_left.len()], Vec::new());
-        let entries = (0..is_left.len()).filter(|&i| given.variables[i].is_in_solution());
-        let helpers = followers.iter().map(|one| (one.variable as usize, grids.in_steps(one)));
-        for (variable, own) in entries.map(|i| (i, grids.intervals[i])).chain(helpers) {
-            numbers[variable] = intervals.len() as u32;
-            intervals.push(own);
-        }
-        let mut in_steps =
-            |row: Constraint| over_steps(row, &numbers, &grids.places, &mut arithmetic);
-        let (cost, mut linear) = (in_steps(cost), vec![0.0; intervals.len()]);
-        cost.terms.iter().for_each(|&(i, value)| linear[i as usize] = sign * value);
-        let whole = Given {
-            constraints: Arc::new(rows.into_iter().map(in_steps).collect()),
-            linear: linear.into(),
-            quadratic: Arc::new(
-                cost.quadratic.iter().map(|&(i, j, value)| (i, j, sign * value)).collect(),
-            ),
-            offset: arithmetic.add_product(given.offset, sign, constant),
-            ..given.clone()
+        let entries = given.constraints.iter().map(Constraint::entries).sum::<usize>()
+            + given.quadratic.len();
+        let quick = QUICK_TERMS + QUICK_TERMS_PER_ENTRY * entries;
+        let remainder = |room: usize, keeps_balances: bool| {
+            Remainder::of(given, sense, intervals.clone(), Scope { room, keeps_balances })
         };
-        if let Some(at) = intervals
-            .iter()
-            .position(|own| own.lower > i32::MAX.into() || own.upper < (-i32::MAX).into())
+        let first = remainder(quick, false);
+        let is_cramped = first.model.is_cramped;
+        if let Some(analysis) = Some(first).filter(|_| !is_cramped).and_then(Remainder::by_extremes)
         {
-            return Err((
-                numbers.iter().position(|&number| number as usize == at).unwrap_or(0) as u32,
-                Obstacle::Free,
-            ));
+            return analysis;
         }
-        let discrete =
-            bounded(&whole, sense, intervals, !arithmetic.has_rounded && !grids.is_rough);
-        let helper_places =
-            followers.iter().map(|one| grids.places[one.variable as usize]).collect();
-        followers.extend(defined.into_iter().rev());
-        Ok(Self { discrete, followers, helper_places })
+        remainder(quick, true).by_network().or_else(|refusal| {
+            let whole = is_cramped.then(|| remainder(limits::SUBSTITUTED_TERMS, false));
+            whole.and_then(Remainder::by_extremes).unwrap_or(Err(refusal))
+        })
     }
 
-    /// The helpers' values, from those of all the given variables.
-    pub fn helpers(&self, values: &[f64]) -> impl Iterator<Item = i32> {
-        self.followers.iter().zip(&self.helper_places).map(|(one, &places)| {
-            let value = one.direction * values[one.variable as usize];
-            (one.direction * Arithmetic::default().add_product(0.0, value, step(-places)).ceil())
-                as i32
-        })
+    /// Whether the objective has terms beyond those of a solution's entries.
+    pub fn has_continuous(&self) -> bool {
+        !self.followers.is_empty() || !self.helpers.is_empty()
+    }
+
+    /// Adds the values of the continuous variables to those of the discrete ones.
+    pub fn fill(&self, values: &mut [f64]) {
+        self.network.iter().for_each(|network| network.fill(values));
+        for follower in &self.followers {
+            values[follower.variable as usize] = follower.value(values);
+        }
     }
 }
 
-/// A row over the new numbers of its variables, each counted in steps of its grid.
-fn over_steps(
-    mut row: Constraint,
-    numbers: &[u32],
-    places: &[i64],
-    arithmetic: &mut Arithmetic,
-) -> Constraint {
-    let mut per_step = |value: f64, places: i64| {
-        if places == 0 { value } else { arithmetic.add_product(0.0, value, step(places)) }
-    };
-    for (i, value) in &mut row.terms {
-        (*value, *i) = (per_step(*value, places[*i as usize]), numbers[*i as usize]);
+impl<'a> Remainder<'a> {
+    fn of(given: &'a Given, sense: Sense, mut intervals: Vec<Interval>, scope: Scope) -> Self {
+        let (mut arithmetic, cost) =
+            (Arithmetic::default(), given.objective_as_row(sense.sign() as f64));
+        let model = substitute(&given.variables, &given.constraints, &cost, scope, &mut arithmetic);
+        let mut is_left: Vec<bool> =
+            given.variables.iter().map(|one| !one.is_in_solution()).collect();
+        model.defined.iter().for_each(|one| is_left[one.variable as usize] = false);
+        let is_discrete = |row: &&Constraint| row.variables().all(|i| !is_left[i as usize]);
+        tighten(&mut intervals, model.rows.iter().filter(is_discrete), given.tolerance);
+        Self { given, sense, model, is_left, grids: Grids::new(intervals), arithmetic }
     }
-    for (i, j, value) in &mut row.quadratic {
-        *value = per_step(*value, places[*i as usize] + places[*j as usize]);
-        (*i, *j) = (numbers[*i as usize], numbers[*j as usize]);
+
+    /// `None` unless each is a maximum or a minimum of sums.
+    fn by_extremes(mut self) -> Option<Result<Analysis, Refusal>> {
+        let Substituted { rows, objective, .. } = &self.model;
+        let followers = followers(&self.is_left, &self.grids.intervals, rows, objective)?;
+        followers.iter().for_each(|one| self.grids.add(one, self.given.tolerance));
+        let helper = |one @ &Follower { variable, direction, .. }: &Follower| {
+            let places = self.grids.places[variable as usize];
+            (Helper { variable, places, direction }, self.grids.in_steps(one))
+        };
+        let helpers = followers.iter().map(helper).collect();
+        Some(self.with_helpers(helpers, None, followers))
     }
-    row
+
+    fn by_network(self) -> Result<Analysis, Refusal> {
+        let (Substituted { rows, objective, .. }, intervals) = (&self.model, &self.grids.intervals);
+        let network = Network::of(&self.is_left, intervals, rows, objective, self.given.tolerance)?;
+        let helper = |&variable: &u32| Helper { variable, places: network.places, direction: 1.0 };
+        let helpers = network.variables.iter().map(helper).zip(network.reach(intervals)).collect();
+        self.with_helpers(helpers, Some(network), Vec::new())
+    }
+
+    /// Each helper comes with its bounds in steps.
+    fn with_helpers(
+        mut self,
+        helpers: Vec<(Helper, Interval)>,
+        network: Option<Network>,
+        mut followers: Vec<Follower>,
+    ) -> Result<Analysis, Refusal> {
+        if let Some((huge, _)) =
+            helpers.iter().find(|(_, own)| own.lower > LARGEST || own.upper < -LARGEST)
+        {
+            return Err((huge.variable, Obstacle::Huge));
+        }
+        let (given, sense, grids) = (self.given, self.sense, &self.grids);
+        let entries =
+            given.variables.iter().zip(&grids.intervals).filter(|it| it.0.is_in_solution());
+        let intervals: Vec<Interval> =
+            entries.map(|it| *it.1).chain(helpers.iter().map(|it| it.1)).collect();
+        let helpers: Vec<Helper> = helpers.into_iter().map(|it| it.0).collect();
+        let whole = helpers::in_steps(
+            given,
+            &self.model,
+            &helpers,
+            sense.sign() as f64,
+            &mut self.arithmetic,
+        );
+        let is_exact =
+            !self.arithmetic.has_rounded && network.as_ref().is_none_or(|it| it.is_exact);
+        let relaxed = grids.is_rough.then(|| {
+            let (model, intervals) =
+                helpers::relaxed(&whole, &intervals, intervals.len() - helpers.len());
+            // A bound that suffices for the wider rows may not for the true ones.
+            let mut relaxed = bounded(&model, sense, intervals, is_exact && !grids.is_lossy);
+            relaxed.is_equivalent &= relaxed.closed.is_empty();
+            relaxed
+        });
+        let discrete = bounded(&whole, sense, intervals, is_exact && !grids.is_rough);
+        followers.extend(self.model.defined.into_iter().rev());
+        Ok(Analysis { discrete, relaxed, helpers, is_coarse: grids.is_coarse, network, followers })
+    }
 }
 
 /// For a model whose variables are all whole, within these intervals.

@@ -35,7 +35,7 @@ impl Bounds {
 }
 
 /// Bounds that may be infinite.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Interval {
     pub lower: f64,
     pub upper: f64,

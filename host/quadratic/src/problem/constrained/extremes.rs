@@ -8,17 +8,6 @@ use super::bounds::Interval;
 use super::follower::{Follower, Limit};
 use super::rows::Constraint;
 
-/// Why a variable is refused.
-#[derive(Clone, Copy, Debug)]
-pub enum Obstacle {
-    /// Its best value is a choice of its own.
-    Free,
-    /// Nothing stops it from improving the objective.
-    Unbounded,
-}
-
-pub type Refusal = (u32, Obstacle);
-
 /// One side of a row, as `sign` · sum ≤ `sign` · `side`.
 struct Inequality<'a> {
     row: &'a Constraint,
@@ -37,13 +26,13 @@ struct Extremes<'a> {
     directions: Vec<f64>,
 }
 
-/// Each depends only on the earlier ones. `cost` is minimised.
+/// Each depends only on the earlier ones. `cost` is minimised. `None` if a best value is a choice of its own.
 pub fn followers(
     is_left: &[bool],
     intervals: &[Interval],
     rows: &[Constraint],
     cost: &Constraint,
-) -> Result<Vec<Follower>, Refusal> {
+) -> Option<Vec<Follower>> {
     let left = || (0..is_left.len() as u32).filter(|&i| is_left[i as usize]);
     let mut extremes = Extremes {
         intervals,
@@ -58,13 +47,10 @@ pub fn followers(
     let followers = extremes.in_order(left().collect())?;
     let is_endless = |one: &&Follower| one.limits.is_empty() && one.resting().is_infinite();
     let mut endless = followers.iter().filter(is_endless).map(|one| one.variable);
-    match endless.find(|&variable| {
+    let matters = |variable: u32| {
         !extremes.mentions[variable as usize].is_empty() || costly.contains(&variable)
-    }) {
-        Some(variable) if costly.contains(&variable) => Err((variable, Obstacle::Unbounded)),
-        Some(variable) => Err((variable, Obstacle::Free)),
-        None => Ok(followers),
-    }
+    };
+    (!endless.any(matters)).then_some(followers)
 }
 
 /// The sign of the cost's slope, which must be the same throughout a variable's bounds.
@@ -72,7 +58,7 @@ fn directions_by_cost(
     is_left: &[bool],
     intervals: &[Interval],
     cost: &Constraint,
-) -> Result<Vec<f64>, Refusal> {
+) -> Option<Vec<f64>> {
     let mut slopes = vec![Interval { lower: 0.0, upper: 0.0 }; is_left.len()];
     let mut add = |i: u32, more: Interval| {
         let slope = &mut slopes[i as usize];
@@ -84,24 +70,24 @@ fn directions_by_cost(
         add(j, intervals[i as usize].scaled(value));
     }
     let direction = |(variable, slope): (u32, Interval)| match slope {
-        _ if !is_left[variable as usize] => Ok(0.0),
-        Interval { lower: 0.0, upper: 0.0 } => Ok(0.0),
-        _ if slope.lower >= 0.0 => Ok(1.0),
-        _ if slope.upper <= 0.0 => Ok(-1.0),
-        _ => Err((variable, Obstacle::Free)),
+        _ if !is_left[variable as usize] => Some(0.0),
+        Interval { lower: 0.0, upper: 0.0 } => Some(0.0),
+        _ if slope.lower >= 0.0 => Some(1.0),
+        _ if slope.upper <= 0.0 => Some(-1.0),
+        _ => None,
     };
     (0..).zip(slopes).map(direction).collect()
 }
 
 impl<'a> Extremes<'a> {
-    fn add(&mut self, row: &'a Constraint, is_left: &[bool]) -> Result<(), Refusal> {
+    fn add(&mut self, row: &'a Constraint, is_left: &[bool]) -> Option<()> {
         let mut factors = row.quadratic.iter().flat_map(|term| [term.0, term.1]);
-        if let Some(variable) = factors.find(|&i| is_left[i as usize]) {
-            return Err((variable, Obstacle::Free));
+        if factors.any(|i| is_left[i as usize]) {
+            return None;
         }
         let own = || row.terms.iter().filter(|term| is_left[term.0 as usize]);
         if own().next().is_none() {
-            return Ok(());
+            return Some(());
         }
         let terms = Interval::of_terms(row, self.intervals);
         for (sign, side) in [(1.0, row.upper), (-1.0, row.lower)] {
@@ -112,7 +98,7 @@ impl<'a> Extremes<'a> {
                 self.inequalities.push(Inequality { row, sign, side, members });
             }
         }
-        Ok(())
+        Some(())
     }
 
     /// The members that an inequality moves against their direction.
@@ -153,14 +139,14 @@ impl<'a> Extremes<'a> {
         }
     }
 
-    fn in_order(&self, left: Vec<u32>) -> Result<Vec<Follower>, Refusal> {
+    fn in_order(&self, left: Vec<u32>) -> Option<Vec<Follower>> {
         // Each inequality's one pushed member, and for each variable how many it waits for.
         let (mut owners, mut awaited) = (Vec::new(), vec![0; self.directions.len()]);
         for (at, inequality) in self.inequalities.iter().enumerate() {
             let mut pushed = self.pushed(at);
             let owner = pushed.next();
-            if let Some((second, _)) = pushed.next() {
-                return Err((second, Obstacle::Free));
+            if pushed.next().is_some() {
+                return None;
             }
             owner
                 .iter()
@@ -188,7 +174,6 @@ impl<'a> Extremes<'a> {
             let direction = self.directions[variable as usize];
             followers.push(Follower { variable, direction, lower, upper, limits });
         }
-        let circling = left.into_iter().find(|&i| awaited[i as usize] > 0);
-        circling.map_or(Ok(followers), |variable| Err((variable, Obstacle::Free)))
+        (followers.len() == left.len()).then_some(followers)
     }
 }

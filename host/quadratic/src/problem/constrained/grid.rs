@@ -6,8 +6,10 @@ use super::follower::{Follower, Limit};
 use warpsearch_base::decimal::{Arithmetic, exactly, is_plain};
 
 /// A grid has at most so many decimal places, and leaves this share of the integers' range unused.
-const MOST_PLACES: i64 = 12;
+pub const MOST_PLACES: i64 = 12;
 const HEADROOM: f64 = 0.5;
+/// With so many, a search ranks its solutions well enough.
+const FINE_PLACES: i64 = 5;
 /// The size that is taken for a variable with no bound.
 const UNKNOWN_SIZE: f64 = 1e6;
 
@@ -18,13 +20,17 @@ pub struct Grids {
     pub intervals: Vec<Interval>,
     /// Some value falls between the points of its grid, or a step is lost in the tolerance.
     pub is_rough: bool,
+    /// Some grid has too few places only because its variable may be so large.
+    pub is_coarse: bool,
+    /// Some value is a float that may miss its row by more than the tolerance.
+    pub is_lossy: bool,
 }
 
 pub fn step(places: i64) -> f64 {
     format!("1e{}", -places).parse().expect("a power of ten is a float")
 }
 
-fn places_of(value: f64) -> i64 {
+pub fn places_of(value: f64) -> i64 {
     if is_plain(value) || !value.is_finite() {
         0
     } else {
@@ -33,6 +39,11 @@ fn places_of(value: f64) -> i64 {
 }
 
 impl Grids {
+    pub fn new(intervals: Vec<Interval>) -> Self {
+        let places = vec![0; intervals.len()];
+        Self { places, intervals, is_rough: false, is_coarse: false, is_lossy: false }
+    }
+
     /// All that the follower depends on must have their grids.
     pub fn add(&mut self, follower: &Follower, tolerance: f64) {
         let own = self.reach(follower);
@@ -45,6 +56,9 @@ impl Grids {
         let places = needed.min(finest);
         let is_lost = |limit: &Limit| limit.factor.abs() * step(places) <= tolerance;
         self.is_rough |= places < needed || follower.limits.iter().any(is_lost);
+        self.is_coarse |= places < needed.min(FINE_PLACES);
+        let may_miss = |limit: &Limit| 4.0 * f64::EPSILON * size * limit.factor.abs() > tolerance;
+        self.is_lossy |= places < needed && follower.limits.iter().any(may_miss);
         let at = follower.variable as usize;
         (self.places[at], self.intervals[at]) = (places, own);
     }

@@ -6,22 +6,27 @@ mod discrete;
 mod extremes;
 mod follower;
 mod grid;
+mod helpers;
+mod narrowing;
+mod network;
+mod refusal;
 mod rows;
 mod substitution;
 mod unbounded;
+mod unimodular;
 
 pub use bounds::Bounds;
 pub use discrete::Discrete;
 pub use rows::{Constraint, Variable};
 
 use analysis::{Analysis, Given};
-use bigdecimal::ToPrimitive;
-use bounds::Interval;
-use extremes::{Obstacle, Refusal};
+use bigdecimal::BigDecimal;
+use bounds::{Interval, LARGEST};
+use refusal::{Refusal, explain};
 use std::sync::{Arc, OnceLock};
 use unbounded::{Closed, Closure};
-use warpsearch_base::decimal::{exact_products, nearest_float};
-use warpsearch_base::merit::Judge;
+use warpsearch_base::decimal::exact_products;
+use warpsearch_base::merit::{Judge, Merit};
 use warpsearch_base::number::Survey;
 use warpsearch_base::{Error, Result, Sense, Term, Value, limits, refuse};
 
@@ -156,24 +161,14 @@ impl Constrained {
 
     /// The number of a continuous variable that does not suit, and the message for it.
     pub(crate) fn refusal(&self) -> Option<(usize, Error)> {
-        self.analysis().err().map(|refusal| (refusal.0 as usize, self.explain(refusal)))
-    }
-
-    fn explain(&self, (variable, obstacle): Refusal) -> Error {
-        let name = &self.given.variables[variable as usize].name;
-        Error::input(match obstacle {
-            Obstacle::Free => format!(
-                "variable `{name}` is continuous, and its best value does not follow from the discrete ones; declare it an integer, or use a MIP solver such as HiGHS or SCIP"
-            ),
-            Obstacle::Unbounded => format!(
-                "variable `{name}` is continuous, and improves the objective without end; give it a bound"
-            ),
-        })
+        self.analysis().err().map(|refusal| (refusal.0 as usize, explain(&self.given, refusal)))
     }
 
     /// What the methods solve.
     pub(crate) fn discrete(&self) -> Result<&Discrete> {
-        self.analysis().map(|analysis| &analysis.discrete).map_err(|refusal| self.explain(refusal))
+        self.analysis()
+            .map(|analysis| &analysis.discrete)
+            .map_err(|refusal| explain(&self.given, refusal))
     }
 
     /// The value of every variable, the continuous ones too, in a solution. An invalid one is an error.
@@ -190,9 +185,7 @@ impl Constrained {
         let value = |one: &Variable| one.is_in_solution().then(|| entries.next()).flatten();
         let mut values: Vec<f64> =
             self.given.variables.iter().map(value).map(Option::unwrap_or_default).collect();
-        for follower in self.analysis().iter().flat_map(|analysis| &analysis.followers) {
-            values[follower.variable as usize] = follower.value(&values);
-        }
+        self.analysis().iter().for_each(|analysis| analysis.fill(&mut values));
         values
     }
 
@@ -204,7 +197,9 @@ impl Constrained {
     pub(crate) fn with_helpers(&self, solution: &[i32]) -> Vec<i32> {
         let Ok(analysis) = self.analysis() else { return solution.to_vec() };
         let values = self.values(solution);
-        let entries = solution.iter().copied().chain(analysis.helpers(&values));
+        let helpers =
+            analysis.helpers.iter().map(|it| it.steps(values[it.variable as usize]) as i32);
+        let entries = solution.iter().copied().chain(helpers);
         let within =
             |(entry, own): (i32, &Bounds)| i64::from(entry).clamp(own.lower, own.upper) as i32;
         entries.zip(&analysis.discrete.variables).map(within).collect()
@@ -212,7 +207,8 @@ impl Constrained {
 
     /// What to tell the user if a bound had to be guessed, and may have held this solution back.
     pub(crate) fn note_on_bounds(&self, solution: &[i32], is_feasible: bool) -> Option<String> {
-        let (analysis, entries) = (self.analysis().ok()?, self.with_helpers(solution));
+        let analysis = self.analysis().ok().filter(|it| !it.discrete.closed.is_empty())?;
+        let entries = self.with_helpers(solution);
         let bound = |end: &Closed| {
             let own = analysis.discrete.variables[end.variable];
             if end.is_upper { own.upper } else { own.lower }
@@ -221,14 +217,21 @@ impl Constrained {
         let mut assumed =
             analysis.discrete.closed.iter().filter(|end| end.closure == Closure::Assumed);
         let end = if is_feasible { assumed.find(is_near) } else { assumed.next() }?;
-        let followers =
-            analysis.followers.iter().map(|one| &self.given.variables[one.variable as usize]);
-        let name = &self.in_solution().chain(followers).nth(end.variable)?.name;
+        let helped = analysis.helpers.iter().map(|it| &self.given.variables[it.variable as usize]);
+        let Variable { name, lower, upper, .. } =
+            self.in_solution().chain(helped).nth(end.variable)?;
         let limit = if end.variable < solution.len() {
             format!(" beyond {}", bound(end))
         } else {
             " further".into()
         };
+        if let Some(own) =
+            Some(if end.is_upper { upper } else { lower }).filter(|it| it.is_finite())
+        {
+            return Some(format!(
+                "variable `{name}` may go to {own}, but the search did not look{limit}, and no integer passes ±{LARGEST}; count it in larger units"
+            ));
+        }
         let risk = if is_feasible {
             "the objective may have no limit"
         } else {
@@ -261,14 +264,39 @@ impl Constrained {
     }
 
     pub(crate) fn objective(&self, solution: &[i32]) -> Value {
-        if let Some(analysis) = self.analysis().ok().filter(|it| it.followers.is_empty()) {
+        if let Some(analysis) = self.analysis().ok().filter(|it| !it.has_continuous()) {
             return analysis.discrete.objective(solution);
         }
-        let (values, objective) = (self.values(solution), self.given.objective_as_row(1.0));
-        let sum =
-            exact_products(objective.products_at(&values).chain([[self.given.offset, 1.0, 1.0]]));
-        let whole = sum.to_i64().filter(|_| sum.is_integer());
-        whole.map_or_else(|| Value::Real(nearest_float(&sum)), Value::Integer)
+        Value::of_decimal(&self.objective_at(&self.values(solution)))
+    }
+
+    fn objective_at(&self, values: &[f64]) -> BigDecimal {
+        let objective = self.given.objective_as_row(1.0);
+        exact_products(objective.products_at(values).chain([[self.given.offset, 1.0, 1.0]]))
+    }
+
+    /// The objective, if the solution is feasible.
+    pub(crate) fn judged(&self, solution: &[i32]) -> Option<BigDecimal> {
+        let values = self.values(solution);
+        let holds = self.constraints().iter().all(|row| row.holds(&values, self.given.tolerance));
+        holds.then(|| self.objective_at(&values))
+    }
+
+    /// What the exact search walks through. It has every solution, at no worse an objective.
+    pub(crate) fn outline(&self) -> Option<&Discrete> {
+        self.analysis().ok().map(|it| it.relaxed.as_ref().unwrap_or(&it.discrete))
+    }
+
+    pub(crate) fn merit(&self, solution: &[i32]) -> Merit {
+        if !self.analysis().is_ok_and(Analysis::has_continuous) {
+            return Merit {
+                violations: self.violated(solution).len(),
+                objective: self.objective(solution),
+            };
+        }
+        let values = self.values(solution);
+        let violations = rows::violated(self.constraints(), &values, self.given.tolerance).len();
+        Merit { violations, objective: Value::of_decimal(&self.objective_at(&values)) }
     }
 }
 

@@ -29,7 +29,7 @@ impl Variable {
     }
 
     /// Any number from `lower` to `upper`. Its best value must follow from the discrete variables,
-    /// as that of a slack or of the maximum of some sums does. It is no entry of a solution, unless
+    /// as that of a slack, a maximum of sums, a start time or a flow does. It is no entry of a solution, unless
     /// it is fixed at a whole number, and [`crate::Outcome::continuous`] has its value.
     pub fn continuous(name: impl Into<String>, lower: f64, upper: f64) -> Self {
         Self { is_continuous: true, ..Self::integer(name, lower, upper) }

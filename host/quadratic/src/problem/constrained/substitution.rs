@@ -2,16 +2,20 @@
 
 use super::follower::{Follower, Limit};
 use super::rows::{Constraint, Variable};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+use warpsearch_base::Term;
 use warpsearch_base::decimal::Arithmetic;
-use warpsearch_base::{Term, limits};
 
 /// A row, or the objective, in which terms can be looked up.
 #[derive(Default)]
 struct Sum {
     linear: BTreeMap<u32, f64>,
+    /// One that was taken out stays, with the coefficient 0.
     quadratic: Vec<Term>,
     constant: f64,
+    /// The products of each continuous variable, among the first `indexed`.
+    products: HashMap<u32, Vec<usize>>,
+    indexed: usize,
 }
 
 impl Sum {
@@ -50,18 +54,39 @@ impl Sum {
         self.add(variable, factor, other.constant, arithmetic);
     }
 
+    /// Drops the products that were taken out.
+    fn compact(&mut self) {
+        self.quadratic.retain(|term| term.2 != 0.0);
+        (self.products, self.indexed) = Default::default();
+    }
+
+    fn take_products(&mut self, variable: u32, variables: &[Variable]) -> Vec<Term> {
+        for (at, &(i, j, _)) in self.quadratic.iter().enumerate().skip(self.indexed) {
+            let continuous =
+                [i, j].into_iter().filter(|&it| !variables[it as usize].is_in_solution());
+            continuous.for_each(|it| self.products.entry(it).or_default().push(at));
+        }
+        self.indexed = self.quadratic.len();
+        let take = |at: usize| {
+            let (i, j, factor) = &mut self.quadratic[at];
+            (*i, *j, std::mem::take(factor))
+        };
+        let own = self.products.remove(&variable).unwrap_or_default();
+        own.into_iter().map(take).filter(|term| term.2 != 0.0).collect()
+    }
+
     /// The definition must be linear if the variable is in a product.
     fn substitute(
         &mut self,
         variable: u32,
         definition: &Sum,
         is_in_product: bool,
+        variables: &[Variable],
         arithmetic: &mut Arithmetic,
     ) {
         // A square leaves products that have the variable once more.
         for _ in 0..if is_in_product { 2 } else { 0 } {
-            let has_it = |term: &mut Term| term.0 == variable || term.1 == variable;
-            for (i, j, factor) in self.quadratic.extract_if(.., has_it).collect::<Vec<_>>() {
+            for (i, j, factor) in self.take_products(variable, variables) {
                 self.add_multiple(
                     factor,
                     if i == variable { j } else { i },
@@ -75,7 +100,8 @@ impl Sum {
         }
     }
 
-    fn into_row(self, like: &Constraint, arithmetic: &mut Arithmetic) -> Constraint {
+    fn into_row(mut self, like: &Constraint, arithmetic: &mut Arithmetic) -> Constraint {
+        self.compact();
         let [lower, upper] =
             [like.lower, like.upper].map(|side| arithmetic.add_product(side, -1.0, self.constant));
         Constraint::new(like.name.clone(), self.linear.into_iter().collect(), lower, upper)
@@ -92,6 +118,17 @@ pub struct Substituted {
     pub constant: f64,
     /// Each depends only on the later ones, and on variables that are left.
     pub defined: Vec<Follower>,
+    /// Some equation was not used, for lack of room.
+    pub is_cramped: bool,
+}
+
+/// Which equations are used.
+#[derive(Clone, Copy)]
+pub struct Scope {
+    /// So many terms may be written.
+    pub room: usize,
+    /// Those that could be balances of a network stay, unless they have a variable of their own.
+    pub keeps_balances: bool,
 }
 
 struct Substitution<'a> {
@@ -105,16 +142,19 @@ struct Substitution<'a> {
     defined: Vec<Follower>,
     /// How many more terms may be written.
     room: usize,
+    is_cramped: bool,
 }
 
 pub fn substitute(
     variables: &[Variable],
     rows: &[Constraint],
     objective: &Constraint,
+    scope: Scope,
     arithmetic: &mut Arithmetic,
 ) -> Substituted {
     let mut rows = rows.to_vec();
-    let mut work = Substitution::new(variables, rows.iter().chain([objective]), arithmetic);
+    let mut work =
+        Substitution::new(variables, rows.iter().chain([objective]), scope.room, arithmetic);
     for (number, variable) in (0..).zip(variables) {
         if !variable.is_in_solution() && variable.lower == variable.upper {
             work.replace(number, &Sum { constant: variable.lower, ..Sum::default() }, Vec::new());
@@ -124,11 +164,11 @@ pub fn substitute(
     let mut equations: Vec<usize> = (0..rows.len()).filter(|&at| is_equation(&rows[at])).collect();
     equations.sort_by_cached_key(|&at| work.continuous_terms(at).count());
     for at in equations {
-        if let Some(variable) = work.pivot(at) {
+        if let Some(variable) = work.pivot(at, scope.keeps_balances) {
             work.solve_for(variable, at, &mut rows[at]);
         }
     }
-    let Substitution { mut sums, defined, .. } = work;
+    let Substitution { mut sums, defined, is_cramped, .. } = work;
     let mut own = sums.pop().flatten().unwrap_or_else(|| Sum::of(objective, arithmetic));
     let constant = std::mem::take(&mut own.constant);
     for (row, sum) in rows.iter_mut().zip(sums) {
@@ -136,13 +176,20 @@ pub fn substitute(
             *row = sum.into_row(row, arithmetic);
         }
     }
-    Substituted { rows, objective: own.into_row(objective, arithmetic), constant, defined }
+    Substituted {
+        rows,
+        objective: own.into_row(objective, arithmetic),
+        constant,
+        defined,
+        is_cramped,
+    }
 }
 
 impl<'a> Substitution<'a> {
     fn new<'r>(
         variables: &'a [Variable],
         rows: impl Iterator<Item = &'r Constraint>,
+        room: usize,
         arithmetic: &'a mut Arithmetic,
     ) -> Self {
         let mut work = Self {
@@ -152,7 +199,8 @@ impl<'a> Substitution<'a> {
             mentions: vec![Vec::new(); variables.len()],
             is_in_product: vec![false; variables.len()],
             defined: Vec::new(),
-            room: limits::SUBSTITUTED_TERMS,
+            room,
+            is_cramped: false,
         };
         for (at, row) in rows.enumerate() {
             let has_any = work.note(at, row.variables(), &row.quadratic);
@@ -179,7 +227,8 @@ impl<'a> Substitution<'a> {
 
     /// The variable that an equation is most likely meant to define: a total that stands against
     /// its parts, or else the one with the fewest other uses.
-    fn pivot(&self, at: usize) -> Option<u32> {
+    fn pivot(&mut self, at: usize, keeps_balances: bool) -> Option<u32> {
+        self.sums[at].as_mut()?.compact();
         let (sum, terms) = (self.sums[at].as_ref()?, self.continuous_terms(at));
         let rising = terms.clone().filter(|term| term.1 > 0.0).count();
         let falling = terms.clone().count() - rising;
@@ -193,8 +242,17 @@ impl<'a> Substitution<'a> {
             let is_alone = if factor > 0.0 { rising } else { falling } == 1;
             (!is_alone, self.mentions[i as usize].len())
         };
-        let usable = terms.filter(|term| keeps_degree(term.0) && is_affordable(term.0));
-        usable.min_by_key(rank).map(|term| term.0)
+        let size = terms.clone().next()?.1.abs();
+        let stays = keeps_balances && terms.clone().all(|term| term.1.abs() == size);
+        let objective = self.sums.len() - 1;
+        let is_own =
+            |i: u32| self.mentions[i as usize].iter().all(|&it| it == at || it == objective);
+        let mut usable = terms.filter(|term| keeps_degree(term.0) && (!stays || is_own(term.0)));
+        let best = usable.clone().filter(|term| is_affordable(term.0)).min_by_key(rank);
+        let is_cramped = best.is_none() && usable.next().is_some();
+        drop(usable);
+        self.is_cramped |= is_cramped;
+        best.map(|term| term.0)
     }
 
     fn solve_for(&mut self, variable: u32, at: usize, row: &mut Constraint) {
@@ -207,6 +265,7 @@ impl<'a> Substitution<'a> {
             linear: rest.linear.iter().map(|(&i, &value)| (i, divided(value))).collect(),
             quadratic: rest.quadratic.iter().map(|&(i, j, value)| (i, j, divided(value))).collect(),
             constant: divided(-side),
+            ..Sum::default()
         };
         let terms = rest.linear.iter().map(|(&i, &value)| (i, value)).collect();
         let rest = Constraint::new("", terms, 0.0, 0.0).with_quadratic(rest.quadratic.clone());
@@ -227,7 +286,13 @@ impl<'a> Substitution<'a> {
             let Some(sum) = &mut self.sums[at] else { continue };
             if is_in_product || sum.linear.contains_key(&variable) {
                 let before = sum.quadratic.len();
-                sum.substitute(variable, definition, is_in_product, self.arithmetic);
+                sum.substitute(
+                    variable,
+                    definition,
+                    is_in_product,
+                    self.variables,
+                    self.arithmetic,
+                );
                 let written = brought.len() + sum.quadratic.len().saturating_sub(before);
                 self.room = self.room.saturating_sub(written);
                 self.note(at, brought.iter().copied(), &definition.quadratic);

@@ -117,11 +117,18 @@ impl Unbounded<'_> {
             return;
         }
         let scales = self.scales(intervals);
+        // Where the cost pulls a variable to a bound that is too large, such bounds are meant.
+        let is_pulled = |&(i, cost): &(u32, f64)| {
+            let own = intervals[i as usize].scaled(-cost.signum()).upper;
+            own.is_finite() && own > LARGEST
+        };
+        let are_meant = self.cost.terms.iter().any(is_pulled);
         for (variable, (own, scale)) in intervals.iter_mut().zip(scales).enumerate() {
             let reach = (MARGIN * scale).ceil().clamp(LEAST_REACH, LARGEST);
             for (bound, end) in [(&mut own.lower, -reach), (&mut own.upper, reach)] {
                 if bound.abs() > LARGEST {
-                    *bound = end;
+                    *bound =
+                        if are_meant && bound.is_finite() { LARGEST.copysign(end) } else { end };
                     closed.push(Closed {
                         variable,
                         is_upper: end > 0.0,

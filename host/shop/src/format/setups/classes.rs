@@ -53,6 +53,15 @@ impl Classes {
         Some(Self { count: numbers.len(), of_job, column: Some(grouping.label.clone()), numbers })
     }
 
+    /// The families that no job has. One may be mistyped.
+    pub fn unused(&self) -> Vec<&str> {
+        let used: HashSet<usize> = self.of_job.iter().copied().collect();
+        let unused = self.numbers.iter().filter(|(_, number)| !used.contains(number));
+        let mut names: Vec<&str> = unused.map(|(name, _)| name.as_str()).collect();
+        names.sort_unstable();
+        names
+    }
+
     pub fn number(&self, name: &str) -> Option<usize> {
         self.numbers.get(name).copied()
     }
@@ -70,11 +79,12 @@ pub struct Table {
     /// By machine, the class before and the class after. The initial state comes last among those before.
     times: Vec<Option<f64>>,
     pub reading: &'static str,
+    pub notes: Vec<String>,
 }
 
 impl Table {
     pub fn new(classes: Classes, reading: &'static str) -> Self {
-        Self { classes, machines: 0, times: Vec::new(), reading }
+        Self { classes, machines: 0, times: Vec::new(), reading, notes: Vec::new() }
     }
 
     fn place(&self, machine: usize, before: usize, after: usize) -> usize {

@@ -106,6 +106,13 @@ pub fn read(text: &Text, instance: &Jobs, machines: usize) -> Result<Table> {
     let classes = Classes::families(instance, &names).unwrap_or_else(|| Classes::jobs(instance));
     let mut table = Table::new(classes, "a list, with 0 for the pairs that it leaves out");
     table.machines = if machine.is_some() { machines } else { times.len() };
+    let is_used = |column: &usize| {
+        times.contains(column) || [machine, Some(before), Some(after)].contains(&Some(*column))
+    };
+    let unused = (0..grid.width).filter(|column| !is_used(column) && grid.is_numeric(*column));
+    table.notes.extend(
+        unused.map(|it| format!("{} is left out, since it heads no machine", grid.label(it))),
+    );
     for (row, values) in values.chunks(times.len()).enumerate() {
         let unknown = |column: usize, what: &str| {
             grid.error(row, column, format!("{} is {what}", quoted(grid.cell(row, column))))

@@ -8,6 +8,8 @@ use crate::FlowShop;
 use classes::Table;
 use std::path::Path;
 use warpsearch_base::{Result, limits};
+use warpsearch_tables::table::names::listed;
+use warpsearch_tables::text::quoted;
 use warpsearch_tables::{Described, ReadOptions};
 
 /// Adds them to a flow shop.
@@ -59,6 +61,15 @@ pub fn read_into(
             text.name
         ));
     }
+    if let (Some(column), unused @ [_, ..]) = (&classes.column, &classes.unused()[..]) {
+        instance.assumptions.push(format!(
+            "{} names families that no job has in {column}, and their set-ups are left out: {}; check their spelling",
+            text.name,
+            listed(unused.iter().map(|name| quoted(name)).collect())
+        ));
+    }
+    instance.assumptions.extend(table.notes.iter().map(|note| format!("{}: {note}", text.name)));
+    text.add_notes(instance);
     instance.best_known = None;
     Ok(())
 }

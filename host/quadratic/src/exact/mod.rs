@@ -3,11 +3,18 @@
 //! Wide ranges are bisected, the box with the least bound first, and the rows shrink each box. A box
 //! of narrow ranges is enumerated depth first. A quadratic row prunes by its linear terms, with its
 //! products at their most favourable, and is checked whole at each leaf.
+//!
+//! Helpers only give bounds. Once the decisions are made, the model as it was given is asked.
+
+mod corner;
 
 use crate::Constraint;
 use crate::problem::Bounds;
+use bigdecimal::BigDecimal;
+use corner::Corner;
+use std::cell::RefCell;
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, HashSet};
 use warpsearch_base::Term;
 use warpsearch_base::decimal::exactly;
 use warpsearch_family::exact::integers::{Integer, Places, with_integer};
@@ -23,13 +30,26 @@ const LEAF_WORK: usize = 100;
 /// The problem as it was given, in the terms that QUBO and constrained models share.
 pub struct Polynomial<'a> {
     pub variables: Vec<Bounds>,
-    /// The variables from this one on are helpers, whose best values follow from the others.
-    pub decisions: usize,
+    pub helpers: Option<Helpers<'a>>,
     pub terms: Vec<Monomial>,
     pub constraints: &'a [Constraint],
     pub tolerance: f64,
     /// What stands for 0 in a solution.
     pub zero: i32,
+}
+
+/// The last variables, whose best values follow from the others.
+pub struct Helpers<'a> {
+    /// The variables before them.
+    pub decisions: usize,
+    /// The true cost of some decisions, if they are feasible.
+    pub judge: &'a dyn Fn(&[i32]) -> Option<BigDecimal>,
+    /// The operations that one call of it takes.
+    pub work: usize,
+    /// The decimal places that a true cost may have beyond those of the terms.
+    pub more_places: i64,
+    /// Their values are so few that a narrow box is enumerated with them.
+    pub are_few: bool,
 }
 
 /// `times` · `coefficient` · x of `first` · x of `second`, as a cost.
@@ -58,11 +78,17 @@ impl Polynomial<'_> {
     }
 
     fn places(&self) -> Places {
-        Places::of(self.terms.iter().map(|term| term.coefficient))
+        let Places(own) = Places::of(self.terms.iter().map(|term| term.coefficient));
+        Places(own + self.helpers.as_ref().map_or(0, |helpers| helpers.more_places))
+    }
+
+    /// No cost is larger.
+    fn largest_cost(&self) -> f64 {
+        self.terms.iter().map(|term| self.size(term)).sum()
     }
 
     pub fn search(&self, request: Request<'_>) -> Ranked {
-        let objective = self.places().digits(self.terms.iter().map(|term| self.size(term)).sum());
+        let objective = self.places().digits(self.largest_cost());
         let rows = self.constraints.iter().map(|row| places_of(row).digits(self.reach(row) + 1.0));
         with_integer!(rows.fold(objective, f64::max), search_in(self, request))
     }
@@ -79,14 +105,19 @@ struct Inequality<N> {
 }
 
 /// The problem over its free variables, those of the largest terms first.
-struct Form<'a, N> {
+pub struct Form<'a, N> {
     given: &'a Polynomial<'a>,
     free: Vec<usize>,
+    places: Places,
+    /// The cost of the fixed variables.
+    constant: N,
     linear: Vec<N>,
     /// By the earlier variable, then the later one or itself.
     quadratic: Vec<Vec<N>>,
     rows: Vec<Inequality<N>>,
     quadratic_rows: Vec<&'a Constraint>,
+    /// The decisions that were judged.
+    judged: RefCell<HashSet<Vec<i32>>>,
 }
 
 fn search_in<N: Integer>(given: &Polynomial<'_>, request: Request<'_>) -> Ranked {
@@ -115,6 +146,9 @@ fn search_in<N: Integer>(given: &Polynomial<'_>, request: Request<'_>) -> Ranked
                 halves = vec![bounds; 2];
                 (halves[0][widest].lower, halves[1][widest].upper) = (middle + 1, middle);
             }
+            None if form.is_decided(&bounds) => {
+                form.reach_leaf(&mut tree, bounds.iter().map(|own| own.lower), N::ZERO)?
+            }
             None => Corner::new(&form, &bounds).enumerate(&mut tree)?,
         }
     }
@@ -137,13 +171,16 @@ impl<'a, N: Integer> Form<'a, N> {
 
         let (n, places) = (free.len(), given.places());
         let (mut linear, mut quadratic) = (vec![N::ZERO; n], vec![vec![N::ZERO; n]; n]);
+        let mut constant = N::ZERO;
         for &Monomial { coefficient, times, first, second } in &given.terms {
             let value = places.whole::<N>(coefficient) * N::from(times);
             let (sum, value) = match (place(first), second.and_then(place)) {
                 (Some(i), Some(j)) => (&mut quadratic[i.min(j)][i.max(j)], value),
                 (Some(i), None) => (&mut linear[i], value * second.map_or(N::from(1), fixed)),
                 (None, Some(j)) => (&mut linear[j], value * fixed(first)),
-                (None, None) => continue,
+                (None, None) => {
+                    (&mut constant, value * fixed(first) * second.map_or(N::from(1), fixed))
+                }
             };
             *sum = *sum + value;
         }
@@ -175,14 +212,62 @@ impl<'a, N: Integer> Form<'a, N> {
             });
         }
         let quadratic_rows = given.constraints.iter().filter(|row| !row.quadratic.is_empty());
-        Self { given, free, linear, quadratic, rows, quadratic_rows: quadratic_rows.collect() }
+        let (quadratic_rows, judged) = (quadratic_rows.collect(), RefCell::default());
+        Self { given, free, places, constant, linear, quadratic, rows, quadratic_rows, judged }
     }
 
-    /// `None` if the box is narrow. A helper waits until the decisions are made.
+    fn open_decisions(&self, bounds: &[Bounds]) -> impl Iterator<Item = usize> {
+        let decisions = self.given.helpers.as_ref().map_or(usize::MAX, |helpers| helpers.decisions);
+        (0..bounds.len()).filter(move |&i| self.free[i] < decisions && bounds[i].range() > 0)
+    }
+
+    /// Whether only helpers are open.
+    fn is_decided(&self, bounds: &[Bounds]) -> bool {
+        self.given.helpers.is_some() && self.open_decisions(bounds).next().is_none()
+    }
+
+    /// `None` if the box is narrow, or decided.
     fn to_bisect(&self, bounds: &[Bounds]) -> Option<usize> {
-        let is_decision = |i: usize| self.free[i] < self.given.decisions && bounds[i].range() > 0;
-        let is_wide = bounds.iter().any(|own| own.range() > NARROW_RANGE);
-        (0..bounds.len()).max_by_key(|&i| (is_decision(i), bounds[i].range())).filter(|_| is_wide)
+        let is_wide = bounds.iter().any(|own| own.range() > NARROW_RANGE)
+            || self.given.helpers.as_ref().is_some_and(|helpers| !helpers.are_few);
+        self.open_decisions(bounds).max_by_key(|&i| bounds[i].range()).filter(|_| is_wide)
+    }
+
+    /// Keeps these values of the free variables, if they are feasible. `cost` counts unless there are helpers.
+    fn reach_leaf(
+        &self,
+        tree: &mut Tree<'_, N>,
+        free: impl Iterator<Item = i64>,
+        cost: N,
+    ) -> Option<()> {
+        let given = self.given;
+        let mut values: Vec<i64> = given.variables.iter().map(|bounds| bounds.lower).collect();
+        self.free.iter().zip(free).for_each(|(&variable, value)| values[variable] = value);
+        let entry = |&value: &i64| if value == 0 { given.zero } else { value as i32 };
+        let mut solution: Vec<i32> = values.iter().map(entry).collect();
+        if let Some(helpers) = &given.helpers {
+            solution.truncate(helpers.decisions);
+            tree.spend(LEAF_WORK)?;
+            if self.judged.borrow_mut().insert(solution.clone()) {
+                tree.spend(helpers.work)?;
+                let most = exactly(given.largest_cost() + 1.0);
+                let cost = (helpers.judge)(&solution)
+                    .map(|cost| self.places.floor(&cost.clamp(-&most, most)));
+                cost.filter(|&cost| tree.admits(cost))
+                    .into_iter()
+                    .for_each(|cost| tree.keep(cost, solution.clone()));
+            }
+            return Some(());
+        }
+        let values: Vec<f64> = values.into_iter().map(|value| value as f64).collect();
+        for row in &self.quadratic_rows {
+            tree.spend(LEAF_WORK + 2 * row.entries())?;
+            if !row.holds(&values, given.tolerance) {
+                return Some(());
+            }
+        }
+        tree.keep(cost, solution);
+        Some(())
     }
 
     /// Leaves out the values that a single row forbids. False if nothing is left.
@@ -222,131 +307,5 @@ impl<N: Integer> Inequality<N> {
         self.terms
             .iter()
             .fold(self.limit, |slack, &(i, factor)| slack - factor * N::from(end(i, factor)))
-    }
-}
-
-/// A box, seen from its lowest corner. The variables before some depth have their values.
-struct Corner<'a, N> {
-    form: &'a Form<'a, N>,
-    bounds: &'a [Bounds],
-    ranges: Vec<N>,
-    cost: N,
-    /// By depth, then variable: the cost's slope.
-    slopes: Vec<N>,
-    /// The most that each slope can fall through its own square and the later variables.
-    falls: Vec<N>,
-    slacks: Vec<N>,
-    /// Each variable's rows and factors.
-    columns: Vec<Vec<(usize, N)>>,
-    steps: Vec<i64>,
-}
-
-impl<'a, N: Integer> Corner<'a, N> {
-    fn new(form: &'a Form<'a, N>, bounds: &'a [Bounds]) -> Self {
-        let (n, at) = (bounds.len(), |i: usize| N::from(bounds[i].lower));
-        let ranges: Vec<N> = bounds.iter().map(|bounds| N::from(bounds.range())).collect();
-        let (mut slopes, mut falls, mut cost) = (form.linear.clone(), vec![N::ZERO; n], N::ZERO);
-        for (i, row) in form.quadratic.iter().enumerate() {
-            cost = cost + form.linear[i] * at(i);
-            for (j, &value) in row.iter().enumerate().skip(i) {
-                cost = cost + value * at(i) * at(j);
-                slopes[i] = slopes[i] + value * at(j);
-                slopes[j] = slopes[j] + value * at(i);
-                // The square of a whole number is no less than that number.
-                falls[i] = falls[i]
-                    + if i == j && value > N::ZERO {
-                        value
-                    } else {
-                        value.min(N::ZERO) * ranges[j]
-                    };
-            }
-        }
-        let (slacks, columns, steps) = Default::default();
-        Self { form, bounds, ranges, cost, slopes, falls, slacks, columns, steps }
-    }
-
-    fn root_bound(&self) -> N {
-        let gain = |i: usize| (self.slopes[i] + self.falls[i]).min(N::ZERO) * self.ranges[i];
-        (0..self.bounds.len()).fold(self.cost, |bound, i| bound + gain(i))
-    }
-
-    fn enumerate(mut self, tree: &mut Tree<'_, N>) -> Option<()> {
-        let n = self.bounds.len();
-        (self.steps, self.columns) = (vec![0; n], vec![Vec::new(); n]);
-        self.slopes.resize(n * (n + 1), N::ZERO);
-        for row in &self.form.rows {
-            let slack = row.slack(self.bounds);
-            let used =
-                row.terms.iter().map(|&(i, factor)| factor.max(N::ZERO - factor) * self.ranges[i]);
-            if used.fold(slack, |left, used| left - used) < N::ZERO {
-                row.terms
-                    .iter()
-                    .for_each(|&(i, factor)| self.columns[i].push((self.slacks.len(), factor)));
-                self.slacks.push(slack);
-            }
-        }
-        self.descend(tree, 0, self.cost)
-    }
-
-    /// Takes from the slacks what a variable's step uses, `times` times. False if a row then breaks.
-    #[inline]
-    fn use_slacks(&mut self, i: usize, step: N, times: N) -> bool {
-        let (mut holds, ends) = (true, [step * times, (step - self.ranges[i]) * times]);
-        for &(row, factor) in &self.columns[i] {
-            let slack = &mut self.slacks[row];
-            *slack = *slack - factor * ends[usize::from(factor < N::ZERO)];
-            holds &= *slack >= N::ZERO;
-        }
-        holds
-    }
-
-    fn descend(&mut self, tree: &mut Tree<'_, N>, i: usize, cost: N) -> Option<()> {
-        let n = self.bounds.len();
-        if i == n {
-            return self.reach_leaf(tree, cost);
-        }
-        let (slope, range, couplings) =
-            (self.slopes[i * n + i], self.bounds[i].range(), &self.form.quadratic[i]);
-        for count in 0..=range {
-            tree.spend(4 + n - i + 2 * self.columns[i].len())?;
-            self.steps[i] = if slope < N::ZERO { range - count } else { count };
-            let step = N::from(self.steps[i]);
-            let cost = cost + (slope + couplings[i] * step) * step;
-            let (own, next) = self.slopes[i * n..][..2 * n].split_at_mut(n);
-            let mut bound = cost;
-            for j in i + 1..n {
-                next[j] = own[j] + couplings[j] * step;
-                bound = bound + (next[j] + self.falls[j]).min(N::ZERO) * self.ranges[j];
-            }
-            if tree.admits(bound) {
-                if self.use_slacks(i, step, N::from(1)) {
-                    self.descend(tree, i + 1, cost)?;
-                }
-                self.use_slacks(i, step, N::from(-1));
-            }
-        }
-        Some(())
-    }
-
-    fn reach_leaf(&self, tree: &mut Tree<'_, N>, cost: N) -> Option<()> {
-        let solution = self.solution();
-        let values: Vec<f64> = solution.iter().map(|&value| value.into()).collect();
-        for row in &self.form.quadratic_rows {
-            tree.spend(LEAF_WORK + 2 * row.entries())?;
-            if !row.holds(&values, self.form.given.tolerance) {
-                return Some(());
-            }
-        }
-        tree.keep(cost, solution);
-        Some(())
-    }
-
-    fn solution(&self) -> Vec<i32> {
-        let given = self.form.given;
-        let mut values: Vec<i64> = given.variables.iter().map(|bounds| bounds.lower).collect();
-        for ((&variable, bounds), step) in self.form.free.iter().zip(self.bounds).zip(&self.steps) {
-            values[variable] = bounds.lower + step;
-        }
-        values.into_iter().map(|value| if value == 0 { given.zero } else { value as i32 }).collect()
     }
 }
