@@ -174,3 +174,14 @@ def test_read_takes_built_in_names_and_frames_for_files():
         warpsearch.read("ta001", blocking=True, no_wait=True)
     with pytest.raises(ValueError, match="unknown field `colour`"):
         warpsearch.read("ta001", colour=1)
+
+
+def test_dicts_zones_and_labels_that_are_floats_or_long_keep_their_meaning():
+    times = {"A": {"cut": 4, "sew": 6}, "B": {"sew": 2, "cut": 3}, "C": {"cut": 5, "sew": 4}}
+    assert warpsearch.solve_flowshop(times).objective == 16
+    assert warpsearch.solve_qubo({"a": {"a": -1, "b": 2}, "b": {"b": -3}}).objective == -3
+    release = pd.to_datetime(["2026-03-29 00:00", "2026-03-29 06:00"]).tz_localize("Europe/Berlin")
+    for names in [1.0, 2.5], [2**60, 2**60 + 1]:
+        jobs = pd.DataFrame({"job": names, "cut (h)": [1, 1], "release": release})
+        result = warpsearch.solve_flowshop(jobs, start="2026-03-29T00:00+01:00")
+        assert (result.objective, result.labelled) == (6, names)

@@ -9,6 +9,7 @@ import pulp
 import pyomo.environ as pyomo
 import pytest
 from docplex.mp.model import Model as Docplex
+from pyomo.mpec import Complementarity, complements
 
 import warpsearch
 import warpsearch.pyomo
@@ -192,3 +193,60 @@ def test_another_librarys_model_is_sent_to_the_right_function(function):
     ]:
         with pytest.raises(TypeError, match=advice):
             function(model)
+
+
+def crates():
+    problem = pulp.LpProblem("crates", pulp.LpMaximize)
+    a, b = (problem.add_variable(name, 0, None, "Integer") for name in "ab")
+    problem += 3 * a + 5 * b
+    problem += a - b <= 1, "balance"
+    return problem, a, b
+
+
+@pytest.mark.filterwarnings("ignore:nothing bounds")
+def test_pulp_hears_of_a_model_without_a_limit_or_without_a_value():
+    problem, a, _ = crates()
+    assert problem.solve(warpsearch.pulp.Solver()) == pulp.LpStatusUnbounded
+    problem.setObjective(problem.add_variable("real") + a)
+    assert problem.solve(warpsearch.pulp.Solver()) == pulp.LpStatusUnbounded
+    a.bounds(1.2, 1.8)
+    assert problem.solve(warpsearch.pulp.Solver()) == pulp.LpStatusInfeasible
+
+
+def test_pulp_takes_cbcs_keywords_and_gets_its_slacks(tmp_path):
+    problem, a, b = crates()
+    problem += 2 * a + 4 * b <= 11, "room"
+    log = str(tmp_path / "log")
+    given = warpsearch.pulp.Solver(gapRel=0.1, logPath=log, options=["randomSeed 7", "sec=60"])
+    solver = pulp.getSolverFromDict({**given.toDict(), "options": given.options})
+    problem.solve(solver)
+    assert solver.result.seed == 7 and "objective 13" in (tmp_path / "log").read_text()
+    assert [row.slack for row in problem.constraints()] == [2, 1]
+    with pytest.raises(TypeError, match="'colour'"):
+        problem.solve(warpsearch.pulp.Solver(options={"colour": 1}))
+
+
+def test_a_partial_start_is_completed():
+    problem, weights = pulp.LpProblem("sum"), [3**power % 1009 for power in range(40)]
+    x = [problem.add_variable(f"x{at}", cat="Binary") for at in range(40)]
+    problem += pulp.lpSum(x)
+    problem += pulp.lpDot(weights, x) == sum(weights[::2])
+    for at in range(8, 40):
+        x[at].setInitialValue(1 - at % 2)
+    problem.solve(warpsearch.pulp.Solver(warmStart=True, iterations=1, without="half-sums"))
+    assert problem.status == pulp.LpStatusOptimal
+
+
+def test_pyomo_refuses_what_it_would_leave_out_and_fills_its_results():
+    abstract, solver = pyomo.AbstractModel(), pyomo.SolverFactory("warpsearch")
+    with pytest.raises(RuntimeError, match="create_instance"):
+        solver.solve(abstract)
+    model = in_pyomo(False)
+    model.slack = pyomo.Suffix(direction=pyomo.Suffix.IMPORT)
+    results = solver.solve(model, options_string="seed=5 mipgap=0.1")
+    model.solutions.store_to(results)
+    assert (len(results.solution), results.problem.number_of_variables) == (1, 6)
+    assert solver.result.seed == 5 and model.slack[model.rows[1]] == model.rows[1].uslack()
+    model.either = Complementarity(expr=complements(model.x[0] >= 0, model.x[1] >= 0))
+    with pytest.raises(ValueError, match="'either' is a Complementarity"):
+        solver.solve(model)

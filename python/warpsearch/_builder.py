@@ -26,6 +26,12 @@ class Variable(NamedTuple):
         is_fixed = self.lower == self.upper and abs(self.lower) < 2**31 and self.lower % 1 == 0
         return is_fixed or not self.is_continuous
 
+    def is_empty(self, tolerance: float) -> bool:
+        """True if its bounds leave it no value."""
+        if self.is_continuous:
+            return self.lower > self.upper
+        return bool(np.ceil(self.lower - tolerance) > np.floor(self.upper + tolerance))
+
 
 class Row(NamedTuple):
     name: str
@@ -41,6 +47,11 @@ class Sum:
     quadratic: list[Entry] = field(default_factory=list)
     constant: float = 0.0
 
+    def at(self, values: Sequence[float]) -> float:
+        linear = (factor * values[i] for i, factor in self.linear)
+        products = (factor * values[i] * values[j] for i, j, factor in self.quadratic)
+        return math.fsum([self.constant, *linear, *products])
+
 
 def _terms(entries: Iterable[Entry]) -> _arrays.Terms:
     return _arrays.terms(*np.fromiter(entries, dtype=(np.float64, 3)).reshape(-1, 3).T)
@@ -50,12 +61,13 @@ def _limits(lower: float | None, upper: float | None) -> tuple[float, float]:
     return -math.inf if lower is None else float(lower), math.inf if upper is None else float(upper)
 
 
+@dataclass
 class Builder:
-    def __init__(self) -> None:
-        self.variables: list[Variable] = []
-        self.objective = Sum()
-        self._rows: list[Row] = []
-        self._sums: list[Sum] = []
+    variables: list[Variable] = field(default_factory=list)
+    objective: Sum = field(default_factory=Sum)
+    rows: list[Row] = field(default_factory=list)
+    # One per row.
+    sums: list[Sum] = field(default_factory=list)
 
     def add_variable(
         self, name: str, lower: float | None, upper: float | None, is_continuous: bool
@@ -65,8 +77,8 @@ class Builder:
         return len(self.variables) - 1
 
     def add_row(self, name: str, total: Sum, lower: float | None, upper: float | None) -> None:
-        self._rows.append(Row(name, *(side - total.constant for side in _limits(lower, upper))))
-        self._sums.append(total)
+        self.rows.append(Row(name, *(side - total.constant for side in _limits(lower, upper))))
+        self.sums.append(total)
 
     def naming(self) -> Naming:
         return Naming("constrained", [one.name for one in self.variables if one.is_in_solution])
@@ -86,12 +98,12 @@ class Builder:
                 np.array([one.lower for one in items], dtype=np.float64),
                 np.array([one.upper for one in items], dtype=np.float64),
             )
-            for items in (self.variables, self._rows)
+            for items in (self.variables, self.rows)
         )
         linear = np.zeros(len(self.variables))
         for variable, factor in self.objective.linear:
             linear[variable] += factor
-        sums = list(enumerate(self._sums))
+        sums = list(enumerate(self.sums))
         return Problem.constrained(
             (variables, [one.is_continuous for one in self.variables]),
             (linear, _terms(self.objective.quadratic), float(self.objective.constant)),
@@ -99,7 +111,7 @@ class Builder:
             _terms((row, *term) for row, total in sums for term in total.linear),
             (
                 [row for row, total in sums for _ in total.quadratic],
-                _terms(term for total in self._sums for term in total.quadratic),
+                _terms(term for total in self.sums for term in total.quadratic),
             ),
             maximize,
         )

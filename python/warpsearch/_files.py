@@ -37,7 +37,7 @@ def read(
     A DataFrame may stand wherever the command takes a file.
     """
     _foreign.refuse(path)
-    path, distance = _frames.in_pandas(path), _frames.in_pandas(distance)
+    path, distance = _frames.of_dict(path), _frames.of_dict(distance)
     if (path is None) == (options.get("flow") is None):
         raise TypeError("read takes a path, a DataFrame or a name, or else flow and distance")
     if maximize is not None:

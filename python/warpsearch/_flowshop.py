@@ -92,23 +92,24 @@ def solve_flowshop(
     drop: Sequence[Hashable] | None = None,
     rows: Literal["jobs", "machines"] | None = None,
     start: Any = None,
+    totals: bool | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Find the best order of the jobs. times[j, r] is job j's time on machine r.
 
-    A DataFrame is read as its file would be, and `columns`, `drop`, `rows` and `start` are the
-    command's options for that. `due`, `weights` and `release` have an entry per job, or name one
+    A DataFrame is read as its file would be, and `columns`, `drop`, `rows`, `start` and `totals`
+    are the command's options for that. `due`, `weights` and `release` have an entry per job, or name one
     of its columns. setups[r, before, after] is the time to set up machine r between two jobs, and
     initial_setups[r, job] that before the first; beside a DataFrame, `setups` may be a table too.
     A due date that is NaN or infinite is none. With `blocking` a job stays on its machine until
     the next is ready, and with `no_wait` it never waits.
     """
     _foreign.refuse(times)
-    times, setups = _frames.in_pandas(times), _frames.in_pandas(setups)
+    times, setups = _frames.of_dict(times), _frames.of_dict(setups)
     if blocking and no_wait:
         raise ValueError("choose blocking or no_wait: a job that never waits blocks no machine")
     lists = {"due": due, "weights": weights, "release": release}
-    reading = {"columns": columns, "drop": drop, "rows": rows, "start": start}
+    reading = {"columns": columns, "drop": drop, "rows": rows, "start": start, "totals": totals}
     if _is_table(setups):
         reading["setups"], setups = setups, None
     asked = [name for name, value in reading.items() if value is not None]

@@ -51,6 +51,22 @@ def in_pandas(value: Any) -> Any:
     return pandas.DataFrame(value)
 
 
+def of_dict(value: Any) -> Any:
+    """A dict of dicts, or of columns, as a DataFrame. Anything else as `in_pandas` gives it."""
+    if not isinstance(value, Mapping) or not value:
+        return in_pandas(value)
+    are_dicts = all(isinstance(each, Mapping) for each in value.values())
+    lines = [list(each.values() if are_dicts else np.atleast_1d(each)) for each in value.values()]
+    has_text_column = any(all(isinstance(cell, str) for cell in line) for line in lines)
+    if not are_dicts and not has_text_column:
+        return value
+    try:
+        import pandas
+    except ModuleNotFoundError as error:
+        raise ImportError("a table in a dict needs pandas: pip install pandas") from error
+    return pandas.DataFrame.from_dict(value, orient="columns" if has_text_column else "index")
+
+
 def _is_counted(labels: Any) -> bool:
     return labels.names == [None] and list(labels) == list(range(len(labels)))
 
@@ -113,7 +129,11 @@ def _floats(values: Any) -> NDArray[np.float64]:
 
 
 def _frame(
-    name: str, headings: list[str] | None, corner: str | None, columns: list[Column], labels: list[str]
+    name: str,
+    headings: list[str] | None,
+    corner: str | None,
+    columns: list[Column],
+    labels: list[str],
 ) -> Frame:
     """With a `corner`, the labels are the first column."""
     if corner is not None:

@@ -67,11 +67,11 @@ def _settings(options: Mapping[str, Any], tables: _Tables) -> dict[str, Any]:
             value = tables.path(f"the table `{name}`", value)
         elif name in ("fix", "forbid"):
             value = tables.places(name, value)
-        elif name in ("columns", "drop"):
+        elif name in ("columns", "drop", "axes"):
             value = value.split(",") if isinstance(value, str) else [text(each) for each in value]
         elif name in _TEXTS:
             value = text(value)
-        elif name == "header" and value in ("yes", "no"):
+        elif name in ("header", "totals") and value in ("yes", "no"):
             value = value == "yes"
         elif name == "sense":
             if value not in ("min", "max"):

@@ -89,6 +89,14 @@ def sparse(matrix: Any, name: str, first: Iterable[Hashable] = ()) -> Sparse:
     _foreign.refuse(matrix)
     if is_graph(matrix):
         return from_pairs(matrix.edges(data="weight", default=1), [*first, *matrix.nodes])
+    if _is_keyed(matrix) and matrix and all(isinstance(row, Mapping) for row in matrix.values()):
+        # As networkx has it, an edge's attributes may stand in place of its weight.
+        terms = (
+            (u, v, value.get("weight", 1) if isinstance(value, Mapping) else value)
+            for u, row in matrix.items()
+            for v, value in row.items()
+        )
+        return from_pairs(terms, [*first, *matrix])
     if _is_keyed(matrix):
         if not all(isinstance(key, tuple) and len(key) == 2 for key in matrix):
             raise ValueError(f"the keys of {name} must be pairs of variables")

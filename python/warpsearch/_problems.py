@@ -1,7 +1,7 @@
 """The problems that are given by matrices. A matrix is anything that NumPy takes, or SciPy's sparse one, a
-DataFrame, a networkx graph, or a dict with pairs for keys."""
+DataFrame, a networkx graph, a dict with pairs for keys, or a dict of dicts."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Unpack
 
 import numpy as np
@@ -26,6 +26,7 @@ def solve_qap(
     linear: Any = None,
     forbidden: Any = None,
     metric: str | None = None,
+    axes: Sequence[str] | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Find the p with the least sum of flow[i, j] * distance[p[i], p[j]], plus linear[i, p[i]].
@@ -33,19 +34,21 @@ def solve_qap(
     There may be fewer facilities than locations. `fixed` pins facilities: a mapping from
     facility to location, or a list of such pairs. `forbidden` lists pairs that must not occur,
     and an infinite entry of `linear` does the same. A DataFrame is read as its file would be, so it
-    may also list pairs, or hold coordinates whose distances follow from the `metric`.
+    may also list pairs, or hold coordinates whose distances follow from the `metric` and the
+    columns in `axes`.
     """
+    is_located = metric is not None or axes is not None
     are_tables = [
         _frames.is_frame(flow) and not _frames.is_whole_matrix(flow),
         _frames.is_frame(distance)
-        and (metric is not None or not _frames.is_whole_matrix(distance, may_be_half=True)),
+        and (is_located or not _frames.is_whole_matrix(distance, may_be_half=True)),
     ]
-    if metric is not None and not are_tables[1]:
-        raise ValueError("metric needs a DataFrame of coordinates for the distances")
+    if is_located and not are_tables[1]:
+        raise ValueError("axes or a metric needs a DataFrame of coordinates for the distances")
     flows, distances = map(_table, (flow, distance), ("flow", "distance"), are_tables)
     if any(are_tables):
         read, naming, _ = _input.load(
-            None, {"flow": flows, "distance": distances, "metric": metric}
+            None, {"flow": flows, "distance": distances, "metric": metric, "axes": axes}
         )
         shape = read.shape()
     else:

@@ -4,18 +4,27 @@ from typing import Any
 
 import pulp
 
-from . import _foreign
+from . import _foreign, _plugin
 from ._builder import Builder, Sum
+from ._plugin import Status
 from ._result import Result
-from ._run import run
 
 __all__ = ["Solver"]
 
+_STATUSES = {
+    Status.OPTIMAL: (pulp.LpStatusOptimal, pulp.LpSolutionOptimal),
+    Status.FEASIBLE: (pulp.LpStatusOptimal, pulp.LpSolutionIntegerFeasible),
+    Status.MAYBE_UNBOUNDED: (pulp.LpStatusNotSolved, pulp.LpSolutionIntegerFeasible),
+    Status.UNBOUNDED: (pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded),
+    Status.INFEASIBLE: (pulp.LpStatusInfeasible, pulp.LpSolutionInfeasible),
+    Status.NOT_FOUND: (pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound),
+}
+
 
 class Solver(pulp.LpSolver):  # type: ignore[misc]
-    """Takes PuLP's `timeLimit`, `msg` and `warmStart`, and any of `warpsearch.Options`.
+    """Takes the keywords of PuLP's solver for CBC, and any of `warpsearch.Options`.
 
-    As with PuLP's other solvers, any feasible answer has the status Optimal. The problem's
+    As with PuLP's other solvers, a feasible answer has the status Optimal. The problem's
     `sol_status` says whether that is proved, and `result` has the details.
     """
 
@@ -29,50 +38,56 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
         warmStart: bool = False,
         **options: Any,
     ) -> None:
-        if not mip:
-            raise ValueError("warpsearch solves no linear relaxation; leave mip as True")
         super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, warmStart=warmStart, **options)
         self.result: Result | None = None
+        self._refuse_relaxation()
+
+    def _refuse_relaxation(self) -> None:
+        if not self.mip:
+            raise ValueError("warpsearch solves no linear relaxation; leave mip as True")
 
     def available(self) -> bool:
         return True
 
+    def copy(self) -> "Solver":
+        own = {"options": self.options, **self.optionsDict}
+        return type(self)(self.mip, self.msg, self.timeLimit, **own)
+
     def actualSolve(self, lp: Any, **more: Any) -> int:
         _foreign.refuse(lp, but="pulp")
-        variables, options = lp.variables(), {**self.optionsDict, **more}
+        self._refuse_relaxation()
+        options = {"time_limit": self.timeLimit, **_plugin.parsed(self.options)}
+        options |= self.optionsDict | more
+        variables, log = lp.variables(), options.pop("logPath", None)
+        start = [one.varValue for one in variables] if options.pop("warmStart", False) else None
         builder = _translate(lp, variables)
-        if self.timeLimit is not None:
-            options["time_limit"] = self.timeLimit
-        if options.pop("warmStart", False):
-            options["init"] = builder.start([one.varValue for one in variables])
-        problem = builder.build(maximize=lp.sense == pulp.LpMaximize)
-        self.result = result = run(problem, options, builder.naming())
-        if self.msg:
-            print(f"warpsearch: {result.summary()}")
-        for one, value in zip(variables, problem.values(result.solution.tolist()), strict=True):
-            one.varValue = value if result.feasible else None
-        if result.feasible:
-            kind = pulp.LpSolutionOptimal if result.optimal else pulp.LpSolutionIntegerFeasible
-            lp.assignStatus(pulp.LpStatusOptimal, kind)
-        elif result.proved_infeasible:
-            lp.assignStatus(pulp.LpStatusInfeasible, pulp.LpSolutionInfeasible)
-        else:
-            lp.assignStatus(pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound)
+        verdict = _plugin.solve(builder, lp.sense == pulp.LpMaximize, options, start)
+        self.result, values = verdict.result, verdict.values
+        verdict.report(self.msg, log)
+        for at, one in enumerate(variables):
+            one.varValue = None if values is None else values[at]
+        # As CBC has it: the right side less the left.
+        for row, total in zip(_constraints(lp), builder.sums, strict=True):
+            row.slack = None if values is None else 0.0 - total.at(values)
+        lp.assignStatus(*_STATUSES[verdict.status])
         return int(lp.status)
 
 
+# PuLP has no other way to make a solver known by its name.
+pulp.apis._all_solvers.append(Solver)
+
+
 def _translate(lp: Any, variables: list[Any]) -> Builder:
-    if lp.sos1 or lp.sos2:
+    if lp.has_sos() if hasattr(lp, "has_sos") else lp.sos1 or lp.sos2:
         raise ValueError("special ordered sets are not supported")
     builder, numbers = Builder(), {}
     for one in variables:
-        is_continuous = one.cat == pulp.LpContinuous
-        numbers[id(one)] = builder.add_variable(one.name, one.lowBound, one.upBound, is_continuous)
+        # PuLP takes any other category as continuous.
+        is_continuous = one.cat not in (pulp.LpInteger, pulp.LpBinary)
+        numbers[one] = builder.add_variable(one.name, one.lowBound, one.upBound, is_continuous)
 
     def total(terms: Any) -> Sum:
-        return Sum(
-            [(numbers[id(one)], factor) for one, factor in terms.items()], [], terms.constant
-        )
+        return Sum([(numbers[one], factor) for one, factor in terms.items()], [], terms.constant)
 
     if lp.objective is not None:
         builder.objective = total(lp.objective)
