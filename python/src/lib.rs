@@ -10,6 +10,8 @@ mod watch;
 
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
+use std::sync::mpsc::channel;
+use std::time::Duration;
 use warpsearch::ErrorKind;
 
 fn exception(error: warpsearch::Error) -> PyErr {
@@ -25,6 +27,25 @@ fn detached<T: Send>(
     work: impl FnOnce() -> warpsearch::Result<T> + Send,
 ) -> PyResult<T> {
     py.detach(|| warpsearch::panics::caught(work).flatten()).map_err(exception)
+}
+
+/// The same on a thread of its own, so that a signal ends the wait. The thread then finishes unheard.
+fn interruptible<T: Send + 'static>(
+    py: Python<'_>,
+    work: impl FnOnce() -> warpsearch::Result<T> + Send + 'static,
+) -> PyResult<T> {
+    const PATIENCE: Duration = Duration::from_millis(50);
+    let (sender, receiver) = channel();
+    std::thread::Builder::new()
+        .spawn(move || sender.send(warpsearch::panics::caught(work).flatten()))?;
+    py.detach(move || {
+        loop {
+            match receiver.recv_timeout(PATIENCE) {
+                Ok(result) => return result.map_err(exception),
+                Err(_) => Python::attach(|py| py.check_signals())?,
+            }
+        }
+    })
 }
 
 /// As in the program, memory that runs out gives a message and a status, where Rust would abort.

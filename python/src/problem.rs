@@ -4,7 +4,7 @@ use crate::answer::Answer;
 use crate::arrays::{Bounded, Floats, Terms, bounded, listed, optional};
 use crate::frames::Columns;
 use crate::watch::Watch;
-use crate::{detached, exception, settings};
+use crate::{detached, exception, interruptible, settings};
 use numpy::{IntoPyArray, PyArray1, PyArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -197,9 +197,10 @@ impl Problem {
         frames: Vec<Columns<'_>>,
     ) -> PyResult<Self> {
         let input = settings::for_reading(settings, frames)?;
-        let instance = detached(py, || binding::load(source.as_deref(), &input))?.into();
         let files = source.as_deref().into_iter().chain(input.files());
-        Ok(Self { instance, inputs: files.filter_map(|path| path.canonicalize().ok()).collect() })
+        let inputs = files.filter_map(|path| path.canonicalize().ok()).collect();
+        let instance = interruptible(py, move || binding::load(source.as_deref(), &input))?.into();
+        Ok(Self { instance, inputs })
     }
 
     /// The same under the names that its results are saved with, and with more notes.

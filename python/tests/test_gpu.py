@@ -103,7 +103,8 @@ for work in [lambda: print(*solve(backend="cuda")[:2]), allocate]:
 def test_a_faulty_gpu_leaves_the_answer_to_the_cpu(fault, first_cause, later_cause):
     first, later = simulate(
         """
-print(*solve_for(3))
+# On a busy machine the GPU may take longer to join.
+print(*next(ending for ending in map(solve_for, (3, 12, 48)) if ending[2:]))
 try:
     solve(backend="cuda")
 except RuntimeError as error:

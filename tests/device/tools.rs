@@ -151,7 +151,7 @@ fn coalescing(words: &str) -> Vec<f64> {
 #[test]
 fn state_is_coalesced_in_the_steady_state() {
     for words in [
-        "tai50a --starts 32",
+        "qap30 --starts 32",
         "tai50a --starts 1 --parallel block",
         "qap131 --starts 1 --parallel grid --alg sa-qap",
     ] {

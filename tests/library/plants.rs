@@ -140,7 +140,9 @@ fn every_search_finds_the_optimum_of_every_kind_of_plant() {
         }
         let optimum = orders.iter().map(|order| plant.cost(order)).fold(f64::MAX, f64::min);
         for options in &searches {
-            let outcome = solve(&problem, options).unwrap();
+            let mut options = options.clone();
+            options.threads = Some(1);
+            let outcome = solve(&problem, &options).unwrap();
             let found = (outcome.objective.as_f64(), plant.cost(&outcome.solution));
             assert_eq!(
                 found,

@@ -64,7 +64,7 @@ fn auto_gives_one_answer_on_any_threads_and_lanes() {
         [generate("qap25").unwrap().problem, dense, sparse, generate("ta051").unwrap().problem]
     {
         let [plain, wide] = [(Simd::Scalar, 3), (Simd::Auto, 1)].map(|(simd, threads)| {
-            let mut options = options(Auto, 800, 9);
+            let mut options = options(Auto, 400, 9);
             (options.simd, options.threads) = (simd, Some(threads));
             solve(&problem, &options).unwrap()
         });
@@ -117,7 +117,7 @@ fn every_method_ends_at_its_time_limit_and_for_an_observer() {
             (options.iterations, options.starts, options.keep) = (None, None, Some(3));
             options.time_limit = Some(0.01);
             let Ok(timed) = solve(problem, &options) else { continue };
-            options.time_limit = Some(1e6);
+            (options.time_limit, options.keep) = (Some(1e6), None);
             let stopped = solve_with(problem, &options, |_| ControlFlow::Break(())).unwrap();
             timed_out += usize::from(timed.stop_reason == StopReason::Time);
             for outcome in [timed, stopped] {

@@ -12,8 +12,15 @@ pub struct Progress<'a> {
     /// The best objective so far.
     pub objective: Option<Value>,
     pub(crate) snapshot: &'a dyn Fn() -> Outcome,
-    /// False once the search's result stands, and only the runners-up are missing.
-    pub(crate) is_searching: bool,
+    pub(crate) stage: Stage,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Stage {
+    Searching,
+    SearchingWithGpu,
+    /// The search's result stands, and only the runners-up are missing.
+    Ranking,
 }
 
 impl Progress<'_> {

@@ -2,6 +2,7 @@
 
 use crate::exact::enumerate::Effort;
 use crate::exact::finish::{Proof, try_to_prove};
+use crate::progress::Stage;
 use crate::watchdog::{self, Ending};
 use crate::{Family, Progress, defaults, runners_up};
 use std::ops::ControlFlow;
@@ -71,10 +72,12 @@ fn run(
 ) -> Result<Outcome> {
     let (settings, outcome_of) = (settings(options), |report| outcome(problem, options, report));
     let outcome = caught(|| {
-        let mut relay = |&Glimpse { seconds, fraction, objective, report }: &Glimpse<'_>| {
-            let snapshot = &|| outcome_of(report());
-            observer(&Progress { seconds, fraction, objective, snapshot, is_searching: true })
-        };
+        let mut relay =
+            |&Glimpse { seconds, fraction, objective, has_gpu, report }: &Glimpse<'_>| {
+                let snapshot = &|| outcome_of(report());
+                let stage = if has_gpu { Stage::SearchingWithGpu } else { Stage::Searching };
+                observer(&Progress { seconds, fraction, objective, snapshot, stage })
+            };
         let mut run = Run::new(transport, problem, &settings, &mut relay)?;
         // The observer hears of the run before its first long phase. A stop still holds at the next check.
         _ = run.check();
@@ -114,7 +117,7 @@ fn rank(
         let (objective, snapshot) =
             (searched.feasible.then_some(searched.objective), &|| searched.clone());
         let progress =
-            Progress { seconds: now(), fraction: 1.0, objective, snapshot, is_searching: false };
+            Progress { seconds: now(), fraction: 1.0, objective, snapshot, stage: Stage::Ranking };
         is_stopped = is_stopped || observer(&progress).is_break();
         end = if is_stopped { end.min(now() + RANKING_SECONDS_AFTER_A_STOP) } else { end };
         is_cut_short |= now() >= end;

@@ -3,6 +3,7 @@
 //! The run works on a thread of its own, and now and then leaves its best result here. If it does not
 //! end when it should, the caller gets that result, and the thread ends by itself at its next check.
 
+use crate::progress::Stage;
 use crate::{Observer, Progress};
 use std::ops::ControlFlow;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
@@ -16,6 +17,8 @@ const GRACE_SHARE: f64 = 0.04;
 const GRACE_SECONDS: f64 = 0.06;
 /// It may take so many seconds after the observer has stopped it.
 const STOPPING_SECONDS: f64 = 0.6;
+/// The waits for a GPU have deadlines of their own, and end with a note on any fault. They get so long for that.
+const GPU_SECONDS: f64 = 2.0;
 /// An observer that asks for the result waits so long for a new one.
 const SNAPSHOT_PATIENCE: Duration = Duration::from_millis(50);
 /// A run searches this many times as long as leaving its result takes, or for this share of its limit.
@@ -36,6 +39,7 @@ struct State {
     snapshot: Option<Outcome>,
     is_snapshot_wanted: bool,
     is_stopped: bool,
+    has_gpu: bool,
     result: Option<Result<Outcome>>,
 }
 
@@ -72,10 +76,12 @@ impl Board {
         move |progress| {
             let mut state = self.lock();
             (state.fraction, state.objective) = (progress.fraction, progress.objective);
+            state.has_gpu = progress.stage == Stage::SearchingWithGpu;
             let (is_wanted, is_stopped) = (state.is_snapshot_wanted, state.is_stopped);
             drop(state);
-            let news = Some((progress.objective, progress.is_searching));
-            if is_wanted || (news != shown && (progress.seconds >= next || !progress.is_searching))
+            let news = Some((progress.objective, progress.stage));
+            if is_wanted
+                || (news != shown && (progress.seconds >= next || progress.stage == Stage::Ranking))
             {
                 let (clock, snapshot) = (Instant::now(), progress.outcome());
                 // The first has no solution to evaluate, but the run's start has evaluated one.
@@ -122,7 +128,8 @@ pub fn guard(
         if let Some(result) = state.result.take() {
             return result.map(Ending::Finished);
         }
-        if let Some(mut outcome) = state.snapshot.take_if(|_| seconds >= end) {
+        let is_late = seconds >= end + if state.has_gpu { GPU_SECONDS } else { 0.0 };
+        if let Some(mut outcome) = state.snapshot.take_if(|_| is_late) {
             (state.is_stopped, outcome.stop_reason, outcome.seconds) = (true, reason, seconds);
             return Ok(Ending::LeftBehind(outcome));
         }
@@ -132,8 +139,14 @@ pub fn guard(
         drop(state);
         let snapshot = &|| board.fresh_snapshot();
         if is_heard
-            && observer(&Progress { seconds, fraction, objective, snapshot, is_searching: true })
-                .is_break()
+            && observer(&Progress {
+                seconds,
+                fraction,
+                objective,
+                snapshot,
+                stage: Stage::Searching,
+            })
+            .is_break()
         {
             board.lock().is_stopped = true;
             (end, reason) = (
@@ -159,7 +172,7 @@ mod tests {
                 fraction: 0.0,
                 objective: None,
                 snapshot,
-                is_searching: true,
+                stage: Stage::Searching,
             };
             _ = observer(&progress);
             _ = woken.recv();

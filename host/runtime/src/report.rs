@@ -41,6 +41,8 @@ pub struct Glimpse<'a> {
     /// Of the budget.
     pub fraction: f64,
     pub objective: Option<Value>,
+    /// A GPU works beside it, and must be seen to its end.
+    pub has_gpu: bool,
     /// What the run would report if it were interrupted now.
     pub report: &'a dyn Fn() -> Report,
 }

@@ -168,7 +168,7 @@ impl Family for Constrained {
     }
 
     fn is_proof(&self, ranked: &[Vec<i32>]) -> bool {
-        self.outline().is_some_and(|model| model.is_equivalent)
+        self.is_settled_by_outline()
             && ranked.iter().take(1).all(|best| self.violated(best).is_empty())
     }
 

@@ -32,6 +32,8 @@ pub struct Link {
     pub is_over: Arc<AtomicBool>,
     /// See [`crate::backend::Cpu::feeds_gpu`]. It is the main run's.
     pub feeds_gpu: Arc<AtomicBool>,
+    /// The partner has begun to open a GPU.
+    pub has_gpu: AtomicBool,
 }
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -40,8 +42,16 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Link {
     pub fn new(cooperates: bool, feeds_gpu: Arc<AtomicBool>) -> Self {
-        let (best, headway, is_over) = Default::default();
-        Self { cooperates, best, floor: AtomicI64::new(i64::MIN), headway, is_over, feeds_gpu }
+        let (best, headway, is_over, has_gpu) = Default::default();
+        Self {
+            cooperates,
+            best,
+            floor: AtomicI64::new(i64::MIN),
+            headway,
+            is_over,
+            feeds_gpu,
+            has_gpu,
+        }
     }
 
     /// Leaves `own` here if it is better, and returns what is here if that is.

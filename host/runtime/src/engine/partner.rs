@@ -168,6 +168,7 @@ impl Brief<'_> {
         if link.has_ended() || (is_gpu && !backend::has_driver()) {
             return (None, None);
         }
+        link.has_gpu.store(is_gpu, Ordering::Relaxed);
         let began = Instant::now() - Duration::from_secs_f64(link.headway().seconds.max(0.0));
         let (transport, settings) = (Isolated(self.rank), &self.settings);
         let machine = || {

@@ -19,7 +19,7 @@ use std::borrow::Cow;
 use std::ops::ControlFlow;
 use std::rc::Rc;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 use warpsearch_base::merit::Judge;
 use warpsearch_base::{Backend, Improvement, Result, StopReason, Value};
@@ -355,6 +355,7 @@ impl<'a> Run<'a> {
             seconds,
             fraction,
             objective: objectives.reduce(|a, b| if sense.prefers(b, a) { b } else { a }),
+            has_gpu: self.link.as_ref().is_some_and(|link| link.has_gpu.load(Ordering::Relaxed)),
             report: &|| self.report(StopReason::Interrupted),
         });
         self.observer = Some(observer);

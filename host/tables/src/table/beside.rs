@@ -40,8 +40,9 @@ pub fn cut_off(lines: &mut Vec<Line<'_>>) -> Result<Option<String>> {
         amounts(&line.cells[..gap]) == 0
             && (line.cells[0] == corner || Role::of(corner) == Role::Name)
     });
-    let is_square =
-        numeric == widest && rows > 1 && side.iter().any(|it| amounts(&it.cells[..gap]) == rows);
+    let is_left_row =
+        |line: &&Line<'_>| line.cells[0].kind().is_amount() && amounts(&line.cells[..gap]) == rows;
+    let is_square = numeric == widest && side.iter().any(is_left_row);
     if numeric > 1 && widest > 1 && (is_square || (is_labelled && has_corner)) {
         return Err(side[0].row.error(format!(
             "two tables stand side by side, the second from column {}; put each on a sheet or in a file of its own, or choose with --columns",
@@ -71,7 +72,9 @@ pub fn cut_off(lines: &mut Vec<Line<'_>>) -> Result<Option<String>> {
 pub fn cut_remarks(rows: &mut Vec<Line<'_>>, width: usize) -> Option<String> {
     let (mut first, is_remark) =
         (None, |cell: &Field<'_>| cell.starts_with(char::is_alphabetic) && cell.kind().is_text());
-    let is_sentence = |line: &mut Line<'_>| matches!(&line.cells[..], [only] if is_remark(only) && only.split(' ').count() > 2);
+    let is_sentence = |line: &mut Line<'_>| {
+        line.cells.len() == 1 && is_remark(&line.cells[0]) && line.cells[0].matches(' ').count() > 1
+    };
     while let Some(line) = (rows.len() > 1 && width > 1).then(|| rows.pop_if(is_sentence)).flatten()
     {
         first = Some((line.row, quoted(&line.cells[0])));

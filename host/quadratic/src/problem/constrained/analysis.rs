@@ -12,6 +12,7 @@ use super::rows::{Constraint, Variable};
 use super::substitution::{Scope, Substituted, substitute};
 use super::unbounded::{Closure, Unbounded};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use warpsearch_base::decimal::Arithmetic;
 use warpsearch_base::number::{Scale, Survey};
 use warpsearch_base::{Sense, Term, limits};
@@ -103,6 +104,11 @@ impl Analysis {
     /// Whether the objective has terms beyond those of a solution's entries.
     pub fn has_continuous(&self) -> bool {
         !self.followers.is_empty() || !self.helpers.is_empty()
+    }
+
+    /// Whether all values so far were the best for their decisions.
+    pub fn is_reliable(&self) -> bool {
+        self.network.as_ref().is_none_or(|network| !network.has_failed.load(Ordering::Relaxed))
     }
 
     /// Adds the values of the continuous variables to those of the discrete ones.

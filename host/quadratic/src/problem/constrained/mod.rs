@@ -287,6 +287,12 @@ impl Constrained {
         self.analysis().ok().map(|it| it.relaxed.as_ref().unwrap_or(&it.discrete))
     }
 
+    /// Whether a whole walk through the outline settles the model as it was given.
+    pub(crate) fn is_settled_by_outline(&self) -> bool {
+        self.outline().is_some_and(|model| model.is_equivalent)
+            && self.analysis().is_ok_and(Analysis::is_reliable)
+    }
+
     pub(crate) fn merit(&self, solution: &[i32]) -> Merit {
         if !self.analysis().is_ok_and(Analysis::has_continuous) {
             return Merit {

@@ -9,8 +9,9 @@ use super::refusal::{Obstacle, Refusal};
 use super::rows::Constraint;
 use super::unimodular::{self, Entry};
 use microlp::{ComparisonOp, OptimizationDirection, Problem};
+use std::sync::atomic::{AtomicBool, Ordering};
 use warpsearch_base::decimal::Arithmetic;
-use warpsearch_base::number::{Scale, Survey};
+use warpsearch_base::number::Survey;
 
 /// All its numbers are in steps of the grid.
 #[derive(Debug)]
@@ -26,6 +27,8 @@ pub struct Network {
     rows: Vec<(Vec<Entry>, Constraint)>,
     /// The equations that leave one variable no choice, once those before them have, each with that variable.
     forced: Vec<(usize, usize)>,
+    /// A linear program has ended without a verdict, so its decisions may have passed for infeasible.
+    pub has_failed: AtomicBool,
 }
 
 impl Network {
@@ -82,7 +85,7 @@ impl Network {
         own_costs.for_each(|&(i, value)| costs[position(i)] = value);
         let scale =
             Survey::of(costs.iter().copied(), "").ok().and_then(|it| it.exact_scale(f64::MAX));
-        let whole = |cost: f64| scale.map_or(cost, |scale: Scale| scale.apply(cost) as f64);
+        let whole = |cost: f64| scale.map_or(cost, |scale| scale.apply(cost) as f64);
         let mut network = Self {
             places,
             bounds: bounds
@@ -96,6 +99,7 @@ impl Network {
                 .collect(),
             variables,
             forced: Vec::new(),
+            has_failed: AtomicBool::new(false),
         };
         network.forced = network.forced();
         let members = network.rows.iter().map(|row| &row.0[..]);
@@ -217,7 +221,11 @@ impl Network {
                 program.add_constraint(terms.clone(), relation, side);
             }
         }
-        let solution = program.solve().ok()?.into_solution().ok()?;
+        let solved = program.solve();
+        if solved.as_ref().is_err_and(|error| !matches!(error, microlp::Error::Infeasible)) {
+            self.has_failed.store(true, Ordering::Relaxed);
+        }
+        let solution = solved.ok()?.into_solution().ok()?;
         Some(columns.into_iter().map(|column| solution.var_value(column).round()).collect())
     }
 }
