@@ -48,6 +48,8 @@ fn an_mps_file_is_read_as_the_solvers_read_it_and_says_where_they_differ() {
             -13,
             "",
         ),
+        (&[(" rhs", "*RHS*")], -13, ""),
+        (&[("ENDATA", " UI b x 1\nENDATA")], -11, "the later one holds"),
         (&[("ENDATA", " BV b spare\nENDATA")], -13, "`spare` stands in no constraint"),
         (&[(" UI b y 9", " FX b y 0\n BV b y")], -9, "keeps its earlier bounds"),
         (&[("ENDATA", "QMATRIX\n x y 2\nENDATA")], -10, "not symmetric"),

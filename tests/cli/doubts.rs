@@ -106,6 +106,9 @@ fn what_stands_beside_or_below_a_table_is_no_part_of_it() {
         format!("job,cut,weld\n{}All times in minutes\n", ROWS.replace("8,3", "8,3,rush"));
     assert_reads(&remarked, "", 36.0, &["line 3: `rush` is taken as a remark"]);
     assert_reads("job,cut,weld,tools\na,5,9,1;2;3\nb,8,3,4;5;6\n", "", 17.0, &["`tools`"]);
+    let stacked = "job,cut,weld\na,1,2\njob,cut,weld\nb,3,4\n";
+    Desk::new().with("input", stacked).refuses("run input", &["line 3", "second table"]);
+    assert_reads("shop,job,cut\n1,a,4\n1,b,3\n2,a,5\n", "", 12.0, &["names recur", "`shop`"]);
     let two = "3 2\n1 2\n3 4\n5 6\n2 2\n7 7\n7 7\n";
     assert_reads(two, "", 15.0, &["--index"]);
     assert_reads(two, "--index 2", 21.0, &[]);
@@ -139,6 +142,11 @@ fn json_objects_and_numbers_on_one_line_are_read() {
     for (content, flags, objective) in [
         (r#"{"Q": [[-1, 2], [0, -3]], "offset": 0.5}"#, "--problem qubo", -2.5),
         (r#"{"Q": {"(0, 0)": -1, "(0, 1)": 2, "(1, 1)": -3}}"#, "--problem qubo", -3.0),
+        (
+            r#"{"linear": {"a": -1, "b": -3}, "quadratic": {"a,b": 2}, "offset": 1}"#,
+            "--problem qubo",
+            -2.0,
+        ),
         (r#"{"a": {"a": -1, "b": 2}, "b": {"b": -3}}"#, "--problem qubo", -3.0),
         (r#"{"Q": [[-1, 2], [0, -3]], "h": [1, 1]}"#, "--problem qubo --sheet Q", -3.0),
         (r#"{"a": {"cut": 5, "weld": 9}, "b": {"weld": 3, "cut": 8}}"#, "", 17.0),

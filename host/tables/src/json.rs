@@ -62,7 +62,22 @@ fn add_table(sheet: &mut Sheet, table: &Value, field: Option<&str>) -> Result<()
         _ => false,
     };
     if field.is_none() && object.values().all(Value::is_number) {
-        return add_pairs(sheet, object);
+        return add_pairs(sheet, object.iter());
+    }
+    // As in `{"h": {"a": 1}, "J": {"a,b": 2}}`.
+    let inner = || object.values().filter_map(Value::as_object).flatten();
+    let has_pairs =
+        |part: &Value| part.as_object().is_some_and(|it| it.keys().any(|key| key.contains(',')));
+    let is_linear = |key: &str| ["h", "linear"].contains(&key.to_lowercase().as_str());
+    if field.is_none()
+        && object.values().any(has_pairs)
+        && object.iter().all(|(key, part)| {
+            has_pairs(part) || !holds_numbers(part) || (is_linear(key) && part.is_object())
+        })
+        && object.values().filter(|part| has_pairs(part)).count() == 1
+    {
+        sheet.stated.extend(numbers_in(object));
+        return add_pairs(sheet, inner());
     }
     if field.is_none() && object.len() > 1 && object.values().all(is_flat) {
         return add_labelled(sheet, object);
@@ -84,8 +99,7 @@ fn add_table(sheet: &mut Sheet, table: &Value, field: Option<&str>) -> Result<()
             all()
         ),
     };
-    let beside = object.iter().filter_map(|(key, value)| Some((key.clone(), value.as_f64()?)));
-    sheet.stated.extend(beside);
+    sheet.stated.extend(numbers_in(object));
     add_table(sheet, &object[chosen], None)
 }
 
@@ -115,16 +129,24 @@ fn add_rows(sheet: &mut Sheet, all: &[Value]) -> Result<()> {
     Ok(())
 }
 
-/// From keys such as `0,1` or `(0, 1)`.
-fn add_pairs(sheet: &mut Sheet, object: &Object) -> Result<()> {
+fn numbers_in(object: &Object) -> impl Iterator<Item = (String, f64)> {
+    object.iter().filter_map(|(key, value)| Some((key.clone(), value.as_f64()?)))
+}
+
+/// From keys such as `0,1` or `(0, 1)`. Beside those, a single name is paired with itself.
+fn add_pairs<'a>(
+    sheet: &mut Sheet,
+    terms: impl Iterator<Item = (&'a String, &'a Value)> + Clone,
+) -> Result<()> {
+    let has_pair = terms.clone().any(|(key, _)| key.contains(','));
     push_row(sheet, &as_values(["i", "j", "value"]));
-    for (key, value) in object {
+    for (key, value) in terms {
         let ends = key.trim_matches(['(', ')', '[', ']']).split(',');
         let ends = as_values(ends.map(|end| end.trim_matches([' ', '\'', '"'])));
-        if ends.len() != 2 {
+        if ends.len() > 2 || !has_pair {
             refuse!("the key {} names no pair, such as `0,1`", quoted(key));
         }
-        push_row(sheet, ends.iter().chain([value]));
+        push_row(sheet, [&ends[0], &ends[ends.len() - 1], value]);
     }
     Ok(())
 }

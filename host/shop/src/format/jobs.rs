@@ -214,8 +214,9 @@ pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Described<FlowS
     if chosen.is_empty() {
         note_doubts(&mut grid, &times);
         let recurs = |column: usize| grid.role(column) == Role::Name && !is_distinct(&grid, column);
-        if times.len() == 1 && !grid.headings.is_empty() && (0..grid.width).any(recurs) {
-            grid.notes.push("names recur, but each row is taken as a job of its own (if it is an operation, name its job, machine and time with --columns)".into());
+        let mut judged = (0..grid.width).filter(|&it| times.len() == 1 || Some(it) == names);
+        if !grid.headings.is_empty() && judged.any(recurs) {
+            grid.notes.push("names recur, but each row is taken as a job of the one shop (if it is an operation, name its job, machine and time with --columns)".into());
         }
     }
     let line = |row: usize| grid.row(row, 0).line;

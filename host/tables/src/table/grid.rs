@@ -64,6 +64,14 @@ impl<'a> Grid<'a> {
         let width = if is_ragged { longest } else { width }
             .max(if spaced && !is_ragged && !data.is_empty() { width } else { headings.len() });
         if let Some(header) = &header {
+            let has_amount = |line: &Line<'_>| line.cells.iter().any(|it| it.kind().is_amount());
+            let is_header = |line: &&Line<'_>| !has_amount(line) && line.cells == header.cells;
+            if text.frame.is_none()
+                && data.first().is_some_and(has_amount)
+                && let Some(again) = data.iter().find(is_header)
+            {
+                return Err(again.row.error("the header stands here again; put a second table in a file of its own, or remove this line"));
+            }
             reading.extend(
                 text.frame.is_none().then(|| format!("{}: the header", header.row.place())),
             );

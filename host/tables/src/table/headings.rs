@@ -55,7 +55,7 @@ const WHOLE: [(Role, &str); 9] = [
     ),
     (
         Role::Detail,
-        "family families type category group count amount units pieces pcs size cost costs price value revenue profit customer year month week day start end finish",
+        "instance scenario plant shop family families type category group count amount units pieces pcs size cost costs price value revenue profit customer year month week day start end finish",
     ),
 ];
 /// Words that say nothing beside another, and alone head a column of names.

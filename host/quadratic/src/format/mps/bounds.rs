@@ -52,6 +52,18 @@ impl<'a> Reader<'a> {
                 quoted(name)
             ));
         }
+        let is_changed =
+            |new: Option<f64>, old: f64| old.is_finite() && new.is_some_and(|it| it != old);
+        if kind != "BV"
+            && (is_changed(upper, before.1)
+                || (self.given[variable][0] && is_changed(lower, before.0)))
+        {
+            self.draft.notes.push(format!(
+                "line {}: {} has had this bound before, and the later one holds",
+                line.number,
+                quoted(name)
+            ));
+        }
         let column = &mut self.draft.columns[variable];
         (column.lower, column.upper) =
             (lower.unwrap_or(column.lower), upper.unwrap_or(column.upper));

@@ -27,14 +27,21 @@ pub fn lines(file: &Text) -> impl Iterator<Item = Line<'_>> {
     lines.filter(|line| !line.text.is_empty() && !is_comment(line.text))
 }
 
-/// A star in the first column opens one. Further on it may begin a name, such as `*RHS*`.
+/// A star in the first column opens one. Further on it may begin a name, and `*RHS*` is one anywhere.
 fn is_comment(line: &str) -> bool {
     let mut words = line.split_whitespace();
     let first = words.next().unwrap_or_default();
-    let is_name = line.starts_with(char::is_whitespace)
-        && first.contains(char::is_alphanumeric)
-        && words.next_back().map_or(first.ends_with('*'), |last| last.parse::<f64>().is_ok());
-    first == "$" || (first.starts_with('*') && !is_name)
+    if !first.starts_with('*') {
+        return first == "$";
+    }
+    let (is_indented, is_closed) = (line.starts_with(char::is_whitespace), first.ends_with('*'));
+    let is_entry = match words.next_back() {
+        Some(last) => {
+            last.parse::<f64>().is_ok() && (is_indented || (is_closed && words.next().is_some()))
+        }
+        None => is_indented && is_closed,
+    };
+    !is_entry || !first.contains(char::is_alphanumeric)
 }
 
 impl<'a> Line<'a> {

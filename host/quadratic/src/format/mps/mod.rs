@@ -175,6 +175,7 @@ impl<'a> Reader<'a> {
             return Ok(Some(Section::Unsupported(what)));
         }
         Ok(Some(match (word.as_str(), rest) {
+            ("OBJ", rest) if rest.eq_ignore_ascii_case("sense") => Section::Sense,
             ("NAME", _) if self.roles.is_empty() => Section::Name,
             ("OBJSENSE" | "OBJSENS" | "OBJNAME", _) => {
                 let section =
@@ -285,10 +286,12 @@ impl<'a> Reader<'a> {
     }
 
     fn column(&mut self, line: Line<'a>, fields: &[&'a str]) -> Result<()> {
-        if let [_, "'MARKER'", marker] = *fields {
-            self.is_in_markers = match marker {
-                "'INTORG'" => true,
-                "'INTEND'" => false,
+        if let [_, keyword, marker] = *fields
+            && (keyword == "'MARKER'" || (keyword == "MARKER" && marker.starts_with("INT")))
+        {
+            self.is_in_markers = match marker.trim_matches('\'') {
+                "INTORG" => true,
+                "INTEND" => false,
                 _ => {
                     return Err(
                         line.error(format!("the marker {} is not supported", quoted(marker)))
