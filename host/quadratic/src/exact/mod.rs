@@ -111,6 +111,7 @@ pub struct Form<'a, N> {
     places: Places,
     /// The cost of the fixed variables.
     constant: N,
+    largest_cost: f64,
     linear: Vec<N>,
     /// By the earlier variable, then the later one or itself.
     quadratic: Vec<Vec<N>>,
@@ -212,8 +213,18 @@ impl<'a, N: Integer> Form<'a, N> {
             });
         }
         let quadratic_rows = given.constraints.iter().filter(|row| !row.quadratic.is_empty());
-        let (quadratic_rows, judged) = (quadratic_rows.collect(), RefCell::default());
-        Self { given, free, places, constant, linear, quadratic, rows, quadratic_rows, judged }
+        Self {
+            given,
+            free,
+            places,
+            constant,
+            largest_cost: given.largest_cost(),
+            linear,
+            quadratic,
+            rows,
+            quadratic_rows: quadratic_rows.collect(),
+            judged: RefCell::default(),
+        }
     }
 
     fn open_decisions(&self, bounds: &[Bounds]) -> impl Iterator<Item = usize> {
@@ -250,7 +261,7 @@ impl<'a, N: Integer> Form<'a, N> {
             tree.spend(LEAF_WORK)?;
             if self.judged.borrow_mut().insert(solution.clone()) {
                 tree.spend(helpers.work)?;
-                let most = exactly(given.largest_cost() + 1.0);
+                let most = exactly(self.largest_cost + 1.0);
                 let cost = (helpers.judge)(&solution)
                     .map(|cost| self.places.floor(&cost.clamp(-&most, most)));
                 cost.filter(|&cost| tree.admits(cost))
