@@ -31,7 +31,7 @@ pub type Staged<E> = Array<E, { Space::STAGED }>;
 
 /// An array of `E` in one [`Space`].
 #[repr(C)]
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Array<E, const SPACE: u8> {
     line: u32,
     length: u32,

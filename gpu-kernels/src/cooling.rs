@@ -6,7 +6,7 @@ use crate::{Isa, Lanes, Lanes32, Reals, Stream};
 ///
 /// At progress x from 0 to 1, log₂ T = `hot` − `drop` · x − `QUENCH` · x³².
 #[repr(C)]
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Cooling {
     /// log₂ of the first temperature.
     pub hot: f32,

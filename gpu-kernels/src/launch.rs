@@ -17,12 +17,14 @@ pub const fn grid_scratch_bytes(blocks: usize) -> usize {
 
 /// The memory of one launch. Each state array holds the data of all slots, one after another.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Launch {
     /// The inputs' global address, or their texture object.
     pub inputs: u64,
     /// The number of the search in slot 0.
     pub first: u64,
+    /// In the variant `many`: the address of each slot's [`crate::Task`].
+    pub tasks: u64,
     /// Slots allocated.
     pub slots: u32,
     /// Slots in use.

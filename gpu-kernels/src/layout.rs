@@ -3,7 +3,7 @@
 use crate::{Array, Element, LINE, Resident, Staged, State};
 
 /// Hands out the arrays of one search. The status comes first, then the best solution.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Layout {
     /// Lines of state so far.
     pub state_lines: usize,

@@ -4,11 +4,11 @@ use crate::{Element, InWords, Index, Isa, Lanes, Lanes32, Mask, Reals, Word};
 use core::ops::{Add, Mul, Sub};
 
 /// No vectors.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Scalar;
 
 /// A single lane.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct One<W>(pub W);
 
 impl Isa for Scalar {

@@ -4,7 +4,7 @@ use crate::{Cooling, Index, Layout, Progress, Stream, Team, Word};
 
 /// What the host asks of all searches in one slice of time.
 #[repr(C)]
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Slice {
     /// The run's seed.
     pub seed: u64,
@@ -24,6 +24,32 @@ impl Slice {
     /// For a kernel that ends by itself.
     pub fn unlimited() -> Self {
         Self { until: i64::MAX, target: i64::MIN, ..Self::default() }
+    }
+}
+
+/// What a search has of its own where a launch holds many instances.
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct Task {
+    /// Where its instance starts within the inputs, in bytes.
+    pub inputs: u64,
+    /// Its number among that instance's searches.
+    pub number: u64,
+    /// In place of the slice's, as are the next two.
+    pub until: i64,
+    /// See `until`.
+    pub target: i64,
+    /// See `until`.
+    pub cooling: Cooling,
+    /// It makes the size a multiple of 8, with no padding.
+    pub unused: u32,
+}
+
+impl Task {
+    /// The slice as this search sees it.
+    #[inline(always)]
+    pub fn within(&self, slice: Slice) -> Slice {
+        Slice { until: self.until, target: self.target, cooling: self.cooling, ..slice }
     }
 }
 
@@ -114,7 +140,7 @@ impl Search {
 }
 
 /// An algorithm with its parameters and arrays: plain data, passed to the GPU by value.
-pub trait Kernel: Copy + Send + Sync + 'static {
+pub trait Kernel: Copy + PartialEq + Send + Sync + 'static {
     /// The start of its entry points' names.
     const NAME: &'static str;
     /// The integer that it computes in.

@@ -5,7 +5,7 @@ use crate::{Element, Floats, Index, Lanes32, Layout, Resident, State, Team, Vect
 /// A GPU's block keeps them narrow, so that more searches fit into shared memory. Other teams keep
 /// them as words, which they load faster.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Small<W, E> {
     words: State<W>,
     narrow: Resident<E>,

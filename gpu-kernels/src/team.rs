@@ -8,7 +8,9 @@
 //! The searches are written above these primitives. Each default suits a single worker, and a
 //! back end overrides those that it can do better.
 
-use crate::{Array, Element, Floats, Index, Input, Isa, Lanes, Reals, Search, Share, Vector, Word};
+use crate::{
+    Array, Element, Floats, Index, Input, Isa, Lanes, Reals, Search, Share, State, Vector, Word,
+};
 
 /// A value and whose value it is. The lower tag wins among equal values.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -107,6 +109,8 @@ pub trait Team: Copy {
     fn read<E: Element, const S: u8>(self, array: Array<E, S>, index: Index) -> E;
     /// Writes one element.
     fn write<E: Element, const S: u8>(self, array: Array<E, S>, index: Index, value: E);
+    /// Where an array starts that is reached in no other way, and lies together in every team.
+    fn pointer(self, array: State<i32>) -> *mut i32;
     /// Reads two words, from a multiple of two.
     #[inline(always)]
     fn read_two<const S: u8>(self, array: Array<i32, S>, index: Index) -> [i32; 2] {

@@ -1,7 +1,10 @@
-//! What the Python package needs beyond the public API. Not part of that API.
+//! What the Python package and the C interface need beyond the public API. Not part of that API.
 
 pub use crate::input::Input;
 pub use crate::output::json;
+pub use crate::solve::solve_members;
+pub use warpsearch_family::many::Member;
+pub use warpsearch_quadratic::{Entries, QuboMatrix};
 pub use warpsearch_runtime::backend::wait_for_driver;
 pub use warpsearch_tables::frame::{Column, Frame};
 

@@ -37,7 +37,7 @@ pub use format::{read, read_qap};
 pub use generate::generate;
 pub use instance::Instance;
 pub use problem::Problem;
-pub use solve::{solve, solve_with};
+pub use solve::{solve, solve_many, solve_with};
 #[doc(hidden)]
 pub use warpsearch_base::panics;
 pub use warpsearch_base::{
@@ -45,8 +45,8 @@ pub use warpsearch_base::{
     MethodAccount, Metric, Objective, Options, Outcome, Parallel, Result, Rows, Sampling, Sense,
     Simd, Solution, StopReason, Term, Tuning, Value,
 };
-pub use warpsearch_family::Progress;
 pub use warpsearch_qap::Qap;
-pub use warpsearch_quadratic::{Constrained, Constraint, Qubo, Variable};
+pub use warpsearch_quadratic::{Constrained, Constraint, Qubo, QuboSolver, Variable};
+pub use warpsearch_runtime::{Heuristic, Moves, Progress, Random, solve_moves, solve_moves_with};
 pub use warpsearch_shop::{FlowShop, Operation};
 pub use warpsearch_tables::ReadOptions;

@@ -2,6 +2,7 @@
 
 use crate::{Constrained, FlowShop, Qap, Qubo};
 use warpsearch_base::{Kind, Result, Sense, Value};
+use warpsearch_family::many::{Brief, Flat, Member};
 use warpsearch_family::{Catalogue, Family};
 
 pub(crate) const CATALOGUES: [Catalogue; 3] =
@@ -39,13 +40,27 @@ macro_rules! families {
                 match self { $(Self::$family(problem) => problem,)* }
             }
 
-            /// It shares the large arrays.
-            pub(crate) fn copy(&self) -> Box<dyn Family> {
-                match self { $(Self::$family(problem) => Box::new(problem.clone()),)* }
-            }
-
             pub(crate) fn family_mut(&mut self) -> &mut dyn Family {
                 match self { $(Self::$family(problem) => problem,)* }
+            }
+        }
+
+        impl Member for Problem {
+            fn kind(&self) -> Kind {
+                self.family().kind()
+            }
+
+            fn size(&self) -> usize {
+                self.family().size()
+            }
+
+            fn flat(&self, brief: Brief<'_>) -> Result<Option<Flat<'_>>> {
+                self.family().flat(brief)
+            }
+
+            /// It shares the large arrays.
+            fn to_family(&self) -> Result<Box<dyn Family>> {
+                Ok(match self { $(Self::$family(problem) => Box::new(problem.clone()),)* })
             }
         }
     };

@@ -23,7 +23,7 @@ const URGENCY_RANGE: f32 = 1e9;
 
 /// The tuned numbers.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct JumpSettings {
     /// A variable rests for this many moves, and up to `tenure_spread` more.
     pub tenure: u32,
@@ -59,7 +59,7 @@ enum Wanted {
 
 /// The search. A step is a move.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Jumping {
     scores: Scores,
     settings: JumpSettings,

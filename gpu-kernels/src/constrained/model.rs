@@ -10,7 +10,7 @@ const MOST_PARTS: i64 = 1 << 22;
 
 /// The model. The quadratic rows come first.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Integers {
     /// The number of variables.
     pub size: u32,
@@ -46,7 +46,7 @@ pub struct Integers {
 ///
 /// A row may have a *relief*: a variable of its own, which takes as many steps as bring the sum
 /// down to the upper bound. It is not searched, and its cost counts as the row's.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct RowRecord {
     /// The least sum.
     pub lower: i64,

@@ -36,7 +36,7 @@ impl Score {
 }
 
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Scores {
     pub model: Integers,
     pub values: Resident<i32>,

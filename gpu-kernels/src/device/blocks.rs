@@ -7,7 +7,7 @@ use super::reduce::{Least, LeastPair, Meeting, Reduction, Sum, ballot, best_by};
 use super::toolchain as gpu;
 use crate::{
     Array, Choice, Element, Floats, Index, Input, Isa, Kernel, Lanes, Policy, Rank, Reals, Scalar,
-    Scope, Team, Vector, WARP, Word,
+    Scope, State, Team, Vector, WARP, Word,
 };
 use core::cell::Cell;
 
@@ -58,6 +58,10 @@ impl<'a, I: Isa, const GRID: bool> Team for Blocks<'a, I, GRID> {
     #[inline(always)]
     fn read<E: Element, const S: u8>(self, array: Array<E, S>, index: Index) -> E {
         self.memory.contiguous(array, index).read()
+    }
+    #[inline(always)]
+    fn pointer(self, array: State<i32>) -> *mut i32 {
+        self.memory.own(array) as *mut i32
     }
     #[inline(always)]
     fn write<E: Element, const S: u8>(self, array: Array<E, S>, index: Index, value: E) {
@@ -201,10 +205,11 @@ fn run<K: Kernel, const GRID: bool>(kernel: K, arguments: Arguments, slot: u32, 
     if slot >= launch.searches {
         return;
     }
+    let (memory, slice, number) = memory.with_task(slice);
     let meeting = Meeting { threads: team_threads(), cells: memory.shared, scratch, turn };
     let team = Blocks::<_, GRID> { isa: Scalar, memory, meeting };
     memory.move_resident(team.in_stage().worker as u32, true);
     team.sync_stage();
-    crate::advance(&kernel, team, slice, launch.first + u64::from(slot));
+    crate::advance(&kernel, team, slice, number);
     memory.move_resident(team.in_stage().worker as u32, false);
 }

@@ -37,6 +37,8 @@ entries! {
     qubo::Repairing, block: qubo_repairing_block_32 qubo_repairing_block_64;
     qubo::Tabu, thread: qubo_tabu_thread_32 qubo_tabu_thread_64;
     qubo::Tabu, block: qubo_tabu_block_32 qubo_tabu_block_64;
+    qubo::SmallTabu, thread: qubo_small_thread_32 qubo_small_thread_64;
+    qubo::SmallTabu, block: qubo_small_block_32 qubo_small_block_64;
     qubo::Evaluate, thread: qubo_evaluate_thread_32 qubo_evaluate_thread_64;
     qubo::Evaluate, block: qubo_evaluate_block_32 qubo_evaluate_block_64;
     flowshop::Anneal, thread: flowshop_anneal_thread_32 flowshop_anneal_thread_64;

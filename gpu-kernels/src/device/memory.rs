@@ -2,7 +2,10 @@
 
 use super::access::{Address, declare_registers};
 use super::toolchain as gpu;
-use crate::{Array, Element, Index, LINE, Launch, REDUCTION_BYTES, Space, WARP};
+use crate::{
+    Array, Cooling, Element, Index, LINE, Launch, REDUCTION_BYTES, Slice, Space, Task, WARP,
+};
+use core::mem::offset_of;
 
 /// What one thread copies at a time.
 const COPY_BYTES: u32 = 16;
@@ -10,7 +13,7 @@ const COPY_BYTES: u32 = 16;
 /// What an entry point receives besides its kernel.
 #[derive(Clone, Copy)]
 pub struct Arguments {
-    pub slice: crate::Slice,
+    pub slice: Slice,
     pub launch: Launch,
     /// The address of all searches' state.
     pub state: u64,
@@ -95,6 +98,43 @@ impl Memory {
         Self { state, launch, slot, shared, inputs }
     }
 
+    /// With this search's slice and number. They come from its [`Task`] in the variant `many`. In the
+    /// variant `one` they stay the launch's parameters, which take no registers.
+    #[inline(always)]
+    pub fn with_task(self, slice: Slice) -> (Self, Slice, u64) {
+        let task = self.launch.tasks + u64::from(self.slot) * size_of::<Task>() as u64;
+        macro_rules! own {
+            ($($field:ident).+, $kind:literal $class:ident $word:ty, $shared:expr) => {{
+                let (value, at): ($word, _);
+                at = task + offset_of!(Task, $($field).+) as u64;
+                ptx!(
+                    concat!("mov.", $kind, " {value}, {shared}; //if:one"),
+                    concat!("//if:many ld.global.", $kind, " {value}, [{at}];");
+                    value: $class; shared = $class $shared, at = reg64 at;
+                );
+                value
+            }};
+        }
+        macro_rules! cooling {
+            ($($field:ident)*) => {
+                Cooling {
+                    $($field: f32::from_bits(
+                        own!(cooling.$field, "b32" reg32 u32, slice.cooling.$field.to_bits())
+                    ),)*
+                }
+            };
+        }
+        let slice = Slice {
+            until: own!(until, "b64" reg64 i64, slice.until),
+            target: own!(target, "b64" reg64 i64, slice.target),
+            cooling: cooling!(hot drop quench start pace),
+            ..slice
+        };
+        let inputs = self.inputs + own!(inputs, "b64" reg64 u64, 0u64);
+        let number = own!(number, "b64" reg64 u64, self.launch.first + u64::from(self.slot));
+        (Self { inputs, ..self }, slice, number)
+    }
+
     /// Where the data of all slots start, for what lies `offset` bytes into one search's state.
     #[inline(always)]
     fn all_slots(self, offset: usize) -> u64 {
@@ -106,6 +146,13 @@ impl Memory {
     fn resident_home(self) -> u64 {
         self.all_slots(self.launch.resident_line as usize * LINE)
             + u64::from(self.slot) * u64::from(self.launch.resident_bytes)
+    }
+
+    /// Where this search's part of an array of state starts, if that lies together.
+    #[inline(always)]
+    pub fn own<E: Element, const S: u8>(self, array: Array<E, S>) -> u64 {
+        let before = u64::from(self.slot) * array.length() as u64 * E::BYTES as u64;
+        self.all_slots(array.offset()) + before
     }
 
     /// An element for a team of warps, whose data lie together.
@@ -123,10 +170,7 @@ impl Memory {
                 let start = if shared_resident == 0 { 0 } else { self.shared + shared_resident };
                 Address::Resident { offset: start + within, home: self.resident_home() }
             }
-            _ => {
-                let before = u64::from(self.slot) * array.length() as u64 * E::BYTES as u64;
-                Address::Global(element::<E>(self.all_slots(array.offset()) + before, index))
-            }
+            _ => Address::Global(element::<E>(self.own(array), index)),
         }
     }
 

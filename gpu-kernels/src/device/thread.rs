@@ -2,7 +2,7 @@
 
 use super::memory::{Arguments, Memory};
 use super::toolchain as gpu;
-use crate::{Array, Element, Index, Kernel, Policy, Scalar, Scope, Search, Team};
+use crate::{Array, Element, Index, Kernel, Policy, Scalar, Scope, Search, State, Team};
 
 #[derive(Clone, Copy)]
 struct Thread(Memory);
@@ -23,6 +23,10 @@ impl Team for Thread {
     #[inline(always)]
     fn read<E: Element, const S: u8>(self, array: Array<E, S>, index: Index) -> E {
         self.0.interleaved(array, index).read()
+    }
+    #[inline(always)]
+    fn pointer(self, array: State<i32>) -> *mut i32 {
+        self.0.own(array) as *mut i32
     }
     #[inline(always)]
     fn write<E: Element, const S: u8>(self, array: Array<E, S>, index: Index, value: E) {
@@ -47,6 +51,7 @@ pub unsafe fn thread<K: Kernel>(kernel: K, arguments: Arguments) {
     let (launch, slot) = (arguments.launch, gpu::block() * gpu::threads() + gpu::thread());
     let memory = Memory::new(arguments, slot, 0);
     if slot < launch.searches {
-        crate::advance(&kernel, Thread(memory), arguments.slice, launch.first + u64::from(slot));
+        let (memory, slice, number) = memory.with_task(arguments.slice);
+        crate::advance(&kernel, Thread(memory), slice, number);
     }
 }

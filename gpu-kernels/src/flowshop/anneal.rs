@@ -9,7 +9,7 @@ use crate::{Element, Index, Kernel, Metropolis, One, Scalar, Search, Team, Word}
 
 /// Annealing. A step is a proposal.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Anneal<W>(pub Model<W>);
 
 impl<W: Word> Kernel for Anneal<W> {

@@ -9,7 +9,7 @@ use super::{Model, Rule, Shop};
 use crate::{Index, Layout, State, Team, Word};
 
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Cuts<W> {
     /// By place and machine: the tail, or the slope.
     factors: State<W>,

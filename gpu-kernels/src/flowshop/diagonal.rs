@@ -9,7 +9,7 @@ use crate::{Array, Element, Index, Kernel, Layout, Rank, Search, Staged, State, 
 
 /// The wavefront.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Diagonals<W> {
     shop: Shop<W>,
     /// p: at most this many workers share a diagonal.
@@ -92,7 +92,7 @@ impl<W: Word> Diagonals<W> {
 
 /// Evaluates the order in [`Layout::best`]. Its steps are the parallel ones.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Evaluate<W> {
     /// How.
     pub diagonals: Diagonals<W>,

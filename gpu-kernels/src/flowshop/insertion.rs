@@ -32,7 +32,7 @@ pub enum Method {
 
 /// A search by insertions.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Insertion<W> {
     model: Model<W>,
     method: Method,

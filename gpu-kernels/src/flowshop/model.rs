@@ -17,7 +17,7 @@ pub(super) struct Dates<V> {
 
 /// An instance.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Shop<W> {
     /// n.
     pub jobs: u32,
@@ -93,7 +93,7 @@ impl<W: Word> Shop<W> {
 
 /// The arrays that all flow-shop searches keep.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Model<W> {
     pub(super) shop: Shop<W>,
     pub(super) best: State<i32>,

@@ -5,7 +5,7 @@ use crate::{Array, Element, Index, Layout, One, State, Team, Word};
 
 /// Rows for the first places of the order. A move makes those after it stale.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Profile<W> {
     /// Row k is when each machine is free after k jobs.
     pub heads: State<W>,

@@ -22,7 +22,7 @@ const CUT_PERIOD: Index = 4;
 ///
 /// The schedule's temperature is for each unit of the late jobs' weight.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Sweeps<W> {
     model: Model<W>,
     cuts: Cuts<W>,

@@ -14,7 +14,7 @@ use core::ops::Range;
 
 /// Rows of one time per machine.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Tables<W> {
     /// The current order's heads for k in row k, and its tails for k in row k + `MOVES`.
     /// A pack needs only those on either side of its window, so the two never meet.

@@ -26,7 +26,7 @@ const fn rows_ahead(scope: Scope) -> Index {
 /// Δ pays only at a low acceptance rate. So a CPU that has B′ starts by pricing each proposal
 /// in O(n), and builds Δ once swaps have become rare. The path is the same either way.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Anneal<W>(pub Model<W>);
 
 progress! {

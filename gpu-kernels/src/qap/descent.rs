@@ -6,7 +6,7 @@ use crate::{Kernel, Search, Team, Word};
 
 /// Steepest descent. A step is a move.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Descent<W>(pub Model<W>);
 
 impl<W: Word> Kernel for Descent<W> {

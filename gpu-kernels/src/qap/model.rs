@@ -9,7 +9,7 @@ use crate::{Element, Index, Input, Lanes, Layout, Resident, Search, Staged, Stat
 
 /// An instance in the form above.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Matrices<W> {
     /// Each term's A, with the sizes.
     pub flow: Factors<W>,
@@ -32,7 +32,7 @@ pub(super) struct Swap<W> {
 
 /// The arrays that all QAP searches keep.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Model<W> {
     pub(super) input: Matrices<W>,
     pub(super) best: State<i32>,

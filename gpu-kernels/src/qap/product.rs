@@ -10,7 +10,7 @@ pub const BYTE_BAND: usize = 4 * BYTE_RUN;
 
 /// The matrices, in each form that a back end can use.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Factors<W> {
     /// n.
     pub size: u32,
@@ -43,7 +43,7 @@ impl<W> Factors<W> {
 
 /// The operands and the result.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Product<W> {
     pub(crate) matrices: Factors<W>,
     /// Each term's b, a stride apart.

@@ -14,7 +14,7 @@ const GUESS_FADING: u32 = 5;
 const LONGEST_HORIZON: u64 = 1 << 29;
 
 /// How long the search remembers.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TabuSettings {
     /// Tenures are ⌊u³ · this⌋ for uniform u.
     pub longest_tenure: u32,
@@ -40,7 +40,7 @@ progress! {
 /// It is made all the same if it gives a new best. Failing that, a swap that puts a facility
 /// where it has not been for `horizon` moves goes before all others.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tabu<W> {
     model: Model<W>,
     /// The last move at which a facility (row) is barred from a location (column).

@@ -16,7 +16,7 @@ const BAND_ROWS: Index = 16;
 
 /// The entries, and the vectors of the next update. Within a row, entries lie side by side.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Triangle<W> {
     /// The reciprocal of the tiles in two rows that a GPU folds together, rounded up.
     pub(crate) per_fold: u64,

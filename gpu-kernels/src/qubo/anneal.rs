@@ -21,7 +21,7 @@ pub(super) fn draw_of<L: Lanes32>(isa: L::Isa, key: u64, variables: L) -> L {
 
 /// Annealing. A step is a proposal.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Anneal<W>(pub Model<W>);
 
 progress! {

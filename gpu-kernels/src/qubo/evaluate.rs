@@ -17,7 +17,7 @@ const PANEL: Index = 256;
 
 /// Evaluation. [`Layout::best`] holds the tile: `TILE` rows of 0 and 1, each `pitch` long.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Evaluate<W> {
     input: Couplings,
     vectors: State<i32>,

@@ -11,7 +11,7 @@ const EXACT: i32 = 1 << 24;
 
 /// One limit per draw. A proposal's draw is its variable's plus its search's place in the pack.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Limits<W> {
     drawn: Staged<i32>,
     pub words: Staged<W>,

@@ -13,6 +13,7 @@ mod perturb;
 mod repair;
 mod replicas;
 mod rows;
+mod small_tabu;
 mod stretches;
 mod tabu;
 
@@ -22,5 +23,6 @@ pub use model::{Couplings, Model};
 pub use repair::{Repairing, Temperature};
 pub use replicas::Replicas;
 pub use rows::{INFEASIBLE, Rows, SparseLines};
+pub use small_tabu::SmallTabu;
 pub use stretches::{LONGEST_STRETCH, SLICE_ROWS, Stretches};
 pub use tabu::{Tabu, TabuSettings};

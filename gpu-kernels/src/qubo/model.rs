@@ -7,7 +7,7 @@ use core::ops::Range;
 
 /// h and the symmetric J, whose diagonal is zero.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Couplings {
     /// J is this times the entries.
     pub unit: i64,
@@ -88,7 +88,7 @@ impl Couplings {
 
 /// The arrays that the searches with fields keep.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Model<W> {
     pub(super) input: Couplings,
     pub(super) best: State<i32>,

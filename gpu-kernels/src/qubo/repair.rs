@@ -33,7 +33,7 @@ pub enum Temperature {
 
 /// The search. A step is a proposal.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Repairing<W> {
     model: Model<W>,
     activities: Activities,

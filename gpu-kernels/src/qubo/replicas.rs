@@ -21,7 +21,7 @@ use core::ops::Range;
 ///
 /// [`Layout::best`] has a word per variable, whose bit k is x in search k.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Replicas<W> {
     input: Couplings,
     stretches: Stretches,

@@ -23,7 +23,7 @@ const MOST_PENALTY: i64 = 1 << 40;
 
 /// A sparse matrix, by rows or by columns.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SparseLines {
     /// Where each line starts, and where the last ends.
     pub starts: Input<i32>,
@@ -42,7 +42,7 @@ impl SparseLines {
 
 /// lower ≤ a · x ≤ upper for each row a.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Rows {
     /// How many there are.
     pub count: u32,
@@ -68,7 +68,7 @@ pub(super) struct Breach {
 
 /// The rows in one search.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Activities {
     pub rows: Rows,
     values: Resident<i64>,

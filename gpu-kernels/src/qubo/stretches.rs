@@ -10,7 +10,7 @@ pub const SLICE_ROWS: usize = WARP;
 /// Runs of variables that cover them all, in their order. Where several workers share a stretch, no
 /// coupling joins two of its variables, so they give the same result as one worker would.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stretches {
     /// Twice each one's end, plus 1 if it is narrow: then its fields lie within [`crate::BYTE_REACH`].
     pub ends: Input<i32>,

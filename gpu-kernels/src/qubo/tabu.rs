@@ -14,7 +14,7 @@ const TENURE_SPREAD: u32 = 10;
 
 /// The parameters, with the letters of Shi et al.
 #[repr(C)]
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct TabuSettings {
     /// α: a round ends after this many moves without improvement. 0 means steepest descent.
     pub cutoff: i64,
@@ -73,7 +73,7 @@ impl Round {
 
 /// Tabu search. A step is a move.
 #[repr(C)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tabu<W> {
     pub(super) model: Model<W>,
     pub(super) settings: TabuSettings,

@@ -64,7 +64,7 @@ choices! {
 }
 
 /// The options that the back ends read. [`crate::Options`] describes each.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Hardware {
     pub backend: Backend,
     pub threads: Option<usize>,
@@ -80,7 +80,7 @@ pub struct Hardware {
 }
 
 /// Launch settings for the self-test and the benchmarks, in place of what suits the device.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Overrides {
     /// Work per launch. It makes the slices reproducible.
     pub fuel: Option<i64>,

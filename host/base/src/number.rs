@@ -104,7 +104,7 @@ pub struct Survey {
 }
 
 /// Products and sums of such numbers are still far from overflowing a float.
-const LARGEST: f64 = 1e100;
+pub const LARGEST: f64 = 1e100;
 const MOST_DECIMALS: usize = 15;
 
 impl Survey {
@@ -148,10 +148,13 @@ impl Survey {
 
     /// A scale with a factor of at most `room`, which rounds if it must.
     pub fn scale(&self, room: f64) -> Scale {
-        self.exact_scale(room).unwrap_or_else(|| {
-            let room = room.min(LARGEST_EXACT / self.largest).min(1e300);
-            Scale { factor: libm::exp2(libm::log2(room).floor()), exact: false }
-        })
+        self.exact_scale(room).unwrap_or_else(|| self.rounding_scale(room))
+    }
+
+    /// The finest with a factor of at most `room`.
+    pub fn rounding_scale(&self, room: f64) -> Scale {
+        let room = room.min(LARGEST_EXACT / self.largest).min(1e300);
+        Scale { factor: libm::exp2(libm::log2(room).floor()), exact: false }
     }
 }
 

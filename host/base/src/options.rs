@@ -94,7 +94,8 @@ impl Sampling {
 /// Start from `Options::default()` and set what you need.
 ///
 /// The run stops at the first of `time_limit`, `iterations`, `target` and `stall` that is met. With
-/// none of them it takes at most 10 s, or on a small problem a fixed count of steps.
+/// none of them it takes at most 10 s, or on a small problem a fixed count of steps, and `auto` ends
+/// sooner if independent searches keep meeting the same best value.
 /// `seed`, `starts` and `iterations` fix the result on any hardware.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -147,6 +148,9 @@ pub struct Options {
     /// This process's number among those on its node, which take the GPUs in turn.
     #[doc(hidden)]
     pub rank_on_node: usize,
+    /// The limit is a default, or only a cap.
+    #[doc(hidden)]
+    pub ends_by_agreement: bool,
 }
 
 impl Default for Options {
@@ -175,6 +179,7 @@ impl Default for Options {
             devices: Devices::One,
             overrides: Overrides::default(),
             rank_on_node: 0,
+            ends_by_agreement: false,
         }
     }
 }
@@ -207,6 +212,11 @@ impl Options {
             rank_on_node,
             starts,
         }
+    }
+
+    #[doc(hidden)]
+    pub fn has_stop_rule(&self) -> bool {
+        self.time_limit.or(self.target).or(self.stall).is_some() || self.iterations.is_some()
     }
 
     #[doc(hidden)]

@@ -21,6 +21,8 @@ choices! {
         Interrupted = "interrupted",
         /// Nothing better was found for [`crate::Options::stall`] seconds
         Stall = "stall",
+        /// No limit was given, and independent searches kept meeting the same best value
+        Agreement = "agreement",
     }
 }
 
@@ -235,6 +237,7 @@ impl Outcome {
             StopReason::Time,
             StopReason::Stall,
             StopReason::Iterations,
+            StopReason::Agreement,
         ];
         best.optimal |= other.optimal;
         best.proved_infeasible |= other.proved_infeasible;

@@ -1,10 +1,9 @@
 //! The stop rule of a run that was given none.
 
 use crate::Family;
-use warpsearch_base::Options;
+use warpsearch_base::limits::DEFAULT_SECONDS;
+use warpsearch_base::{Algorithm, Options};
 
-/// Just under 10 s, so that reading and writing fit in as well.
-const LONGEST_SECONDS: f64 = 9.95;
 const SHORTEST_SECONDS: f64 = 0.02;
 /// A problem that deserves no more time is small: it gets a count of steps, and never a GPU.
 const SMALL_SECONDS: f64 = 1.25;
@@ -37,8 +36,19 @@ pub fn ten_seconds_at(size_for_ten: f64, growth: i32, size: usize) -> f64 {
     10.0 * (size as f64 / size_for_ten).powi(growth)
 }
 
+/// The default time for a problem that deserves so many seconds.
+pub fn within_limits(deserved: f64) -> f64 {
+    deserved.clamp(SHORTEST_SECONDS, DEFAULT_SECONDS)
+}
+
 fn seconds(problem: &dyn Family) -> f64 {
-    problem.deserved_seconds().clamp(SHORTEST_SECONDS, LONGEST_SECONDS)
+    within_limits(problem.deserved_seconds())
+}
+
+/// About how long a core takes for so many steps of each search.
+pub fn nanoseconds(problem: &dyn Family, options: &Options, steps: u64) -> f64 {
+    let searches = options.starts.unwrap_or(SMALL_SEARCHES);
+    problem.small_run(options.algorithm).step_nanoseconds * steps as f64 * searches as f64
 }
 
 pub fn is_small(problem: &dyn Family) -> bool {
@@ -48,15 +58,18 @@ pub fn is_small(problem: &dyn Family) -> bool {
 /// Gives a run with no stop rule its default. A small problem gets as many steps as would take its
 /// time, so that a busy machine takes longer and finds the same answer.
 pub fn complete(problem: &dyn Family, options: &mut Options) {
-    if options.time_limit.or(options.target).or(options.stall).is_some()
-        || options.iterations.is_some()
-    {
+    if options.has_stop_rule() {
         return;
     }
-    if !is_small(problem) {
-        options.time_limit = Some(seconds(problem));
-        return;
+    options.ends_by_agreement = options.algorithm == Algorithm::Auto;
+    match is_small(problem) {
+        true => count_steps(problem, options),
+        false => options.time_limit = Some(seconds(problem)),
     }
+}
+
+/// Gives a run as many steps as would take its default time.
+pub fn count_steps(problem: &dyn Family, options: &mut Options) {
     let SmallRun { step_nanoseconds, searches } = problem.small_run(options.algorithm);
     let steps = seconds(problem) * 1e9 / step_nanoseconds;
     let searches = match searches {

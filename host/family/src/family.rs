@@ -4,6 +4,7 @@ use crate::Pricer;
 use crate::defaults::SmallRun;
 use crate::exact::enumerate::Extent;
 use crate::exact::tree::{Ranked, Request};
+use crate::many::{Brief, Flat};
 use crate::runners_up::Neighbourhood;
 use maud::Markup;
 use warpsearch_base::merit::Judge;
@@ -59,6 +60,10 @@ pub trait Family: Judge + Send + std::any::Any {
     }
     /// Presolves, and runs the heuristics.
     fn search(&self, run: &mut Run<'_>, options: &Options) -> Flow<StopReason>;
+    /// Its form for the flat driver, if that has one for its size and for the method.
+    fn flat(&self, _brief: Brief<'_>) -> Result<Option<Flat<'_>>> {
+        Ok(None)
+    }
     /// Improves the search's result.
     fn polish(&self, _options: &Options, _outcome: &mut Outcome) -> Result<()> {
         Ok(())

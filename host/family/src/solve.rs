@@ -1,20 +1,22 @@
 //! From a problem and the user's options to a run, and from its report to the user's result.
 
-use crate::exact::enumerate::Effort;
+use crate::exact::enumerate::{Effort, count};
 use crate::exact::finish::{Proof, try_to_prove};
-use crate::progress::Stage;
 use crate::watchdog::{self, Ending};
-use crate::{Family, Progress, defaults, runners_up};
+use crate::{Family, defaults, runners_up};
 use std::ops::ControlFlow;
+use std::panic::{self, AssertUnwindSafe};
 use std::time::Instant;
+use warpsearch_base::merit::Judge;
 use warpsearch_base::options::draw_seed;
 use warpsearch_base::panics::caught;
 use warpsearch_base::{
-    Algorithm, Backend, Options, Outcome, Result, Sense, Solution, StopReason, limits, updated,
+    Algorithm, Backend, Options, Outcome, Result, Sense, Solution, StopReason, limits,
 };
-use warpsearch_runtime::engine::{Answer, FAILURE, Flow, Run, Stint, guarded};
+use warpsearch_runtime::backend::KeptMachine;
+use warpsearch_runtime::engine::{FAILURE, Flow, Run, Stint, guarded};
 use warpsearch_runtime::transport::{Isolated, Transport};
-use warpsearch_runtime::{Failure, Glimpse, Report, Settings};
+use warpsearch_runtime::{Failure, Glimpse, Progress, Report, Settings, Stage};
 
 /// An infeasible model gets this many steps to find a solution that breaks it little.
 const STEPS_WHEN_INFEASIBLE: u64 = 300;
@@ -38,7 +40,7 @@ pub fn solve(problem: &dyn Family, options: &Options) -> Result<Outcome> {
 pub fn solve_in(
     transport: &dyn Transport,
     problem: &dyn Family,
-    copy: impl FnOnce() -> Box<dyn Family>,
+    copy: impl FnOnce() -> Result<Box<dyn Family>>,
     options: &Options,
     observer: Observer<'_>,
 ) -> Result<Outcome> {
@@ -52,7 +54,7 @@ pub fn solve_in(
     if !needs_watchdog {
         return run(transport, problem, &options, observer);
     }
-    let (copy, own) = (copy(), options.clone());
+    let (copy, own) = (copy()?, options.clone());
     let work = move |observer: Observer<'_>| run(&Isolated::ALONE, &*copy, &own, observer);
     Ok(match watchdog::guard(work, options.time_limit, observer)? {
         Ending::Finished(outcome) => outcome,
@@ -64,29 +66,54 @@ pub fn solve_in(
     })
 }
 
+/// For a problem that was prepared, and is solved again and again. `judge` knows this time's variation of it.
+pub fn solve_again(
+    (problem, judge): (&dyn Family, &dyn Judge),
+    kept: &mut KeptMachine,
+    options: &Options,
+    observer: Observer<'_>,
+    search: impl FnOnce(&mut Run<'_>, &Options) -> Flow<StopReason>,
+) -> Result<Outcome> {
+    let options = &completed(problem, options)?;
+    let (settings, outcome_of) =
+        (settings(options), |report: Report| report.into_outcome(judge, options));
+    let mut relay = |glimpse: &Glimpse<'_>| glimpse.show(&outcome_of, &mut *observer);
+    let run = Run::again(kept, judge, &settings, &mut relay);
+    let report = caught(|| carry_out(run?, &outcome_of, |run| search(run, options))).flatten();
+    // A kernel may have been abandoned in the machine's memory.
+    if !report.as_ref().is_ok_and(|report| report.stop_reason != StopReason::Interrupted) {
+        *kept = KeptMachine::default();
+    }
+    Ok(noted(problem, options, outcome_of(report?)))
+}
+
+fn carry_out(
+    mut run: Run<'_>,
+    outcome_of: &dyn Fn(Report) -> Outcome,
+    search: impl FnOnce(&mut Run<'_>) -> Flow<StopReason>,
+) -> Result<Report> {
+    // The observer hears of the run before its first long phase. A stop still holds at the next check.
+    _ = run.check();
+    let ending = guarded(|| run.as_its_method(search));
+    log::debug!("the CPU spent {:.4} s in kernels", run.machine().cpu.kernel_seconds());
+    run.finish(ending).map_err(|Failure { error, best }| match best {
+        Some(best) => error.with_best(outcome_of(*best)),
+        None => error,
+    })
+}
+
 fn run(
     transport: &dyn Transport,
     problem: &dyn Family,
     options: &Options,
     observer: Observer<'_>,
 ) -> Result<Outcome> {
-    let (settings, outcome_of) = (settings(options), |report| outcome(problem, options, report));
+    let (settings, outcome_of) =
+        (settings(options), |report: Report| report.into_outcome(problem, options));
     let outcome = caught(|| {
-        let mut relay =
-            |&Glimpse { seconds, fraction, objective, has_gpu, report }: &Glimpse<'_>| {
-                let snapshot = &|| outcome_of(report());
-                let stage = if has_gpu { Stage::SearchingWithGpu } else { Stage::Searching };
-                observer(&Progress { seconds, fraction, objective, snapshot, stage })
-            };
-        let mut run = Run::new(transport, problem, &settings, &mut relay)?;
-        // The observer hears of the run before its first long phase. A stop still holds at the next check.
-        _ = run.check();
-        let ending = guarded(|| run.as_its_method(|run| search(run, problem, options)));
-        log::debug!("the CPU spent {:.4} s in kernels", run.machine().cpu.kernel_seconds());
-        let mut report = run.finish(ending).map_err(|Failure { error, best }| match best {
-            Some(best) => error.with_best(outcome_of(*best)),
-            None => error,
-        })?;
+        let mut relay = |glimpse: &Glimpse<'_>| glimpse.show(&outcome_of, &mut *observer);
+        let run = Run::new(transport, problem, &settings, &mut relay)?;
+        let mut report = carry_out(run, &outcome_of, |run| search(run, problem, options))?;
         let (found, mut outcome) = (std::mem::take(&mut report.kept), outcome_of(report));
         problem.polish(options, &mut outcome)?;
         if let Some(keep) = options.keep {
@@ -116,8 +143,7 @@ fn rank(
     runners_up::complete(problem, keep, found, outcome, &mut || {
         let (objective, snapshot) =
             (searched.feasible.then_some(searched.objective), &|| searched.clone());
-        let progress =
-            Progress { seconds: now(), fraction: 1.0, objective, snapshot, stage: Stage::Ranking };
+        let progress = Progress::new((now(), 1.0), objective, Stage::Ranking, snapshot);
         is_stopped = is_stopped || observer(&progress).is_break();
         end = if is_stopped { end.min(now() + RANKING_SECONDS_AFTER_A_STOP) } else { end };
         is_cut_short |= now() >= end;
@@ -151,26 +177,19 @@ fn completed(problem: &dyn Family, options: &Options) -> Result<Options> {
 }
 
 fn settings(options: &Options) -> Settings {
-    let &Options {
-        time_limit, iterations, target, stall, keep_samples, keep, temperatures, ..
-    } = options;
-    Settings {
-        method: (options.algorithm != Algorithm::Auto).then(|| options.algorithm.to_string()),
-        without: options.without.clone(),
-        initial: options.initial.clone(),
-        time_limit,
-        iterations,
-        target,
-        stall,
-        keep_samples,
-        keep,
-        temperatures,
-        ..Settings::new(options.hardware(), options.seed.unwrap_or_default())
-    }
+    Settings::of(
+        options,
+        (options.algorithm != Algorithm::Auto).then(|| options.algorithm.to_string()),
+    )
 }
 
 fn search(run: &mut Run<'_>, problem: &dyn Family, options: &Options) -> Flow<StopReason> {
-    match try_to_prove(run, problem, Effort::Full)? {
+    let is_counted = !options.ends_by_agreement && run.is_auto() && count(problem).is_some();
+    let steps = options.iterations.filter(|_| is_counted);
+    let effort = steps.map_or(Effort::Full, |steps| {
+        Effort::Within(defaults::nanoseconds(problem, options, steps))
+    });
+    match try_to_prove(run, problem, effort)? {
         None => return problem.search(run, options),
         Some(Proof::Optimal) => {}
         Some(Proof::Infeasible) => {
@@ -181,43 +200,6 @@ fn search(run: &mut Run<'_>, problem: &dyn Family, options: &Options) -> Flow<St
         }
     }
     Ok(if run.answer_meets_target() { StopReason::Target } else { StopReason::Converged })
-}
-
-fn outcome(problem: &dyn Family, options: &Options, report: Report) -> Outcome {
-    let Report { answer: Answer { merit, solution, history }, mut tally, usage, .. } = report;
-    let (feasible, simulated) =
-        (merit.violations == 0, usage.is_some_and(|usage| usage.is_simulated));
-    let on_times = "the GPU was simulated, so these times say nothing about a real one";
-    tally.notes.extend(simulated.then(|| on_times.into()));
-    let bound_for = |sense| report.bound.filter(|_| problem.sense() == sense);
-    updated!(Outcome {
-        algorithm: options.algorithm,
-        backend: report.backend,
-        simulated,
-        seed: options.seed.unwrap_or_default(),
-        starts: tally.starts,
-        statistics: tally.statistics.iter().map(|(&name, &count)| (name.into(), count)).collect(),
-        lower_bound: bound_for(Sense::Minimize),
-        upper_bound: bound_for(Sense::Maximize),
-        continuous: problem.continuous(&solution),
-        feasible,
-        optimal: feasible && report.is_proved,
-        proved_infeasible: !feasible && report.is_proved,
-        violated: if feasible { Vec::new() } else { problem.violated(&solution) },
-        solution,
-        iterations: report.steps,
-        seconds: report.seconds,
-        seconds_to_best: history.last().map_or(0.0, |last| last.seconds),
-        stop_reason: report.stop_reason,
-        history,
-        methods: tally.methods,
-        samples: tally.samples,
-        startup_seconds: usage.map(|usage| usage.startup),
-        notes: tally.notes,
-        temperatures: tally.temperatures,
-        usage: usage.unwrap_or_default(),
-        ..Outcome::new(merit.objective)
-    })
 }
 
 /// With its notes, and with the bound that a proof gives.
@@ -249,4 +231,16 @@ fn noted(problem: &dyn Family, options: &Options, mut outcome: Outcome) -> Outco
             (bound(Sense::Minimize), bound(Sense::Maximize));
     }
     outcome
+}
+
+/// A panic of the caller's own observer ends the run in good order, and then goes on.
+pub fn with_callers_panic<T>(observer: Observer<'_>, work: impl FnOnce(Observer<'_>) -> T) -> T {
+    let mut callers_panic = None;
+    let result = work(&mut |progress| {
+        panic::catch_unwind(AssertUnwindSafe(|| observer(progress))).unwrap_or_else(|panic| {
+            callers_panic = Some(panic);
+            ControlFlow::Break(())
+        })
+    });
+    callers_panic.map_or(result, |panic| panic::resume_unwind(panic))
 }

@@ -3,12 +3,12 @@
 //! The run works on a thread of its own, and now and then leaves its best result here. If it does not
 //! end when it should, the caller gets that result, and the thread ends by itself at its next check.
 
-use crate::progress::Stage;
-use crate::{Observer, Progress};
+use crate::Observer;
 use std::ops::ControlFlow;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 use warpsearch_base::{Error, Outcome, Result, StopReason, Value};
+use warpsearch_runtime::{Progress, Stage};
 
 /// How often the caller's observer is called.
 const PERIOD: Duration = Duration::from_millis(5);
@@ -139,14 +139,8 @@ pub fn guard(
         drop(state);
         let snapshot = &|| board.fresh_snapshot();
         if is_heard
-            && observer(&Progress {
-                seconds,
-                fraction,
-                objective,
-                snapshot,
-                stage: Stage::Searching,
-            })
-            .is_break()
+            && observer(&Progress::new((seconds, fraction), objective, Stage::Searching, snapshot))
+                .is_break()
         {
             board.lock().is_stopped = true;
             (end, reason) = (
@@ -167,13 +161,7 @@ mod tests {
         let ((wake, woken), (tell, told)) = (channel::<()>(), channel());
         let work = move |observer: Observer<'_>| {
             let snapshot = &|| Outcome::new(Value::Integer(7));
-            let progress = Progress {
-                seconds: 0.0,
-                fraction: 0.0,
-                objective: None,
-                snapshot,
-                stage: Stage::Searching,
-            };
+            let progress = Progress::new((0.0, 0.0), None, Stage::Searching, snapshot);
             _ = observer(&progress);
             _ = woken.recv();
             tell.send(observer(&progress)).unwrap();

@@ -9,6 +9,7 @@ use warpsearch_base::{Algorithm, Kind, Options, Result, Sense, StopReason, Value
 use warpsearch_family::defaults::{Searches, SmallRun, ten_seconds_at};
 use warpsearch_family::exact::enumerate::{Extent, SURE_COUNT, arrangements};
 use warpsearch_family::exact::tree::{Ranked, Request};
+use warpsearch_family::many::{Brief, Flat};
 use warpsearch_family::runners_up::{Neighbourhood, Values};
 use warpsearch_family::text::corner;
 use warpsearch_family::{Entry, Family, Pricer, SolutionTable, check_length};
@@ -82,6 +83,10 @@ impl Family for Qap {
 
     fn search(&self, run: &mut Run<'_>, options: &Options) -> Flow<StopReason> {
         methods::search::search(run, self, options.algorithm)
+    }
+
+    fn flat(&self, brief: Brief<'_>) -> Result<Option<Flat<'_>>> {
+        methods::flat::flat(self, brief)
     }
 
     fn extent(&self) -> Option<Extent> {

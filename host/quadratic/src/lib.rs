@@ -8,6 +8,7 @@ extern crate warpsearch_quadratic;
 mod bench;
 mod catalogue;
 mod constrained;
+mod embedded;
 mod exact;
 mod family;
 pub mod format;
@@ -18,6 +19,7 @@ mod qubo;
 mod textbook;
 
 pub use catalogue::CATALOGUE;
+pub use embedded::{Entries, QuboMatrix, QuboSolver};
 pub use problem::{Constrained, Constraint, Qubo, Variable, check_tolerance};
 
 pub fn terms(qubo: &Qubo) -> &[warpsearch_base::Term] {

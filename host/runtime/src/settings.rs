@@ -1,5 +1,6 @@
 //! What a run is told.
 
+use warpsearch_base::Options;
 use warpsearch_base::hardware::Hardware;
 
 /// The fields that share a name with one of the user's options mean the same.
@@ -12,6 +13,7 @@ pub struct Settings {
     pub iterations: Option<u64>,
     pub target: Option<f64>,
     pub stall: Option<f64>,
+    pub ends_by_agreement: bool,
     pub starts: Option<u64>,
     pub seed: u64,
     pub initial: Vec<Vec<i32>>,
@@ -31,6 +33,7 @@ impl Settings {
             iterations: None,
             target: None,
             stall: None,
+            ends_by_agreement: false,
             starts: hardware.starts,
             seed,
             initial: Vec::new(),
@@ -38,6 +41,35 @@ impl Settings {
             keep: None,
             temperatures: None,
             hardware,
+        }
+    }
+
+    /// The options must have their seed.
+    pub fn of(options: &Options, method: Option<String>) -> Self {
+        let &Options {
+            time_limit,
+            iterations,
+            target,
+            stall,
+            keep_samples,
+            keep,
+            temperatures,
+            ..
+        } = options;
+        Self {
+            method,
+            // The runners-up go on gaining after the best is settled.
+            ends_by_agreement: options.ends_by_agreement && keep.is_none_or(|keep| keep == 1),
+            without: options.without.clone(),
+            initial: options.initial.clone(),
+            time_limit,
+            iterations,
+            target,
+            stall,
+            keep_samples,
+            keep,
+            temperatures,
+            ..Self::new(options.hardware(), options.seed.unwrap_or_default())
         }
     }
 

@@ -125,6 +125,7 @@ pub fn facts<'a>(instance: &Instance, outcome: &'a Outcome) -> Vec<(&'a str, Str
         StopReason::Converged if outcome.proved_infeasible => "converged: proved infeasible".into(),
         StopReason::Converged => "converged: the method has nothing left to try".into(),
         StopReason::Stall => "stall: no gain for the time that was allowed".into(),
+        StopReason::Agreement => "agreement: independent searches kept meeting this value".into(),
         other => other.to_string(),
     };
     facts.extend([

@@ -15,6 +15,8 @@ pub const JOBS: usize = 1_000_000;
 pub const OPERATIONS: usize = 20_000_000;
 pub const SETUPS: usize = 200_000_000;
 pub const STARTS: u64 = 1 << 32;
+/// Of a run that was given no stop rule: just under 10 s, so that reading and writing fit in as well.
+pub const DEFAULT_SECONDS: f64 = 9.95;
 pub const KEEP: usize = 100_000;
 pub const THREADS: usize = 4096;
 /// Bytes of one input file, unpacked.

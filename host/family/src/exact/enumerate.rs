@@ -10,13 +10,17 @@ const SURE_WORK: i64 = 4_000_000_000;
 const TRIAL_WORK: i64 = 30_000_000;
 /// For one of many problems in a row.
 const SLIGHT_WORK: i64 = 2_000_000;
+/// About what any run takes to start. It settles a dozen binary variables.
+const LEAST_WORK: i64 = 100_000;
 /// Turning more numbers into integers would take too long.
 const MOST_NUMBERS: usize = 200_000;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Effort {
     Full,
     Slight,
+    /// The user's count of steps is worth so many nanoseconds, and an operation takes about one.
+    Within(f64),
 }
 
 /// The size of an enumeration.
@@ -47,6 +51,10 @@ pub fn best_solutions(
         _ if effort == Effort::Slight => SLIGHT_WORK,
         count if count <= SURE_COUNT => SURE_WORK,
         _ => TRIAL_WORK,
+    };
+    let work = match effort {
+        Effort::Within(nanoseconds) => work.min(LEAST_WORK.max(nanoseconds as i64)),
+        _ => work,
     };
     problem.enumerate(Request { keep, work, watcher })
 }

@@ -34,7 +34,7 @@ pub struct Tree<'a, N> {
 
 impl<'a, N: Integer> Tree<'a, N> {
     pub fn new(request: Request<'a>) -> Self {
-        let next_watch = request.work - STRETCH;
+        let next_watch = (request.work - STRETCH).max(0);
         Self {
             request,
             next_watch,
@@ -74,7 +74,7 @@ impl<'a, N: Integer> Tree<'a, N> {
 
     #[cold]
     fn watch(&mut self) -> Option<()> {
-        self.next_watch = self.request.work - STRETCH;
+        self.next_watch = (self.request.work - STRETCH).max(0);
         ((self.request.watcher)(self.untold.take().as_deref()) && self.request.work > 0)
             .then_some(())
     }

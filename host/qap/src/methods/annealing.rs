@@ -45,6 +45,7 @@ impl Lengthened for Annealing<'_> {
         let (model, n, cooling) = (self.model, self.model.size(), self.model.cooling.get());
         let starts = self.annealers.fresh(run, &|stream| random_permutation(n, stream));
         let minima = self.annealers.improve(run, &starts, model.sweeps(plan.length, cooling))?;
+        run.hear_independent(&minima);
         let costs = minima.iter().map(|minimum| minimum.cost);
         model.annealed_cost.set(costs.fold(model.annealed_cost.get(), i64::min));
         // Among clusters, the small swaps are not meant to freeze before the quench.

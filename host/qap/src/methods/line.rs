@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use warpsearch_base::permutation::inverse;
 use warpsearch_kernels::Stream;
-use warpsearch_runtime::engine::{Dice, Individual, Throw, random_permutation};
+use warpsearch_runtime::engine::{Individual, Random, Throw, random_permutation};
 
 /// A scan goes this many places past the segment's last partner, to get past that one's own cluster.
 const OVERSHOOT: usize = 6;
@@ -26,7 +26,7 @@ pub struct Line {
 }
 
 pub struct Walk {
-    dice: Dice,
+    dice: Random,
     /// The facilities along the line, and where each stands.
     order: Vec<i32>,
     position: Vec<i32>,
@@ -183,7 +183,7 @@ impl Moves for Line {
     const MOLTEN: u64 = 4;
 
     fn start(&self, stream: Stream) -> Walk {
-        let (n, dice) = (self.flows.size, Dice::new(stream));
+        let (n, dice) = (self.flows.size, Random::new(stream));
         let order = random_permutation(n, stream.fork(u64::MAX));
         let (position, pulls, ties) = (inverse(&order), vec![0; n], vec![[0; 2]; n]);
         let mut walk = Walk { dice, order, position, pulls, ties, cost: 0 };

@@ -2,6 +2,7 @@
 
 mod annealing;
 mod crossover;
+pub mod flat;
 mod frank_wolfe;
 mod line;
 mod linear_assignment;

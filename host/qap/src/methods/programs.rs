@@ -6,8 +6,8 @@ use bytemuck::Pod;
 use std::sync::Arc;
 use warpsearch_kernels::qap::{Anneal, Descent, Matrices, Model, Tabu, TabuSettings};
 use warpsearch_kernels::{Kernel, Layout, Word};
-use warpsearch_runtime::backend::{Buffer, Domain, Program, Teams};
-use warpsearch_runtime::engine::{Flow, Run};
+use warpsearch_runtime::backend::{Buffer, Domain, Processors, Program, Teams};
+use warpsearch_runtime::engine::{Check, Flow, Run};
 
 /// Entries of Δ per GPU thread: three tiles. With fewer, the work that every warp repeats takes over.
 const ENTRIES_PER_THREAD: usize = 48;
@@ -24,16 +24,26 @@ pub struct Programs<W> {
 
 impl<W: Word + Pod> Programs<W> {
     pub fn new(run: &mut Run<'_>, terms: &Terms<'_>, twins: &Twins) -> Flow<Self> {
-        let machine = run.machine();
+        let mut programs = Self::laid_out(run.processors(), terms, twins, &mut || run.check())?;
+        programs.keep_permuted |= run.machine().uses_grid(programs.teams.threads);
+        Ok(programs)
+    }
+
+    /// For searches that never span a grid.
+    pub fn laid_out(
+        Processors { has_cores, has_gpu }: Processors,
+        terms: &Terms<'_>,
+        twins: &Twins,
+        check: Check<'_>,
+    ) -> Flow<Self> {
         let teams = Teams {
             grid: true,
             suits_thread: terms.size <= TINY_SIZE,
             ..Teams::of((terms.size + 2).pow(2) / 2 / ENTRIES_PER_THREAD)
         };
-        let forms = NarrowForms { pairs: machine.has_cores(), bytes: machine.has_gpu() };
-        let keep_permuted = machine.has_cores() || machine.uses_grid(teams.threads);
-        let (matrices, inputs) = terms.lay_out::<W>(forms, &twins.kinds, &mut || run.check())?;
-        Ok(Self { matrices, inputs: Arc::new(inputs), teams, keep_permuted })
+        let forms = NarrowForms { pairs: has_cores, bytes: has_gpu };
+        let (matrices, inputs) = terms.lay_out::<W>(forms, &twins.kinds, check)?;
+        Ok(Self { matrices, inputs: Arc::new(inputs), teams, keep_permuted: has_cores })
     }
 
     fn program<K: Kernel>(

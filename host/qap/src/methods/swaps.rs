@@ -9,7 +9,7 @@ use super::walks::Moves;
 use std::sync::Arc;
 use warpsearch_base::permutation::inverse;
 use warpsearch_kernels::Stream;
-use warpsearch_runtime::engine::{Check, Dice, Flow, Individual, Throw, random_permutation};
+use warpsearch_runtime::engine::{Check, Flow, Individual, Random, Throw, random_permutation};
 
 /// The places that count as next to a place. A square grid has four.
 const NEAREST: usize = 4;
@@ -35,7 +35,7 @@ pub struct Swaps {
 }
 
 pub struct Walk {
-    dice: Dice,
+    dice: Random,
     place: Vec<i32>,
     occupant: Vec<i32>,
     /// The same as `place`, except while a swap of clusters is priced.
@@ -171,7 +171,7 @@ impl Moves for Swaps {
     fn start(&self, stream: Stream) -> Walk {
         let place = random_permutation(self.flows.size, stream.fork(u64::MAX));
         let (occupant, trial, cost) = (inverse(&place), place.clone(), self.flows.cost(&place));
-        Walk { dice: Dice::new(stream), place, occupant, trial, cost, cluster_share: LEAST_SHARE }
+        Walk { dice: Random::new(stream), place, occupant, trial, cost, cluster_share: LEAST_SHARE }
     }
 
     /// The two kinds take turns, and the time follows the changes that each has lately made in it.

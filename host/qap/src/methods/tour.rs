@@ -9,7 +9,7 @@ use super::walks::Moves;
 use std::sync::Arc;
 use warpsearch_base::permutation::inverse;
 use warpsearch_kernels::Stream;
-use warpsearch_runtime::engine::{Check, Dice, Flow, Individual, random_permutation};
+use warpsearch_runtime::engine::{Check, Flow, Individual, Random, random_permutation};
 
 /// A new arc goes to one of this many nearest places. Good tours have few others.
 const NEAREST: usize = 6;
@@ -25,7 +25,7 @@ pub struct Tour {
 }
 
 pub struct Walk {
-    dice: Dice,
+    dice: Random,
     stops: Vec<i32>,
     position: Vec<i32>,
     length: i64,
@@ -141,7 +141,7 @@ impl Moves for Tour {
     fn start(&self, stream: Stream) -> Walk {
         let stops = random_permutation(self.nearest.len(), stream.fork(u64::MAX));
         let mut walk =
-            Walk { dice: Dice::new(stream), position: inverse(&stops), stops, length: 0 };
+            Walk { dice: Random::new(stream), position: inverse(&stops), stops, length: 0 };
         walk.length =
             (0..walk.stops.len()).map(|stop| self.arc(stop, walk.after(stop, true))).sum();
         walk

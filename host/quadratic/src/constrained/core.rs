@@ -11,7 +11,7 @@ use crate::problem::Bounds;
 use warpsearch_base::{StopReason, limits};
 use warpsearch_kernels::qubo::INFEASIBLE;
 use warpsearch_runtime::engine::{
-    Allowance, Dice, Flow, Growth, Method, Opened, Prospect, Rota, Run, Stint, Task, Turn,
+    Allowance, Flow, Growth, Method, Opened, Prospect, Random, Rota, Run, Stint, Task, Turn,
 };
 
 /// Searches a reduced model with the other methods.
@@ -142,7 +142,7 @@ impl Method for Core<'_> {
             self.board.replace(Some(root.clone()));
         }
         let (number, before, mut dice) =
-            (self.rota.choose(), run.best().cost, Dice::new(run.new_stream()));
+            (self.rota.choose(), run.best().cost, Random::new(run.new_stream()));
         let (variant, best) =
             (&VARIANTS[number], (before < INFEASIBLE).then(|| run.best().solution.clone()));
         let count = fractional(&root).len();
@@ -161,7 +161,7 @@ impl Method for Core<'_> {
         let ends = run.on_each_thread(room.unwrap_or(1), |run, task| {
             let (mut dice, round) = match task {
                 Task::First => (dice.clone(), self.next_round(run)?),
-                _ => (Dice::new(run.new_stream()), None),
+                _ => (Random::new(run.new_stream()), None),
             };
             let levels = levels.filter(|_| task != Task::Spare);
             let lower = levels.map(|levels| self.descend(run, levels, &mut dice)).transpose()?;
@@ -218,7 +218,7 @@ impl<'a> Core<'a> {
         run.check()
     }
 
-    fn descend(&self, run: &mut Run<'_>, levels: usize, dice: &mut Dice) -> Flow<Duals> {
+    fn descend(&self, run: &mut Run<'_>, levels: usize, dice: &mut Random) -> Flow<Duals> {
         let (mut relaxation, mut domains) =
             (self.relaxation.clone(), Domains::new(&self.model.variables, &self.model.rows));
         for _ in 0..levels {
@@ -288,7 +288,7 @@ impl<'a> Core<'a> {
         centre: &Duals,
         size: usize,
         best: Option<&[i32]>,
-        dice: &mut Dice,
+        dice: &mut Random,
     ) -> Vec<Bounds> {
         let certainty = |(j, (&value, cost)): (usize, (&f64, &f64))| {
             let own = if doubt(value) > WHOLE_WITHIN {

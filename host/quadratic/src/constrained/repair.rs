@@ -161,7 +161,7 @@ impl Repair<'_> {
     fn anneal(
         &mut self,
         run: &mut Run<'_>,
-        starts: &[Vec<i32>],
+        (starts, are_random): (&[Vec<i32>], bool),
         sweeps: u64,
         rate: f64,
     ) -> Flow<()> {
@@ -173,7 +173,9 @@ impl Repair<'_> {
             survivors: TUNED.most_merged,
             ..anneal
         };
-        for mut found in self.annealers.improve(run, starts, search)? {
+        let results = self.annealers.improve(run, starts, search)?;
+        run.hear_independent(results.iter().filter(|_| are_random && !search.is_foreign));
+        for mut found in results {
             if found.cost <= self.best.cost {
                 std::mem::swap(&mut found, &mut self.best);
             }
@@ -211,7 +213,7 @@ impl Repair<'_> {
         };
         self.anneal(
             run,
-            &starts,
+            (&starts, true),
             plan.length,
             TUNED.first_rates[plan.turns % TUNED.first_rates.len()],
         )
@@ -225,11 +227,16 @@ impl Lengthened for Repair<'_> {
         // Where choosing little or nothing is best, an anneal from random choices rarely gets there.
         if plan.turns == 0 {
             let coldest = TUNED.reheating_rates[TUNED.reheating_rates.len() - 1];
-            self.anneal(run, &vec![vec![1; self.size]; width], TUNED.first_sweeps, coldest)?;
+            self.anneal(
+                run,
+                (&vec![vec![1; self.size]; width], false),
+                TUNED.first_sweeps,
+                coldest,
+            )?;
         }
         for rate in TUNED.reheating_rates {
             let starts = vec![self.best.solution.clone(); width];
-            self.anneal(run, &starts, plan.length / TUNED.reheat_shortening, rate)?;
+            self.anneal(run, (&starts, false), plan.length / TUNED.reheat_shortening, rate)?;
         }
         // Where a model falls into parts, each short anneal gets a few of them right.
         for _ in 0..2 * plan.length / TUNED.first_sweeps {

@@ -1,7 +1,7 @@
 //! QUBO and the models with constraints as built-in problems.
 
 mod constrained;
-mod qubo;
+pub mod qubo;
 
 use warpsearch_family::SolutionTable;
 use warpsearch_tables::Described;

@@ -1,15 +1,15 @@
 //! QUBO, Max-Cut and Ising.
 
 use super::{MOST_EXACT_VARIABLES, values_table};
-use crate::Qubo;
 use crate::exact::{Monomial, Polynomial};
 use crate::format::triples;
 use crate::pictures::{self, cut};
-use crate::problem::{Bounds, Expansion};
+use crate::problem::{Bounds, Expansion, check_values};
 use crate::qubo::energy::{Energy, is_dense};
 use crate::qubo::signs::signs_of;
 use crate::qubo::tiles::Tiles;
 use crate::qubo::{mms, pebts, sampling, search};
+use crate::{Qubo, embedded};
 use maud::Markup;
 use warpsearch_base::merit::Judge;
 use warpsearch_base::number::Scale;
@@ -17,6 +17,7 @@ use warpsearch_base::{Algorithm, Kind, Options, Outcome, Result, Sense, StopReas
 use warpsearch_family::defaults::{Searches, SmallRun, ten_seconds_at};
 use warpsearch_family::exact::enumerate::Extent;
 use warpsearch_family::exact::tree::{Ranked, Request};
+use warpsearch_family::many::{Brief, Flat};
 use warpsearch_family::runners_up::{Neighbourhood, Values};
 use warpsearch_family::text::{SHOWN_ROWS, aligned};
 use warpsearch_family::{Entry, Family, Pricer, SolutionTable, check_length};
@@ -25,6 +26,10 @@ use warpsearch_runtime::backend::Machine;
 use warpsearch_runtime::engine::{FIXED_WIDTH, Flow, Run};
 use warpsearch_runtime::engine::{Units, unchecked};
 use warpsearch_tables::Described;
+
+pub(crate) fn deserved_seconds(size: usize) -> f64 {
+    ten_seconds_at(1000.0, 2, size)
+}
 
 impl Judge for Qubo {
     fn sense(&self) -> Sense {
@@ -36,7 +41,7 @@ impl Judge for Qubo {
     }
 
     fn check(&self, solution: &[i32]) -> Result<()> {
-        check_length(solution, self.size).and_then(|()| Qubo::check(self, solution))
+        check_length(solution, self.size).and_then(|()| check_values(solution, self.low()))
     }
 
     fn objective(&self, solution: &[i32]) -> Value {
@@ -71,7 +76,7 @@ impl Family for Qubo {
     }
 
     fn deserved_seconds(&self) -> f64 {
-        ten_seconds_at(1000.0, 2, self.size)
+        deserved_seconds(self.size)
     }
 
     fn small_run(&self, algorithm: Algorithm) -> SmallRun {
@@ -114,6 +119,10 @@ impl Family for Qubo {
             return compact.search(run, options);
         }
         search::search(run, self, options)
+    }
+
+    fn flat(&self, brief: Brief<'_>) -> Result<Option<Flat<'_>>> {
+        embedded::flat(self, brief)
     }
 
     /// Samples without a schedule of the user's are local minima.

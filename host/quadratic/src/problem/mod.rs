@@ -6,4 +6,4 @@ mod qubo;
 pub use constrained::{
     Bounds, Constrained, Constraint, Discrete, TOLERANCE, Variable, check_tolerance,
 };
-pub use qubo::{Expansion, Qubo};
+pub use qubo::{Expansion, Qubo, check_values};

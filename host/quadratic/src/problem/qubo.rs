@@ -95,19 +95,6 @@ impl Qubo {
         Expansion { alone, together, constant }
     }
 
-    pub(crate) fn check(&self, solution: &[i32]) -> Result<()> {
-        if let Some(position) = solution.iter().position(|&value| value != 1 && value != self.low())
-        {
-            refuse!(
-                "entry {} is {}, but must be {} or 1",
-                position + 1,
-                solution[position],
-                self.low()
-            );
-        }
-        Ok(())
-    }
-
     pub(crate) fn objective(&self, solution: &[i32]) -> Value {
         let kind = self.kind;
         let counted = self.terms.iter().map(|&(i, j, value)| {
@@ -129,4 +116,12 @@ impl Qubo {
             counted.map(|(value, times): (f64, i64)| self.scale.apply(value) * times).sum();
         Value::unscale(scaled.into(), self.scale.factor)
     }
+}
+
+/// Each must be `low` or 1.
+pub fn check_values(solution: &[i32], low: i32) -> Result<()> {
+    if let Some(position) = solution.iter().position(|&value| value != 1 && value != low) {
+        refuse!("entry {} is {}, but must be {} or 1", position + 1, solution[position], low);
+    }
+    Ok(())
 }

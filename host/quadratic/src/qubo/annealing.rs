@@ -204,10 +204,15 @@ impl Annealing<'_> {
         let starts = self.annealers.fresh(run, &|stream| random_bits(n, stream));
         let exhausted = self.elite.as_ref().filter(|_| self.is_exhausted);
         let exhausted = exhausted.map(|elite| pack(&elite.solution));
-        match PopulationAnneal::plan(anneal, starts.len(), allowance) {
-            Some(anneal) => anneal.run(run, &mut self.annealers, starts, exhausted.as_deref()),
-            None => self.annealers.improve(run, &starts, anneal).map(best_first),
-        }
+        let (results, independent) = match PopulationAnneal::plan(anneal, starts.len(), allowance) {
+            // Its members are copies of each other.
+            Some(anneal) => {
+                (anneal.run(run, &mut self.annealers, starts, exhausted.as_deref())?, 1)
+            }
+            None => (best_first(self.annealers.improve(run, &starts, anneal)?), starts.len()),
+        };
+        run.hear_independent(results.iter().take(independent));
+        Ok(results)
     }
 
     fn anneal_and_merge(

@@ -2,6 +2,7 @@
 
 use crate::Qubo;
 use bytemuck::Pod;
+use std::sync::{Arc, Mutex, PoisonError};
 use warpsearch_base::limits;
 use warpsearch_base::number::merge_repeats;
 use warpsearch_kernels::qubo::Couplings;
@@ -86,6 +87,8 @@ pub struct Energy {
     shift: u32,
     /// No flip changes the cost by more.
     pub flip_bound: i64,
+    /// The inputs that were stored, by the bytes of their word.
+    kept: Mutex<Vec<(usize, Couplings, Arc<Buffer>)>>,
 }
 
 /// The inputs as the kernels read them.
@@ -140,6 +143,7 @@ impl Energy {
             squares,
             shift,
             flip_bound,
+            kept: Mutex::default(),
         })
     }
 
@@ -150,7 +154,39 @@ impl Energy {
         for (old, &new) in numbers.iter().enumerate() {
             (self.linear[new as usize], self.rows[new as usize]) = (linear[old], rows[old]);
         }
-        self.numbers = numbers;
+        (self.numbers, self.kept) = (numbers, Mutex::default());
+    }
+
+    /// The values of h that keep a variable at 1 and at 0, whatever the others are, and by a wide margin.
+    pub fn deciding(&self, i: usize) -> [i64; 2] {
+        let Row { sum, magnitude, .. } = self.rows[i];
+        let margin = magnitude.max(1 << self.shift);
+        [-(sum + magnitude) / 2 - margin, (magnitude - sum) / 2 + margin]
+    }
+
+    /// Replaces h, also in the stored inputs. Each value must lie within [`Energy::deciding`], so
+    /// that one word suits every h.
+    pub fn set_linear(&mut self, linear: Vec<i64>) {
+        let most = self.rows.iter().map(|row| row.magnitude).fold(1 << self.shift, i64::max);
+        (self.linear, self.flip_bound) = (linear, 2 * most);
+        let kept = self.kept.get_mut().unwrap_or_else(PoisonError::into_inner);
+        kept.retain_mut(|(_, couplings, inputs)| {
+            Arc::get_mut(inputs)
+                .map(|inputs| inputs.revise(couplings.linear, &self.linear))
+                .is_some()
+        });
+    }
+
+    /// As [`Energy::store`] gives them, but only once.
+    pub fn inputs<W: Word + Pod>(&self, check: Check<'_>) -> Flow<(Couplings, Arc<Buffer>)> {
+        let kept = || self.kept.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, couplings, inputs)) = kept().iter().find(|kept| kept.0 == W::BYTES) {
+            return Ok((*couplings, Arc::clone(inputs)));
+        }
+        let Stored { couplings, buffer, .. } = self.store::<W>(false, check)?;
+        let inputs = Arc::new(buffer);
+        kept().push((W::BYTES, couplings, Arc::clone(&inputs)));
+        Ok((couplings, inputs))
     }
 
     /// No flip of this variable changes the cost by more.
@@ -183,9 +219,10 @@ impl Energy {
 
     /// The cost of a vector of signs.
     pub fn cost(&self, signs: &[i32], check: Check<'_>) -> Flow<i64> {
-        let mut cost = 0;
+        let mut cost =
+            self.linear.iter().zip(signs).map(|(h, &sign)| h * i64::from(sign < 0)).sum();
         each_term(&self.qubo, &self.numbers, check, |i, j, value| {
-            cost += value * i64::from(signs[i] & signs[j] < 0)
+            cost += value * i64::from(i != j && signs[i] & signs[j] < 0)
         })?;
         Ok(cost)
     }

@@ -34,17 +34,15 @@ pub struct Programs<W> {
 
 impl<W: Word + Pod> Programs<W> {
     pub fn new(energy: &Energy, weights: Option<Vec<f32>>, check: Check<'_>) -> Flow<Self> {
-        let Stored { couplings, rank_weights, mut buffer } =
-            energy.store::<W>(weights.is_some(), check)?;
-        let weights = weights.unwrap_or_default();
+        let word = std::marker::PhantomData;
+        let Some(weights) = weights else {
+            let (couplings, inputs) = energy.inputs::<W>(check)?;
+            return Ok(Self { couplings, inputs, rank_weights: Input::default(), word });
+        };
+        let Stored { couplings, rank_weights, mut buffer } = energy.store::<W>(true, check)?;
         buffer.array_mut(rank_weights)[..weights.len()]
             .copy_from_slice(bytemuck::cast_slice(&weights));
-        Ok(Self {
-            couplings,
-            rank_weights,
-            inputs: Arc::new(buffer),
-            word: std::marker::PhantomData,
-        })
+        Ok(Self { couplings, rank_weights, inputs: Arc::new(buffer), word })
     }
 
     pub fn size(&self) -> usize {
@@ -62,7 +60,7 @@ impl<W: Word + Pod> Programs<W> {
         }
     }
 
-    fn anneal(&self) -> Program {
+    pub fn anneal(&self) -> Program {
         let (n, mut layout) = (self.size(), Layout::new(self.size()));
         let kernel = Anneal(Model::<W>::new(self.couplings, &mut layout));
         let teams = Teams::of(self.couplings.row_length as usize / FIELDS_PER_THREAD);

@@ -3,7 +3,7 @@
 use super::{Batch, Buffer, Cpu, IsOver, Program};
 use std::time::Duration;
 use warpsearch_base::{Error, Result};
-use warpsearch_kernels::{Slice, State, Status};
+use warpsearch_kernels::{Slice, State, Status, Task};
 
 pub fn wrong_result(what: &str) -> Error {
     Error::device(format!(
@@ -18,15 +18,24 @@ pub struct Checked {
     /// The CPU's arrays for one search.
     arrays: Buffer,
     statuses: Vec<Status>,
+    tasks: Vec<Task>,
     /// Whether each slot's solution has passed since it last changed.
     has_passed: Vec<bool>,
 }
 
 impl Checked {
     pub fn new(batch: Box<dyn Batch>, cpu: &Cpu, program: &Program) -> Self {
-        let (arrays, (statuses, has_passed)) =
+        let (arrays, (statuses, tasks, has_passed)) =
             (Buffer::zeroed(program.layout.lines()), Default::default());
-        Self { batch, cpu: cpu.clone(), program: program.clone(), arrays, statuses, has_passed }
+        Self {
+            batch,
+            cpu: cpu.clone(),
+            program: program.clone(),
+            arrays,
+            statuses,
+            tasks,
+            has_passed,
+        }
     }
 
     fn check(&mut self, slot: usize, solution: &[i32]) -> Result<()> {
@@ -38,7 +47,8 @@ impl Checked {
         if claimed == i64::MAX && !converged {
             return Ok(());
         }
-        let cost = self.cpu.price(&self.program, solution, &mut self.arrays);
+        let inputs = self.tasks.get(slot).map_or(0, |task| task.inputs);
+        let cost = self.cpu.price(&self.program, inputs, solution, &mut self.arrays);
         let is_true = match self.program.costs {
             Some(costs) => {
                 self.batch.read(slot, costs, costs.length())? == self.arrays.array(costs)
@@ -58,6 +68,11 @@ impl Batch for Checked {
         self.batch.restart(first, starts)?;
         (self.statuses, self.has_passed) = (self.batch.statuses(), vec![false; starts.len()]);
         Ok(())
+    }
+
+    fn assign(&mut self, tasks: &[Task]) -> Result<()> {
+        tasks.clone_into(&mut self.tasks);
+        self.batch.assign(tasks)
     }
 
     fn begin(&mut self, slice: &Slice, duration: Duration) -> Result<()> {

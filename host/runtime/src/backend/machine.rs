@@ -17,6 +17,22 @@ use warpsearch_base::{Backend, Error, Result};
 const CPU_SLICE: f64 = 0.02;
 const GPU_SLICE: f64 = 0.05;
 
+/// What runs a machine's kernels. An instance is laid out for them.
+#[derive(Clone, Copy)]
+pub struct Processors {
+    pub has_cores: bool,
+    pub has_gpu: bool,
+}
+
+impl Processors {
+    pub const CORES: Self = Self { has_cores: true, has_gpu: false };
+
+    /// The narrowest word that they compute in. A GPU gains nothing from 16 bits.
+    pub fn narrowest_bytes(self) -> usize {
+        if self.has_gpu { 4 } else { 2 }
+    }
+}
+
 pub struct Machine {
     pub cpu: Cpu,
     gpus: Vec<Gpu>,
@@ -60,9 +76,14 @@ impl Machine {
         self.usage.get()
     }
 
-    /// The narrowest word that its kernels compute in. A GPU gains nothing from 16 bits.
-    pub fn narrowest_bytes(&self) -> usize {
-        if self.has_gpu() { 4 } else { 2 }
+    pub fn processors(&self) -> Processors {
+        Processors { has_cores: self.has_cores(), has_gpu: self.has_gpu() }
+    }
+
+    /// Readies it for a run after which there may be another.
+    pub(super) fn reuse(&self) {
+        self.usage.set(Usage { is_simulated: self.usage().is_simulated, ..Usage::default() });
+        self.gpus.iter().for_each(Gpu::keep_memory);
     }
 
     pub fn longest_slice(&self) -> f64 {

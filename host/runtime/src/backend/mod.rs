@@ -1,14 +1,17 @@
 //! Back ends: they hold searches in memory and advance them. They know no problem and no format.
 
+mod buffer;
 mod checked;
 mod cpu;
 #[cfg_attr(not(feature = "cuda"), path = "no_cuda.rs")]
 mod cuda;
 mod device;
+mod kept;
 mod machine;
 mod program;
 mod split;
 
+pub use buffer::Buffer;
 pub use checked::wrong_result;
 pub use cpu::{Cpu, Vectorized, cores, simd_levels};
 pub use cuda::{Planned, is_lost, survey, team_sizes};
@@ -17,15 +20,21 @@ pub use cuda::{
     wait_for_driver,
 };
 pub use device::{Counts, DeviceInfo};
-pub use machine::Machine;
-pub use program::{Buffer, Domain, Program, Teams};
+pub use kept::KeptMachine;
+pub use machine::{Machine, Processors};
+pub use program::{Domain, Program, Teams};
 
 use std::time::Duration;
 use warpsearch_base::Result;
-use warpsearch_kernels::{Slice, State, Status};
+use warpsearch_kernels::{Slice, State, Status, Task};
 
 /// Asked again and again while a GPU is overdue. True ends the wait, with an error.
 pub type IsOver<'a> = &'a mut dyn FnMut() -> bool;
+
+/// The slice as the search in a slot sees it. There may be no tasks.
+fn own_slice(slice: &Slice, tasks: &[Task], slot: usize) -> Slice {
+    tasks.get(slot).map_or(*slice, |task| task.within(*slice))
+}
 
 /// Searches of one program that are in memory together.
 pub trait Batch {
@@ -33,6 +42,10 @@ pub trait Batch {
     fn capacity(&self) -> usize;
     /// Replaces all searches with new ones, numbered from `first`.
     fn restart(&mut self, first: u64, starts: &[Vec<i32>]) -> Result<()>;
+    /// Gives each of those its task, if the program was [`Program::joined`].
+    fn assign(&mut self, _tasks: &[Task]) -> Result<()> {
+        unreachable!("only a back end's own batches hold many instances")
+    }
     /// Begins a slice of about `duration`. A GPU works on while the caller does something else.
     fn begin(&mut self, slice: &Slice, duration: Duration) -> Result<()>;
     /// Completes that slice.

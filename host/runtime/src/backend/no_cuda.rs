@@ -83,6 +83,10 @@ impl Gpu {
         match *self {}
     }
 
+    pub fn keep_memory(&self) {
+        match *self {}
+    }
+
     pub fn uses_grid(&self, _threads: usize) -> bool {
         match *self {}
     }

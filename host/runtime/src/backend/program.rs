@@ -1,62 +1,14 @@
 //! A kernel with its inputs, in a form that every back end can run.
 
+use super::Buffer;
 use super::cpu::{Arrays, Level};
-use bytemuck::Pod;
+use std::any::Any;
 use std::sync::Arc;
-use warpsearch_kernels::{Array, Element, Input, Kernel, LINE, Layout, Slice, State};
-
-/// Zeroed memory that starts on a cache line. Pages cost nothing until they are touched.
-#[derive(Debug)]
-pub struct Buffer {
-    bytes: Vec<u8>,
-    start: usize,
-}
-
-impl Buffer {
-    pub fn zeroed(lines: usize) -> Self {
-        let bytes = vec![0; (lines + 1) * LINE];
-        Self { start: bytes.as_ptr().addr().wrapping_neg() % LINE, bytes }
-    }
-
-    pub fn bytes(&self) -> &[u8] {
-        &self.bytes[self.start..][..self.bytes.len() - LINE]
-    }
-
-    pub fn bytes_mut(&mut self) -> &mut [u8] {
-        let length = self.bytes.len() - LINE;
-        &mut self.bytes[self.start..][..length]
-    }
-
-    pub fn array<E: Element + Pod, const S: u8>(&self, array: Array<E, S>) -> &[E] {
-        bytemuck::cast_slice(&self.bytes()[array.offset()..][..array.length() * E::BYTES])
-    }
-
-    pub fn array_mut<E: Element + Pod, const S: u8>(&mut self, array: Array<E, S>) -> &mut [E] {
-        bytemuck::cast_slice_mut(
-            &mut self.bytes_mut()[array.offset()..][..array.length() * E::BYTES],
-        )
-    }
-
-    /// Three different arrays at once.
-    pub fn three_arrays_mut<A: Element + Pod, B: Element + Pod, C: Element + Pod>(
-        &mut self,
-        a: Input<A>,
-        b: Input<B>,
-        c: Input<C>,
-    ) -> (&mut [A], &mut [B], &mut [C]) {
-        fn range<E: Element>(array: Input<E>) -> std::ops::Range<usize> {
-            array.offset()..array.offset() + array.length() * E::BYTES
-        }
-        let [a, b, c] = self
-            .bytes_mut()
-            .get_disjoint_mut([range(a), range(b), range(c)])
-            .expect("arrays do not overlap");
-        (bytemuck::cast_slice_mut(a), bytemuck::cast_slice_mut(b), bytemuck::cast_slice_mut(c))
-    }
-}
+use warpsearch_kernels::{Kernel, LINE, Layout, Slice, State};
 
 /// A [`Kernel`] of any type.
-pub trait AnyKernel: Send + Sync {
+pub trait AnyKernel: Any + Send + Sync {
+    fn equals(&self, other: &dyn Any) -> bool;
     /// # Safety
     /// `arrays` must be sized from the layout that this kernel was built with.
     unsafe fn run_on_cpu(&self, level: Level, arrays: Arrays, slice: &Slice, number: u64);
@@ -69,6 +21,10 @@ pub trait AnyKernel: Send + Sync {
 }
 
 impl<K: Kernel> AnyKernel for K {
+    fn equals(&self, other: &dyn Any) -> bool {
+        other.downcast_ref() == Some(self)
+    }
+
     unsafe fn run_on_cpu(&self, level: Level, arrays: Arrays, slice: &Slice, number: u64) {
         // SAFETY: the caller's promise.
         unsafe { level.run(self, arrays, slice, number) }
@@ -76,7 +32,7 @@ impl<K: Kernel> AnyKernel for K {
 
     #[cfg(feature = "cuda")]
     fn entry(&self, team: warpsearch_base::Parallel) -> String {
-        format!("{}_{team}_{}", K::NAME, 8 * K::Word::BYTES)
+        format!("{}_{team}_{}", K::NAME, 8 * size_of::<K::Word>())
     }
 
     #[cfg(feature = "cuda")]
@@ -150,6 +106,9 @@ pub struct Program {
     pub size: usize,
     #[cfg_attr(not(feature = "cuda"), allow(dead_code))]
     pub(super) teams: Teams,
+    /// Its inputs are those of many instances, and each search has a [`warpsearch_kernels::Task`].
+    #[cfg_attr(not(feature = "cuda"), allow(dead_code))]
+    pub(super) has_tasks: bool,
 }
 
 impl Program {
@@ -164,7 +123,30 @@ impl Program {
     ) -> Self {
         let (kernel, inputs): (Arc<dyn AnyKernel>, _) = (Arc::new(kernel), Arc::clone(inputs));
         let pricer = Arc::clone(&kernel);
-        Self { kernel, pricer, costs: None, domain, inputs, layout, size, teams }
+        Self { kernel, pricer, costs: None, domain, inputs, layout, size, teams, has_tasks: false }
+    }
+
+    pub fn input_bytes(&self) -> usize {
+        self.inputs.bytes().len()
+    }
+
+    /// True if the two differ only in the values of their inputs.
+    pub fn is_like(&self, other: &Self) -> bool {
+        self.kernel.equals(&*other.kernel)
+            && self.input_bytes() == other.input_bytes()
+            && self.layout == other.layout
+    }
+
+    /// One program with the inputs of several that are alike, one after another.
+    pub fn joined(programs: &[&Self]) -> Self {
+        let (first, bytes) = (programs[0], programs[0].input_bytes());
+        let mut inputs = Buffer::zeroed(programs.len() * bytes / LINE);
+        for (place, program) in inputs.bytes_mut().chunks_mut(bytes).zip(programs) {
+            assert!(program.is_like(first));
+            place.copy_from_slice(program.inputs.bytes());
+        }
+        let teams = Teams { grid: false, ..first.teams };
+        Self { inputs: inputs.into(), teams, has_tasks: true, ..first.clone() }
     }
 
     /// For a kernel that builds a new solution from its start, and so never prices that.

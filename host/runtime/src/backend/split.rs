@@ -4,7 +4,7 @@ use super::{Batch, IsOver};
 use std::ops::Range;
 use std::time::Duration;
 use warpsearch_base::Result;
-use warpsearch_kernels::{Slice, State, Status};
+use warpsearch_kernels::{Slice, State, Status, Task};
 
 struct Part {
     batch: Box<dyn Batch>,
@@ -38,6 +38,10 @@ impl Batch for Split {
         self.live().try_for_each(|Part { batch, slots }| {
             batch.restart(first + slots.start as u64, &starts[slots.clone()])
         })
+    }
+
+    fn assign(&mut self, tasks: &[Task]) -> Result<()> {
+        self.live().try_for_each(|part| part.batch.assign(&tasks[part.slots.clone()]))
     }
 
     fn begin(&mut self, slice: &Slice, duration: Duration) -> Result<()> {

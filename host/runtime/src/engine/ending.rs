@@ -1,5 +1,6 @@
 //! The report of a run.
 
+use super::agreement::AGREEING_SEARCHES;
 use super::halt::{Flow, Halt};
 use super::run::{Run, may_cooperate};
 use crate::{Failure, Report};
@@ -19,6 +20,9 @@ impl Run<'_> {
         tally.samples.iter_mut().for_each(|sample| *sample = self.translation.decode(sample));
         tally.starts =
             tally.starts.max(self.share(self.settings.starts.unwrap_or(1)).count() as u64);
+        if stop_reason == StopReason::Agreement {
+            tally.statistics.insert(AGREEING_SEARCHES, self.agreement.searches);
+        }
         Report {
             answer,
             is_proved: self.is_enumerated || is_bounded,

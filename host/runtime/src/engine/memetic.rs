@@ -116,7 +116,9 @@ impl<E: Evolution> Memetic<E> {
         {
             starts = solutions_of(annealers.improve(run, &starts, anneal)?);
         }
-        self.population.admit(&self.evolution, self.walkers.improve(run, &starts, walk)?);
+        let members = self.walkers.improve(run, &starts, walk)?;
+        run.hear_independent(&members);
+        self.population.admit(&self.evolution, members);
         (self.least, self.initial_generations) =
             (self.population.best_cost(), self.initial_generations + 1);
         if self.is_initialised() {

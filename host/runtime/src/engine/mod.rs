@@ -1,14 +1,15 @@
 //! The run, its budget, the portfolio, populations and the GPU partner. It knows no problem.
 
 mod advance;
+mod agreement;
 mod allowance;
 mod archive;
 pub mod bits;
 mod budget;
 mod code;
 mod coded;
-mod dice;
 mod ending;
+pub mod flat;
 mod growth;
 mod halt;
 mod helpers;
@@ -37,10 +38,10 @@ mod word;
 
 pub use crate::with_word;
 pub use advance::{Group, Phase};
+pub use agreement::AGREEING_SEARCHES;
 pub use allowance::{Allowance, Pace};
 pub use code::Code;
 pub use coded::Coded;
-pub use dice::{Dice, Throw};
 pub use growth::Growth;
 pub use halt::{Check, Flow, guarded, unchecked};
 pub use helpers::Task;
@@ -52,7 +53,7 @@ pub use memetic::{Epoch, Evolution, Memetic};
 pub use method::{Listing, Method, Opened, Prospect, Turn};
 pub use multistart::{Schedule, multistart, multistart_program};
 pub use nested::Stint;
-pub use partner::with_partner;
+pub use partner::{on_the_cpu, with_partner};
 pub use population::Genetics;
 pub use portfolio::{FAILURE, run_portfolio};
 pub use random::{host_stream, random_permutation};
@@ -65,3 +66,4 @@ pub use testing::with_run;
 pub use translation::Answer;
 pub use union_find::UnionFind;
 pub use units::Units;
+pub use warpsearch_kernels::{Random, Throw};

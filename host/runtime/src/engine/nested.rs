@@ -50,6 +50,7 @@ impl Run<'_> {
             },
             target: None,
             stall: None,
+            ends_by_agreement: false,
             keep: None,
             keep_samples: false,
             ..self.settings.clone()

@@ -124,7 +124,8 @@ pub fn with_partner(run: &mut Run<'_>, search: Search<'_>) -> Flow<StopReason> {
     ending
 }
 
-fn on_the_cpu(cause: &str) -> String {
+/// The note on a GPU that failed.
+pub fn on_the_cpu(cause: &str) -> String {
     format!("running on the CPU: {}", cause.replace(", or use --backend cpu", ""))
 }
 

@@ -1,6 +1,7 @@
 //! The run. It owns the clock, the stop rules and the best solution. Methods only ask it to advance
 //! searches and tell it what they found, and unwind with `?` when it is over.
 
+use super::agreement::Agreement;
 use super::archive::Archive;
 use super::budget::Budget;
 use super::code::Code;
@@ -12,8 +13,8 @@ use super::tally::Tally;
 use super::temperatures::cooling;
 use super::translation::Translation;
 use super::units::Units;
-use crate::backend::Machine;
-use crate::transport::Transport;
+use crate::backend::{KeptMachine, Machine, Processors};
+use crate::transport::{Isolated, Transport};
 use crate::{Glimpse, Settings};
 use std::borrow::Cow;
 use std::ops::ControlFlow;
@@ -34,6 +35,7 @@ pub struct Run<'a> {
     pub(super) budget: Budget,
     pub(super) incumbent: Incumbent,
     pub(super) archive: Archive,
+    pub(super) agreement: Agreement,
     pub(super) translation: Translation<'a>,
     /// That of the method at work, if it has its own.
     pub(super) code: Option<Rc<dyn Code>>,
@@ -68,14 +70,28 @@ impl<'a> Run<'a> {
         settings: &'a Settings,
         observer: Observer<'a>,
     ) -> Result<Self> {
+        let open = || Self::open_machine(settings, Self::backend_for(settings), None);
+        Self::on(open, transport, problem, settings, observer)
+    }
+
+    /// A run of this process alone, on the machine of an earlier one.
+    pub fn again(
+        kept: &'a mut KeptMachine,
+        problem: &'a dyn Judge,
+        settings: &'a Settings,
+        observer: Observer<'a>,
+    ) -> Result<Self> {
+        let open = || kept.open(&settings.hardware, Self::backend_for(settings));
+        Self::on(open, &Isolated::ALONE, problem, settings, observer)
+    }
+
+    fn backend_for(settings: &Settings) -> Backend {
         if settings.hardware.backend != Backend::Cpu {
             crate::backend::guard_exit();
         }
         // The cores then join as a partner.
         let is_split = settings.hardware.backend == Backend::Hybrid && may_cooperate(settings);
-        let backend = if is_split { Backend::Cuda } else { settings.hardware.backend };
-        let open = || Self::open_machine(settings, backend, None);
-        Self::on(open, transport, problem, settings, observer)
+        if is_split { Backend::Cuda } else { settings.hardware.backend }
     }
 
     pub(super) fn open_machine(
@@ -107,6 +123,7 @@ impl<'a> Run<'a> {
             budget: Budget::new(settings, translation.evaluation_seconds),
             incumbent: Incumbent::default(),
             archive: Archive::new(settings.keep),
+            agreement: Agreement::default(),
             translation,
             code: None,
             tally: Tally::default(),
@@ -129,6 +146,10 @@ impl<'a> Run<'a> {
 
     pub fn machine(&self) -> &Machine {
         &self.machine
+    }
+
+    pub fn processors(&self) -> Processors {
+        self.machine.processors()
     }
 
     pub fn transport(&self) -> &'a dyn Transport {
@@ -365,6 +386,9 @@ impl<'a> Run<'a> {
         }
         if self.budget.deadline().is_some_and(|deadline| seconds >= deadline) {
             return Err(Halt::Stop(StopReason::Time));
+        }
+        if self.has_agreement() {
+            return Err(Halt::Stop(StopReason::Agreement));
         }
         // A partner ends with the main run.
         if !self.is_partner && self.budget.has_stalled(seconds) {

@@ -5,7 +5,7 @@
 macro_rules! with_word {
     ($run:expr, $bound:expr, $function:ident($($argument:expr),*)) => {
         match $bound {
-            bound if bound < i128::from(i16::MAX) && $run.machine().narrowest_bytes() <= 2 => {
+            bound if bound < i128::from(i16::MAX) && $run.processors().narrowest_bytes() <= 2 => {
                 $function::<i16>($($argument),*)
             }
             bound if bound < i128::from(i32::MAX) => $function::<i32>($($argument),*),

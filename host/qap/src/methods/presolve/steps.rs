@@ -24,19 +24,24 @@ pub struct Presolved<'a> {
 }
 
 pub fn presolve<'a>(run: &mut Run<'_>, qap: &Qap, terms: &'a Terms<'a>) -> Flow<Presolved<'a>> {
-    let is_matching = is_matching(qap);
-    if is_matching && qap.linear.is_empty() {
-        let bound = rearrangement_bound(qap) * terms.count() as i128 - terms.units.offset;
-        run.bound_below(bound.div_euclid(terms.units.step) as i64);
-    }
+    run.bound_below(floor(qap, terms));
     let (twins, cooling) = (Twins::find(terms, &mut || run.check())?, schedule(terms));
     Ok(Presolved {
         terms,
         twins,
         cooling,
         is_clustered: cooling.drop > CLUSTERED_DROP,
-        is_matching,
+        is_matching: is_matching(qap),
     })
+}
+
+/// No cost is lower. Only graph matching may reach it.
+pub fn floor(qap: &Qap, terms: &Terms<'_>) -> i64 {
+    if !is_matching(qap) || !qap.linear.is_empty() {
+        return i64::MIN;
+    }
+    let bound = rearrangement_bound(qap) * terms.count() as i128 - terms.units.offset;
+    bound.div_euclid(terms.units.step) as i64
 }
 
 /// A sample of the rows tells.

@@ -4,7 +4,7 @@ use super::guide::Guide;
 use super::tree::{Step, Tree};
 use crate::constrained::presolve::integers::IntegerModel;
 use std::sync::Arc;
-use warpsearch_runtime::engine::{Dice, Growth, Individual};
+use warpsearch_runtime::engine::{Growth, Individual, Random};
 
 /// A neighbourhood gets this many times the work that it took to fix the rest, and at least so much.
 const WORK_FACTOR: u64 = 4;
@@ -46,7 +46,7 @@ pub struct Diver<'a> {
     model: &'a IntegerModel,
     guide: Arc<Guide>,
     tree: Tree,
-    dice: Dice,
+    dice: Random,
     dive: Option<Dive>,
     sizes: [f64; SHAPES.len()],
     /// The work of the next dive into the whole model, and of those so far.
@@ -59,7 +59,7 @@ pub struct Diver<'a> {
 }
 
 impl<'a> Diver<'a> {
-    pub fn new(model: &'a IntegerModel, guide: Arc<Guide>, dice: Dice) -> Self {
+    pub fn new(model: &'a IntegerModel, guide: Arc<Guide>, dice: Random) -> Self {
         Self {
             model,
             tree: Tree::new(model, Arc::clone(&guide)),

@@ -11,7 +11,7 @@ use diver::Diver;
 use guide::Guide;
 use std::sync::Arc;
 use warpsearch_kernels::qubo::INFEASIBLE;
-use warpsearch_runtime::engine::{Allowance, Dice, Flow, Method, Opened, Prospect, Run, Turn};
+use warpsearch_runtime::engine::{Allowance, Flow, Method, Opened, Prospect, Random, Run, Turn};
 
 /// The entries that a thread looks at in one step of the run, and the steps of a turn.
 const STEP_WORK: u64 = 20_000;
@@ -26,7 +26,7 @@ pub fn suits(model: &IntegerModel) -> Option<Prospect> {
 pub fn open<'a>(run: &mut Run<'_>, model: &'a IntegerModel, board: &'a DualBoard) -> Opened<'a> {
     let (guide, mut divers) = (Arc::new(Guide::new(model, None)), Vec::new());
     for _ in 0..run.host_width() {
-        divers.push(Diver::new(model, Arc::clone(&guide), Dice::new(run.new_stream())));
+        divers.push(Diver::new(model, Arc::clone(&guide), Random::new(run.new_stream())));
         run.check()?;
     }
     Ok(Some(Box::new(Dives { model, board, divers })))
@@ -84,7 +84,7 @@ mod tests {
         for seed in 0..2000 {
             let model =
                 unchecked(|check| Reduced::new(random_model(seed, false), check)).unwrap().model;
-            let (mut dice, least) = (Dice::new(Stream::new(seed, 1)), least_rank(&model));
+            let (mut dice, least) = (Random::new(Stream::new(seed, 1)), least_rank(&model));
             let of_rows = model.rows.iter().map(|_| 6.0 * dice.share() - 3.0).collect();
             let duals = Duals::new(&model, vec![0.0; model.size()], of_rows);
             assert!(duals.bound(&model).unwrap() <= least, "seed {seed}");

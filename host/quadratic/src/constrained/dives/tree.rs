@@ -9,7 +9,7 @@ use crate::constrained::presolve::domains::{Domains, Entry};
 use crate::constrained::presolve::integers::IntegerModel;
 use crate::problem::Bounds;
 use std::sync::Arc;
-use warpsearch_runtime::engine::Dice;
+use warpsearch_runtime::engine::Random;
 
 /// The row to repair is chosen among so many of the broken ones.
 const SAMPLED_ROWS: usize = 48;
@@ -164,7 +164,7 @@ impl Tree {
     }
 
     /// Goes down one branch, or up to the next that is open.
-    pub fn step(&mut self, dice: &mut Dice) -> Step {
+    pub fn step(&mut self, dice: &mut Random) -> Step {
         while !self.propagate() {
             let Some(Alternative { trail, variable, bounds }) = self.alternatives.pop() else {
                 return Step::Exhausted;
@@ -182,7 +182,7 @@ impl Tree {
     }
 
     /// The broken row with the fewest ways out, for how often it has failed.
-    fn hardest_row(&mut self, dice: &mut Dice) -> Option<usize> {
+    fn hardest_row(&mut self, dice: &mut Random) -> Option<usize> {
         if self.broken.is_empty() {
             return (self.places.len()..self.activities.len()).find(|&row| self.excess(row) != 0);
         }
@@ -200,7 +200,7 @@ impl Tree {
     }
 
     /// Tries the variable that helps a broken row most cheaply.
-    fn branch(&mut self, row: usize, dice: &mut Dice) {
+    fn branch(&mut self, row: usize, dice: &mut Random) {
         let excess = self.excess(row);
         let offer = |&Entry { variable, factor, .. }: &Entry| {
             let (own, at) =

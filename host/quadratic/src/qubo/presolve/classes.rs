@@ -21,7 +21,14 @@ pub enum Order {
 /// The run's solutions must be those of `energy`.
 pub fn renumber(run: &mut Run<'_>, energy: &mut Energy, order: Order) -> Flow<()> {
     let numbers = numbers_by_class(energy, order, &mut || run.check())?;
-    let back = numbers.clone();
+    translate(run, &numbers);
+    energy.renumber(numbers);
+    Ok(())
+}
+
+/// Tells the run each variable's new number.
+pub fn translate(run: &mut Run<'_>, numbers: &[u32]) {
+    let back = numbers.to_vec();
     let encode = |signs: &[i32]| {
         let mut renumbered = signs.to_vec();
         numbers.iter().zip(signs).for_each(|(&number, &sign)| renumbered[number as usize] = sign);
@@ -29,8 +36,6 @@ pub fn renumber(run: &mut Run<'_>, energy: &mut Energy, order: Order) -> Flow<()
     };
     let decode = move |signs: &[i32]| back.iter().map(|&number| signs[number as usize]).collect();
     run.translate(run.units(), encode, decode);
-    energy.renumber(numbers);
-    Ok(())
 }
 
 /// Each variable's new number.

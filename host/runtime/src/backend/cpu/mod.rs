@@ -7,14 +7,14 @@ mod vectors;
 
 pub use team::{Arrays, Level, Vectorized, simd_levels};
 
-use super::{Batch, Buffer, IsOver, Program};
+use super::{Batch, Buffer, IsOver, Program, own_slice};
 use rayon::prelude::*;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 use warpsearch_base::hardware::Hardware;
 use warpsearch_base::{Result, limits};
-use warpsearch_kernels::{LINE, Layout, Slice, State, Status};
+use warpsearch_kernels::{LINE, Layout, Slice, State, Status, Task};
 
 /// Element operations between two looks at the clock: some tens of microseconds.
 const FUEL: i64 = 1 << 20;
@@ -101,16 +101,65 @@ impl Cpu {
         }
     }
 
-    /// The cost of a solution within the program's domain. It sets a search up from that in `slot`.
-    pub(super) fn price(&self, program: &Program, solution: &[i32], slot: &mut Buffer) -> i64 {
-        assert_eq!(slot.bytes().len(), program.layout.lines() * LINE);
-        refresh(slot);
-        slot.array_mut(program.layout.best)[..solution.len()].copy_from_slice(solution);
+    /// The cost of a solution within the program's domain, for the instance that starts at `inputs`.
+    /// It sets a search up from that in `slot`.
+    pub(super) fn price(
+        &self,
+        program: &Program,
+        inputs: u64,
+        solution: &[i32],
+        slot: &mut Buffer,
+    ) -> i64 {
+        start(program, slot, solution);
         let slice = Slice { until: 0, fuel: i64::MAX, ..Slice::unlimited() };
-        let arrays = Arrays::new(&program.inputs, slot, &program.layout);
-        // SAFETY: the slot has the size of the program's layout.
+        let arrays = Arrays::new(&program.inputs, inputs, slot, &program.layout);
+        // SAFETY: `start` has checked the slot's size.
         unsafe { program.pricer.run_on_cpu(self.level, arrays, &slice, 0) };
         status(slot).best
+    }
+
+    /// One search in `slot` on this thread, which spares a short one the cost of a batch.
+    pub(crate) fn search(
+        &self,
+        program: &Program,
+        (slice, number): (Slice, u64),
+        from: &[i32],
+        slot: &mut Buffer,
+        is_over: IsOver<'_>,
+    ) -> Status {
+        start(program, slot, from);
+        // SAFETY: `start` has checked the slot's size.
+        unsafe { self.advance(program, 0, (slice, number), slot, is_over) }
+    }
+
+    /// Until the slice is fulfilled, or it `is_over`.
+    ///
+    /// # Safety
+    /// The slot must have the size of the program's layout, and an instance must start at `inputs`.
+    unsafe fn advance(
+        &self,
+        program: &Program,
+        inputs: u64,
+        (slice, number): (Slice, u64),
+        slot: &mut Buffer,
+        is_over: IsOver<'_>,
+    ) -> Status {
+        loop {
+            let arrays = Arrays::new(&program.inputs, inputs, slot, &program.layout);
+            // SAFETY: the caller's promise.
+            unsafe {
+                program.kernel.run_on_cpu(
+                    self.level,
+                    arrays,
+                    &Slice { fuel: FUEL, ..slice },
+                    number,
+                )
+            };
+            let status = status(slot);
+            if status.fulfils(&slice) || is_over() {
+                return status;
+            }
+        }
     }
 
     /// Makes room for up to `searches` searches, or for all of them if they must run `together`.
@@ -133,6 +182,7 @@ impl Cpu {
             slots,
             first: 0,
             live: 0,
+            tasks: Vec::new(),
             begun: None,
         })
     }
@@ -145,6 +195,7 @@ pub struct CpuBatch {
     slots: Vec<Buffer>,
     first: u64,
     live: usize,
+    tasks: Vec<Task>,
     /// The slice that `finish` will run.
     begun: Option<(Slice, Duration)>,
 }
@@ -153,7 +204,9 @@ fn status(slot: &Buffer) -> Status {
     Status::read(|word| slot.array(Layout::STATUS)[word])
 }
 
-fn refresh(slot: &mut Buffer) {
+fn start(program: &Program, slot: &mut Buffer, solution: &[i32]) {
+    assert_eq!(slot.bytes().len(), program.layout.lines() * LINE);
+    slot.array_mut(program.layout.best)[..solution.len()].copy_from_slice(solution);
     let words = slot.array_mut(Layout::STATUS);
     words.fill(0);
     Status::FRESH.write(|word, value| words[word] = value);
@@ -166,33 +219,40 @@ impl Batch for CpuBatch {
 
     fn restart(&mut self, first: u64, starts: &[Vec<i32>]) -> Result<()> {
         (self.first, self.live) = (first, starts.len());
-        self.slots[..self.live].iter_mut().for_each(refresh);
-        self.write(self.program.layout.best, starts)
+        let slots = self.slots[..self.live].iter_mut().zip(starts);
+        slots.for_each(|(slot, solution)| start(&self.program, slot, solution));
+        Ok(())
+    }
+
+    fn assign(&mut self, tasks: &[Task]) -> Result<()> {
+        tasks.clone_into(&mut self.tasks);
+        Ok(())
     }
 
     fn begin(&mut self, slice: &Slice, duration: Duration) -> Result<()> {
-        self.begun = Some((Slice { fuel: FUEL, ..*slice }, duration));
+        self.begun = Some((*slice, duration));
         Ok(())
     }
 
     fn finish(&mut self, _: IsOver<'_>) -> Result<()> {
         let Some((slice, duration)) = self.begun.take() else { return Ok(()) };
-        let (program, level) = (&self.program, self.cpu.level);
-        let numbered = (self.first..).zip(&mut self.slots[..self.live]);
-        let busy: Vec<_> = numbered.filter(|(_, slot)| !status(slot).fulfils(&slice)).collect();
+        let (program, tasks, first) = (&self.program, &self.tasks, self.first);
+        let slots = self.slots[..self.live].iter_mut().enumerate();
+        let busy: Vec<_> = slots
+            .filter(|(at, slot)| !status(slot).fulfils(&own_slice(&slice, tasks, *at)))
+            .collect();
         let threads = self.cpu.threads();
         let turn = duration / busy.len().div_ceil(threads).max(1) as u32;
         let clock = Instant::now();
-        self.cpu.on_threads(threads, busy, |(number, slot)| {
-            let deadline = Instant::now() + turn;
-            loop {
-                let arrays = Arrays::new(&program.inputs, slot, &program.layout);
-                // SAFETY: `Cpu::open` sized the slot from the program's layout.
-                unsafe { program.kernel.run_on_cpu(level, arrays, &slice, number) };
-                if status(slot).fulfils(&slice) || Instant::now() >= deadline {
-                    break;
-                }
-            }
+        self.cpu.on_threads(threads, busy, |(at, slot)| {
+            let (inputs, number) =
+                tasks.get(at).map_or((0, first + at as u64), |task| (task.inputs, task.number));
+            let (search, deadline) =
+                ((own_slice(&slice, tasks, at), number), Instant::now() + turn);
+            // SAFETY: `Cpu::open` sized the slot from the program's layout, and a task is for that program.
+            unsafe {
+                self.cpu.advance(program, inputs, search, slot, &mut || Instant::now() >= deadline)
+            };
         });
         self.cpu.kernel_nanoseconds.fetch_add(clock.elapsed().as_nanos() as u64, Ordering::Relaxed);
         Ok(())

@@ -6,7 +6,7 @@ use fearless_simd::Simd as _;
 use warpsearch_base::{Result, Simd, refuse};
 use warpsearch_kernels::{
     Array, Element, Floats, Isa, Kernel, LINE, Lanes, Layout, Policy, Reals, Scalar, Slice, Space,
-    Team, Vector, Word,
+    State, Team, Vector, Word,
 };
 
 /// Where each space starts, for one search.
@@ -19,11 +19,12 @@ pub struct Arrays {
 }
 
 impl Arrays {
-    pub fn new(inputs: &Buffer, slot: &mut Buffer, layout: &Layout) -> Self {
+    /// The instance starts `offset` bytes into the inputs.
+    pub fn new(inputs: &Buffer, offset: u64, slot: &mut Buffer, layout: &Layout) -> Self {
         let state = slot.bytes_mut().as_mut_ptr();
         let resident = state.wrapping_add(layout.state_lines * LINE);
         let staged = resident.wrapping_add(layout.resident_lines * LINE);
-        Self { inputs: inputs.bytes().as_ptr(), state, resident, staged }
+        Self { inputs: inputs.bytes()[offset as usize..].as_ptr(), state, resident, staged }
     }
 }
 
@@ -65,6 +66,10 @@ impl<I: Isa> Team for Core<I> {
     fn read<E: Element, const S: u8>(self, array: Array<E, S>, index: usize) -> E {
         // SAFETY: see `Core`.
         unsafe { *self.address(array, index) }
+    }
+    #[inline(always)]
+    fn pointer(self, array: State<i32>) -> *mut i32 {
+        self.address(array, 0)
     }
     #[inline(always)]
     fn write<E: Element, const S: u8>(self, array: Array<E, S>, index: usize, value: E) {

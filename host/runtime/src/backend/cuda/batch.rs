@@ -6,11 +6,11 @@ use super::pacer::{Pace, Pacer};
 use super::plan::Plan;
 use super::state::DeviceState;
 use super::{Gpu, Ledger, Prepared};
-use crate::backend::{Batch, IsOver, Program};
+use crate::backend::{Batch, IsOver, Program, own_slice};
 use std::rc::Rc;
 use std::time::Duration;
 use warpsearch_base::{Memory, Parallel, Result};
-use warpsearch_kernels::{LINE, Launch, Slice, State, Status, grid_scratch_bytes};
+use warpsearch_kernels::{LINE, Launch, Slice, State, Status, Task, grid_scratch_bytes};
 
 /// A launch that has not been waited for.
 struct Running {
@@ -24,6 +24,7 @@ pub struct GpuBatch {
     code: &'static Code,
     launch: Launch,
     capacity: usize,
+    tasks: Vec<Task>,
     ledger: Ledger,
     fixed_fuel: Option<i64>,
     pacer: Pacer,
@@ -49,11 +50,16 @@ impl GpuBatch {
         let texture = (plan.placement == Memory::Texture)
             .then(|| Texture::new(Rc::clone(&inputs)))
             .transpose()?;
-        let scratch = Allocation::new(context, grid_scratch_bytes(plan.shape.blocks as usize))?;
-        let state = DeviceState::new(context, gpu.ledger.clone(), layout, &plan, capacity)?;
+        let scratch = Allocation::new(
+            context,
+            &gpu.ledger.spares,
+            grid_scratch_bytes(plan.shape.blocks as usize),
+        )?;
+        let state = DeviceState::new(context, gpu.ledger.clone(), program, &plan, capacity)?;
         let launch = Launch {
             inputs: texture.as_ref().map_or(inputs.address(), |texture| texture.object),
             first: 0,
+            tasks: state.queue.memory.address() + state.tasks_offset as u64,
             slots: state.slots as u32,
             searches: 0,
             team_bytes: plan.team_bytes as u32,
@@ -69,6 +75,7 @@ impl GpuBatch {
             code,
             launch,
             capacity,
+            tasks: Vec::new(),
             ledger: gpu.ledger.clone(),
             fixed_fuel: gpu.wishes.overrides.fuel,
             pacer: Pacer::default(),
@@ -86,7 +93,10 @@ impl GpuBatch {
     }
 
     fn unfinished(&self, slice: &Slice) -> usize {
-        self.state.statuses.iter().filter(|status| !status.fulfils(slice)).count()
+        let statuses = self.state.statuses.iter().enumerate();
+        statuses
+            .filter(|(slot, status)| !status.fulfils(&own_slice(slice, &self.tasks, *slot)))
+            .count()
     }
 }
 
@@ -98,6 +108,11 @@ impl Batch for GpuBatch {
     fn restart(&mut self, first: u64, starts: &[Vec<i32>]) -> Result<()> {
         (self.launch.first, self.launch.searches) = (first, starts.len() as u32);
         self.state.restart(self.program.layout.best, starts)
+    }
+
+    fn assign(&mut self, tasks: &[Task]) -> Result<()> {
+        tasks.clone_into(&mut self.tasks);
+        self.state.assign(tasks)
     }
 
     fn begin(&mut self, slice: &Slice, duration: Duration) -> Result<()> {

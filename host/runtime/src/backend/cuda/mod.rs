@@ -12,6 +12,7 @@ mod pacer;
 mod plan;
 mod process;
 mod queue;
+mod spares;
 mod state;
 mod survey;
 #[cfg(not(target_os = "linux"))]
@@ -23,6 +24,7 @@ pub use plan::team_sizes;
 pub use process::{fork_trouble, guard_exit, has_call_under_way, has_driver, wait_for_driver};
 pub use survey::{Planned, survey};
 
+use super::buffer::Edition;
 use super::device::DeviceInfo;
 use super::{Batch, Buffer, Program};
 use code::Code;
@@ -30,6 +32,7 @@ use context::Context;
 use objects::Allocation;
 use plan::{Plan, Wishes};
 use queue::Queue;
+use spares::Spares;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -56,11 +59,12 @@ pub fn devices() -> Result<Vec<DeviceInfo>> {
     (0..context::device_count()?).map(context::describe).collect()
 }
 
-/// Books a run's time, and waits for the driver's slow calls.
+/// Books a run's time on one GPU, waits for the driver's slow calls, and holds the spare memory.
 #[derive(Clone)]
 struct Ledger {
     usage: Rc<Cell<Usage>>,
     give_up: Option<Arc<AtomicBool>>,
+    spares: Rc<Spares>,
 }
 
 impl Ledger {
@@ -105,7 +109,7 @@ pub fn open_all(
     usage: &Rc<Cell<Usage>>,
     give_up: Option<Arc<AtomicBool>>,
 ) -> Result<Vec<Gpu>> {
-    let ledger = Ledger { usage: Rc::clone(usage), give_up };
+    let ledger = Ledger { usage: Rc::clone(usage), give_up, spares: Rc::default() };
     let (devices, device, turn) =
         (hardware.devices.clone(), hardware.device, hardware.rank_on_node);
     let contexts: Vec<&'static Context> = ledger.start_up(move || {
@@ -122,13 +126,15 @@ pub fn open_all(
         overrides: hardware.overrides,
         starts: hardware.starts,
     };
-    let open =
-        |context| Gpu { context, wishes, ledger: ledger.clone(), uploaded: RefCell::default() };
+    let open = |context| {
+        let ledger = Ledger { spares: Rc::default(), ..ledger.clone() };
+        Gpu { context, wishes, ledger, uploaded: RefCell::default() }
+    };
     Ok(contexts.into_iter().map(open).collect())
 }
 
 struct Upload {
-    source: Arc<Buffer>,
+    edition: Edition,
     copy: Rc<Allocation>,
 }
 
@@ -137,8 +143,8 @@ pub struct Gpu {
     context: &'static Context,
     wishes: Wishes,
     ledger: Ledger,
-    /// The inputs last uploaded, which several programs may share.
-    uploaded: RefCell<Option<Upload>>,
+    /// The inputs last uploaded, which several programs may share, and any that are revised between runs.
+    uploaded: RefCell<Vec<Upload>>,
 }
 
 /// A program that is ready to launch.
@@ -152,6 +158,11 @@ struct Prepared {
 impl Gpu {
     pub fn multiprocessors(&self) -> usize {
         self.context.info.multiprocessors
+    }
+
+    /// From now on its memory is used again, and released only with it.
+    pub fn keep_memory(&self) {
+        self.ledger.spares.is_on.set(true);
     }
 
     pub fn uses_grid(&self, threads: usize) -> bool {
@@ -216,23 +227,30 @@ impl Gpu {
         Ok(Box::new(batch::GpuBatch::new(self, program, prepared, inputs, capacity)?))
     }
 
-    fn upload(&self, inputs: &Arc<Buffer>) -> Result<Rc<Allocation>> {
-        let mut uploaded = self.uploaded.borrow_mut();
-        if let Some(upload) = uploaded.as_ref().filter(|upload| Arc::ptr_eq(&upload.source, inputs))
-        {
-            return Ok(Rc::clone(&upload.copy));
+    fn upload(&self, inputs: &Buffer) -> Result<Rc<Allocation>> {
+        let (mut uploaded, edition) = (self.uploaded.borrow_mut(), inputs.edition().clone());
+        let known = uploaded.iter().position(|upload| upload.edition.identity == edition.identity);
+        let (copy, missing) = match known.map(|at| uploaded.remove(at)) {
+            Some(upload) if upload.edition == edition => (upload.copy, 0..0),
+            Some(upload) => (upload.copy, edition.revised.clone()),
+            None => {
+                uploaded.retain(|upload| upload.edition.revisions > 0 && edition.revisions == 0);
+                let is_texture = self.wishes.memory == Memory::Texture;
+                let alignment = if is_texture { self.context.info.texture_alignment } else { 1 };
+                let (spares, length) = (&self.ledger.spares, inputs.bytes().len());
+                (Allocation::aligned(self.context, spares, length, alignment)?.into(), 0..length)
+            }
+        };
+        if !missing.is_empty() {
+            let mut queue = Queue::new(self.context, self.ledger.clone(), Rc::clone(&copy), 0)?;
+            let places = (missing.start..).step_by(UPLOAD_BYTES);
+            for (at, piece) in places.zip(inputs.bytes()[missing].chunks(UPLOAD_BYTES)) {
+                queue.send(at..at + piece.len(), |bytes| bytes.copy_from_slice(piece))?;
+            }
+            // The kernels run in other streams.
+            queue.settle()?;
         }
-        let is_texture = self.wishes.memory == Memory::Texture;
-        let alignment = if is_texture { self.context.info.texture_alignment } else { 1 };
-        let memory = Allocation::aligned(self.context, inputs.bytes().len(), alignment)?;
-        let mut queue = Queue::new(self.context, self.ledger.clone(), memory, 0)?;
-        for (at, piece) in (0..).step_by(UPLOAD_BYTES).zip(inputs.bytes().chunks(UPLOAD_BYTES)) {
-            queue.send(at..at + piece.len(), |bytes| bytes.copy_from_slice(piece))?;
-        }
-        // The kernels run in other streams.
-        queue.settle()?;
-        let copy = Rc::clone(&queue.memory);
-        *uploaded = Some(Upload { source: Arc::clone(inputs), copy: Rc::clone(&copy) });
+        uploaded.push(Upload { edition, copy: Rc::clone(&copy) });
         Ok(copy)
     }
 }

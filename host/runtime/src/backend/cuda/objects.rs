@@ -3,6 +3,7 @@
 use super::context::Context;
 use super::failure::check;
 use super::handle::{Handle, Owned};
+use super::spares::{Piece, Place, Spares};
 use cust::sys;
 use std::ffi::c_void;
 use std::ops::Range;
@@ -12,24 +13,34 @@ use warpsearch_base::Result;
 
 /// Global memory.
 pub struct Allocation {
-    owned: Owned,
+    context: &'static Context,
+    _piece: Piece,
     address: u64,
     length: usize,
 }
 
 impl Allocation {
     /// The driver's own alignment suits every load.
-    pub fn new(context: &'static Context, length: usize) -> Result<Self> {
-        Self::aligned(context, length, 1)
+    pub fn new(context: &'static Context, spares: &Rc<Spares>, length: usize) -> Result<Self> {
+        Self::aligned(context, spares, length, 1)
     }
 
-    pub fn aligned(context: &'static Context, length: usize, alignment: usize) -> Result<Self> {
-        let (_caller, mut start) = (context.enter()?, 0);
-        // SAFETY: it writes one address.
-        let code = unsafe { sys::cuMemAlloc_v2(&mut start, length + alignment - 1) };
-        check(&format!("allocating {length} bytes"), code)?;
-        let owned = Owned { context, handle: Handle::Memory(start) };
-        Ok(Self { owned, address: start.next_multiple_of(alignment as u64), length })
+    pub fn aligned(
+        context: &'static Context,
+        spares: &Rc<Spares>,
+        length: usize,
+        alignment: usize,
+    ) -> Result<Self> {
+        let room = length + alignment - 1;
+        let _piece = Piece::take(spares, (Place::Device, room), || {
+            let (_caller, mut start) = (context.enter()?, 0);
+            // SAFETY: it writes one address.
+            let code = unsafe { sys::cuMemAlloc_v2(&mut start, room) };
+            check(&format!("allocating {length} bytes"), code)?;
+            Ok(Owned { context, handle: Handle::Memory(start) })
+        })?;
+        let Handle::Memory(start) = _piece.handle() else { unreachable!("it is on the device") };
+        Ok(Self { context, _piece, address: start.next_multiple_of(alignment as u64), length })
     }
 
     pub fn address(&self) -> u64 {
@@ -48,22 +59,24 @@ impl Allocation {
 
 /// Host memory that the GPU reaches by itself, so that a copy can run while the host does.
 pub struct Pinned {
-    _owned: Owned,
+    _piece: Piece,
     start: *mut u8,
     length: usize,
 }
 
 impl Pinned {
-    pub fn zeroed(context: &'static Context, length: usize) -> Result<Self> {
-        let (_caller, mut start) = (context.enter()?, null_mut());
-        // SAFETY: it writes one pointer, to at least that many bytes.
-        unsafe {
-            let doing = format!("pinning {length} bytes");
-            check(&doing, sys::cuMemAllocHost_v2(&mut start, length.max(1)))?;
-            start.cast::<u8>().write_bytes(0, length);
-        }
-        let _owned = Owned { context, handle: Handle::Pinned(start) };
-        Ok(Self { _owned, start: start.cast(), length })
+    pub fn zeroed(context: &'static Context, spares: &Rc<Spares>, length: usize) -> Result<Self> {
+        let _piece = Piece::take(spares, (Place::Host, length), || {
+            let (_caller, mut start) = (context.enter()?, null_mut());
+            // SAFETY: it writes one pointer.
+            let code = unsafe { sys::cuMemAllocHost_v2(&mut start, length.max(1)) };
+            check(&format!("pinning {length} bytes"), code)?;
+            Ok(Owned { context, handle: Handle::Pinned(start) })
+        })?;
+        let Handle::Pinned(start) = _piece.handle() else { unreachable!("it is on the host") };
+        // SAFETY: it has at least that many bytes.
+        unsafe { start.cast::<u8>().write_bytes(0, length) };
+        Ok(Self { _piece, start: start.cast(), length })
     }
 
     /// # Safety
@@ -192,7 +205,7 @@ impl Texture {
         resource.res.linear.numChannels = 1;
         resource.res.linear.sizeInBytes = memory.length;
         sampling.flags = sys::CU_TRSF_READ_AS_INTEGER;
-        let context = memory.owned.context;
+        let context = memory.context;
         let (_caller, mut object) = (context.enter()?, 0);
         // SAFETY: the descriptions are whole, and the texture keeps its memory alive.
         let code = unsafe { sys::cuTexObjectCreate(&mut object, &resource, &sampling, null()) };

@@ -54,6 +54,7 @@ impl Plan {
             team_threads: self.team_threads,
             shares_block: self.team == Parallel::Block && self.team_threads == WARP,
             near: self.shared_resident != 0,
+            has_tasks: program.has_tasks,
             sm_80: info.capability.0 >= 8,
         }
     }
@@ -126,7 +127,7 @@ pub fn plan(
             info.shared_bytes
         );
     }
-    let inputs = program.inputs.bytes().len();
+    let inputs = program.input_bytes();
     let placement = placement(info, wishes.memory, inputs, staged)?;
     let shared_input_bytes = if placement == Memory::Shared { inputs } else { 0 };
     let room = info.shared_bytes - shared_input_bytes;

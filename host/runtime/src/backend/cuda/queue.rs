@@ -42,15 +42,16 @@ impl Queue {
     pub fn new(
         context: &'static Context,
         ledger: Ledger,
-        memory: Allocation,
+        memory: Rc<Allocation>,
         mirrored: usize,
     ) -> Result<Self> {
-        let (stream, mirror) = (Stream::new(context)?, Pinned::zeroed(context, mirrored)?);
+        let (stream, mirror) =
+            (Stream::new(context)?, Pinned::zeroed(context, &ledger.spares, mirrored)?);
         Ok(Self {
             context,
             ledger,
             stream,
-            memory: Rc::new(memory),
+            memory,
             mirror,
             outbox: None,
             longest_wait: Duration::ZERO,
@@ -135,7 +136,7 @@ impl Queue {
         self.settle()?;
         let mut outbox = match self.outbox.take().filter(|outbox| outbox.length() >= range.len()) {
             Some(outbox) => outbox,
-            None => Pinned::zeroed(self.context, range.len())?,
+            None => Pinned::zeroed(self.context, &self.ledger.spares, range.len())?,
         };
         // SAFETY: no copy is under way, and the next `send` and `drop` wait for this one.
         let queued = unsafe {

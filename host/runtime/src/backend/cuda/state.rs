@@ -5,11 +5,11 @@ use super::context::Context;
 use super::objects::Allocation;
 use super::plan::Plan;
 use super::queue::Queue;
-use crate::backend::IsOver;
+use crate::backend::{IsOver, Program};
 use bytemuck::Pod;
 use std::ops::Range;
 use warpsearch_base::{Parallel, Result};
-use warpsearch_kernels::{Element, LINE, Layout, State, Status, WARP};
+use warpsearch_kernels::{Element, LINE, Layout, State, Status, Task, WARP};
 
 /// Results up to this size come back with the statuses: one copy then costs less than two.
 const EAGER_BYTES: usize = 8 << 20;
@@ -22,6 +22,8 @@ pub struct DeviceState {
     pub queue: Queue,
     /// Slots allocated.
     pub slots: usize,
+    /// Where the tasks lie, after all state.
+    pub tasks_offset: usize,
     /// How many slots' elements alternate in memory.
     interleave: usize,
     /// Those of the live searches, after the last launch.
@@ -34,19 +36,21 @@ impl DeviceState {
     pub fn new(
         context: &'static Context,
         ledger: Ledger,
-        layout: &Layout,
+        program: &Program,
         plan: &Plan,
         capacity: usize,
     ) -> Result<Self> {
         let interleave = if plan.team == Parallel::Thread { WARP } else { 1 };
         let slots = capacity.next_multiple_of(interleave);
-        let memory = Allocation::new(context, slots * plan.lines_per_search * LINE)?;
-        let queue = Queue::new(context, ledger, memory, slots * layout.result_lines * LINE)?;
+        let (layout, tasks_offset) = (&program.layout, slots * plan.lines_per_search * LINE);
+        let task_bytes = if program.has_tasks { slots * size_of::<Task>() } else { 0 };
+        let memory = Allocation::new(context, &ledger.spares, tasks_offset + task_bytes)?;
+        let queue = Queue::new(context, ledger, memory.into(), slots * layout.result_lines * LINE)?;
         let [start, end] =
             [0, plan.resident_lines].map(|lines| slots * (layout.state_lines + lines) * LINE);
         // SAFETY: the queue waits for its stream before it drops its memory.
         unsafe { queue.stream.fill(&queue.memory, start..end, FILLER)? };
-        Ok(Self { queue, slots, interleave, statuses: Vec::new(), gathered: false })
+        Ok(Self { queue, slots, tasks_offset, interleave, statuses: Vec::new(), gathered: false })
     }
 
     /// The bytes that an array has for the group of slots that `slot` is in.
@@ -78,6 +82,14 @@ impl DeviceState {
         }
         (self.statuses, self.gathered) = (vec![Status::FRESH; starts.len()], true);
         self.queue.upload()
+    }
+
+    pub fn assign(&mut self, tasks: &[Task]) -> Result<()> {
+        // SAFETY: a task is plain numbers, with no padding.
+        let bytes =
+            unsafe { std::slice::from_raw_parts(tasks.as_ptr().cast(), size_of_val(tasks)) };
+        let range = self.tasks_offset..self.tasks_offset + bytes.len();
+        self.queue.send(range, |outbox| outbox.copy_from_slice(bytes))
     }
 
     /// Queues the way back behind a launch, so that the host need not ask for it.

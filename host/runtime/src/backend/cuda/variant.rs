@@ -20,6 +20,8 @@ pub struct Variant {
     pub shares_block: bool,
     /// The resident state lies in shared memory.
     pub near: bool,
+    /// Each search has a task, and so an instance of its own.
+    pub has_tasks: bool,
     /// The device has compute capability 8.0 or later.
     pub sm_80: bool,
 }
@@ -31,6 +33,7 @@ impl Variant {
             &*placement,
             &*team,
             if self.near { "near" } else { "far" },
+            if self.has_tasks { "many" } else { "one" },
             if self.sm_80 { "sm_80" } else { "sm_70" },
         ];
         let mut module = String::new();
@@ -83,6 +86,7 @@ mod tests {
                 team_threads: 64,
                 shares_block: false,
                 near: true,
+                has_tasks: false,
                 sm_80: false,
             }
             .ptx();

@@ -13,7 +13,7 @@ use expansion::Columns;
 use outlook::{Outlook, Weights};
 use warpsearch_base::{StopReason, limits};
 use warpsearch_runtime::engine::{
-    Dice, Flow, Growth, Lengthened, Lengthening, Method, Opened, Plan, Prospect, Run, Turn,
+    Flow, Growth, Lengthened, Lengthening, Method, Opened, Plan, Prospect, Random, Run, Turn,
 };
 
 const SHARE: f64 = 1.5;
@@ -93,7 +93,7 @@ impl<'a> Passes<'a> {
 impl Lengthened for Passes<'_> {
     fn search(&mut self, run: &mut Run<'_>, plan: Plan) -> Flow<Turn> {
         let width = plan.length;
-        let weights = Weights::drawn(&mut Dice::new(run.new_stream()));
+        let weights = Weights::drawn(&mut Random::new(run.new_stream()));
         let outlook = Outlook::new(self.times, &run.best().solution, weights);
         let (mut tree, mut counted) =
             (Columns::new(self.times, outlook), NodeCount::per_step(self.nodes_per_step));

@@ -5,7 +5,7 @@
 //! ones before it, and idle time delays them all.
 
 use crate::methods::times::{Dates, Times};
-use warpsearch_runtime::engine::Dice;
+use warpsearch_runtime::engine::Random;
 
 /// A weight on idle time is drawn from this range, on a logarithmic scale.
 const IDLE_WEIGHTS: [f32; 2] = [0.8, 1.6];
@@ -25,7 +25,7 @@ pub struct Weights {
 }
 
 impl Weights {
-    pub fn drawn(dice: &mut Dice) -> Self {
+    pub fn drawn(dice: &mut Random) -> Self {
         let mut within = |[low, high]: [f32; 2]| low * libm::powf(high / low, dice.share() as f32);
         Self { idle: within(IDLE_WEIGHTS), softness: within(SOFTNESSES) }
     }

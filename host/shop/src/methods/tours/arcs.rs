@@ -2,7 +2,7 @@
 
 use super::duals::{auction, bound};
 use crate::methods::times::Times;
-use warpsearch_runtime::engine::Dice;
+use warpsearch_runtime::engine::Random;
 
 /// Each town's likeliest successors.
 const NEAREST: usize = 12;
@@ -66,7 +66,7 @@ impl Arcs {
     }
 
     /// A random tour, improved until no two neighbouring segments gain by changing places.
-    pub fn local_optimum(&self, dice: &mut Dice) -> Tour {
+    pub fn local_optimum(&self, dice: &mut Random) -> Tour {
         let n = self.towns;
         let mut stops: Vec<u32> = (0..n as u32).collect();
         dice.shuffle(&mut stops);

@@ -3,14 +3,14 @@
 
 use super::arcs::{Arcs, Tour};
 use std::sync::Arc;
-use warpsearch_runtime::engine::Dice;
+use warpsearch_runtime::engine::Random;
 
 /// A pair of parents has up to so many children.
 const MOST_CHILDREN: usize = 16;
 
 pub struct Population {
     arcs: Arc<Arcs>,
-    dice: Dice,
+    dice: Random,
     room: usize,
     /// Each tour with its length.
     pub members: Vec<(i64, Tour)>,
@@ -24,7 +24,7 @@ pub struct Population {
 }
 
 impl Population {
-    pub fn new(arcs: &Arc<Arcs>, room: usize, dice: Dice) -> Self {
+    pub fn new(arcs: &Arc<Arcs>, room: usize, dice: Random) -> Self {
         let entropy = |count: usize| count as f64 * libm::log(room as f64 / count.max(1) as f64);
         let (counts, entropies) =
             (vec![0; arcs.towns.pow(2)], (0..=room + 1).map(entropy).collect());

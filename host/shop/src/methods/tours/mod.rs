@@ -10,7 +10,7 @@ use arcs::Arcs;
 use assembly::Population;
 use std::sync::Arc;
 use warpsearch_runtime::engine::{
-    Allowance, Dice, Flow, Growth, Method, Opened, Prospect, Run, Turn,
+    Allowance, Flow, Growth, Method, Opened, Prospect, Random, Run, Turn,
 };
 
 const SHARE: f64 = 30.0;
@@ -37,8 +37,9 @@ pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
     let work: i64 = model.times.values.iter().sum();
     run.bound_below(work + arcs.bound);
     run.show_bound(run.floor());
-    let island =
-        |_| (FIRST_ROOM, Population::new(&arcs, FIRST_ROOM as usize, Dice::new(run.new_stream())));
+    let island = |_| {
+        (FIRST_ROOM, Population::new(&arcs, FIRST_ROOM as usize, Random::new(run.new_stream())))
+    };
     let islands = (0..width).map(island).collect();
     Ok(Some(Box::new(Tours { arcs, work, islands })))
 }
@@ -64,7 +65,8 @@ impl Method for Tours {
             });
             if island.has_converged() {
                 *room = GROWTH.apply(*room);
-                *island = Population::new(&self.arcs, *room as usize, Dice::new(run.new_stream()));
+                *island =
+                    Population::new(&self.arcs, *room as usize, Random::new(run.new_stream()));
             }
         }
         run.spend(steps as u64).map(|()| Turn::Continues)
