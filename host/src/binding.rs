@@ -11,8 +11,9 @@ pub use warpsearch_tables::frame::{Column, Frame};
 use crate::format::solution;
 use crate::output::{self, Destination};
 use crate::{Instance, Problem, input};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use warpsearch_base::{Algorithm, Outcome, Result, Term};
+use warpsearch_base::{Algorithm, Outcome, Result, Term, limits};
 use warpsearch_shop::table;
 
 /// As the command reads its input.
@@ -70,4 +71,23 @@ pub fn schedule(problem: &Problem, order: &[i32]) -> Result<Vec<(&'static str, V
 /// When a schedule in dates begins, and the seconds in its unit.
 pub fn calendar(instance: &Instance) -> Option<(String, f64)> {
     instance.rest.calendar.map(|calendar| (calendar.date(0.0), calendar.unit))
+}
+
+/// The notes of a batch's instances, each once. One that only some have names the first of them.
+pub fn distinct_notes<'a>(each: impl ExactSizeIterator<Item = &'a [String]>) -> Vec<String> {
+    let (count, mut seen) = (each.len(), BTreeMap::new());
+    for (index, notes) in each.enumerate() {
+        notes.iter().for_each(|note| seen.entry(note).or_insert((index, 0)).1 += 1);
+    }
+    let worded = |(note, (first, times)): (&String, (usize, usize))| match times {
+        _ if times >= count => note.clone(),
+        1 => format!("instance {first}: {note}"),
+        _ => format!("instance {first} and {} more: {note}", times - 1),
+    };
+    seen.into_iter().map(worded).collect()
+}
+
+/// Before anything is made for so many.
+pub fn check_variables(count: usize) -> Result<()> {
+    limits::check_size(count, limits::VARIABLES, "variables")
 }

@@ -2,10 +2,12 @@
 
 mod answer;
 mod arrays;
+mod batch;
 mod frames;
 mod messages;
 mod problem;
 mod settings;
+mod solver;
 mod watch;
 
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
@@ -71,8 +73,11 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(command, module)?)?;
     module.add_function(wrap_pyfunction!(messages::collect_messages, module)?)?;
     module.add_function(wrap_pyfunction!(messages::take_messages, module)?)?;
+    module.add_function(wrap_pyfunction!(batch::solve_qubos, module)?)?;
+    module.add_function(wrap_pyfunction!(batch::solve_qaps, module)?)?;
     let at_exit = wrap_pyfunction!(wait_for_driver, module)?;
     module.py().import("atexit")?.call_method1("register", (at_exit,))?;
     module.add_class::<answer::Answer>()?;
+    module.add_class::<solver::Solver>()?;
     module.add_class::<problem::Problem>()
 }

@@ -3,7 +3,7 @@
 use crate::answer::Answer;
 use crate::arrays::{Bounded, Floats, Terms, bounded, listed, optional};
 use crate::frames::Columns;
-use crate::watch::Watch;
+use crate::watch::{Ending, Watch};
 use crate::{detached, exception, interruptible, settings};
 use numpy::{IntoPyArray, PyArray1, PyArrayMethods};
 use pyo3::exceptions::PyValueError;
@@ -20,7 +20,7 @@ type TermArrays<'py> =
 /// A heading, and the amounts below it.
 type Column<'py> = (&'static str, Bound<'py, PyArray1<f64>>);
 
-fn sense(maximize: bool) -> Sense {
+pub fn sense(maximize: bool) -> Sense {
     if maximize { Sense::Maximize } else { Sense::Minimize }
 }
 
@@ -38,7 +38,7 @@ fn placed(
 /// A problem, checked and ready to solve.
 #[pyclass(frozen)]
 pub struct Problem {
-    instance: Arc<Instance>,
+    pub instance: Arc<Instance>,
     /// The files that it was read from, which no result may overwrite.
     inputs: Vec<PathBuf>,
 }
@@ -269,7 +269,6 @@ impl Problem {
         detached(py, || binding::save(&path, &self.inputs, &self.instance, &answer.0))
     }
 
-    /// The best that was found, and the exception that ended the run early. One at least is there.
     /// Other threads run meanwhile, and signals are answered.
     fn solve(
         &self,
@@ -278,10 +277,9 @@ impl Problem {
         initial: Vec<Vec<i32>>,
         observer: Py<PyAny>,
         shows_solutions: bool,
-    ) -> PyResult<(Option<Answer>, Option<Py<PyAny>>)> {
+    ) -> PyResult<Ending> {
         let (options, tolerance) = settings::for_solving(settings, initial)?;
-        let mut watch = Watch::new(observer, shows_solutions);
-        let ending = detached(py, || {
+        Watch::new(observer, shows_solutions).follow(py, |watch| {
             let tolerant = match (&self.instance.problem, tolerance) {
                 (warpsearch::Problem::Constrained(model), Some(tolerance)) => {
                     Some(model.clone().with_tolerance(tolerance)?.into())
@@ -289,13 +287,7 @@ impl Problem {
                 _ => None,
             };
             let problem = tolerant.as_ref().unwrap_or(&self.instance.problem);
-            Ok(warpsearch::solve_with(problem, &options, |progress| watch.observe(progress)))
-        })?;
-        let (outcome, failure) = match ending {
-            Ok(outcome) => (Some(outcome), None),
-            Err(error) => (error.best_so_far().cloned(), Some(exception(error))),
-        };
-        let raised = watch.finish(py, outcome.as_ref()).err().or(failure);
-        Ok((outcome.map(Answer), raised.map(|error| error.into_value(py).into_any())))
+            warpsearch::solve_with(problem, &options, |progress| watch.observe(progress))
+        })
     }
 }

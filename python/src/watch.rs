@@ -1,5 +1,7 @@
 //! Lets Python answer signals and follow a run.
 
+use crate::answer::Answer;
+use crate::{detached, exception};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use std::ops::ControlFlow;
@@ -10,6 +12,9 @@ use warpsearch::{Outcome, Progress, Value};
 const PATIENCE: f64 = 0.05;
 /// A huge solution takes long to evaluate. The search then gets this many times as long until the next.
 const SEARCH_PER_SNAPSHOT: f64 = 10.0;
+
+/// The best that was found, and the exception that ended the run early. One at least is there.
+pub type Ending = (Option<Answer>, Option<Py<PyAny>>);
 
 pub struct Watch {
     /// It gets the seconds, the share of the budget, the best objective, and its solution if that
@@ -35,6 +40,29 @@ impl Watch {
             told: None,
             is_stopped: Ok(false),
         }
+    }
+
+    /// Carries out a run that shows it its progress.
+    pub fn follow(
+        mut self,
+        py: Python<'_>,
+        run: impl FnOnce(&mut Self) -> warpsearch::Result<Outcome> + Send,
+    ) -> PyResult<Ending> {
+        let (outcome, failure) = match detached(py, || Ok(run(&mut self)))? {
+            Ok(outcome) => (Some(outcome), None),
+            Err(error) => (error.best_so_far().cloned(), Some(exception(error))),
+        };
+        let raised = self.finish(py, outcome.as_ref()).err().or(failure);
+        Ok((outcome.map(Answer), raised.map(|error| error.into_value(py).into_any())))
+    }
+
+    /// A batch has no best objective to show.
+    pub fn observe_batch(&mut self, seconds: f64, fraction: f64) -> ControlFlow<()> {
+        if self.goes_on() && seconds >= self.next_look {
+            (self.next_look, self.fraction) = (seconds + PATIENCE, fraction);
+            self.is_stopped = Python::attach(|py| self.tell(py, seconds, None));
+        }
+        if self.goes_on() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     }
 
     pub fn observe(&mut self, progress: &Progress<'_>) -> ControlFlow<()> {

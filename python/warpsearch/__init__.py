@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from ._native import __version__
 
 if TYPE_CHECKING:
+    from ._batch import BatchResult, solve_qap_batch, solve_qubo_batch
     from ._files import Instance, read
     from ._flowshop import solve_flowshop
     from ._problems import solve_ising, solve_maxcut, solve_qap, solve_qubo
@@ -13,12 +14,15 @@ if TYPE_CHECKING:
     from ._run import Options, Progress
     from ._sampler import Sampler as Sampler
     from ._scipy import quadratic_assignment
+    from ._solver import QuboSolver
 
 # Sampler is left out, so that `import *` works without dimod.
 __all__ = [
+    "BatchResult",
     "Instance",
     "Options",
     "Progress",
+    "QuboSolver",
     "Result",
     "__version__",
     "quadratic_assignment",
@@ -27,11 +31,14 @@ __all__ = [
     "solve_ising",
     "solve_maxcut",
     "solve_qap",
+    "solve_qap_batch",
     "solve_qubo",
+    "solve_qubo_batch",
 ]
 
 # Each is imported on first use, so that the command starts without NumPy and SciPy.
 _MODULES = {
+    "_batch": ("BatchResult", "solve_qap_batch", "solve_qubo_batch"),
     "_files": ("Instance", "read"),
     "_flowshop": ("solve_flowshop",),
     "_problems": ("solve_ising", "solve_maxcut", "solve_qap", "solve_qubo"),
@@ -39,6 +46,7 @@ _MODULES = {
     "_run": ("Options", "Progress"),
     "_sampler": ("Sampler",),
     "_scipy": ("quadratic_assignment",),
+    "_solver": ("QuboSolver",),
 }
 
 

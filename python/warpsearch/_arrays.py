@@ -11,6 +11,16 @@ Terms = tuple[NDArray[np.uint32], NDArray[np.uint32], NDArray[np.float64]]
 _ROUNDING = 1e-6
 
 
+def from_tensor(values: Any) -> Any:
+    """Another library's array as NumPy's, through DLPack. Anything else stays as it is."""
+    if isinstance(values, np.ndarray) or not hasattr(values, "__dlpack__"):
+        return values
+    # PyTorch exports no tensor that records gradients, and NumPy takes none from a GPU.
+    for step in "detach", "cpu":
+        values = getattr(values, step)() if hasattr(values, step) else values
+    return np.from_dlpack(values)
+
+
 def floats(values: Any, name: str) -> NDArray[np.float64]:
     if isinstance(values, str | os.PathLike):
         raise TypeError(f"{name} must hold real numbers; open a file with warpsearch.read")

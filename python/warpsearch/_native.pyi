@@ -1,6 +1,6 @@
 from collections.abc import Callable, Sequence
 from os import PathLike
-from typing import final
+from typing import Any, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +10,19 @@ __version__: str
 _Floats = NDArray[np.float64]
 _Terms = tuple[NDArray[np.uint32], NDArray[np.uint32], _Floats]
 _Bounded = tuple[list[str], _Floats, _Floats]
+_Observer = Callable[[float, float, float | None, NDArray[np.int32] | None], object]
+_Ending = tuple[Answer | None, BaseException | None]
+_BatchEnding = tuple[dict[str, Any], BaseException | None]
 
 def command(words: list[str]) -> int: ...
 def collect_messages(level: int) -> None: ...
 def take_messages() -> list[tuple[int, str]]: ...
+def solve_qubos(
+    stacks: list[NDArray[Any]], offsets: _Floats, maximize: bool, call: object
+) -> _BatchEnding: ...
+def solve_qaps(
+    count: int, stacks: Sequence[list[NDArray[Any]]], maximize: bool, call: object
+) -> _BatchEnding: ...
 
 @final
 class Answer:
@@ -66,9 +75,17 @@ class Problem:
     def report(self, answer: Answer) -> str: ...
     def save(self, answer: Answer, path: str | PathLike[str]) -> None: ...
     def solve(
+        self, settings: str, initial: list[list[int]], observer: _Observer, shows_solutions: bool
+    ) -> _Ending: ...
+
+@final
+class Solver:
+    def __init__(self, problem: Problem) -> None: ...
+    def solve(
         self,
+        variation: tuple[_Floats, list[tuple[int, int]]],
         settings: str,
         initial: list[list[int]],
-        observer: Callable[[float, float, float | None, NDArray[np.int32] | None], object],
+        observer: _Observer,
         shows_solutions: bool,
-    ) -> tuple[Answer | None, BaseException | None]: ...
+    ) -> _Ending: ...

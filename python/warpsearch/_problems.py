@@ -79,6 +79,13 @@ def solve_qap(
     )
 
 
+def binary_model(Q: Any, offset: float) -> tuple[_labels.Sparse, float]:
+    if not _labels.is_bqm(Q):
+        return _labels.sparse(Q, "Q"), offset
+    binary = Q.change_vartype("BINARY", inplace=False)
+    return _labels.bqm_terms(binary), offset + float(binary.offset)
+
+
 def solve_qubo(
     Q: Any,
     *,
@@ -91,11 +98,7 @@ def solve_qubo(
 
     Q may also be a BQM. `constraints` is SciPy's `LinearConstraint`, or a list of them.
     """
-    if _labels.is_bqm(Q):
-        binary = Q.change_vartype("BINARY", inplace=False)
-        model, offset = _labels.bqm_terms(binary), offset + float(binary.offset)
-    else:
-        model = _labels.sparse(Q, "Q")
+    model, offset = binary_model(Q, offset)
     if constraints is None:
         problem = Problem.quadratic("qubo", model.size, model.terms, offset, bool(maximize))
     else:

@@ -31,10 +31,10 @@ class Progress(_State):
     solution: NDArray[np.int64] | None = None
 
 
-def _line(progress: Progress) -> str:
+def _line(progress: Progress, unknown: str) -> str:
     filled = round(progress.fraction * _BAR_WIDTH)
     bar = f" [{'#' * filled:-<{_BAR_WIDTH}}]" if progress.fraction > 0 else ""
-    best = "no solution yet" if progress.objective is None else f"best {progress.objective:.15g}"
+    best = unknown if progress.objective is None else f"best {progress.objective:.15g}"
     return f"warpsearch {progress.seconds:4.0f} s{bar} {best}"
 
 
@@ -73,8 +73,14 @@ def _display(is_wanted: bool | None) -> _Terminal | _Notebook | None:
 class Observer:
     """What the native module calls during a run."""
 
-    def __init__(self, callback: Callable[[Progress], object] | None, shows: bool | None) -> None:
-        self._callback, self._shows = callback, shows
+    def __init__(
+        self,
+        callback: Callable[[Progress], object] | None,
+        shows: bool | None,
+        unknown: str = "no solution yet",
+    ) -> None:
+        """`unknown` is shown in place of an objective."""
+        self._callback, self._shows, self._unknown = callback, shows, unknown
         self._display: _Terminal | _Notebook | None = None
         self._next_draw = _SHOWN_AFTER_SECONDS
         self._solution: NDArray[np.int64] | None = None
@@ -91,7 +97,7 @@ class Observer:
             self._next_draw = seconds + _REDRAWN_AFTER_SECONDS
             self._display = self._display or _display(self._shows)
             if self._display:
-                self._display.show(_line(progress))
+                self._display.show(_line(progress, self._unknown))
         return self._callback is not None and bool(self._callback(progress))
 
     def close(self) -> None:

@@ -3,6 +3,7 @@
 import json
 import logging
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
 from typing import Any, Literal, NamedTuple, TypedDict
 
 import numpy as np
@@ -79,10 +80,8 @@ def _plain(value: Any) -> Any:
     return value
 
 
-def run_with_samples(
-    problem: _native.Problem, options: Mapping[str, Any], naming: Naming, extra: Mapping[str, Any]
-) -> Sampled:
-    """`extra` holds the native settings that are not among the `Options`."""
+def settings_of(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that the native module reads, ready for JSON."""
     for name in options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unknown option {name!r}")
     settings = {name: _plain(value) for name, value in options.items() if name not in _OWN}
@@ -93,31 +92,42 @@ def run_with_samples(
         settings["device"] = ",".join(map(str, np.atleast_1d(settings["device"])))
     if isinstance(settings.get("without"), str):
         settings["without"] = settings["without"].split(",")
-    initial, callback = (
-        _start.solutions(options.get("init"), problem, naming),
-        options.get("callback"),
-    )
-    observer = Observer(callback, options.get("progress"))
-    try:
-        with _messages.relayed():
-            answer, error = problem.solve(
-                json.dumps({**settings, **extra}), initial, observer, callback is not None
-            )
-    finally:
-        observer.close()
-    if answer is None:
-        raise error or AssertionError("a run ends with an answer or an error")
-    result = parse(problem, answer, naming)
+    return settings
+
+
+def conclude(result: Any, notes: Sequence[str], error: BaseException | None) -> None:
+    """Raises the exception that ended a run early, with the result in it, or else tells the notes."""
     if error is not None:
         if not hasattr(error, "result"):
             vars(error)["result"] = result
             error.add_note(f"The best so far is this exception's `result`: {result.summary()}")
         raise error
-    if notes := [_messages.with_keywords(note) for note in answer.notes()]:
+    if notes := [_messages.with_keywords(note) for note in notes]:
         _messages.logger.warning("note: %s", "; ".join(notes))
         _messages.warn(notes)
     if _messages.logger.isEnabledFor(logging.INFO):
         _messages.logger.info("%s", result.summary())
+
+
+def run_with_samples(
+    problem: _native.Problem,
+    options: Mapping[str, Any],
+    naming: Naming,
+    extra: Mapping[str, Any],
+    solve: Callable[..., tuple[_native.Answer | None, BaseException | None]] | None = None,
+) -> Sampled:
+    """`extra` holds the native settings that are not among the `Options`. `solve` stands in for the problem's."""
+    settings = json.dumps({**settings_of(options), **extra})
+    initial, callback = (
+        _start.solutions(options.get("init"), problem, naming),
+        options.get("callback"),
+    )
+    with closing(Observer(callback, options.get("progress"))) as observer, _messages.relayed():
+        answer, error = (solve or problem.solve)(settings, initial, observer, callback is not None)
+    if answer is None:
+        raise error or AssertionError("a run ends with an answer or an error")
+    result = parse(problem, answer, naming)
+    conclude(result, answer.notes(), error)
     return Sampled(result, answer.samples(), answer.temperatures())
 
 

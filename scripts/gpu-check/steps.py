@@ -1,6 +1,8 @@
 """The four steps. docs/gpu.md says what each is for."""
 
 import importlib.util
+import json
+import random
 import sys
 from collections.abc import Callable
 from statistics import mean
@@ -75,11 +77,31 @@ def right(session: Session) -> None:
         elif len(results) == len(runs):
             times = ", ".join(f"{one['backend']} {one['seconds']:.3f} s" for one in results)
             session.note(f"{words}: {answers[0][0]} on all: {times}")
+    batch(session)
     report = [HOST, "gpu-report", "--output", str(session.out / "gpu-report.txt")]
     lines = session.run(
         report + ["--quick"] * session.is_quick, session.seconds
     ).output.splitlines()
     session.findings.extend(line for line in lines if "runs equal the CPU's" in line)
+
+
+def batch(session: Session) -> None:
+    """A stack of small QUBOs, with the default stop rule."""
+    count, size, draw = 8 if session.is_quick else 5000, 40, random.Random(1)
+    header = f"{{'descr': '|i1', 'fortran_order': False, 'shape': ({count}, {size}, {size})}}\n"
+    start = b"\x93NUMPY\1\0" + len(header).to_bytes(2, "little") + header.encode()
+    stack = session.work / "stack.npy"
+    stack.write_bytes(start + draw.randbytes(count * size * size))
+    answers, times = [], []
+    for name in ("cpu", "cuda"):
+        ended = session.run([HOST, "run", str(stack), "--seed", "1", "--backend", name, "--quiet"])
+        results = [json.loads(line) for line in ended.output.splitlines()]
+        answers.append([(one["solution"], one["iterations"]) for one in results])
+        times.append(f"{name} {sum(one['seconds'] for one in results):.3f} s")
+    if answers[0] != answers[1] or len(answers[0]) != count:
+        session.fail(f"a batch of {count} QUBOs: the answers differ")
+    else:
+        session.note(f"a batch of {count} QUBOs: the same on both; summed: {', '.join(times)}")
 
 
 def gain(session: Session) -> None:

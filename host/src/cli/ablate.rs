@@ -191,11 +191,10 @@ impl Ablation<'_> {
 
 /// The simulator's counts. The steady state is a run less its set-up, which a run of one step counts.
 fn count(instance: &Instance, options: &Options) -> Result<(Outcome, Vec<String>)> {
-    let (outcome, counts) = counted(instance.problem.family(), options)?;
-    let (_, setup) = counted(
-        instance.problem.family(),
-        &updated!(Options { iterations: Some(1), ..options.clone() }),
-    )?;
+    let solve = |options: &Options| warpsearch_family::solve(instance.problem.family(), options);
+    let (outcome, counts) = counted(|| solve(options))?;
+    let (_, setup) =
+        counted(|| solve(&updated!(Options { iterations: Some(1), ..options.clone() })))?;
     let steady = counts.since(setup).traffic[0];
     let ratio = |ideal: u64| {
         if ideal == 0 { "-".into() } else { format!("{:.2}", steady.sectors as f64 / ideal as f64) }

@@ -17,6 +17,7 @@ Examples:
   warpsearch check jobs.xlsx                       show how a file is read
   warpsearch run jobs.csv --output schedule.csv --report schedule.html
   warpsearch run tai100a --alg ts-qap --starts 64 --iterations 1e4 --seed 1
+  warpsearch run frames.npy > answers.jsonl        a stack of matrices, with a line for each
   warpsearch eval nug30.dat nug30.sln              recompute a solution's objective";
 
 /// Fast heuristics for quadratic assignment, QUBO, Max-Cut, Ising and flow shop
@@ -82,9 +83,9 @@ pub struct Check {
 
 #[derive(Args)]
 pub struct Run {
-    /// A file (- for standard input), or the name of a built-in instance
+    /// A file (- for standard input), or the name of a built-in instance. Several, or a stack in .npy, give a line of JSON each
     #[arg(value_name = "FILE | NAME")]
-    pub instance: Option<PathBuf>,
+    pub instances: Vec<PathBuf>,
     /// The method
     #[arg(long, default_value = "auto")]
     pub alg: Algorithm,
@@ -133,6 +134,29 @@ pub struct Run {
     pub hardware: Hardware,
     #[command(flatten)]
     pub tuning: warpsearch_base::Tuning,
+}
+
+impl Run {
+    /// Without the start, which must be read for the instance.
+    pub fn options(&self) -> Options {
+        let Self {
+            alg: algorithm, time_limit, iterations, target, stall, starts, seed, keep, ..
+        } = *self;
+        updated!(Options {
+            algorithm,
+            without: self.without.clone(),
+            time_limit,
+            iterations,
+            target,
+            stall,
+            starts,
+            seed,
+            keep,
+            tuning: self.tuning.clone(),
+            temperatures: self.temperatures.as_ref().map(|range| (range[0], range[1])),
+            ..self.hardware.options()
+        })
+    }
 }
 
 #[derive(Args)]

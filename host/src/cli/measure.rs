@@ -20,8 +20,8 @@ pub fn timed(problem: &dyn Family, options: &Options, repeats: u16) -> Result<Ou
 }
 
 /// Only for a simulated device.
-pub fn counted(problem: &dyn Family, options: &Options) -> Result<(Outcome, Counts)> {
+pub fn counted(run: impl FnOnce() -> Result<Outcome>) -> Result<(Outcome, Counts)> {
     let before = simulator_counts().unwrap_or_default();
-    let outcome = solve(problem, options)?;
+    let outcome = run()?;
     Ok((outcome, simulator_counts().unwrap_or_default().since(before)))
 }

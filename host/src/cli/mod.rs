@@ -2,6 +2,7 @@
 
 mod ablate;
 mod arguments;
+mod batches;
 mod bench;
 mod check;
 mod checkpoint;
@@ -10,8 +11,10 @@ mod eval;
 mod gpu_report;
 mod measure;
 mod memory;
+mod named;
 mod progress;
 mod run;
+mod run_many;
 mod selftest;
 mod signals;
 mod table;
@@ -27,6 +30,7 @@ use std::sync::OnceLock;
 use warpsearch_base::{Error, ErrorKind, Result};
 
 pub use memory::Allocator;
+pub use named::NamedOptions;
 
 const BAD_INPUT: u8 = 2;
 const INFEASIBLE: u8 = 3;

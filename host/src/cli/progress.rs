@@ -23,19 +23,23 @@ impl ProgressLine {
     }
 
     pub fn show(&mut self, progress: &Progress<'_>) {
-        if progress.seconds < self.next_draw {
+        self.draw(progress.seconds, progress.fraction, || {
+            progress.objective.map_or("no solution yet".into(), |best| format!("best {best}"))
+        });
+    }
+
+    pub fn draw(&mut self, seconds: f64, fraction: f64, message: impl FnOnce() -> String) {
+        if seconds < self.next_draw {
             return;
         }
-        self.next_draw = progress.seconds + REDRAWN_AFTER_SECONDS;
+        self.next_draw = seconds + REDRAWN_AFTER_SECONDS;
         // A run with only a target has no end to measure by.
-        let bar = if progress.fraction > 0.0 { " [{bar:32}]" } else { "" };
-        let template = format!("{:4.0} s{bar} {{wide_msg}}", progress.seconds);
+        let bar = if fraction > 0.0 { " [{bar:32}]" } else { "" };
+        let template = format!("{seconds:4.0} s{bar} {{wide_msg}}");
         let style = ProgressStyle::with_template(&template).expect("the template is ours");
         self.bar.set_style(style.progress_chars("#-"));
-        self.bar.set_message(
-            progress.objective.map_or("no solution yet".into(), |best| format!("best {best}")),
-        );
-        self.bar.set_position((progress.fraction * TICKS as f64) as u64);
+        self.bar.set_message(message());
+        self.bar.set_position((fraction * TICKS as f64) as u64);
     }
 
     pub fn warn(&self, warning: impl std::fmt::Display) {

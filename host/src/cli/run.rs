@@ -2,8 +2,8 @@
 
 use super::checkpoint::Checkpoint;
 use super::progress::ProgressLine;
-use super::{INFEASIBLE, INTERRUPTED, arguments, print, signals};
-use crate::format::solution;
+use super::{INFEASIBLE, INTERRUPTED, arguments, print, run_many, signals};
+use crate::format::{Wanted, solution};
 use crate::output::{self, Destination};
 use crate::solve::solve_in;
 use crate::{Instance, Progress, input};
@@ -11,7 +11,7 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
-use warpsearch_base::{Error, Options, Outcome, Result, Sense, StopReason, Value, updated};
+use warpsearch_base::{Error, Options, Outcome, Result, Sense, StopReason, Value, refuse, updated};
 use warpsearch_family::runners_up;
 use warpsearch_runtime::transport::{self, Transport};
 
@@ -25,6 +25,11 @@ struct Job {
     report: Option<Destination>,
 }
 
+enum Work {
+    One(Job),
+    Batch(Vec<Instance>, Option<Destination>),
+}
+
 pub fn run(arguments: &arguments::Run) -> Result<u8> {
     let transport = transport::join(arguments.hardware.threads)?;
     if sources(arguments).contains(&Path::new("-"))
@@ -32,8 +37,9 @@ pub fn run(arguments: &arguments::Run) -> Result<u8> {
     {
         _ = warpsearch_tables::unpack::STANDARD_INPUT.set(bytes);
     }
-    let (job, result) = match prepare(arguments, transport.rank().index == 0) {
-        Ok(job) => {
+    let (job, result) = match prepare(arguments, &*transport) {
+        Ok(Work::Batch(instances, output)) => return run_many::run(arguments, &instances, output),
+        Ok(Work::One(job)) => {
             let result = solve(arguments, &job, &*transport);
             (Some(job), result)
         }
@@ -70,18 +76,23 @@ pub fn run(arguments: &arguments::Run) -> Result<u8> {
         let reported = report.iter().try_for_each(|to| to.write(instance.report(outcome)));
         saved.and(printed).and(reported)?;
     }
-    Ok(match result? {
+    Ok(status(&result?))
+}
+
+pub fn status(outcome: &Outcome) -> u8 {
+    match outcome {
         Outcome { stop_reason: StopReason::Interrupted, .. } => INTERRUPTED,
         Outcome { feasible: false, .. } => INFEASIBLE,
         _ => 0,
-    })
+    }
 }
 
 fn sources(arguments: &arguments::Run) -> Vec<&Path> {
-    arguments.instance.as_deref().into_iter().chain(arguments.input.files()).collect()
+    arguments.instances.iter().map(PathBuf::as_path).chain(arguments.input.files()).collect()
 }
 
-fn prepare(arguments: &arguments::Run, writes: bool) -> Result<Job> {
+fn prepare(arguments: &arguments::Run, transport: &dyn Transport) -> Result<Work> {
+    let writes = transport.rank().index == 0;
     let open = |path: &Option<PathBuf>, inputs: &[&Path]| {
         path.as_deref().filter(|_| writes).map(|path| Destination::new(path, inputs)).transpose()
     };
@@ -93,12 +104,24 @@ fn prepare(arguments: &arguments::Run, writes: bool) -> Result<Job> {
     if output.as_ref().zip(report.as_ref()).is_some_and(|(output, report)| output.is_also(report)) {
         return Err(Error::input("--output and --report must be different files"));
     }
-    let instance = input::load(arguments.instance.as_deref(), &arguments.input, arguments.alg)?;
+    let read = |source| input::read_all(source, &arguments.input, arguments.alg, Wanted::All);
+    let mut instances = read(arguments.instances.first().map(PathBuf::as_path))?;
+    for source in arguments.instances.iter().skip(1) {
+        instances.extend(read(Some(source))?);
+    }
     // With --json, standard output already gets the whole result.
     let output =
         output.filter(|_| !arguments.json || arguments.output.as_deref() != Some(Path::new("-")));
+    if instances.len() > 1 {
+        if transport.rank().count > 1 {
+            refuse!("a batch runs in one process; give each process its own files instead");
+        }
+        return Ok(Work::Batch(instances, output));
+    }
+    let instance = instances.swap_remove(0);
+    input::announce(&instance);
     output.iter().try_for_each(|to| output::check_room(to, &instance))?;
-    Ok(Job { instance: instance.into(), output: output.map(Arc::new), report })
+    Ok(Work::One(Job { instance: instance.into(), output: output.map(Arc::new), report }))
 }
 
 fn solve(arguments: &arguments::Run, job: &Job, transport: &dyn Transport) -> Result<Outcome> {
@@ -131,21 +154,7 @@ fn options(arguments: &arguments::Run, instance: &Instance) -> Result<Options> {
         reading.notes.iter().for_each(|note| log::warn!("note: {}: {note}", path.display()));
         initial.push(reading.solution);
     }
-    Ok(updated!(Options {
-        algorithm: arguments.alg,
-        without: arguments.without.clone(),
-        time_limit: arguments.time_limit,
-        iterations: arguments.iterations,
-        target: arguments.target,
-        stall: arguments.stall,
-        starts: arguments.starts,
-        seed: arguments.seed,
-        keep: arguments.keep,
-        initial,
-        tuning: arguments.tuning.clone(),
-        temperatures: arguments.temperatures.as_ref().map(|range| (range[0], range[1])),
-        ..arguments.hardware.options()
-    }))
+    Ok(updated!(Options { initial, ..arguments.options() }))
 }
 
 /// Follows a run.

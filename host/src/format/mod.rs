@@ -4,7 +4,10 @@ mod detect;
 mod named_values;
 mod one_line;
 pub(crate) mod solution;
+mod stack;
 mod table;
+
+pub(crate) use stack::{Read, Wanted};
 
 use crate::{FlowShop, Instance, Problem, Qubo};
 use std::borrow::Cow;
@@ -21,7 +24,7 @@ use warpsearch_tables::{Described, ReadOptions};
 
 /// Reads an instance from a file, or from standard input for `-`.
 pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Instance> {
-    let (problem, description) = read_file(path.as_ref(), options)?;
+    let (problem, description) = read_file(path.as_ref(), options, Wanted::First)?.swap_remove(0);
     Ok(Instance::joined(problem, description))
 }
 
@@ -31,19 +34,29 @@ pub fn read_qap(
     distance: impl AsRef<Path>,
     options: &ReadOptions,
 ) -> Result<Instance> {
-    let (problem, description) = read_layout(flow.as_ref(), distance.as_ref(), options)?;
+    let (problem, description) =
+        read_layout(flow.as_ref(), distance.as_ref(), options, Wanted::First)?.swap_remove(0);
     Ok(Instance::joined(problem, description))
 }
 
+/// It gives at least one instance, as `read_file` does.
 pub(crate) fn read_layout(
     flow: &Path,
     distance: &Path,
     options: &ReadOptions,
-) -> Result<(Problem, Described)> {
-    let (mut problem, mut description) =
-        widened(layout::read_qap(flow, distance, options))?.split();
-    adjust(&mut problem, &mut description, options)?;
-    Ok((problem, description))
+    wanted: Wanted,
+) -> Result<Vec<Read>> {
+    stack::instances(
+        layout::load(flow, distance, options)?.into(),
+        options,
+        wanted,
+        |texts, options| {
+            let (mut problem, mut description) =
+                widened(layout::read_qap(&texts, options))?.split();
+            adjust(&mut problem, &mut description, options)?;
+            Ok((problem, description))
+        },
+    )
 }
 
 fn widened(read: Result<Described<impl Into<Problem>>>) -> Result<Described<Problem>> {
@@ -57,10 +70,16 @@ fn qubo(text: &Text, read: Result<Described<Qubo>>) -> Result<Described<Problem>
     widened(Ok(read))
 }
 
-pub(crate) fn read_file(path: &Path, options: &ReadOptions) -> Result<(Problem, Described)> {
+pub(crate) fn read_file(path: &Path, options: &ReadOptions, wanted: Wanted) -> Result<Vec<Read>> {
     let options = &mut options.clone();
     options.hint = options.hint.or(options.is_for_shop().then_some(Kind::FlowShop));
-    let text = options.load(path)?;
+    let texts = vec![options.load(path)?];
+    stack::instances(texts, options, wanted, |mut texts, options| {
+        read_text(texts.swap_remove(0), options)
+    })
+}
+
+fn read_text(text: Text, options: &ReadOptions) -> Result<Read> {
     let (text, format) =
         &one_line::reflowed(&text, options)?.map_or((text, None), |it| (it.0, Some(it.1)));
     let format = options.format.or(*format).map_or_else(|| detect::format(text, options), Ok)?;
@@ -105,9 +124,9 @@ pub(crate) fn read_file(path: &Path, options: &ReadOptions) -> Result<(Problem, 
 
 /// Applies the options that hold for a built-in instance too.
 pub(crate) fn completed(
-    (mut problem, mut description): (Problem, Described),
+    (mut problem, mut description): Read,
     options: &ReadOptions,
-) -> Result<(Problem, Described)> {
+) -> Result<Read> {
     adjust(&mut problem, &mut description, options)?;
     match (&options.setups, problem.part_mut()) {
         (None, _) => {}
@@ -118,7 +137,11 @@ pub(crate) fn completed(
 }
 
 /// Applies the sense, the rule and the objective.
-fn adjust(problem: &mut Problem, description: &mut Described, options: &ReadOptions) -> Result<()> {
+pub(crate) fn adjust(
+    problem: &mut Problem,
+    description: &mut Described,
+    options: &ReadOptions,
+) -> Result<()> {
     options.tolerance.map_or(Ok(()), warpsearch_quadratic::check_tolerance)?;
     let (kind, name) = (problem.kind(), &description.name);
     let is_another =

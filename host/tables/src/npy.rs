@@ -71,7 +71,7 @@ impl Decoder {
     }
 }
 
-/// The matrices of an array of three dimensions follow one another.
+/// The matrices of a stack follow one another. It may also be one of pairs, each a QAP.
 pub fn sheet(bytes: &[u8]) -> Result<Sheet> {
     let (header, entries) =
         parts(bytes).ok_or_else(|| damaged("its header is cut off, or of a later version"))?;
@@ -80,18 +80,20 @@ pub fn sheet(bytes: &[u8]) -> Result<Sheet> {
         .ok_or_else(|| damaged("it holds records, or its header is damaged"))?;
     let Decoder { bytes: size, value } = Decoder::of(kind.trim_start_matches(['<', '>', '|', '=']))
         .ok_or_else(|| damaged(format!("its type {kind} is not one of real numbers")))?;
-    let (depth, height, width) = match shape[..] {
-        [height, width] => (1, height, width),
-        [depth, height, width] => (depth, height, width),
-        _ => refuse!("the array's shape is {shape:?}, but a matrix is needed"),
+    let (stack, height, width) = match shape[..] {
+        [ref stack @ .., height, width] if matches!(stack, [] | [_] | [_, 2]) => {
+            (stack, height, width)
+        }
+        _ => refuse!("the array's shape is {shape:?}, but a matrix or a stack of them is needed"),
     };
-    let mut sheet = Sheet { is_array: true, ..Sheet::default() };
+    let mut sheet = Sheet { is_array: true, stack: stack.into(), ..Sheet::default() };
     if shape.contains(&0) {
         return Ok(sheet);
     }
     if shape.iter().fold(size, |bytes, &length| bytes.saturating_mul(length)) > entries.len() {
         return Err(damaged("the file ends before its entries do"));
     }
+    let (depth, parts) = (stack.iter().product::<usize>(), stack.get(1).unwrap_or(&1));
     limits::fit_in_memory(depth * height * (8 * width + size_of::<Record>()), 1, "the array")?;
     let entry = |at: usize| {
         let (bytes, shifted) = (entries[at * size..][..size].iter(), |bits: u64, &byte: &u8| {
@@ -103,7 +105,7 @@ pub fn sheet(bytes: &[u8]) -> Result<Sheet> {
         let mut record = Record::new(sheet.records.len() + 1);
         for column in 0..width {
             let at = if by_column {
-                (column * height + row) * depth + layer
+                (column * height + row) * depth + layer % parts * (depth / parts) + layer / parts
             } else {
                 (layer * height + row) * width + column
             };

@@ -75,6 +75,8 @@ pub struct Sheet {
     pub records: Vec<Record>,
     /// True for an array or a DataFrame. A workbook may hold the lines of any other format too.
     pub is_array: bool,
+    /// The shape of an array's stack, whose matrices follow one another. One matrix has none.
+    pub stack: Vec<usize>,
     /// What had to be assumed to find it in its file.
     pub notes: Vec<String>,
     /// The single numbers beside it, under their names.

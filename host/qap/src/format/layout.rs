@@ -10,29 +10,32 @@ use warpsearch_tables::terms;
 use warpsearch_tables::text::{Text, quoted};
 use warpsearch_tables::{Described, ReadOptions, matrix_market};
 
-/// Reads a QAP from a file of flows, and a file of distances or coordinates.
-pub fn read_qap(
-    flow: impl AsRef<Path>,
-    distance: impl AsRef<Path>,
-    options: &ReadOptions,
-) -> Result<Described<Qap>> {
+fn for_distances(options: &ReadOptions) -> ReadOptions {
     let mut second = options.beside();
     second.totals = options.totals;
     second.sheet = options.distance_sheet.clone().or(options.sheet.clone());
-    if flow.as_ref() == distance.as_ref()
+    second
+}
+
+/// The file of flows, and the file of distances or coordinates.
+pub fn load(flow: &Path, distance: &Path, options: &ReadOptions) -> Result<[Text; 2]> {
+    let second = for_distances(options);
+    if flow == distance
         && second.sheet == options.sheet
         && flow
-            .as_ref()
             .extension()
             .is_some_and(|end| ["xlsx", "xls", "ods", "json"].iter().any(|known| end == *known))
     {
-        return Err(Error::input("the flows and the distances would be the same sheet; choose two with --sheet and --distance-sheet").at(flow.as_ref().display()));
+        return Err(Error::input("the flows and the distances would be the same sheet; choose two with --sheet and --distance-sheet").at(flow.display()));
     }
-    let texts = [options.load(flow.as_ref())?, second.load(distance.as_ref())?];
+    Ok([options.load(flow)?, second.load(distance)?])
+}
+
+pub fn read_qap(texts: &[Text], options: &ReadOptions) -> Result<Described<Qap>> {
     let flow = matrix(&texts[0], options, false)?;
     let (mut distance, coordinates) = match located(&texts[1], options)? {
         Some(located) => located,
-        None => (matrix(&texts[1], &second, true)?, Vec::new()),
+        None => (matrix(&texts[1], &for_distances(options), true)?, Vec::new()),
     };
     complete_distances(&texts[1], &mut distance);
     let qap = Qap::new(flow.values, distance.values)

@@ -32,7 +32,7 @@ pub fn delta_cost<M: Moves>(posed: &Posed<'_, M>) -> u32 {
         for _ in 0..=count {
             black_box(posed.problem.delta(&solution, &cache, random.below(moves)));
         }
-        count += count + 1;
+        count = 2 * count + 1;
     }
     let nanoseconds = clock.elapsed().as_nanos() as f64 / f64::from(count.max(1));
     (OPERATIONS_PER_NANOSECOND * nanoseconds).clamp(1.0, 1e9) as u32

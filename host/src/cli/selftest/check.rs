@@ -1,5 +1,6 @@
 //! One line of the self-test: a run on the CPU, and the same on the GPU with each placement.
 
+use crate::{Problem, solve_many};
 use std::sync::Arc;
 use warpsearch_base::{Backend, Memory, Options, Result, Value, updated};
 use warpsearch_family::{Evaluator, Family, solve};
@@ -7,11 +8,16 @@ use warpsearch_runtime::backend;
 
 pub struct Check {
     pub label: String,
-    pub problem: Arc<dyn Family>,
+    pub work: Work,
     pub options: Options,
     pub placements: &'static [Memory],
-    /// If there are any, the run evaluates them and searches for nothing.
-    pub solutions: Vec<Vec<i32>>,
+}
+
+#[derive(Clone)]
+pub enum Work {
+    Solve(Arc<dyn Family>),
+    Evaluate(Arc<dyn Family>, Vec<Vec<i32>>),
+    Batch(Vec<Problem>),
 }
 
 /// All that must not depend on the hardware.
@@ -24,14 +30,22 @@ pub struct Essence {
 
 impl Check {
     fn run(&self, options: &Options) -> Result<Essence> {
-        if !self.solutions.is_empty() {
-            let objectives = Evaluator::new(&*self.problem, options)?.evaluate(&self.solutions)?;
-            return Ok(Essence { objectives, solutions: Vec::new(), steps: 0 });
-        }
-        let mut outcome = solve(&*self.problem, options)?;
-        outcome.samples.push(outcome.solution);
-        let (objectives, solutions) = (vec![outcome.objective], outcome.samples);
-        Ok(Essence { objectives, solutions, steps: outcome.iterations })
+        let outcomes = match &self.work {
+            Work::Solve(problem) => vec![solve(&**problem, options)?],
+            Work::Batch(problems) => solve_many(problems, options)?,
+            Work::Evaluate(problem, solutions) => {
+                let objectives = Evaluator::new(&**problem, options)?.evaluate(solutions)?;
+                return Ok(Essence { objectives, solutions: Vec::new(), steps: 0 });
+            }
+        };
+        Ok(Essence {
+            objectives: outcomes.iter().map(|outcome| outcome.objective).collect(),
+            steps: outcomes.iter().map(|outcome| outcome.iterations).sum(),
+            solutions: outcomes
+                .into_iter()
+                .flat_map(|it| it.samples.into_iter().chain([it.solution]))
+                .collect(),
+        })
     }
 
     pub fn on_cpu(&self) -> Result<Essence> {

@@ -1,7 +1,7 @@
 //! The launches that users get by default. For each family of instances, bisection finds the sizes
 //! at which the planner changes its mind on this device, and the largest with each plan is run.
 
-use super::check::Check;
+use super::check::{Check, Work};
 use crate::problem::CATALOGUES;
 use warpsearch_base::hardware::Overrides;
 use warpsearch_base::{Algorithm, Backend, Memory, Options, Result, updated};
@@ -76,10 +76,9 @@ fn checks_of(
         let (name, launch) = (format!("{}, n = {size}", series.name), planned.to_string());
         Ok(Check {
             label: super::label(&algorithm.to_string(), &name, &launch),
-            problem: (series.make)(size)?,
+            work: Work::Solve((series.make)(size)?),
             options,
             placements: &[Memory::Global],
-            solutions: Vec::new(),
         })
     };
     probes(series, &as_users_run_it)?.into_iter().map(check).collect()

@@ -1,7 +1,8 @@
 //! Small instances, on which every kernel runs with each size of team that the planner has.
 
-use super::check::Check;
+use super::check::{Check, Work};
 use super::label;
+use crate::cli::batches;
 use crate::problem::CATALOGUES;
 use std::sync::Arc;
 use warpsearch_base::hardware::Overrides;
@@ -69,7 +70,7 @@ pub fn checks(info: &DeviceInfo, base: &Options) -> Result<Vec<Check>> {
     let (mut checks, launches) = (Vec::new(), launches());
     let cases: Result<Vec<_>> = CATALOGUES.iter().map(|catalogue| (catalogue.cases)()).collect();
     for Case { name, problem, searches, per_team, evaluated } in cases?.into_iter().flatten() {
-        let mut add = |search: &str, options: Options, solutions: &[Vec<i32>]| {
+        let mut add = |search: &str, options: Options, work: Work| {
             let fits = |launch: &&Launch| match launch.parallel {
                 Parallel::Grid => options.algorithm.has_grid() && info.cooperative,
                 Parallel::Thread => per_team == 1,
@@ -81,10 +82,9 @@ pub fn checks(info: &DeviceInfo, base: &Options) -> Result<Vec<Check>> {
                 let starts = Some(((teams - 1) * per_team + 1) as u64);
                 Check {
                     label: label(search, name, &launch.name),
-                    problem: Arc::clone(&problem),
+                    work: work.clone(),
                     options: updated!(Options { parallel, overrides, starts, ..options.clone() }),
                     placements,
-                    solutions: solutions.to_vec(),
                 }
             }));
         };
@@ -93,12 +93,38 @@ pub fn checks(info: &DeviceInfo, base: &Options) -> Result<Vec<Check>> {
             add(
                 &algorithm.to_string(),
                 updated!(Options { algorithm, iterations, keep_samples, ..base.clone() }),
-                &[],
+                Work::Solve(Arc::clone(&problem)),
             );
         }
         if let Some(algorithm) = evaluated {
-            add("eval", base.clone(), &some_solutions(&*problem, algorithm)?);
+            add(
+                "eval",
+                base.clone(),
+                Work::Evaluate(Arc::clone(&problem), some_solutions(&*problem, algorithm)?),
+            );
         }
+    }
+    // A batch needs the kernels' other variant, in which each search finds its own instance.
+    for (name, problems, algorithm, steps) in batches::cases()? {
+        let is_usual =
+            |launch: &&Launch| launch.placements == EVERYWHERE && launch.parallel != Parallel::Grid;
+        checks.extend(launches.iter().filter(is_usual).map(|launch| {
+            let (&Launch { parallel, overrides, .. }, iterations) = (launch, Some(steps));
+            Check {
+                label: label(&algorithm.to_string(), name, &launch.name),
+                work: Work::Batch(problems.clone()),
+                options: updated!(Options {
+                    algorithm,
+                    iterations,
+                    starts: Some(3),
+                    without: Vec::new(),
+                    parallel,
+                    overrides,
+                    ..base.clone()
+                }),
+                placements: &[Memory::Global],
+            }
+        }));
     }
     Ok(checks)
 }

@@ -65,6 +65,23 @@ impl Text {
         Ok(Self { notes: sheet.notes.clone(), sheet: Some(sheet), ..text })
     }
 
+    /// The shape of a NumPy array before its last two axes.
+    pub fn stack(&self) -> &[usize] {
+        self.sheet.as_ref().map_or(&[], |sheet| &sheet.stack)
+    }
+
+    /// The entry of a stack at this index, under its name in NumPy. What is no stack serves every index.
+    pub fn layer(&self, index: usize) -> Result<Self> {
+        let (Some(sheet), Some(count)) = (&self.sheet, self.stack().first()) else {
+            return Ok(self.clone());
+        };
+        let rows = sheet.records.len() / count;
+        let mut records = sheet.records[index * rows..][..rows].to_vec();
+        (1..).zip(&mut records).for_each(|(line, record)| record.line = line);
+        let layer = Sheet { records, is_array: true, ..Sheet::default() };
+        Self::of_sheet(format!("{}[{index}]", self.name), layer.into())
+    }
+
     pub fn of_frame(frame: &Arc<Frame>) -> Result<Self> {
         let text = Self::of_sheet(frame.name.clone(), Arc::clone(&frame.sheet))?;
         Ok(Self { frame: Some(Arc::clone(frame)), ..text })
