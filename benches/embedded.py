@@ -82,12 +82,13 @@ def stops(count: int = 20) -> None:
     for n in 20, 35, 50:
         pairs = [matching(n, noise) for noise in np.linspace(0, 0.4, count)]
         rows[f"Matching, {n}"] = [partial(warpsearch.solve_qap, *it, maximize=True) for it in pairs]
-    print("| Problem | The run over the time to its answer | Equal to a long run |\n|---|--:|--:|")
+    print("| Problem | The run over the time to its answer | As good as a run of 0.5 s |\n|---|--:|--:|")
     for name, solves in rows.items():
         results = [solve(**ONE) for solve in solves]
         ratio = np.median([result.seconds / result.seconds_to_best for result in results])
         long = [solve(time_limit=0.5, **ONE).objective for solve in solves]
-        equal = np.isclose([result.objective for result in results], long, rtol=1e-12).sum()
+        sign = -1 if results[0].sense == "max" else 1
+        equal = np.sum(sign * np.subtract([result.objective for result in results], long) < 1e-9)
         print(f"| {name} | {ratio:.0f} | {equal} of {count} |", flush=True)
 
 

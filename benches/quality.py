@@ -27,6 +27,21 @@ def suite(
     print(f"  mean {mean(seconds):.2f} s, longest {max(seconds):.2f} s;", *missed, flush=True)
 
 
+def defaults(title: str, instances: list[Instance]) -> None:
+    """Runs with no stop rule. One that ends by agreement above the best known is run again for 10 s."""
+    seconds, early, losses = [], 0, []
+    for instance in instances:
+        run = instance.solve("--threads 2 --seed 1")
+        gap = instance.gap(run["objective"])
+        seconds.append(run["seconds"])
+        early += run["stop_reason"] == "agreement"
+        if run["stop_reason"] == "agreement" and gap > 0:
+            long = instance.solve(f"--threads 2 --seed 1 --time-limit 10 --target {instance.best}")
+            losses.append(f"{instance.name} {gap:.4f}% for {instance.gap(long['objective']):.4f}%")
+    print(f"{title}: {early} of {len(instances)} end by agreement, median {median(seconds):.3f} s;")
+    print(f"  {len(losses)} of those above the best known", *losses, flush=True)
+
+
 def palubeckis(*sizes: str) -> list[Instance]:
     return [each for each in load() if each.path is None and each.name[1] in sizes]
 
@@ -115,6 +130,7 @@ def widths() -> None:
 
 SUITES: dict[str, Callable[[], None]] = {
     "qaplib": lambda: suite("QAPLIB", under("qaplib"), "--time-limit 10"),
+    "defaults": lambda: defaults("QAPLIB and the G-set", under("qaplib") + under("gset")),
     "qap-extra": lambda: suite("dre and taiXXe", under("extra"), "--time-limit 10"),
     "qubo": lambda: suite(
         "QUBO", [each for each in under("ubqp/*") if each.problem == "qubo"], "--time-limit 10"

@@ -1,6 +1,7 @@
 //! The command, as users run it.
 
 mod answers;
+mod batches;
 mod dialects;
 mod doubts;
 mod files;

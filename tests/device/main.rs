@@ -2,6 +2,7 @@
 
 mod contact;
 mod distrust;
+mod embedded;
 mod failures;
 mod flowshop;
 mod qap;

@@ -73,8 +73,15 @@ fn one_command_writes_the_whole_report_also_for_a_newer_device() {
 }
 
 /// Warp instructions and requests to state in global memory, per step, as docs/benchmarks.md has them.
-const COUNTS: [(f64, f64); 5] =
-    [(3055.0, 13.8), (7.41, 0.001), (1747.0, 2.97), (1.19, 0.002), (401_752.0, 3043.0)];
+const COUNTS: [(f64, f64); 7] = [
+    (3023.0, 13.8),
+    (7.41, 0.001),
+    (1745.0, 2.97),
+    (1.19, 0.002),
+    (401_773.0, 3043.0),
+    (148.0, 0.011),
+    (752.0, 7.39),
+];
 
 #[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]

@@ -2,11 +2,13 @@
 
 mod benchmarks;
 mod continuous;
+mod embedded;
 mod exact;
 mod flowshop;
 mod known_optima;
 mod larger_models;
 mod models;
+mod moves;
 mod networks;
 mod plants;
 mod qap;

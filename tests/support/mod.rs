@@ -48,6 +48,14 @@ pub fn random_terms(size: usize, count: usize, largest: i64, seed: u64) -> Vec<w
     (0..count).map(|term| (rows[term] as u32, columns[term] as u32, values[term])).collect()
 }
 
+/// A file as NumPy saves it.
+pub fn npy(shape: &[usize], entries: &[f64]) -> Vec<u8> {
+    let shape: String = shape.iter().map(|axis| format!("{axis}, ")).collect();
+    let header = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': ({shape}), }}\n");
+    let start = [b"\x93NUMPY\x01\0", &[header.len() as u8, 0][..], header.as_bytes()].concat();
+    start.into_iter().chain(entries.iter().flat_map(|entry| entry.to_le_bytes())).collect()
+}
+
 /// Vectors of zeros and ones.
 pub fn random_vectors(size: usize, count: u64) -> Vec<Vec<i32>> {
     (0..count).map(|seed| numbers(size, 0, 1, seed).iter().map(|&x| x as i32).collect()).collect()

@@ -4,7 +4,7 @@
 #[allow(dead_code)] // Its `main`.
 mod example;
 
-use argmin::core::{CostFunction, Error, Executor, State};
+use argmin::core::{CostFunction, Error, Executor};
 use argmin::solver::simulatedannealing::{Anneal, SATempFunc, SimulatedAnnealing};
 use example::Tour;
 use std::cell::RefCell;

@@ -10,8 +10,11 @@ const SURE_WORK: i64 = 4_000_000_000;
 const TRIAL_WORK: i64 = 30_000_000;
 /// For one of many problems in a row.
 const SLIGHT_WORK: i64 = 2_000_000;
-/// About what any run takes to start. It settles a dozen binary variables.
+/// About what any run takes to start. It settles `FEW_SOLUTIONS`, whatever the budget.
 const LEAST_WORK: i64 = 100_000;
+const FEW_SOLUTIONS: f64 = 4096.0;
+/// Turning a number into an exact integer takes about as long as so many operations.
+const WORK_PER_NUMBER: f64 = 1000.0;
 /// Turning more numbers into integers would take too long.
 const MOST_NUMBERS: usize = 200_000;
 
@@ -40,6 +43,20 @@ pub fn count(problem: &dyn Family) -> Option<f64> {
     problem.extent().filter(|extent| extent.numbers <= MOST_NUMBERS).map(|extent| extent.solutions)
 }
 
+/// The operations that an enumeration may take. `None` if it is not worth beginning.
+pub fn work_for(problem: &dyn Family, effort: Effort) -> Option<i64> {
+    let Extent { solutions, numbers } = problem.extent().filter(|it| it.numbers <= MOST_NUMBERS)?;
+    let full = if solutions <= SURE_COUNT { SURE_WORK } else { TRIAL_WORK };
+    match effort {
+        Effort::Full => Some(full),
+        Effort::Slight => Some(SLIGHT_WORK),
+        Effort::Within(nanoseconds) => {
+            let left = (nanoseconds - WORK_PER_NUMBER * numbers as f64) as i64;
+            (left > 0 || solutions <= FEW_SOLUTIONS).then(|| left.clamp(LEAST_WORK, full))
+        }
+    }
+}
+
 /// The `keep` best feasible solutions. A cut and its mirror image are one.
 pub fn best_solutions(
     problem: &dyn Family,
@@ -47,14 +64,6 @@ pub fn best_solutions(
     effort: Effort,
     watcher: Watcher<'_>,
 ) -> Ranked {
-    let work = match count(problem)? {
-        _ if effort == Effort::Slight => SLIGHT_WORK,
-        count if count <= SURE_COUNT => SURE_WORK,
-        _ => TRIAL_WORK,
-    };
-    let work = match effort {
-        Effort::Within(nanoseconds) => work.min(LEAST_WORK.max(nanoseconds as i64)),
-        _ => work,
-    };
+    let work = work_for(problem, effort)?;
     problem.enumerate(Request { keep, work, watcher })
 }

@@ -1,6 +1,6 @@
 //! The exact method of `auto`. It goes before presolve, which may round.
 
-use super::enumerate::{Effort, best_solutions, count};
+use super::enumerate::{Effort, best_solutions, work_for};
 use crate::Family;
 use warpsearch_runtime::engine::{Flow, Run};
 
@@ -18,7 +18,7 @@ pub fn try_to_prove(
     problem: &dyn Family,
     effort: Effort,
 ) -> Flow<Option<Proof>> {
-    if !run.is_auto() || run.settings().leaves_out(EXACT) || count(problem).is_none() {
+    if !run.is_auto() || run.settings().leaves_out(EXACT) || work_for(problem, effort).is_none() {
         return Ok(None);
     }
     let proof = run.dispensable(EXACT, |run| {

@@ -21,20 +21,12 @@ const MOST_FOR_AUTO: usize = 32;
 const MOST_LOCATIONS: usize = 128;
 /// The first anneal's sweeps.
 const FIRST_SWEEPS: u64 = 100;
-
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
+/// So many searches must meet the best cost. With fewer, one instance in twenty misses its optimum.
+const AGREEING: u64 = 7;
 
 pub fn flat<'a>(qap: &'a Qap, brief: Brief<'_>) -> Result<Option<Flat<'a>>> {
     let algorithm = brief.options.algorithm;
-    if qap.locations
-        > if algorithm == Algorithm::Auto {
-            knob("QMOST", MOST_FOR_AUTO as f64) as usize
-        } else {
-            MOST_LOCATIONS
-        }
-    {
+    if qap.locations > if algorithm == Algorithm::Auto { MOST_FOR_AUTO } else { MOST_LOCATIONS } {
         return Ok(None);
     }
     let terms = unchecked(|check| Terms::new(qap, check))?;
@@ -44,7 +36,7 @@ pub fn flat<'a>(qap: &'a Qap, brief: Brief<'_>) -> Result<Option<Flat<'a>>> {
     let n = terms.size as u64;
     let (steps, cooling) = match algorithm {
         Algorithm::SaQap => (FIRST_SWEEPS * n * (n - 1) / 2, schedule(&terms)),
-        _ => ((knob("QLEN", 1.0) * (n * n) as f64) as u64, Cooling::default()),
+        _ => (n * n, Cooling::default()),
     };
     Ok(Some(Flat {
         judge: Box::new(qap.clone()),
@@ -58,7 +50,7 @@ pub fn flat<'a>(qap: &'a Qap, brief: Brief<'_>) -> Result<Option<Flat<'a>>> {
         cooling,
         pace: Pace {
             steps,
-            agreeing: knob("QAGREE", 5.0) as u64,
+            agreeing: AGREEING,
             step_nanoseconds: qap.small_run(algorithm).step_nanoseconds,
             deserved_seconds: qap.deserved_seconds(),
         },

@@ -74,10 +74,11 @@ impl<'a> Model<'a> {
         walkers: &mut Launcher,
         starts: &[Vec<i32>],
     ) -> Flow<()> {
-        let moves = (POLISHING_MOVES * self.size() as f64) as u64;
-        walkers
-            .improve(run, starts, LocalSearch { survivors: 0, ..LocalSearch::moves(moves) })
-            .map(drop)
+        walkers.improve(run, starts, LocalSearch { survivors: 0, ..self.polishing() }).map(drop)
+    }
+
+    pub fn polishing(&self) -> LocalSearch {
+        LocalSearch::moves((POLISHING_MOVES * self.size() as f64) as u64)
     }
 
     /// About how long a core takes for a tabu move.

@@ -50,6 +50,11 @@ struct Descents<'a> {
     begun: usize,
 }
 
+/// Of the descent that has so many before it.
+fn aims_at_random(descent: usize) -> bool {
+    descent % 2 == 1
+}
+
 impl Descents<'_> {
     /// The first is the barycentre.
     fn next_start(&mut self, run: &mut Run<'_>) -> Flow<Point> {
@@ -57,7 +62,7 @@ impl Descents<'_> {
         let Some(restart) = self.begun.checked_sub(2) else {
             return Ok(self.relaxation.barycentre());
         };
-        let aim = match restart % 2 == 0 || run.best().cost == i64::MAX {
+        let aim = match aims_at_random(self.begun - 1) || run.best().cost == i64::MAX {
             true => random_permutation(self.model.size(), run.new_stream()),
             false => run.best().solution.clone(),
         };
@@ -85,7 +90,7 @@ impl Descents<'_> {
 
 impl Method for Descents<'_> {
     fn turn(&mut self, run: &mut Run<'_>, _: Allowance) -> Flow<Turn> {
-        let count = if self.begun == 0 { 1 } else { self.walkers.width() };
+        let (first, count) = (self.begun, if self.begun == 0 { 1 } else { self.walkers.width() });
         let starts = (0..count).map(|_| Ok((self.next_start(run)?, true)));
         let (mut descents, mut slowest) = (starts.collect::<Flow<Vec<_>>>()?, 0.0f64);
         let offer = |run: &mut Run<'_>, place: &[i32]| {
@@ -105,7 +110,10 @@ impl Method for Descents<'_> {
         let places: Vec<_> =
             descents.iter().map(|(point, _)| self.relaxation.project(point)).collect();
         places.iter().for_each(|place| offer(run, place));
-        self.model.polish(run, &mut self.walkers, &places).map(|()| Turn::Continues)
+        let polished = self.walkers.improve(run, &places, self.model.polishing())?;
+        let descents = polished.iter().zip(first..);
+        run.hear_independent(descents.filter(|&(_, at)| aims_at_random(at)).map(|(end, _)| end));
+        Ok(Turn::Continues)
     }
 
     fn step_nanoseconds(&self) -> f64 {

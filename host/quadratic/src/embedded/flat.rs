@@ -27,13 +27,12 @@ const FINE_UNITS: f64 = 1024.0;
 const FINE_SHARE: usize = 4;
 /// The first anneal's sweeps.
 const FIRST_SWEEPS: u64 = 50;
-
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
-static KNOBS: std::sync::LazyLock<[f64; 4]> = std::sync::LazyLock::new(|| {
-    [knob("LEN", 2.0), knob("AGREE", 5.0), knob("T0", 2.0), knob("T1", 9.0)]
-});
+/// A tabu search has at first so many moves per variable, and so many of them must agree. On six kinds
+/// of QUBO that is the quickest way to be as good as one search of 500 moves on 99%.
+const MOVES_PER_VARIABLE: u64 = 2;
+const AGREEING: u64 = 4;
+/// The shortest tenure and the longest. Sparse problems need the long ones to leave their plateaus.
+const TENURES: [u32; 2] = [3, 12];
 
 pub fn flat<'a>(qubo: &'a Qubo, brief: Brief<'_>) -> Result<Option<Flat<'a>>> {
     match brief.options.algorithm {
@@ -95,7 +94,7 @@ impl Form {
 
     fn in_words<W: Word + Pod>(matrix: &Matrix<'_>, scale: Scale) -> Self {
         let (n, mut lines, mut layout) = (matrix.size, 0, Layout::new(matrix.size));
-        let tenures = [KNOBS[2] as u32, KNOBS[3] as u32].map(|tenure| tenure.min(n as u32 / 2));
+        let tenures = TENURES.map(|tenure| tenure.min(n as u32 / 2));
         let kernel = SmallTabu::<W>::new(n, tenures, &mut lines, &mut layout);
         let (mut inputs, factor) =
             (Buffer::zeroed(lines), scale.factor * matrix.sense.sign() as f64);
@@ -143,8 +142,8 @@ impl Form {
             random_start: random_signs,
             cooling: Cooling::default(),
             pace: Pace {
-                steps: (KNOBS[0] * n as f64) as u64,
-                agreeing: KNOBS[1] as u64,
+                steps: MOVES_PER_VARIABLE * n as u64,
+                agreeing: AGREEING,
                 step_nanoseconds: 10.0 + n as f64 / 4.0,
                 deserved_seconds: deserved_seconds(n),
             },

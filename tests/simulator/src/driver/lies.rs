@@ -8,7 +8,7 @@ const FALSE_COST: i64 = -(1 << 40);
 /// Four of these make an entry that no solution has, and eight a low cost.
 const BROKEN: u8 = 0xFE;
 /// Where the number of slots lies in an entry point's third parameter.
-const SLOTS: std::ops::Range<usize> = 16..20;
+const SLOTS: std::ops::Range<usize> = 24..28;
 
 /// The state of a launch begins with its slots' statuses, and goes on with their solutions.
 pub struct Lie {
