@@ -14,6 +14,9 @@ from instances import Instance
 
 Edges = list[tuple[int, int]]
 Table = Sequence[Sequence[int]]
+# A problem and its file.
+Text = tuple[str, str]
+Texts = dict[str, Text]
 
 
 def lattice(*sides: int) -> Edges:
@@ -74,16 +77,21 @@ def tree(rng: random.Random, size: int) -> Edges:
     return [(rng.randrange(child), child) for child in range(1, size)]
 
 
-def _triples(entries: list[tuple[int, int, int]]) -> str:
+def triples(entries: list[tuple[int, int, int]]) -> str:
     size = 1 + max(max(i, j) for i, j, _ in entries)
     return f"{size} {len(entries)}\n" + "".join(f"{i + 1} {j + 1} {q}\n" for i, j, q in entries)
 
 
-def _rows(table: Table) -> str:
+def rows(table: Table) -> str:
     return "".join(" ".join(map(str, row)) + "\n" for row in table)
 
 
-def graphs(rng: random.Random) -> dict[str, tuple[str, str]]:
+def shop_text(times: Table) -> str:
+    pairs = [[x for pair in enumerate(row) for x in pair] for row in times]
+    return f"{len(times)} {len(times[0])}\n{rows(pairs)}"
+
+
+def graphs(rng: random.Random) -> Texts:
     weights: dict[str, Callable[[], int]] = {
         "unit": lambda: 1,
         "signed": lambda: rng.choice([-1, 1]),
@@ -106,11 +114,11 @@ def graphs(rng: random.Random) -> dict[str, tuple[str, str]]:
             if kind == "qubo":
                 entries += [(i, i, weight()) for i in range(1 + max(j for _, j, _ in entries))]
             problem = "qubo" if kind == "qubo" else "maxcut"
-            found[f"{shape}-{kind}"] = problem, _triples([(i, j, q) for i, j, q in entries])
+            found[f"{shape}-{kind}"] = problem, triples([(i, j, q) for i, j, q in entries])
     return found
 
 
-def assignments(rng: random.Random) -> dict[str, tuple[str, str]]:
+def assignments(rng: random.Random) -> Texts:
     size, side = 100, 10
     towns = [(rng.uniform(0, 1000), rng.uniform(0, 1000)) for _ in range(size)]
     places: dict[str, Callable[[int, int], int]] = {
@@ -134,11 +142,11 @@ def assignments(rng: random.Random) -> dict[str, tuple[str, str]]:
             for i, j in edges():
                 flow[i][j] = flow[j][i] = 1
             distance = [[places[kind](a, b) for b in range(size)] for a in range(size)]
-            found[f"{shape}-{kind}"] = "qap", f"{size}\n{_rows(flow)}{_rows(distance)}"
+            found[f"{shape}-{kind}"] = "qap", f"{size}\n{rows(flow)}{rows(distance)}"
     return found
 
 
-def shops(rng: random.Random) -> dict[str, tuple[str, str]]:
+def shops(rng: random.Random) -> Texts:
     jobs, machines = 100, 15
 
     def table(time: Callable[[int, int], float]) -> Table:
@@ -155,25 +163,26 @@ def shops(rng: random.Random) -> dict[str, tuple[str, str]]:
         "skipped-machines": table(lambda j, r: rng.randint(1, 99) * (rng.random() < 0.6)),
         "heavy-tails": table(lambda j, r: rng.lognormvariate(3, 1)),
     }
-    pairs = {
-        name: _rows([[x for pair in enumerate(row) for x in pair] for row in rows])
-        for name, rows in tables.items()
-    }
     return {
-        name + suffix: (problem, f"{jobs} {machines}\n{rows}")
+        name + suffix: (problem, shop_text(times))
         for problem, suffix in [("flowshop", ""), ("flowtime", "-flowtime")]
-        for name, rows in pairs.items()
+        for name, times in tables.items()
     }
 
 
-def write(folder: Path, seed: int) -> list[Instance]:
+def write_all(folder: Path, texts: Texts) -> list[Instance]:
     """None of them has a best-known value."""
-    rng, instances = random.Random(seed), []
-    for name, (problem, text) in (graphs(rng) | assignments(rng) | shops(rng)).items():
+    instances = []
+    for name, (problem, text) in texts.items():
         path = folder / f"{name}.{'dat' if problem == 'qap' else 'txt'}"
         path.write_text(text)
         instances.append(Instance(name, problem, path, 1, problem in ("maxcut", "qubo"), 0))
     return instances
+
+
+def write(folder: Path, seed: int) -> list[Instance]:
+    rng = random.Random(seed)
+    return write_all(folder, graphs(rng) | assignments(rng) | shops(rng))
 
 
 if __name__ == "__main__":

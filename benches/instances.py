@@ -76,8 +76,8 @@ class Instance:
 
     def solve(self, options: str, program: str = WARPSEARCH) -> dict[str, Any]:
         source = [str(self.path), "--index", str(self.index)] if self.path else [self.name]
-        if self.problem == "flowtime":
-            source += ["--objective", "flowtime"]
+        if self.problem.endswith(("flowtime", "tardiness")):
+            source += ["--objective", self.problem.removeprefix("setup-")]
         sense = "--maximize" if self.maximize else "--minimize"
         return run([*source, sense, *self.options.split(), *options.split()], program)
 

@@ -19,6 +19,17 @@ Finish = tuple[float, float]
 Peer = Callable[[Instance, float, int], Finish | None]
 
 
+# The iterated greedy that Pagnozzi and Stützle's tuning found for the makespan. The others are our
+# choices among EMILI's parts, whose quicker neighbourhoods each compute one objective only.
+MAKESPAN = (
+    "PFSP_MS ils first csfrb5 msorlocmin 77 cstainsert true rsls 1 best random "
+    "locmin cstainsert pmetro 4.6512 0.9837 0.0234 321"
+)
+FLOWTIME = "PFSP_TCT ils vnd first bsch 15 locmin ntctinsert exchange true igper 6 metropolis 30"
+INSERTIONS = "{} ils first nehedd locmin {} true igper 4 metropolis 30"
+EXCHANGES = "{} ils vnd first nehedd locmin {} true igper 6 metropolis 300"
+
+
 def _best(instance: Instance, finishes: list[Finish]) -> Finish | None:
     return min(finishes, key=lambda finish: (instance.cost(finish[0]), finish[1]), default=None)
 
@@ -102,20 +113,9 @@ def isakov(anneals: int, instance: Instance, seconds: float, seed: int) -> Finis
     )
 
 
-def emili(instance: Instance, seconds: float, seed: int) -> Finish | None:
-    """The iterated greedy that Pagnozzi and Stützle's tuning found for the makespan. For the
-    flowtime it is our choice of their parts: a beam's order, and then insertions and exchanges."""
-    method = {
-        "flowshop": "PFSP_MS ils first csfrb5 msorlocmin 77 cstainsert true rsls 1 best random "
-        "locmin cstainsert pmetro 4.6512 0.9837 0.0234 321",
-        "flowtime": "PFSP_TCT ils vnd first bsch 15 locmin ntctinsert exchange true igper 6 "
-        "metropolis 30",
-    }[instance.problem]
-    return logged(
-        instance,
-        ["emili", *method.split(), "-it", str(seconds), "rnds", str(seed)],
-        instance.text(),
-    )
+def emili(method: str, instance: Instance, seconds: float, seed: int) -> Finish | None:
+    command = ["emili", *method.split(), "-it", str(seconds), "rnds", str(seed)]
+    return logged(instance, command, instance.text())
 
 
 def fontan(instance: Instance, seconds: float, seed: int) -> Finish | None:
@@ -237,6 +237,14 @@ def available(problem: str) -> dict[str, Peer]:
         ("dwave-samplers, one narrow anneal", "", partial(dwave, 1, True)),
         ("dwave-samplers, 20 narrow anneals", "", partial(dwave, 20, True)),
     ]
+
+    def late(objective: str, insert: str, exchange: str) -> list[tuple[str, str, Peer]]:
+        methods = {
+            "insertions": INSERTIONS.format(objective, insert),
+            "exchanges": EXCHANGES.format(objective, f"{insert} {exchange}"),
+        }
+        return [(f"EMILI, {name}", "emili", partial(emili, it)) for name, it in methods.items()]
+
     peers: dict[str, list[tuple[str, str, Peer]]] = {
         "qap": [
             ("Taillard's annealing", "sa-qap", partial(taillard, "sa-qap")),
@@ -256,13 +264,15 @@ def available(problem: str) -> dict[str, Peer]:
         ],
         "flowtime": [
             ("dogs-pfsp alpha", "dogs-pfsp", partial(dogs, "alpha")),
-            ("EMILI iterated greedy", "emili", emili),
+            ("EMILI iterated greedy", "emili", partial(emili, FLOWTIME)),
         ],
+        "tardiness": late("PFSP_WT", "atxinsert", "atxexchange"),
+        "setup-tardiness": late("SDSTPFS_WT", "insert", "exchange"),
         "flowshop": [
             ("dogs-pfsp walpha", "dogs-pfsp", partial(dogs, "walpha")),
             ("dogs-pfsp gap", "dogs-pfsp", partial(dogs, "gap")),
             ("dogs-pfsp combined", "dogs-pfsp", partial(dogs, "combined")),
-            ("EMILI iterated greedy", "emili", emili),
+            ("EMILI iterated greedy", "emili", partial(emili, MAKESPAN)),
             ("shopschedulingsolver beam", "shopschedulingsolver-beam", fontan),
             ("CP-SAT", "", cp_sat),
         ],

@@ -15,19 +15,22 @@ from statistics import median, median_low
 # Before NumPy loads.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
+import applied  # noqa: E402
 import families  # noqa: E402
 import peers  # noqa: E402
 from instances import FIELD, WARPSEARCH, Instance, named  # noqa: E402
 
 CLASSIC_SECONDS = 10
 UNUSUAL_SECONDS = 2
+TARDINESS_SECONDS = 5
 KINDS = {"maxcut": "graphs", "qubo": "graphs", "qap": "QAPs", "flowshop": "makespans"}
 
 
 def race(instance: Instance, arguments: argparse.Namespace) -> tuple[str, list[float]]:
     """A row of the table, and the ratio of the times for this build and for each one beside it."""
     seeds, finalists = arguments.seeds, arguments.finalists
-    seconds = arguments.seconds or (CLASSIC_SECONDS if instance.best else UNUSUAL_SECONDS)
+    generated = TARDINESS_SECONDS if "tardiness" in instance.problem else UNUSUAL_SECONDS
+    seconds = arguments.seconds or (CLASSIC_SECONDS if instance.best else generated)
 
     def rank(finish: peers.Finish) -> peers.Finish:
         return instance.cost(finish[0]), finish[1]
@@ -69,8 +72,11 @@ def race(instance: Instance, arguments: argparse.Namespace) -> tuple[str, list[f
 
 
 def choose(names: list[str], folder: Path, draw: int) -> list[Instance]:
-    generated = {each.name: each for each in families.write(folder, draw)}
-    suites = {"classic": FIELD.split(), "unusual": list(generated)}
+    suites, generated = {"classic": FIELD.split()}, {}
+    for suite, write in ("unusual", families.write), ("applied", applied.write):
+        (folder / suite).mkdir()
+        own = {each.name: each for each in write(folder / suite, draw)}
+        suites[suite], generated = list(own), generated | own
     names = [each for name in names for each in suites.get(name, [name])]
     return [generated.get(name) or named(name)[0] for name in names]
 
@@ -79,8 +85,9 @@ def summarise(field: list[Instance], ratios: list[list[float]]) -> None:
     """The medians by suite and kind, with one for each build."""
     groups: dict[str, list[list[float]]] = defaultdict(list)
     for instance, each in zip(field, ratios, strict=True):
-        kind = KINDS.get(instance.problem, "flowtimes")
-        for group in ["classic"] if instance.best else ["unusual", f"unusual {kind}"]:
+        kind = KINDS.get(instance.problem, instance.problem.removeprefix("setup-"))
+        suite = instance.path.parent.name if instance.path and not instance.best else "classic"
+        for group in [suite] if instance.best else [suite, f"{suite} {kind}"]:
             groups[group] += [each] if each else []
     for group, rows in groups.items():
         medians = ", ".join(f"{median(column):.1f}" for column in zip(*rows, strict=True))
@@ -94,8 +101,8 @@ def summarise(field: list[Instance], ratios: list[list[float]]) -> None:
 
 def main(folder: Path) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", default=["classic", "unusual"], help="or suites")
-    parser.add_argument("--draw", type=int, default=1, help="the seed of the unusual instances")
+    parser.add_argument("names", nargs="*", default=["classic", "unusual", "applied"], help="or suites")
+    parser.add_argument("--draw", type=int, default=1, help="the seed of the generated instances")
     parser.add_argument("--seconds", type=float)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument(

@@ -47,7 +47,7 @@ fn a_batch_finds_the_optima_of_qubos_and_spins_of_any_scale() {
     }
     let outcomes = solve_many(&problems, &seeded()).unwrap();
     for ((problem, outcome), optimum) in problems.iter().zip(outcomes).zip(optima) {
-        assert_eq!(problem.objective(&outcome.solution).unwrap(), outcome.objective);
+        assert_eq!(problem.evaluate(&outcome.solution).unwrap(), outcome.objective);
         assert!((outcome.objective.as_f64() - optimum).abs() <= 1e-9 * optimum.abs().max(1.0));
     }
 }
@@ -57,7 +57,7 @@ fn a_batch_finds_the_optima_of_qaps() {
     let problems: Vec<_> = (0..21).map(|seed| qap(1 + seed as usize % 7, seed)).collect();
     for (problem, outcome) in problems.iter().zip(solve_many(&problems, &seeded()).unwrap()) {
         let all = arrangements(problem.size(), problem.size() as i32);
-        let costs = all.iter().map(|places| problem.objective(places).unwrap().as_f64());
+        let costs = all.iter().map(|places| problem.evaluate(places).unwrap().as_f64());
         assert_eq!(outcome.objective.as_f64(), costs.fold(f64::MAX, f64::min));
     }
 }
@@ -68,7 +68,7 @@ fn an_answer_depends_on_neither_its_neighbours_nor_the_hardware() {
     let mut problems = vec![qubo(40, 1), qap(12, 1), shop, qubo(70, 2), qubo(40, 3), qap(9, 2)];
     let together = solve_many(&problems, &seeded()).unwrap();
     let mut plain = seeded();
-    (plain.threads, plain.simd) = (Some(1), Simd::Off);
+    (plain.threads, plain.simd) = (Some(1), Simd::Scalar);
     problems.reverse();
     let reversed = solve_many(&problems, &plain).unwrap();
     for ((problem, turned), first) in problems.iter().zip(&reversed).zip(together.iter().rev()) {

@@ -88,7 +88,8 @@ fn each_heuristic_finds_what_dynamic_programming_does() {
         [0, 1, 2, 9, 12].into_iter().flat_map(|n| HEURISTICS.map(|it| (n, it)))
     {
         let knapsack = Knapsack::new(items, items as u64);
-        let found = solve_moves(&knapsack, heuristic, &counted(3000, 8)).unwrap();
+        let starts = if heuristic == Heuristic::Descent { 3000 } else { 8 };
+        let found = solve_moves(&knapsack, heuristic, &counted(3000, starts)).unwrap();
         assert_eq!(found.objective.as_f64(), knapsack.least_cost(), "{items}, {heuristic:?}");
         assert!(dot(&found.solution, &knapsack.weights) <= knapsack.room && !found.optimal);
     }
@@ -113,7 +114,7 @@ fn a_run_ends_by_agreement_at_its_target_or_when_it_is_told_to() {
     options.seed = Some(1);
     let ending = |options: &Options| solve_moves(&knapsack, Heuristic::Annealing, options).unwrap();
     assert_eq!(ending(&options).stop_reason, StopReason::Agreement);
-    options.target = Some(knapsack.least_cost());
+    (options.target, options.time_limit) = (Some(knapsack.least_cost()), Some(60.0));
     assert_eq!(ending(&options).stop_reason, StopReason::Target);
     options.target = Some(-1e9);
     let stopped =

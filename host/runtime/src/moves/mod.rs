@@ -4,16 +4,19 @@ mod pilot;
 mod posed;
 
 use crate::backend::{Buffer, Domain, Program, Teams};
-use crate::engine::{Flow, Growth, Launcher, LocalSearch, Run, Schedule, multistart_program};
+use crate::engine::{
+    Flow, Growth, Launcher, LocalSearch, Run, Schedule, Units, multistart_program,
+};
 use crate::transport::Isolated;
 use crate::{Glimpse, Progress, Settings};
 use posed::Posed;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use warpsearch_base::merit::Judge;
+use warpsearch_base::number::Scale;
 use warpsearch_base::options::draw_seed;
 use warpsearch_base::{
-    Algorithm, Backend, Kind, Options, Outcome, Result, Solution, StopReason, limits, refuse,
+    Algorithm, Backend, Kind, Options, Outcome, Result, Sense, Solution, StopReason, limits, refuse,
 };
 use warpsearch_kernels::moves::{Anneal, Descent, Moves, Tabu, Walk};
 use warpsearch_kernels::{Cooling, Kernel, Layout};
@@ -95,6 +98,7 @@ fn search<M: Moves + Sync + 'static>(
     heuristic: Heuristic,
     options: &Options,
 ) -> Flow<StopReason> {
+    run.translate(Units::new(Sense::Minimize, Scale::ONE), <[i32]>::to_vec, <[i32]>::to_vec);
     let [size, _, moves] = posed.sizes;
     let mut layout = Layout::new(size as usize);
     // SAFETY: the program, and every search of it, ends within this function.
