@@ -10,7 +10,18 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from families import Edges, Table, Text, Texts, geometric, lattice, rows, shop_text, triples, write_all
+from families import (
+    Edges,
+    Table,
+    Text,
+    Texts,
+    geometric,
+    lattice,
+    rows,
+    shop_text,
+    triples,
+    write_all,
+)
 from instances import Instance
 
 
@@ -70,7 +81,9 @@ def binary(rng: random.Random) -> Texts:
 
 
 def assignments(rng: random.Random) -> Texts:
-    def qap(size: int, flow: Callable[[int, int], float], apart: Callable[[int, int], float]) -> str:
+    def qap(
+        size: int, flow: Callable[[int, int], float], apart: Callable[[int, int], float]
+    ) -> str:
         def symmetric(entry: Callable[[int, int], float]) -> Table:
             half = [[round(entry(i, j)) for j in range(i)] + [0] for i in range(size)]
             return [[half[max(i, j)][min(i, j)] for j in range(size)] for i in range(size)]
@@ -99,9 +112,11 @@ def assignments(rng: random.Random) -> Texts:
         "wards-on-floors": qap(
             72,
             lambda i, j: rng.lognormvariate(2, 1.5) * (rng.random() < 0.4),
-            lambda k, m: abs(rooms[k][1] - rooms[m][1]) + 1
-            if rooms[k][0] == rooms[m][0]
-            else rooms[k][1] + rooms[m][1] + 8 * abs(rooms[k][0] - rooms[m][0]),
+            lambda k, m: (
+                abs(rooms[k][1] - rooms[m][1]) + 1
+                if rooms[k][0] == rooms[m][0]
+                else rooms[k][1] + rooms[m][1] + 8 * abs(rooms[k][0] - rooms[m][0])
+            ),
         ),
     }
     return {name: ("qap", text) for name, text in texts.items()}

@@ -64,7 +64,9 @@ def batches(count: int = 3000, n: int = 40) -> None:
         ours = partial(warpsearch.solve_qubo_batch, Q, **ONE)
         own, rival = fastest(ours, partial(tabu, count, n, Q.ctypes, 500, theirs.ctypes, x.ctypes))
         gain = theirs - ours().objectives
-        print(f"| {name} | {rival / own:.1f} | {np.mean(gain > -1e-6):.1%} | {np.mean(gain > 1e-6):.1%} |")
+        print(
+            f"| {name} | {rival / own:.1f} | {np.mean(gain > -1e-6):.1%} | {np.mean(gain > 1e-6):.1%} |"
+        )
 
 
 def matching(n: int, noise: float) -> tuple[Floats, Floats]:
@@ -82,7 +84,9 @@ def stops(count: int = 20) -> None:
     for n in 20, 35, 50:
         pairs = [matching(n, noise) for noise in np.linspace(0, 0.4, count)]
         rows[f"Matching, {n}"] = [partial(warpsearch.solve_qap, *it, maximize=True) for it in pairs]
-    print("| Problem | The run over the time to its answer | As good as a run of 0.5 s |\n|---|--:|--:|")
+    print(
+        "| Problem | The run over the time to its answer | As good as a run of 0.5 s |\n|---|--:|--:|"
+    )
     for name, solves in rows.items():
         results = [solve(**ONE) for solve in solves]
         ratio = np.median([result.seconds / result.seconds_to_best for result in results])
@@ -101,7 +105,10 @@ def budgets() -> None:
 
 
 def again(n: int = 2000) -> None:
-    for name, Q in ("Gaussian", rng.normal(size=(n, n))), ("Integers", 1.0 * rng.integers(-99, 99, (n, n))):
+    for name, Q in (
+        ("Gaussian", rng.normal(size=(n, n))),
+        ("Integers", 1.0 * rng.integers(-99, 99, (n, n))),
+    ):
         solver, x = warpsearch.QuboSolver(Q, iterations=200, **ONE), 1.0 * rng.integers(0, 2, n)
         own, product = fastest(
             lambda: solver.solve(linear=Q[rng.integers(n)]),  # noqa: B023

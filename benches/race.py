@@ -101,7 +101,9 @@ def summarise(field: list[Instance], ratios: list[list[float]]) -> None:
 
 def main(folder: Path) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", default=["classic", "unusual", "applied"], help="or suites")
+    parser.add_argument(
+        "names", nargs="*", default=["classic", "unusual", "applied"], help="or suites"
+    )
     parser.add_argument("--draw", type=int, default=1, help="the seed of the generated instances")
     parser.add_argument("--seconds", type=float)
     parser.add_argument("--seeds", type=int, default=3)

@@ -21,6 +21,11 @@ pub struct Cooling {
 }
 
 impl Cooling {
+    /// Without this share of its drop, at the start.
+    pub fn skipping(self, share: f32) -> Self {
+        Self { hot: self.hot - share * self.drop, drop: self.drop - share * self.drop, ..self }
+    }
+
     /// The temperature at a step.
     #[inline(always)]
     pub fn temperature(&self, step: i64) -> f32 {

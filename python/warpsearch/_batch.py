@@ -138,7 +138,9 @@ def _run(
     targets = [] if target is None else _for_each(target, count, "target").tolist()
     observer = Observer(options.get("callback"), options.get("progress"), f"{count} instances")
     with closing(observer), _messages.relayed():
-        fields, error = solve(_Call(settings, _starts(options.get("init"), count), targets, observer))
+        fields, error = solve(
+            _Call(settings, _starts(options.get("init"), count), targets, observer)
+        )
     entries = fields.pop("solutions")
     if np.all(sizes == sizes[:1]):
         solutions = entries.reshape(count, sizes.max(initial=0))
@@ -159,7 +161,9 @@ def solve_qubo_batch(
     """
     stacks, shapes, _ = _matrices(Q, "Q")
     offsets = _for_each(offset, len(shapes), "offset")
-    return _run(partial(_native.solve_qubos, stacks, offsets, bool(maximize)), shapes[:, 0], options)
+    return _run(
+        partial(_native.solve_qubos, stacks, offsets, bool(maximize)), shapes[:, 0], options
+    )
 
 
 def solve_qap_batch(
@@ -185,5 +189,7 @@ def solve_qap_batch(
     sizes = [np.broadcast_to(parts[name].shapes[:, 0], count) for name in ("flow", "distance")]
     if linear is not None:
         _check_shapes(parts["linear"].shapes, np.column_stack(sizes), "linear")
-    stacks = [parts[name].stacks if name in parts else [] for name in ("flow", "distance", "linear")]
+    stacks = [
+        parts[name].stacks if name in parts else [] for name in ("flow", "distance", "linear")
+    ]
     return _run(partial(_native.solve_qaps, count, stacks, bool(maximize)), sizes[0], options)

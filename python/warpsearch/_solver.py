@@ -31,9 +31,7 @@ class QuboSolver:
         self._naming = Naming("qubo", model.labels, notes=model.notes)
         self._positions = _labels.positions(model.labels or range(model.size))
 
-    def solve(
-        self, *, linear: Any = None, fixed: Any = None, **options: Unpack[Options]
-    ) -> Result:
+    def solve(self, *, linear: Any = None, fixed: Any = None, **options: Unpack[Options]) -> Result:
         """`linear` is a vector, or a mapping by label. `fixed` maps variables to 0 or 1.
 
         Both hold for this call alone. `init` gets the fixed values.

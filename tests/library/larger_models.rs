@@ -109,3 +109,66 @@ fn wide_integers_meet_a_transport_plan_at_its_least_cost() {
     );
     assert!(outcome.optimal);
 }
+
+/// The cut of a grid whose cells are numbered at random, as x ⊕ y = x + y − 2xy.
+fn grid_cut(rows: usize, columns: usize) -> (Vec<f64>, Vec<Term>) {
+    let (size, keys) = (rows * columns, numbers(rows * columns, 0, 1 << 40, 1));
+    let mut label: Vec<u32> = (0..size as u32).collect();
+    label.sort_by_key(|&cell| keys[cell as usize] as i64);
+    let across = (0..size).filter(|at| (at + 1) % columns > 0).map(|at| (at, at + 1));
+    let edges = across.chain((columns..size).map(|at| (at - columns, at)));
+    let products: Vec<Term> = edges.map(|(a, b)| (label[a], label[b], -2.0)).collect();
+    let mut degrees = vec![0.0; size];
+    products.iter().flat_map(|edge| [edge.0, edge.1]).for_each(|end| degrees[end as usize] += 1.0);
+    (degrees, products)
+}
+
+#[test]
+fn coarsening_cuts_a_grid_straight_across_its_shorter_side() {
+    let others = ["jump", "repair", "dives", "half-sums"];
+    for (lower, upper) in [(600.0, 600.0), (390.0, 410.0)] {
+        let (linear, products) = grid_cut(20, 60);
+        let outcome =
+            solved(binary(linear, products, vec![count(0..1200, lower, upper)]), 40, &others);
+        assert!(
+            outcome.feasible && outcome.objective == Value::Integer(20),
+            "{}",
+            outcome.objective
+        );
+    }
+}
+
+#[test]
+fn coarsening_keeps_to_several_rows_of_any_factors_and_cuts_a_path_as_seldom_as_it_can() {
+    for seed in 1..6 {
+        let (linear, products) = grid_cut(1, 60);
+        let weighted = |seed, lower, upper| {
+            Constraint::new("", (0..).zip(numbers(60, -3, 9, seed)).collect(), lower, upper)
+        };
+        let model = binary(
+            linear,
+            products,
+            vec![weighted(seed, 70.0, 90.0), weighted(seed + 9, 60.0, 100.0)],
+        );
+        let found = solved(model.clone(), 200, &["jump", "repair", "dives", "half-sums"]);
+        // Cutting a path once or twice leaves one stretch, or all but that.
+        let (problem, keys) = (Problem::from(model), numbers(60, 0, 1 << 40, 1));
+        let mut cells: Vec<usize> = (0..60).collect();
+        cells.sort_by_key(|&cell| keys[cell] as i64);
+        let stretches = (0..60)
+            .flat_map(|end| (0..end).flat_map(move |first| [(first, end, 0), (first, end, 1)]));
+        let costs = stretches.filter_map(|(first, end, inside)| {
+            let mut x = vec![1 - inside; 60];
+            cells[first..end].iter().for_each(|&cell| x[cell] = inside);
+            problem
+                .violations(&x)
+                .unwrap()
+                .is_empty()
+                .then(|| problem.evaluate(&x).unwrap().as_f64())
+        });
+        assert_eq!(
+            (found.feasible, found.objective.as_f64()),
+            (true, costs.fold(f64::MAX, f64::min))
+        );
+    }
+}

@@ -1,8 +1,9 @@
 //! Permutation flow shop: searches over insertions of one job.
 
 mod anneal;
-mod cuts;
+mod columns;
 mod diagonal;
+mod exchanges;
 mod insertion;
 mod model;
 mod pricing;
@@ -19,4 +20,4 @@ pub use diagonal::{Diagonals, Evaluate};
 pub use insertion::{Insertion, Method};
 pub use model::{MOVES, Model, Shop};
 pub use rule::{Arrival, Rule, Stay};
-pub use sweeps::{PROPOSALS_PER_PLACE, Sweeps};
+pub use sweeps::Sweeps;

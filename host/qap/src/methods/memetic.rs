@@ -7,6 +7,7 @@
 use super::annealing::first_long_sweeps;
 use super::crossover::cross;
 use super::model::Model;
+use super::nesting::Nesting;
 use warpsearch_kernels::Stream;
 use warpsearch_runtime::engine::{
     Epoch, Evolution, Genetics, Growth, LocalSearch, Memetic, Opened, Prospect, Run,
@@ -30,6 +31,10 @@ struct Settings {
     clustered_near: f64,
     clustered_shortening: u64,
     clustered_extra_moves: u64,
+    /// A nested instance counts as clustered, but has only this many times the members for each level.
+    /// One child in so many comes from regrouping one parent.
+    room_per_level: u64,
+    regrouping_period: u32,
     /// An epoch ends after this many children per member without a new best.
     patience: usize,
 }
@@ -45,6 +50,8 @@ const TUNED: Settings = Settings {
     clustered_near: 0.4,
     clustered_shortening: 16,
     clustered_extra_moves: 8,
+    room_per_level: 3,
+    regrouping_period: 3,
     patience: 12,
 };
 
@@ -62,13 +69,15 @@ pub fn suits(model: &Model<'_>) -> Option<Prospect> {
 pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
     let (walkers, annealers) =
         (model.launcher(run, &model.walk)?, model.launcher(run, &model.anneal)?);
-    let assignments = Assignments { model, annealing_pays: model.annealing_pays() };
+    let nesting = Nesting::find(model.presolved.terms, &mut || run.check())?;
+    let assignments = Assignments { model, nesting, annealing_pays: model.annealing_pays() };
     Ok(Some(Box::new(Memetic::new(assignments, walkers, Some(annealers)))))
 }
 
 /// Assignments that differ only by twins are the same.
 struct Assignments<'a> {
     model: &'a Model<'a>,
+    nesting: Option<Nesting>,
     annealing_pays: bool,
 }
 
@@ -78,6 +87,11 @@ impl Genetics for Assignments<'_> {
     }
 
     fn cross(&self, mother: &[i32], father: &[i32], stream: Stream) -> Vec<i32> {
+        if let Some(nesting) = &self.nesting
+            && stream.fork(3).below(0, TUNED.regrouping_period) == 0
+        {
+            return nesting.regroup(mother, stream.fork(4));
+        }
         cross(
             self.model.presolved.terms,
             mother,
@@ -93,16 +107,26 @@ impl Evolution for Assignments<'_> {
     }
 
     fn epoch(&self, number: usize) -> Epoch {
-        let (model, n, is_clustered) =
-            (self.model, self.model.size(), self.model.presolved.is_clustered);
+        let (model, n, is_clustered) = (
+            self.model,
+            self.model.size(),
+            self.model.presolved.is_clustered || self.nesting.is_some(),
+        );
         let sweeps = TUNED.sweeps_growth.after(number, first_long_sweeps(n));
         let moves = TUNED.moves_growth.after(number, TUNED.first_moves * n as u64);
         let room = TUNED.room_growth.after(number, TUNED.first_room);
         // A clustered instance starts with a random epoch, and any other with an annealed one.
         let anneals = self.annealing_pays && number.is_multiple_of(2) != is_clustered;
         let (room, near, moves) = if is_clustered && !anneals {
+            let of_levels = |nesting: &Nesting| {
+                (TUNED.room_per_level * nesting.depth() as u64).min(TUNED.clustered_room)
+            };
             let short = moves / TUNED.clustered_shortening + TUNED.clustered_extra_moves;
-            (TUNED.clustered_room * room, TUNED.clustered_near, short)
+            (
+                self.nesting.as_ref().map_or(TUNED.clustered_room, of_levels) * room,
+                TUNED.clustered_near,
+                short,
+            )
         } else {
             (room, TUNED.near, moves)
         };

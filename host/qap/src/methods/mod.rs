@@ -9,6 +9,7 @@ mod linear_assignment;
 pub mod list;
 mod memetic;
 mod model;
+mod nesting;
 mod placing;
 mod presolve;
 mod programs;

@@ -48,7 +48,7 @@ pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>, moves: impl Moves + 'a)
     let (cooling, width) = (run.cooling_or(|| cooling), run.host_width() as u64);
     let walkers = Launcher::of(run, &model.walk, width)?;
     Ok(Some(
-        Anneals { model, moves, cooling, walkers }
+        Anneals { model, moves, cooling, walkers, least: i64::MAX }
             .lengthening(FIRST_STEPS, model.move_nanoseconds()),
     ))
 }
@@ -75,6 +75,7 @@ struct Anneals<'a, M> {
     moves: M,
     cooling: Cooling,
     walkers: Launcher,
+    least: i64,
 }
 
 impl<M: Moves> Lengthened for Anneals<'_, M> {
@@ -94,6 +95,7 @@ impl<M: Moves> Lengthened for Anneals<'_, M> {
             });
             for Individual { cost, solution } in walks.iter().map(|walk| moves.result(walk)) {
                 run.offer(cost, u64::MAX, &solution);
+                self.least = self.least.min(cost);
             }
             run.spend(entries.div_ceil(square))?;
             if done >= 1.0 {
@@ -107,7 +109,7 @@ impl<M: Moves> Lengthened for Anneals<'_, M> {
             let ends: Vec<_> = walks.iter().map(|walk| moves.result(walk).solution).collect();
             self.model.polish(run, &mut self.walkers, &ends)?;
         }
-        Ok(Turn::Continues)
+        Ok(Turn::Reached(self.least))
     }
 
     fn growth(&self, length: u64) -> Growth {

@@ -183,7 +183,7 @@ impl Method for Core<'_> {
             self.adopt(run, relaxation)?;
         }
         self.steps = GROWTH.apply(self.steps);
-        Ok(if is_vague { Turn::Lags(run.best().cost) } else { Turn::Continues })
+        Ok(if is_vague { Turn::Lags } else { Turn::Continues })
     }
 
     fn step_nanoseconds(&self) -> f64 {

@@ -43,7 +43,7 @@ impl Crossover {
         let parts = partition.sets((0..other.len()).filter(differs));
         if parts.len() > 1 {
             let mut spins = Spins::new(&self.graph, &self.linear, &best.solution);
-            flip_clusters(&mut spins, &parts, stream);
+            flip_clusters(&self.graph, &mut spins, &parts, stream);
             *best = Individual { cost: spins.cost, solution: spins.signs };
         }
         parts.len() > 1

@@ -7,7 +7,7 @@ use super::presolve::digits::Digits;
 use super::presolve::integers::IntegerModel;
 use super::presolve::lowering::Lowered;
 use super::presolve::row::Row;
-use super::{assignment, dives, jump, repair};
+use super::{assignment, dives, jump, multilevel, repair};
 use crate::qubo::energy::Energy;
 use crate::qubo::half_sums::{self, HalfSums};
 use crate::qubo::subset_sum::SubsetSum;
@@ -21,6 +21,12 @@ pub fn methods<'a>() -> Vec<Listing<'a, Model<'a>>> {
             Site::Host,
             |model| assignment::suits(model.integers),
             |run, model| assignment::open(run, model.integers),
+        ),
+        Listing::special(
+            "coarsening",
+            Site::Host,
+            |model| model.binary.and_then(|(lowered, energy)| multilevel::suits(lowered, energy)),
+            open_multilevel,
         ),
         Listing::general(
             "jump",
@@ -72,6 +78,11 @@ fn in_digits<'a>(method: Box<dyn Method + 'a>, digits: &Digits) -> Box<dyn Metho
 fn open_repair<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
     let Some((lowered, energy)) = model.binary else { return Ok(None) };
     Ok(repair::open(run, lowered, energy)?.map(|method| in_digits(method, &lowered.digits)))
+}
+
+fn open_multilevel<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
+    let Some((lowered, energy)) = model.binary else { return Ok(None) };
+    Ok(multilevel::open(run, lowered, energy)?.map(|method| in_digits(method, &lowered.digits)))
 }
 
 fn subset_sum(model: &Model<'_>) -> Option<SubsetSum> {

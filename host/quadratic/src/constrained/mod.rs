@@ -9,6 +9,7 @@ mod gradients;
 mod jump;
 mod jump_input;
 pub mod list;
+mod multilevel;
 pub mod presolve;
 mod program;
 mod relaxation;

@@ -244,7 +244,8 @@ impl Lengthened for Repair<'_> {
                 self.anneal_afresh(run, Plan { length: TUNED.first_sweeps, ..plan })?;
             }
         }
-        Ok(Turn::Continues)
+        let is_comparable = self.origin.is_none() && self.best.cost < INFEASIBLE;
+        Ok(if is_comparable { Turn::Reached(self.best.cost) } else { Turn::Continues })
     }
 
     fn growth(&self, _: u64) -> Growth {

@@ -51,7 +51,7 @@ impl Lengthened for Annealing<'_> {
             self.gaining_sweeps = plan.length;
         }
         self.repeat_what_gained(run, plan)?;
-        Ok(Turn::Continues)
+        Ok(Turn::Reached(self.elite.as_ref().unwrap_or(&self.best).cost))
     }
 
     fn growth(&self, length: u64) -> Growth {
@@ -259,8 +259,7 @@ impl Annealing<'_> {
             (self.annealers.width() >= TUNED.overlapping_width, Vec::new());
         let sweeps = (length / TUNED.reheat_shortening).max(self.shortest);
         for share in shares.into_iter().cycle().take(count) {
-            let (whole, skipped) = (self.model.cooling, share * self.model.cooling.drop);
-            let cooling = Cooling { hot: whole.hot - skipped, drop: whole.drop - skipped, ..whole };
+            let cooling = self.model.cooling.skipping(share);
             let reheating = LocalSearch { last_only: true, ..self.anneals(sweeps, cooling) };
             let (starts, before) =
                 (vec![pack(&self.best.solution); self.annealers.width()], self.best.cost);

@@ -112,7 +112,7 @@ impl<'a> Ties<'a> {
         }
         let parts = partition.sets((0..signs.len()).filter(|&variable| differs(variable)));
         if parts.len() > 1 {
-            flip_clusters(&mut best, &parts, run.new_stream());
+            flip_clusters(&self.graph, &mut best, &parts, run.new_stream());
             best.descend();
             run.offer(best.cost, u64::MAX, &best.signs);
         }
@@ -121,7 +121,7 @@ impl<'a> Ties<'a> {
     fn contract(&self, walk: &mut Walk, stream: Stream) {
         let mut spins = Spins::new(&self.graph, self.linear, &walk.signs);
         let (before, clusters) = (spins.cost, self.clusters(&spins.signs, stream.fork(0)));
-        flip_clusters(&mut spins, &clusters, stream);
+        flip_clusters(&self.graph, &mut spins, &clusters, stream);
         spins.descend();
         walk.idle = if spins.cost < before { 0 } else { walk.idle + 1 };
         (walk.cost, walk.signs) = (spins.cost, spins.signs);

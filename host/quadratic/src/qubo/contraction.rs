@@ -48,9 +48,14 @@ pub fn contract<Row: Iterator<Item = (usize, i64)>>(
 }
 
 /// Flips the clusters that an anneal of the small model flips, unless that costs more.
-pub fn flip_clusters(spins: &mut Spins<'_>, clusters: &[Vec<usize>], stream: Stream) {
+pub fn flip_clusters(
+    whole: &Graph,
+    spins: &mut Spins<'_>,
+    clusters: &[Vec<usize>],
+    stream: Stream,
+) {
     let (mut graph, mut changes): (Graph, _) = (vec![Vec::new(); clusters.len()], Vec::new());
-    let row = |i: usize| spins.graph[i].iter().map(|&(j, coupling)| (j as usize, coupling));
+    let row = |i: usize| whole[i].iter().map(|&(j, coupling)| (j as usize, coupling));
     let term = |a: usize, b: usize, value| {
         if a == b { changes.push(value) } else { graph[a].push((b as u32, value)) }
     };

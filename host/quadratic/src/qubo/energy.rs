@@ -180,7 +180,10 @@ impl Energy {
     /// As [`Energy::store`] gives them, but only once.
     pub fn inputs<W: Word + Pod>(&self, check: Check<'_>) -> Flow<(Couplings, Arc<Buffer>)> {
         let kept = || self.kept.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, couplings, inputs)) = kept().iter().find(|kept| kept.0 == W::BYTES) {
+        let suits = |(bytes, couplings, _): &&(usize, Couplings, _)| {
+            *bytes == W::BYTES || couplings.is_dense() && couplings.entry_bytes <= 2
+        };
+        if let Some((_, couplings, inputs)) = kept().iter().find(suits) {
             return Ok((*couplings, Arc::clone(inputs)));
         }
         let Stored { couplings, buffer, .. } = self.store::<W>(false, check)?;

@@ -1,6 +1,7 @@
 //! The default range of temperatures, from the couplings and, where those mislead, from a pilot run.
 
-use super::energy::{Energy, Graph};
+use super::energy::Energy;
+use super::rows::Rows;
 use super::signs::random_signs;
 use super::spins::Spins;
 use warpsearch_base::Sampling;
@@ -13,10 +14,14 @@ const FROZEN: f64 = 1.0 / 8.0;
 const MIXED_VARIABLES: f64 = 8.0;
 /// Or if the largest coupling is this many times the root of their mean square.
 const MIXED_COUPLINGS: f64 = 8.0;
+/// In the same unit, no normal variate among millions is this large.
+const OUTSTANDING: f64 = 6.5;
 /// Random signs leave a row's sum about as large as the root of its squares. Penalties have one
 /// sign, and make it larger. So do the edges of an unweighted Max-Cut, which is allowed more.
 const BIAS: f64 = 1.3;
 const BIAS_OF_A_CUT: f64 = 8.0;
+/// Below this, no penalty hides among a dense row's couplings, however far some stand out.
+const RANDOM_BIAS: f64 = 0.95;
 /// A pilot run is made up to this many couplings.
 pub const MOST_PAIRS: usize = 3_000_000;
 /// It halves the temperature in this many sweeps.
@@ -26,19 +31,30 @@ const SWEEPS_PER_HALVING: f32 = 3.0;
 const ACTIVE_SHARE: f64 = 0.02;
 const COLD_DELTA: f64 = 6.0;
 
+fn median(mut values: Vec<f64>) -> f64 {
+    let middle = values.len() / 2;
+    *values.select_nth_unstable_by(middle, f64::total_cmp).1
+}
+
+fn bias(energy: &Energy) -> f64 {
+    median(energy.row_scales().map(|(scale, sum)| sum.abs() / scale).collect())
+}
+
+/// True if some couplings stand out further than the largest of normal variates would.
+pub fn has_outstanding_couplings(energy: &Energy) -> bool {
+    energy.largest as f64 > OUTSTANDING * (energy.squares / energy.pairs as f64).sqrt()
+}
+
 /// True if the couplings look like a spin glass's: of one scale, and with no penalty among them.
 pub fn is_glassy(energy: &Energy) -> bool {
-    let median = |mut values: Vec<f64>| {
-        let middle = values.len() / 2;
-        *values.select_nth_unstable_by(middle, f64::total_cmp).1
-    };
     let scales = || energy.row_scales().map(|(scale, _)| scale);
-    let bias = median(energy.row_scales().map(|(scale, sum)| sum.abs() / scale).collect());
     // A hub of an unweighted graph has many couplings, and no strong one.
     let is_unweighted = energy.is_symmetric() && energy.largest == energy.smallest;
     (is_unweighted || scales().fold(0.0, f64::max) <= MIXED_VARIABLES * median(scales().collect()))
-        && energy.largest as f64 <= MIXED_COUPLINGS * (energy.squares / energy.pairs as f64).sqrt()
-        && bias <= if energy.is_symmetric() { BIAS_OF_A_CUT } else { BIAS }
+        && (energy.largest as f64
+            <= MIXED_COUPLINGS * (energy.squares / energy.pairs as f64).sqrt()
+            || energy.is_dense() && bias(energy) < RANDOM_BIAS)
+        && bias(energy) <= if energy.is_symmetric() { BIAS_OF_A_CUT } else { BIAS }
 }
 
 /// As spins the couplings are J/4, and a spin glass freezes near the root of the sum of a spin's
@@ -63,7 +79,7 @@ pub fn schedule(energy: &Energy, check: Check<'_>) -> Flow<Cooling> {
         return Ok(quenched(hottest, (freezing * FROZEN).min(smallest / 2.0), smallest));
     }
     let deltas = deltas_at_a_minimum(
-        &energy.graph(check)?,
+        &*energy.host_rows(check)?,
         &energy.linear,
         cooling(hottest, 0.1 * smallest, 0.0),
         check,
@@ -78,13 +94,13 @@ pub fn schedule(energy: &Energy, check: Check<'_>) -> Flow<Cooling> {
 
 /// Anneals quickly, and returns what the flips from there cost, the least first and without zeros.
 fn deltas_at_a_minimum(
-    graph: &Graph,
+    rows: &dyn Rows,
     linear: &[i64],
     range: Cooling,
     check: Check<'_>,
 ) -> Flow<Vec<i64>> {
     let stream = Stream::new(0, 0);
-    let mut spins = Spins::new(graph, linear, &random_signs(linear.len(), stream));
+    let mut spins = Spins::new(rows, linear, &random_signs(linear.len(), stream));
     let sweeps = (range.drop * SWEEPS_PER_HALVING) as i64 + 4;
     let range = Cooling { pace: 1.0 / sweeps as f32, ..range };
     for sweep in 0..sweeps {

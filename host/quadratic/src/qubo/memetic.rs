@@ -1,5 +1,6 @@
 //! The memetic method: children of two solutions, improved by tabu search.
 
+use super::landscape::has_outstanding_couplings;
 use super::model::Model;
 use super::presolve::steps::Structure;
 use super::signs::random_signs;
@@ -17,24 +18,32 @@ pub fn suits(model: &Model<'_>) -> Option<Prospect> {
     };
     let n = model.energy.size();
     let first_walk = TUNED.first_moves.at(n) as f64 * move_nanoseconds(n);
-    let is_main = model.energy.is_dense() && model.structure == Structure::SpinGlass;
-    model
-        .walk
-        .as_ref()
-        .map(|_| Prospect { share, first_turn_nanoseconds: if is_main { 0.0 } else { first_walk } })
+    model.walk.as_ref().map(|_| Prospect {
+        share,
+        first_turn_nanoseconds: if is_main(model) { 0.0 } else { first_walk },
+    })
 }
 
 pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
     let Some(walk) = &model.walk else { return Ok(None) };
-    let walkers = Launcher::filling(run, walk)?;
-    let annealers = model.annealers.launcher(run, walkers.width() as u64)?;
-    let (size, symmetric) = (model.energy.size(), model.energy.is_symmetric());
-    Ok(Some(Box::new(Memetic::new(
-        Signs { size, symmetric, cooling: model.cooling },
-        walkers,
-        Some(annealers),
-    ))))
+    let mut walkers = Launcher::filling(run, walk)?;
+    let (energy, width) = (model.energy, walkers.width() as u64);
+    let is_dense_glass = is_main(model);
+    let reheats = is_dense_glass && has_outstanding_couplings(energy);
+    if reheats {
+        walkers = model.annealers.launcher(run, width)?;
+    }
+    let (size, symmetric, cooling) = (energy.size(), energy.is_symmetric(), model.cooling);
+    let signs = Signs { size, symmetric, cooling, is_dense_glass, reheats };
+    Ok(Some(Box::new(Memetic::new(signs, walkers, Some(model.annealers.launcher(run, width)?)))))
 }
+
+fn is_main(model: &Model<'_>) -> bool {
+    model.energy.is_dense() && model.structure == Structure::SpinGlass
+}
+
+/// A reheating's sweep takes about as long as so many tabu moves.
+const MOVES_PER_SWEEP: f64 = 10.0;
 
 fn move_nanoseconds(size: usize) -> f64 {
     100.0 + size as f64 / 8.0
@@ -47,6 +56,13 @@ struct Settings {
     most_moves: Length,
     first_room: u64,
     first_sweeps: u64,
+    /// A dense spin glass gets longer anneals, and no members without one.
+    dense_room: u64,
+    dense_sweeps: u64,
+    /// Where some couplings stand out, variables flip in groups, which tabu search seldom does. A
+    /// child is then annealed for this share of the sweeps, with this share of the schedule skipped.
+    reheating_share: f64,
+    skipped_share: f32,
     /// From one epoch to the next.
     moves_growth: Growth,
     room_growth: Growth,
@@ -80,6 +96,10 @@ const TUNED: Settings = Settings {
     most_moves: Length { per_variable: 20, more: 1000 },
     first_room: 8,
     first_sweeps: 60,
+    dense_room: 6,
+    dense_sweeps: 400,
+    reheating_share: 0.6,
+    skipped_share: 0.25,
     moves_growth: Growth::by(4, 3),
     room_growth: Growth::by(5, 4).up_to(40),
     sweeps_growth: Growth::by(2, 1).up_to(2000),
@@ -95,6 +115,8 @@ struct Signs {
     size: usize,
     symmetric: bool,
     cooling: Cooling,
+    is_dense_glass: bool,
+    reheats: bool,
 }
 
 impl Signs {
@@ -136,20 +158,32 @@ impl Evolution for Signs {
     }
 
     fn epoch(&self, number: usize) -> Epoch {
-        let (n, sweeps) = (self.size, TUNED.sweeps_growth.after(number, TUNED.first_sweeps));
+        let (room, sweeps) = match self.is_dense_glass {
+            true => (TUNED.dense_room, TUNED.dense_sweeps),
+            false => (TUNED.first_room, TUNED.first_sweeps),
+        };
+        let (n, sweeps) = (self.size, TUNED.sweeps_growth.after(number, sweeps));
+        let reheating = self.cooling.skipping(TUNED.skipped_share);
         let moves_growth = TUNED.moves_growth.up_to(TUNED.most_moves.at(n));
         Epoch {
-            room: TUNED.room_growth.after(number, TUNED.first_room) as usize,
+            room: TUNED.room_growth.after(number, room) as usize,
             near: n / TUNED.variables_per_near,
-            walk: LocalSearch::moves(moves_growth.after(number, TUNED.first_moves.at(n))),
+            walk: match self.reheats {
+                true => LocalSearch::sweeps(
+                    (TUNED.reheating_share * sweeps as f64) as u64,
+                    n,
+                    reheating,
+                ),
+                false => LocalSearch::moves(moves_growth.after(number, TUNED.first_moves.at(n))),
+            },
             anneal: Some(LocalSearch::sweeps(sweeps, n, self.cooling)),
-            unannealed_period: Some(TUNED.unannealed_period),
+            unannealed_period: Some(TUNED.unannealed_period).filter(|_| !self.is_dense_glass),
             patience: TUNED.patience,
         }
     }
 
     fn step_nanoseconds(&self) -> f64 {
-        move_nanoseconds(self.size)
+        move_nanoseconds(self.size) * if self.reheats { MOVES_PER_SWEEP } else { 1.0 }
     }
 }
 
@@ -158,7 +192,7 @@ mod tests {
     use super::*;
     use crate::Qubo;
     use crate::qubo::energy::Energy;
-    use crate::qubo::presolve::steps::presolve;
+    use crate::qubo::presolve::steps::{Presolved, presolve};
     use crate::qubo::signs::with_run;
     use warpsearch_family::random::random_terms;
 
@@ -167,6 +201,7 @@ mod tests {
         let qubo = Qubo::new(40, random_terms(40, 500, 50, [1, 2, 3]), 0.0).unwrap();
         with_run(&qubo.clone(), 100, 1_000_000, |run| {
             let presolved = presolve(run, Energy::new(&qubo, &mut || Ok(()))?)?;
+            let presolved = Presolved { structure: Structure::Application, ..presolved };
             let model = Model::new(run, &presolved)?;
             let mut memetic = open(run, &model)?.unwrap();
             for _ in 0..2 {

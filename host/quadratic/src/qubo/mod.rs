@@ -21,6 +21,7 @@ pub mod presolve;
 pub mod programs;
 mod recombination;
 mod recovery;
+mod rows;
 pub mod sampling;
 pub mod search;
 pub mod settings;

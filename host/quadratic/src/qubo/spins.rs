@@ -1,22 +1,22 @@
 //! Single flips on the host, for work that is too small or too rare for a kernel.
 
-use super::energy::Graph;
+use super::rows::Rows;
 use warpsearch_base::Sampling;
 use warpsearch_kernels::Stream;
 use warpsearch_runtime::engine::metropolis_accepts;
 
 /// One state, with each variable's field.
 pub struct Spins<'a> {
-    pub graph: &'a Graph,
+    rows: &'a dyn Rows,
     pub signs: Vec<i32>,
     fields: Vec<i64>,
     pub cost: i64,
 }
 
 impl<'a> Spins<'a> {
-    pub fn new(graph: &'a Graph, linear: &[i64], signs: &[i32]) -> Self {
+    pub fn new(rows: &'a dyn Rows, linear: &[i64], signs: &[i32]) -> Self {
         let mut spins =
-            Self { graph, signs: vec![1; signs.len()], fields: linear.to_vec(), cost: 0 };
+            Self { rows, signs: vec![1; signs.len()], fields: linear.to_vec(), cost: 0 };
         (0..signs.len()).filter(|&i| signs[i] < 0).for_each(|i| spins.flip(i));
         spins
     }
@@ -26,9 +26,8 @@ impl<'a> Spins<'a> {
     }
 
     pub fn flip(&mut self, i: usize) {
-        let sign = i64::from(self.signs[i]);
         self.cost += self.delta(i);
-        self.graph[i].iter().for_each(|&(j, coupling)| self.fields[j as usize] += sign * coupling);
+        self.rows.add(i, self.signs[i], &mut self.fields);
         self.signs[i] *= -1;
     }
 

@@ -91,12 +91,23 @@ impl SubsetSum {
     }
 
     pub fn find(energy: &Energy, check: Check<'_>) -> Flow<Option<Self>> {
-        let n = energy.size();
-        let mut couplings = vec![vec![0; n]; n];
-        for (row, entries) in couplings.iter_mut().zip(energy.graph(check)?) {
-            entries.into_iter().for_each(|(j, coupling)| row[j as usize] = residue(coupling));
+        let (n, rows) = (energy.size(), energy.host_rows(check)?);
+        let row = |i: usize| {
+            let mut row = vec![0; n];
+            rows.add(i, 1, &mut row);
+            Vec::from_iter(row.into_iter().map(residue))
+        };
+        // A corner of too high a rank rules most models out at once.
+        let (all, corner) = (Vec::from_iter(0..n), n.min(2 * MOST_RANK + 4));
+        if eliminate(
+            &mut Vec::from_iter((0..corner).map(|i| row(i)[..corner].to_vec())),
+            &all[..corner],
+        )
+        .is_none()
+        {
+            return Ok(None);
         }
-        let all: Vec<usize> = (0..n).collect();
+        let mut couplings = Vec::from_iter((0..n).map(row));
         let Some(pivots) = eliminate(&mut couplings.clone(), &all) else { return Ok(None) };
         // Pivots that avoid those rows leave on their diagonal minus what belongs there.
         let others: Vec<usize> =

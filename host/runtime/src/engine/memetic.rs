@@ -63,6 +63,8 @@ pub struct Memetic<E> {
     /// The least cost of this epoch, and the children since it was found.
     least: i64,
     idle_children: usize,
+    /// The least cost of all epochs.
+    reached: i64,
     /// Where generations overlap: the children that are bred, and those that wait to be admitted.
     bred: Option<Vec<Vec<i32>>>,
     improved: Vec<Individual>,
@@ -81,6 +83,7 @@ impl<E: Evolution> Memetic<E> {
             initial_generations: 0,
             least: i64::MAX,
             idle_children: 0,
+            reached: i64::MAX,
             bred: None,
             improved: Vec::new(),
         };
@@ -156,7 +159,8 @@ impl<E: Evolution> Method for Memetic<E> {
         } else {
             self.initialise(run)?
         }
-        Ok(Turn::Continues)
+        self.reached = self.reached.min(self.least);
+        Ok(Turn::Reached(self.reached))
     }
 
     fn step_nanoseconds(&self) -> f64 {

@@ -21,8 +21,8 @@ pub enum Turn {
     Continues,
     /// The same, for a method that does not start from the run's best: its own least cost so far.
     Reached(i64),
-    /// The same, and that is so far behind that it will not soon catch up.
-    Lags(i64),
+    /// The same, and it sees that it has little to give.
+    Lags,
     /// The method has nothing left to try.
     Finished,
 }

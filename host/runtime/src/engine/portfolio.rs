@@ -21,7 +21,9 @@ const STALE_AFTER: f64 = 2.0;
 const SHARED_TIME: f64 = 0.25;
 /// A method that trails is expected to gain this share of its last gain in its next turn.
 const NEXT_GAIN: f64 = 0.7;
-/// A method that lags keeps this much of its share.
+/// A method that trails is judged once it has spent this many times as long as its first turn took, and
+/// keeps at least `LAGGING` of its share.
+const JUDGED_AFTER: f64 = 8.0;
 const LAGGING: f64 = 0.02;
 /// The verbose log shows a turn that gained, or one when the run has grown this much older.
 const LOG_GROWTH: f64 = 1.25;
@@ -36,13 +38,34 @@ struct Contender<'a, Model> {
     next_turn: f64,
     /// By how much it has lowered the best cost, faded.
     gain: f64,
+    /// What its first turn took.
+    first_turn: f64,
     /// See [`Turn::Reached`].
     reached: Option<i64>,
     lags: bool,
 }
 
+impl<Model> Contender<'_, Model> {
+    /// The part of its share that it keeps. If the whole portfolio was as good as this method's own
+    /// results after a tenth of the time that this method has had, that is a tenth.
+    fn standing(&self, curve: &[(f64, i64)]) -> f64 {
+        let passed = self.reached.map_or(0, |own| curve.partition_point(|&(_, best)| best > own));
+        // Neither a good start nor the best cost itself says anything against a method.
+        let trails = passed > 0 && curve.last().map(|&(_, best)| best) < self.reached;
+        match () {
+            () if self.lags => LAGGING,
+            () if trails && self.spent >= JUDGED_AFTER * self.first_turn => {
+                (curve[passed].0 / self.spent).clamp(LAGGING, 1.0)
+            }
+            () => 1.0,
+        }
+    }
+}
+
 struct Portfolio<'a, Model> {
     field: Vec<Contender<'a, Model>>,
+    /// The age at each new best cost, from the start's on.
+    curve: Vec<(f64, i64)>,
     /// What all methods have spent, and had at the last gain and the last line of the log.
     age: f64,
     age_at_gain: f64,
@@ -72,16 +95,23 @@ pub fn run_portfolio<'a, Model>(
             spent: 0.0,
             next_turn: searches * prospect.first_turn_nanoseconds * 1e-9,
             gain: 0.0,
+            first_turn: 0.0,
             reached: None,
             lags: false,
         })
     };
     let field = listings.into_iter().filter_map(enter).collect();
-    let mut portfolio = Portfolio { field, age: 0.0, age_at_gain: 0.0, age_at_log: 0.0 };
+    let mut portfolio = Portfolio {
+        field,
+        curve: vec![(0.0, run.best().cost)],
+        age: 0.0,
+        age_at_gain: 0.0,
+        age_at_log: 0.0,
+    };
     while let Some((next, share)) = portfolio.choose() {
         run.steps_left()?;
         match portfolio.give_turn(run, model, next, share) {
-            Ok(Turn::Continues | Turn::Reached(_) | Turn::Lags(_)) => {}
+            Ok(Turn::Continues | Turn::Reached(_) | Turn::Lags) => {}
             Ok(Turn::Finished) => _ = portfolio.field.remove(next),
             Err(Halt::Fail(error)) if portfolio.field.len() > 1 => {
                 run.go_on_without(portfolio.field.remove(next).listing.name, error)?;
@@ -99,7 +129,7 @@ impl<'a, Model> Portfolio<'a, Model> {
         let fastest = self.field.iter().map(rate).fold(0.0, f64::max);
         let lead = LEAD * (STALE_AFTER * self.age_at_gain / self.age).min(1.0);
         let weight = |one: &Contender<'a, Model>| {
-            let share = one.share * if one.lags { LAGGING } else { 1.0 };
+            let share = one.share * one.standing(&self.curve);
             share.max(if fastest > 0.0 { lead * rate(one) / fastest } else { 0.0 })
         };
         let floor = GENERAL_FLOOR * self.field.iter().map(weight).fold(0.0, f64::max);
@@ -143,20 +173,24 @@ impl<'a, Model> Portfolio<'a, Model> {
             return turn;
         };
         let effort = run.effort_since(mark, method.step_nanoseconds() * 1e-9).max(1e-9);
+        one.first_turn = if one.spent == 0.0 { effort } else { one.first_turn };
         (one.spent, one.next_turn) = (one.spent + effort, effort);
         // Not `powi`, whose rounding differs between platforms.
         let kept = (0..FADING).fold(1.0, |kept, _| kept * self.age / (self.age + effort));
         self.age += effort;
         self.field.iter_mut().for_each(|other| other.gain *= kept);
         let cost = run.best().cost;
+        if cost < self.curve[self.curve.len() - 1].1 {
+            self.curve.push((self.age, cost));
+        }
         let lowered =
             cost_before.abs_diff(cost) - run.tally.partner_gain.wrapping_sub(partner_before);
         // Neither the first solution nor the first feasible one has anything to be measured from.
         let is_feasible = |cost: i64| cost < run.budget.infeasible_from();
         let is_measured = cost_before != i64::MAX && is_feasible(cost_before) == is_feasible(cost);
         let mut gain = if is_measured { lowered as f64 } else { 0.0 };
-        self.field[next].lags = matches!(turn, Ok(Turn::Lags(_)));
-        if let Ok(Turn::Reached(own) | Turn::Lags(own)) = turn
+        self.field[next].lags = matches!(turn, Ok(Turn::Lags));
+        if let Ok(Turn::Reached(own)) = turn
             && let Some(earlier) = self.field[next].reached.replace(own)
         {
             // The others polish its results, which would hide that it is about to pass them.

@@ -38,9 +38,6 @@ struct Settings {
     /// While weights are compared, a pass may end one part in this many above the best pass. That lets
     /// it finish, and so tell how good its weight is.
     ceiling_parts: i64,
-    /// The beams lag if they are behind the run's best by one part in this many, and by more than
-    /// their last cycle gained. That is so where the times depend on the job or on the machine.
-    lagging_parts: i64,
     /// A cycle takes at most this share of what is left of the run.
     most_share: f64,
     /// A wide pass is slower than its width suggests, so the last is planned for this share of the allowance.
@@ -69,7 +66,6 @@ const TUNED: Settings = Settings {
     early_growth: 5,
     late_growth: 2,
     ceiling_parts: 100,
-    lagging_parts: 150,
     most_share: 0.95,
     last_pass_share: 0.85,
     most_narrowing: 8,
@@ -217,7 +213,7 @@ impl<'a> Contest<'a> {
     /// A pass cannot be divided, so it may go past the allowance.
     fn race(&mut self, run: &mut Run<'_>) -> Flow<Turn> {
         let allowance = run.allowance(TUNED.most_share);
-        let (stream, mut hurried, before) = (run.new_stream(), false, self.best());
+        let (stream, mut hurried) = (run.new_stream(), false);
         for (draw, entrant) in (0..).zip(self.entrants()) {
             run.steps_left()?;
             let planned = (self.width * Self::widths(entrant)).min(self.beam.widest);
@@ -231,15 +227,7 @@ impl<'a> Contest<'a> {
             self.pass(run, entrant, width, jitter)?;
         }
         self.sort_ladder();
-        let (own, behind) = (self.best(), self.best() - run.best().cost);
-        let lags = behind > own / TUNED.lagging_parts && behind > before - own;
-        Ok(if hurried {
-            Turn::Finished
-        } else if lags {
-            Turn::Lags(own)
-        } else {
-            Turn::Reached(own)
-        })
+        Ok(if hurried { Turn::Finished } else { Turn::Reached(self.best()) })
     }
 
     fn pass(&mut self, run: &mut Run<'_>, entrant: Entrant, width: usize, jitter: f32) -> Flow<()> {

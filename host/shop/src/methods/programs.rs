@@ -83,9 +83,9 @@ impl<W: Word + Pod> Programs<W> {
         self.program(Teams::ONE_WARP, |layout| Anneal(Model::new(self.shop, true, layout)))
     }
 
-    pub(super) fn sweeps(&self, least_weight: i64) -> Program {
+    pub(super) fn sweeps(&self, first_temperature: f32) -> Program {
         self.program(Teams::ONE_WARP, |layout| {
-            Sweeps::new(Model::new(self.shop, true, layout), least_weight, layout)
+            Sweeps::new(Model::new(self.shop, false, layout), first_temperature, layout)
         })
     }
 

@@ -57,7 +57,7 @@ pub fn search(run: &mut Run<'_>, shop: &FlowShop, options: &Options) -> Flow<Sto
     }
     check_if_large(run, &times)?;
     with_partner(run, &|run| {
-        run.machine().precompile(|| greedy::program(run, &times));
+        run.machine().precompile(|| greedy::programs(run, &times)[0].clone());
         if annealing::suits(model).is_some() {
             run.machine().precompile(|| annealing::program(run, &times));
         }

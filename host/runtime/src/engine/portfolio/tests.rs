@@ -95,14 +95,13 @@ fn the_run_goes_on_without_a_method_that_panics_and_says_so() {
 }
 
 #[test]
-fn a_method_that_lags_gives_way() {
+fn a_method_whose_results_were_passed_long_ago_gives_way() {
     struct Lagging<'a>(&'a Cell<u32>);
 
     impl Method for Lagging<'_> {
         fn turn(&mut self, run: &mut Run<'_>, _: Allowance) -> Flow<Turn> {
             self.0.set(self.0.get() + 1);
-            run.offer(5, 0, &[0, 1, 2]);
-            run.spend(1).map(|()| Turn::Lags(9))
+            run.spend(1).map(|()| Turn::Reached(1 << 41))
         }
 
         fn step_nanoseconds(&self) -> f64 {

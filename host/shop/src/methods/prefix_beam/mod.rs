@@ -27,9 +27,6 @@ const LAST_PASS_SHARE: f64 = 0.85;
 const MOST_SHARE: f64 = 0.8;
 /// A pass that must be this many times narrower than planned is not worth its time.
 const MOST_NARROWING: u64 = 8;
-/// It lags if it is behind the best by one part in this many, from this width on.
-const LAGGING_PARTS: i64 = 40;
-const JUDGED_WIDTH: u64 = 16;
 /// A table of more set-ups would take too long to lay out for each pass.
 const MOST_SETUPS: usize = 30_000_000;
 /// A node takes this long for each job and machine that is left.
@@ -105,13 +102,7 @@ impl Lengthened for Passes<'_> {
         run.offer(cost, 0, &order);
         run.check()?;
         self.least = self.least.min(cost);
-        let lags =
-            width >= JUDGED_WIDTH && self.least - run.best().cost > run.best().cost / LAGGING_PARTS;
-        Ok(match () {
-            () if width == self.widest => Turn::Finished,
-            () if lags => Turn::Lags(self.least),
-            () => Turn::Reached(self.least),
-        })
+        Ok(if width == self.widest { Turn::Finished } else { Turn::Reached(self.least) })
     }
 
     fn growth(&self, length: u64) -> Growth {
