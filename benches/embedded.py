@@ -20,7 +20,7 @@ from numpy.typing import NDArray  # noqa: E402
 import warpsearch  # noqa: E402
 
 Floats = NDArray[np.float64]
-ONE: warpsearch.Options = {"threads": 1, "seed": 1, "backend": "cpu"}
+ONE: dict[str, Any] = {"threads": 1, "seed": 1, "backend": "cpu"}
 rng = np.random.default_rng(1)
 
 
@@ -34,9 +34,10 @@ def fastest(*works: Callable[[], object], rounds: int = 7) -> list[float]:
     return list(seconds.min(axis=0))
 
 
-def from_spins(couplings: Floats, fields: Any = 0.0) -> Floats:
+def from_spins(couplings: NDArray[Any], fields: Any = 0.0) -> Floats:
     both = couplings + couplings.transpose(0, 2, 1)
-    return 4 * couplings + 2 * (fields - both.sum(2))[:, :, None] * np.eye(both.shape[1])
+    diagonal = 2 * (fields - both.sum(2))[:, :, None] * np.eye(both.shape[1])
+    return np.asarray(4 * couplings + diagonal, np.float64)
 
 
 def qubos(count: int, n: int) -> dict[str, Floats]:

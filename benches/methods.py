@@ -228,7 +228,7 @@ GROUPS: dict[str, tuple[list[Source], str]] = {
         ],
         "repair",
     ),
-    "Fresh: bisection": ([drawn("bisection.lp", fresh.bisection, 2000)], "repair"),
+    "Fresh: bisection": ([drawn("bisection.lp", fresh.bisection, 2000)], "coarsening"),
     "Fresh: spin glasses on a torus": (
         [gaussian_torus(120), torus("large", SQUARE, 1, 200)],
         "matching",

@@ -72,7 +72,8 @@ def race(instance: Instance, arguments: argparse.Namespace) -> tuple[str, list[f
 
 
 def choose(names: list[str], folder: Path, draw: int) -> list[Instance]:
-    suites, generated = {"classic": FIELD.split()}, {}
+    suites = {"classic": FIELD.split()}
+    generated: dict[str, Instance] = {}
     for suite, write in ("unusual", families.write), ("applied", applied.write):
         (folder / suite).mkdir()
         own = {each.name: each for each in write(folder / suite, draw)}

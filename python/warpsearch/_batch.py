@@ -63,7 +63,7 @@ class _Call(NamedTuple):
 def _array(given: Any, name: str) -> NDArray[Any]:
     given = _arrays.from_tensor(given)
     if isinstance(given, np.ndarray) and given.dtype in _NATIVE_TYPES:
-        return np.require(given, requirements="CAE")
+        return np.require(given, requirements=["C", "A", "E"])
     return _arrays.floats(given, name)
 
 

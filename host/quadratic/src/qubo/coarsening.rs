@@ -3,6 +3,7 @@
 
 use super::contraction::flip_clusters;
 use super::energy::{Energy, Graph};
+use super::landscape::{MOST_PAIRS, has_outstanding_couplings};
 use super::model::Model;
 use super::signs::random_signs;
 use super::spins::Spins;
@@ -23,7 +24,10 @@ const CONTRACTIONS_PER_TURN: usize = 4;
 
 pub fn suits(model: &Model<'_>) -> Option<Prospect> {
     let first_turn_nanoseconds = CONTRACTIONS_PER_TURN as f64 * model.pass_nanoseconds();
-    model.is_application().then_some(Prospect { share: 1.0, first_turn_nanoseconds })
+    let is_tied = model.energy.pairs <= MOST_PAIRS
+        && has_outstanding_couplings(model.energy)
+        && model.energy.is_dense();
+    (model.is_application() || is_tied).then_some(Prospect { share: 1.0, first_turn_nanoseconds })
 }
 
 pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {

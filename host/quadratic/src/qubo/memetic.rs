@@ -28,13 +28,13 @@ pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
     let Some(walk) = &model.walk else { return Ok(None) };
     let mut walkers = Launcher::filling(run, walk)?;
     let (energy, width) = (model.energy, walkers.width() as u64);
-    let is_dense_glass = is_main(model);
-    let reheats = is_dense_glass && has_outstanding_couplings(energy);
+    let anneals_all = is_main(model) && energy.size() <= TUNED.most_dense_size;
+    let reheats = is_main(model) && has_outstanding_couplings(energy);
     if reheats {
         walkers = model.annealers.launcher(run, width)?;
     }
     let (size, symmetric, cooling) = (energy.size(), energy.is_symmetric(), model.cooling);
-    let signs = Signs { size, symmetric, cooling, is_dense_glass, reheats };
+    let signs = Signs { size, symmetric, cooling, anneals_all, reheats };
     Ok(Some(Box::new(Memetic::new(signs, walkers, Some(model.annealers.launcher(run, width)?)))))
 }
 
@@ -56,7 +56,9 @@ struct Settings {
     most_moves: Length,
     first_room: u64,
     first_sweeps: u64,
-    /// A dense spin glass gets longer anneals, and no members without one.
+    /// Up to this size a dense spin glass gets longer anneals, and no members without one. A larger
+    /// one would wait too long for its first answer.
+    most_dense_size: usize,
     dense_room: u64,
     dense_sweeps: u64,
     /// Where some couplings stand out, variables flip in groups, which tabu search seldom does. A
@@ -96,6 +98,7 @@ const TUNED: Settings = Settings {
     most_moves: Length { per_variable: 20, more: 1000 },
     first_room: 8,
     first_sweeps: 60,
+    most_dense_size: 1500,
     dense_room: 6,
     dense_sweeps: 400,
     reheating_share: 0.6,
@@ -115,7 +118,7 @@ struct Signs {
     size: usize,
     symmetric: bool,
     cooling: Cooling,
-    is_dense_glass: bool,
+    anneals_all: bool,
     reheats: bool,
 }
 
@@ -158,7 +161,7 @@ impl Evolution for Signs {
     }
 
     fn epoch(&self, number: usize) -> Epoch {
-        let (room, sweeps) = match self.is_dense_glass {
+        let (room, sweeps) = match self.anneals_all {
             true => (TUNED.dense_room, TUNED.dense_sweeps),
             false => (TUNED.first_room, TUNED.first_sweeps),
         };
@@ -177,7 +180,7 @@ impl Evolution for Signs {
                 false => LocalSearch::moves(moves_growth.after(number, TUNED.first_moves.at(n))),
             },
             anneal: Some(LocalSearch::sweeps(sweeps, n, self.cooling)),
-            unannealed_period: Some(TUNED.unannealed_period).filter(|_| !self.is_dense_glass),
+            unannealed_period: Some(TUNED.unannealed_period).filter(|_| !self.anneals_all),
             patience: TUNED.patience,
         }
     }

@@ -192,8 +192,10 @@ impl<'a, Model> Portfolio<'a, Model> {
         self.field[next].lags = matches!(turn, Ok(Turn::Lags));
         if let Ok(Turn::Reached(own)) = turn
             && let Some(earlier) = self.field[next].reached.replace(own)
+            && !self.field[next].listing.is_general
         {
-            // The others polish its results, which would hide that it is about to pass them.
+            // The others polish its results, which would hide that it is about to pass them. A
+            // general method starts so far behind that its first gains would always seem to say so.
             gain = gain.max(earlier.abs_diff(own) as f64 - own.abs_diff(cost) as f64 / NEXT_GAIN);
         }
         if gain > 0.0 {

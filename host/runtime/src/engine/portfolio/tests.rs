@@ -121,5 +121,5 @@ fn a_method_whose_results_were_passed_long_ago_gives_way() {
         _ = run_portfolio(run, &turns, listings, 1);
         Ok(())
     });
-    assert!((38..=42).contains(&turns.0[1].get()), "{}", turns.0[1].get());
+    assert!((40..=48).contains(&turns.0[1].get()), "{}", turns.0[1].get());
 }
