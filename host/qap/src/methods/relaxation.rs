@@ -16,6 +16,8 @@ const LEADING_SIZES: RangeInclusive<usize> = 300..=2000;
 /// Its weight while nothing gains, where it leads and elsewhere. Restarts seldom gain, so both are small.
 const LEADING_SHARE: f64 = 0.25;
 const TRAILING_SHARE: f64 = 0.03;
+/// In graph matching only its restarts can confirm the best, and it loses this weight if it trails.
+const MATCHING_SHARE: f64 = 2.0;
 /// Up to this size a step is short, and each thread takes a descent of its own. Above it, the
 /// threads share the matrix products of one.
 const MOST_SEPARATE: usize = 500;
@@ -27,11 +29,15 @@ const RESTART_SHARES: [f64; 4] = [0.5, 0.1, 0.1, 0.5];
 const MOVES_PER_STEP: f64 = 100.0;
 
 pub fn suits(model: &Model<'_>) -> Option<Prospect> {
-    let leads = model.presolved.is_matching || LEADING_SIZES.contains(&model.size());
     let descent = STEPS as f64 * MOVES_PER_STEP * model.move_nanoseconds();
-    SIZES.contains(&model.size()).then_some(match leads {
-        true => Prospect { share: LEADING_SHARE, first_turn_nanoseconds: 0.0 },
-        false => Prospect { share: TRAILING_SHARE, first_turn_nanoseconds: descent / 4.0 },
+    SIZES.contains(&model.size()).then_some(match model.size() {
+        _ if model.presolved.is_matching => {
+            Prospect { share: MATCHING_SHARE, first_turn_nanoseconds: 0.0 }
+        }
+        size if LEADING_SIZES.contains(&size) => {
+            Prospect { share: LEADING_SHARE, first_turn_nanoseconds: 0.0 }
+        }
+        _ => Prospect { share: TRAILING_SHARE, first_turn_nanoseconds: descent / 4.0 },
     })
 }
 
@@ -40,7 +46,7 @@ pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
     let relaxation = Relaxation::new(cpu, model.presolved.terms, &mut || run.check())?;
     let width = if model.size() <= MOST_SEPARATE { run.host_width() } else { 1 };
     let walkers = Launcher::of(run, &model.walk, width as u64)?;
-    Ok(Some(Box::new(Descents { model, relaxation, walkers, begun: 0 })))
+    Ok(Some(Box::new(Descents { model, relaxation, walkers, begun: 0, least: i64::MAX })))
 }
 
 struct Descents<'a> {
@@ -48,6 +54,8 @@ struct Descents<'a> {
     relaxation: Relaxation,
     walkers: Launcher,
     begun: usize,
+    /// Of the descents that owe nothing to the best.
+    least: i64,
 }
 
 /// Of the descent that has so many before it.
@@ -111,9 +119,14 @@ impl Method for Descents<'_> {
             descents.iter().map(|(point, _)| self.relaxation.project(point)).collect();
         places.iter().for_each(|place| offer(run, place));
         let polished = self.walkers.improve(run, &places, self.model.polishing())?;
-        let descents = polished.iter().zip(first..);
-        run.hear_independent(descents.filter(|&(_, at)| aims_at_random(at)).map(|(end, _)| end));
-        Ok(Turn::Continues)
+        let own = || polished.iter().zip(first..).filter(|&(_, at)| at == 0 || aims_at_random(at));
+        run.hear_independent(own().map(|(end, _)| end));
+        self.least = own().map(|(end, _)| end.cost).fold(self.least, i64::min);
+        Ok(if self.model.presolved.is_matching {
+            Turn::Reached(self.least)
+        } else {
+            Turn::Continues
+        })
     }
 
     fn step_nanoseconds(&self) -> f64 {
