@@ -16,6 +16,8 @@ pub const PATHS: &str = "paths";
 struct Settings {
     /// Its weight while nothing gains. It is high, since only a whole wide pass shows a gain.
     share: f64,
+    /// The first cycle takes about as long as so many steps.
+    first_cycle_steps: f64,
     makespan: Weights,
     flowtime: Weights,
     /// The weights of the ladder that the first cycles try. The later ones try the `finalists`.
@@ -54,6 +56,7 @@ struct Weights {
 
 const TUNED: Settings = Settings {
     share: 2.5,
+    first_cycle_steps: 25.0,
     makespan: Weights { highest: 0.75, factor: 0.4 },
     flowtime: Weights { highest: 2.0, factor: 0.75 },
     tried: &[9, 9, 5, 3, 3],
@@ -116,7 +119,9 @@ struct Contest<'a> {
 
 /// These beams know no dates and no set-ups, and only buffers.
 pub fn suits(model: &Model<'_>) -> Option<Prospect> {
-    model.times.is_plain().then_some(Prospect { share: TUNED.share, first_turn_nanoseconds: 0.0 })
+    let first_cycle = TUNED.first_cycle_steps * model.step_nanoseconds();
+    let first_turn_nanoseconds = if model.is_small() { first_cycle } else { 0.0 };
+    model.times.is_plain().then_some(Prospect { share: TUNED.share, first_turn_nanoseconds })
 }
 
 pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {

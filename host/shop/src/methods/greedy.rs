@@ -24,8 +24,6 @@ struct Settings {
     share: f64,
     share_with_dates: f64,
     share_without_vectors: f64,
-    /// Up to this many times, a round is so short that the first need not wait for the beams.
-    most_prompt_times: usize,
     /// While it has an order of its own, one turn in this many starts from the best. It keeps that order
     /// for so many turns, and then while it lags by less than so many times its last gain.
     adopting_period: usize,
@@ -62,7 +60,6 @@ const TUNED: Settings = Settings {
     share: 0.8,
     share_with_dates: 1.0,
     share_without_vectors: 0.1,
-    most_prompt_times: 2500,
     adopting_period: 4,
     own_turns: 7,
     hopeful_gains: 4,
@@ -80,8 +77,7 @@ const TUNED: Settings = Settings {
 };
 
 pub fn suits(model: &Model<'_>) -> Option<Prospect> {
-    let is_small = model.times.values.len() <= TUNED.most_prompt_times;
-    let first_turn_nanoseconds = if is_small { 0.0 } else { model.step_nanoseconds() };
+    let first_turn_nanoseconds = if model.is_small() { 0.0 } else { model.step_nanoseconds() };
     let times = model.times;
     // The beams are strongest on a plain shop, and set-ups or blocking leave a sum no vectors.
     let share = match times {

@@ -12,7 +12,14 @@ pub struct Model<'a> {
 /// For a beam, unless `--beam-memory` says otherwise.
 const BEAM_MEGABYTES: u32 = 1024;
 
+/// Up to this many times, a round of iterated greedy is so short that it goes before the beams.
+const MOST_PROMPT_TIMES: usize = 2500;
+
 impl Model<'_> {
+    pub fn is_small(&self) -> bool {
+        self.times.values.len() <= MOST_PROMPT_TIMES
+    }
+
     pub fn beam_bytes(&self) -> usize {
         (self.tuning.beam_memory.unwrap_or(BEAM_MEGABYTES) as usize) << 20
     }
