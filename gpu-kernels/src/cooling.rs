@@ -26,10 +26,16 @@ impl Cooling {
         Self { hot: self.hot - share * self.drop, drop: self.drop - share * self.drop, ..self }
     }
 
+    /// From 0 at the first step to 1 at the last.
+    #[inline(always)]
+    pub fn progress(&self, step: i64) -> f32 {
+        self.start + self.pace * step as f32
+    }
+
     /// The temperature at a step.
     #[inline(always)]
     pub fn temperature(&self, step: i64) -> f32 {
-        let x = self.start + self.pace * step as f32;
+        let x = self.progress(step);
         let x4 = (x * x) * (x * x);
         let x16 = (x4 * x4) * (x4 * x4);
         exp2(self.hot - self.drop * x - self.quench * (x16 * x16))

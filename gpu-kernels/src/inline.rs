@@ -28,11 +28,24 @@ macro_rules! four {
     }};
 }
 
-/// The same for eight.
-macro_rules! eight {
-    (|$k:ident| $element:expr) => {
-        four!(@ $k, $element, 0 1 2 3 4 5 6 7)
-    };
+/// The same for other lengths.
+macro_rules! written_out {
+    ($($name:ident: $($index:literal)*;)*) => {$(
+        // Only the GPU's code needs all of them.
+        #[allow(unused_macros)]
+        macro_rules! $name {
+            (|$k:ident| $element:expr) => {
+                four!(@ $k, $element, $($index)*)
+            };
+        }
+    )*};
+}
+written_out! {
+    two: 0 1;
+    three: 0 1 2;
+    six: 0 1 2 3 4 5;
+    eight: 0 1 2 3 4 5 6 7;
+    sixteen: 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15;
 }
 
 /// Returns this if the team consists of whole warps. It may use what only a GPU has.

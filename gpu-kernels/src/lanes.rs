@@ -73,9 +73,6 @@ pub trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = S
     fn condensed(self) -> Self::Condensed;
     /// The wrapping sum of the lanes.
     fn sum(self) -> Self::Word;
-    /// For 16-bit lanes that each hold two bytes: the sum of those whose byte in `mask` is −1 and
-    /// not 0.
-    fn masked_pair_sum(self, mask: Self) -> Self;
     /// For 32-bit lanes that each hold two 16-bit numbers: low · low + high · high.
     fn pair_dot(self, other: Self) -> Self;
 
@@ -94,7 +91,10 @@ pub trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = S
     }
 }
 
-/// What only 32-bit lanes can do: hashing, and conversion to floats.
+/// So many pairs of bytes add up within 16 bits.
+pub const MOST_BYTE_DOTS: Index = 128;
+
+/// What only 32-bit lanes can do: hashing, products of bytes, and conversion to floats.
 pub trait Lanes32: Lanes<Word = i32> {
     /// As many floats.
     type Reals: Reals<Ints = Self>;
@@ -104,6 +104,14 @@ pub trait Lanes32: Lanes<Word = i32> {
     fn xor(self, other: Self) -> Self;
     /// Bitwise and.
     fn and(self, other: Self) -> Self;
+    /// Adds to each lane those of its four signed `bytes` whose byte in `ones` is 1 and not 0. Such
+    /// a sum starts as 0, has at most [`MOST_BYTE_DOTS`] terms, and is in a form of the back end's own.
+    fn plus_dot_of_bytes(self, ones: Self, bytes: Self) -> Self;
+    /// Such a sum as plain lanes.
+    #[inline(always)]
+    fn settled_dots(self) -> Self {
+        self
+    }
     /// The nearest floats.
     fn reals(self) -> Self::Reals;
 }

@@ -100,11 +100,6 @@ impl<W: Word> Lanes for One<W> {
         self.0
     }
     #[inline(always)]
-    fn masked_pair_sum(self, mask: Self) -> Self {
-        let pair = self.0.wide() & mask.0.wide();
-        One(W::wrap(i64::from(pair as i8) + (pair >> 8)))
-    }
-    #[inline(always)]
     fn pair_dot(self, other: Self) -> Self {
         let low = |word: W| word.to::<i16>().wide();
         let high = |word: W| word.wide() >> 16;
@@ -126,6 +121,16 @@ impl Lanes32 for One<i32> {
     #[inline(always)]
     fn and(self, other: Self) -> Self {
         One(self.0 & other.0)
+    }
+    #[inline(always)]
+    fn plus_dot_of_bytes(self, ones: Self, bytes: Self) -> Self {
+        #[cfg(target_arch = "nvptx64")]
+        return One(crate::device::toolchain::dot_of_bytes(ones.0, bytes.0, self.0));
+        #[cfg(not(target_arch = "nvptx64"))]
+        {
+            let chosen = (bytes.0 & ones.0.wrapping_mul(0xFF)).to_le_bytes();
+            One(chosen.iter().fold(self.0, |sum, &byte| sum.wrapping_add((byte as i8).into())))
+        }
     }
     #[inline(always)]
     fn reals(self) -> f32 {

@@ -54,6 +54,13 @@ impl<W: Word, E: Element> Small<W, E> {
         }
     }
 
+    /// Four narrow bytes as they lie in memory, for a team that keeps them so.
+    #[cfg(any(target_arch = "nvptx64", feature = "rust-cuda"))]
+    #[inline(always)]
+    pub fn four_bytes<T: Team>(self, team: T, quad: Index) -> i32 {
+        self.narrow.cast::<i32>().get(team, quad)
+    }
+
     /// Copies the first `count` values, and maybe some padding.
     #[inline(always)]
     pub fn copy_to<T: Team>(self, team: T, to: State<i32>, count: Index) {

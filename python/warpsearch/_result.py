@@ -25,12 +25,25 @@ class _Source(NamedTuple):
     naming: Naming
 
 
-class MethodAccount(NamedTuple):
-    """The time that one method took, and how often it found a new best."""
-
+class _Account(NamedTuple):
     name: str
     seconds: float
     improvements: int
+
+
+class MethodAccount(_Account):
+    """The time that one method took, and how often it found a new best.
+
+    `backend` says where it searched. It is no part of the tuple, which programs unpack.
+    """
+
+    backend: str | None = None
+
+
+def _account(fields: dict[str, Any]) -> MethodAccount:
+    account = MethodAccount(*(fields[name] for name in _Account._fields))
+    account.backend = fields.get("backend")
+    return account
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -160,7 +173,7 @@ def parse(problem: Problem, answer: Answer, naming: Naming) -> Result:
         "labelled": naming.apply(known["solution"]),
         "solution": np.array(known["solution"], dtype=np.int64),
         "history": [(best["seconds"], best["objective"]) for best in known["history"]],
-        "methods": [MethodAccount(**method) for method in known["methods"]],
+        "methods": [_account(method) for method in known["methods"]],
         "solutions": [
             (found["objective"], np.array(found["solution"], dtype=np.int64))
             for found in known.get("solutions", [])

@@ -106,7 +106,7 @@ pub fn declare_registers() {
 
 impl Address {
     #[inline(always)]
-    fn plus(self, bytes: u32) -> Self {
+    pub fn plus(self, bytes: u32) -> Self {
         match self {
             Self::Input { address, texture } => {
                 Self::Input { address: address + u64::from(bytes), texture }

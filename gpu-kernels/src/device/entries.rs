@@ -1,10 +1,11 @@
-//! The entry points, named `{Kernel::NAME}_{team}_{bits}`.
+//! The entry points, named `{Kernel::NAME}_{team}_{bits}` or `{Stage::NAME}_stage`.
 
 use super::blocks::{block, grid};
 use super::memory::Arguments;
 use super::thread::thread;
 use super::toolchain::entry;
-use crate::{Launch, Slice, constrained, flowshop, qap, qubo};
+use super::worker::stage;
+use crate::{Items, Launch, Slice, beam, constrained, flowshop, qap, qubo};
 
 macro_rules! entries {
     ($($module:ident :: $kernel:ident, $team:ident: $narrow:ident $wide:ident;)*) => {$(
@@ -30,6 +31,7 @@ entries! {
     qap::Anneal, thread: qap_anneal_thread_32 qap_anneal_thread_64;
     qap::Anneal, block: qap_anneal_block_32 qap_anneal_block_64;
     qap::Anneal, grid: qap_anneal_grid_32 qap_anneal_grid_64;
+    qap::SparseAnneal, thread: qap_sparse_thread_32 qap_sparse_thread_64;
     qubo::Anneal, thread: qubo_anneal_thread_32 qubo_anneal_thread_64;
     qubo::Anneal, block: qubo_anneal_block_32 qubo_anneal_block_64;
     qubo::Replicas, block: qubo_replicas_block_32 qubo_replicas_block_64;
@@ -52,3 +54,28 @@ entries! {
 }
 entries!(@one constrained::Jumping, thread, constrained_jumping_thread_64);
 entries!(@one constrained::Jumping, block, constrained_jumping_block_64);
+entries!(@one qubo::Bifurcation, block, qubo_bifurcation_block_32);
+
+macro_rules! stages {
+    ($($kind:ty: $name:ident;)*) => {$(
+        entry! {
+            fn $name(own: $kind, items: Items, state: u64, staged: u64) {
+                // SAFETY: the host sizes the memory and the launch from the stage's layout.
+                unsafe { stage(own, items, state, staged) }
+            }
+        }
+    )*};
+}
+
+stages! {
+    beam::Histogram: beam_histogram_stage;
+    beam::Count: beam_count_stage;
+    beam::Place: beam_place_stage;
+    beam::Retrace: beam_retrace_stage;
+    beam::Unite: beam_unite_stage;
+    beam::Repack: beam_repack_stage;
+    beam::Expand<flowshop::beam::Bounds>: flowshop_bounds_stage;
+    beam::Expand<flowshop::beam::Flowtime>: flowshop_flowtime_stage;
+    beam::Expand<flowshop::beam::Paths>: flowshop_paths_stage;
+    flowshop::beam::Reliefs: flowshop_reliefs_stage;
+}

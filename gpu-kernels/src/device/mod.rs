@@ -10,3 +10,4 @@ mod memory;
 mod quad;
 pub mod reduce;
 mod thread;
+mod worker;

@@ -64,7 +64,6 @@ impl<W: Word> Lanes for Quad<One<W>> {
         min(other) -> Self;
         max(other) -> Self;
         pair_dot(other) -> Self;
-        masked_pair_sum(other) -> Self;
         below(other) -> Quad<bool>;
         equals(other) -> Quad<bool>;
     }
@@ -124,6 +123,10 @@ impl Lanes32 for Quad<One<i32>> {
     #[inline(always)]
     fn shift_right(self, bits: u32) -> Self {
         Quad(four!(|k| self.0[k].shift_right(bits)))
+    }
+    #[inline(always)]
+    fn plus_dot_of_bytes(self, ones: Self, bytes: Self) -> Self {
+        Quad(four!(|k| self.0[k].plus_dot_of_bytes(ones.0[k], bytes.0[k])))
     }
 }
 

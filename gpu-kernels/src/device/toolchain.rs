@@ -142,3 +142,30 @@ pub fn dot_of_bytes(a: i32, b: i32, sum: i32) -> i32 {
         result: reg32; a = reg32 a, b = reg32 b, sum = reg32 sum; pure nomem);
     result
 }
+
+/// A constant of the variant, so that `ptxas` drops the code of the other case.
+#[inline(always)]
+pub fn has_sm_80() -> bool {
+    let has: u32;
+    ptx!("mov.u32 {has}, 0; //if:sm_70", "//if:sm_80 mov.u32 {has}, 1;"; has: reg32;; pure nomem);
+    has != 0
+}
+
+/// `sums` plus a tile of 16 × 32 signed bytes times one of 32 × 8, each spread over a warp's threads.
+/// It needs [`has_sm_80`].
+#[inline(always)]
+pub fn multiply_tiles(a: [i32; 4], b: [i32; 2], sums: [i32; 4]) -> [i32; 4] {
+    let (d0, d1, d2, d3): (i32, i32, i32, i32);
+    ptx!(
+        "mov.b32 {d0}, 0; mov.b32 {d1}, 0; mov.b32 {d2}, 0; mov.b32 {d3}, 0; //if:sm_70",
+        concat!(
+            "//if:sm_80 mma.sync.aligned.m16n8k32.row.col.s32.s8.s8.s32 {{{d0}, {d1}, {d2}, {d3}}}, ",
+            "{{{a0}, {a1}, {a2}, {a3}}}, {{{b0}, {b1}}}, {{{c0}, {c1}, {c2}, {c3}}};"
+        );
+        d0: reg32, d1: reg32, d2: reg32, d3: reg32;
+        a0 = reg32 a[0], a1 = reg32 a[1], a2 = reg32 a[2], a3 = reg32 a[3], b0 = reg32 b[0], b1 = reg32 b[1],
+        c0 = reg32 sums[0], c1 = reg32 sums[1], c2 = reg32 sums[2], c3 = reg32 sums[3];
+        nomem
+    );
+    [d0, d1, d2, d3]
+}

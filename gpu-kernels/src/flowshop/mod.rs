@@ -1,6 +1,7 @@
 //! Permutation flow shop: searches over insertions of one job.
 
 mod anneal;
+pub mod beam;
 mod columns;
 mod diagonal;
 mod exchanges;

@@ -19,14 +19,14 @@ impl<W: Word> PendingRow<W> {
 pub(super) struct Rule<W> {
     /// Those that are free at this move.
     pub now: W,
-    /// If any flip has a lower delta, tabu or not, the pass only reports that: by a delta of −MAX.
+    /// And those with a lower delta. A pass over the fields only reports such a flip: by a delta of −MAX.
     pub to_beat: W,
 }
 
 impl<W: Word> Rule<W> {
     /// Nothing is tabu.
     #[inline(always)]
-    pub fn any() -> Self {
+    fn any() -> Self {
         Self { now: W::wrap(i16::MAX.into()), to_beat: W::ZERO.minus(W::MAX) }
     }
 }
@@ -49,6 +49,55 @@ impl<W: Word> Flip<W> {
     }
 }
 
+/// Where the deltas are kept during a round.
+pub(super) trait Pass<W> {
+    /// Adds the pending row, and returns the first of the cheapest flips that are free or beat the best.
+    fn choose<T: Team>(
+        &mut self,
+        tabu: &Tabu<W>,
+        team: T,
+        pending: PendingRow<W>,
+        rule: Rule<W>,
+    ) -> Choice<W>;
+    /// Only the worker that has the variable is told.
+    #[inline(always)]
+    fn note_flip<T: Team>(&mut self, _team: T, _flip: Choice<W>, _free_from: W) {}
+    /// The move numbers have restarted.
+    #[inline(always)]
+    fn note_new_epoch(&mut self) {}
+}
+
+/// The pass over the fields in memory.
+#[derive(Default)]
+pub(super) struct InMemory {
+    ignores_tabu: bool,
+}
+
+impl<W: Word> Pass<W> for InMemory {
+    /// Flips that beat the best come in runs, so each pass expects what the last one found, and a
+    /// wrong guess costs another.
+    #[inline(always)]
+    fn choose<T: Team>(
+        &mut self,
+        tabu: &Tabu<W>,
+        team: T,
+        mut pending: PendingRow<W>,
+        rule: Rule<W>,
+    ) -> Choice<W> {
+        loop {
+            let flip = tabu.update_and_choose(
+                team,
+                pending,
+                if self.ignores_tabu { Rule::any() } else { rule },
+            );
+            if (flip.value < rule.to_beat) == self.ignores_tabu {
+                return flip;
+            }
+            (pending, self.ignores_tabu) = (PendingRow::NONE, !self.ignores_tabu);
+        }
+    }
+}
+
 /// What one worker has seen, lane by lane.
 struct Minima<V> {
     /// The least delta of a free flip.
@@ -62,7 +111,7 @@ struct Minima<V> {
 impl<W: Word> Tabu<W> {
     /// Adds the pending row to the fields, and returns the first of the cheapest allowed flips.
     #[inline(always)]
-    pub(super) fn update_and_choose<T: Team>(
+    fn update_and_choose<T: Team>(
         &self,
         team: T,
         pending: PendingRow<W>,
@@ -71,7 +120,7 @@ impl<W: Word> Tabu<W> {
         let (input, factor) = (&self.model.input, pending.factor);
         let row = pending.row * input.stride as Index;
         // Bytes are the usual case, and get a loop without the other choices.
-        let has_bytes = input.entry_bytes == 1 && input.is_dense();
+        let has_bytes = input.has_dense_bytes();
         let minima = if has_bytes && (!T::POLICY.overlaps_loads || input.unit <= i8::MAX.into()) {
             let bytes = inlined!(|i| Some(team.scaled_bytes(input.entries, row + i, factor)));
             self.update_fields::<T, _, true>(team, rule, bytes)

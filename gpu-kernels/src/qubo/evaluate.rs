@@ -1,15 +1,17 @@
 //! xᵀQx for a tile of vectors at once.
 //!
-//! Dense rows are taken in bands, and a band in panels that stay in the cache while every vector
-//! of the tile uses them. Only the rows where x is 1, and only the lower triangle, are read.
+//! Dense rows are taken in bands, and only their lower triangle is read. Bytes go through the
+//! [`Product`]. Wider entries come in panels that stay in the cache while every vector of the tile
+//! uses them, and only the rows where x is 1 are read.
 
 use super::Couplings;
+use super::product::{ByteRows, Product};
 use crate::{
-    Element, Index, Kernel, Lanes, Layout, Search, Share, Staged, State, Team, Vector, Word,
+    Element, Index, Kernel, Lanes, Layout, PACK, Search, Share, Staged, State, Team, Vector, Word,
 };
 
 /// Vectors per search slot.
-pub const TILE: usize = 64;
+pub const TILE: usize = PACK;
 /// Rows per step.
 const BAND: Index = 128;
 /// The fewest columns in a panel.
@@ -21,16 +23,13 @@ const PANEL: Index = 256;
 pub struct Evaluate<W> {
     input: Couplings,
     vectors: State<i32>,
-    /// Each vector's cost, doubled.
+    /// Each vector's cost, doubled, unless the product has it.
     sums: State<i64>,
     /// At the end, the low and the high word of each cost.
     pub costs: State<i32>,
     /// For each vector: where its rows of the band start, and after them how many there are.
     ones: Staged<i32>,
-    /// For a CPU: the vectors again, with the byte −1 for each 1.
-    masks: State<i8>,
-    /// And room for one vector of 16-bit sums.
-    partial: Staged<i16>,
+    product: Product,
     word: core::marker::PhantomData<W>,
 }
 
@@ -45,7 +44,8 @@ impl<W: Word> Evaluate<W> {
     pub fn new(input: Couplings) -> (Self, Layout) {
         let mut layout = Layout::new(TILE * Self::pitch(input.size) as usize);
         let (costs, sums) = (layout.result(2 * TILE), layout.state(TILE));
-        let ones = layout.staged(TILE * (BAND as usize + 1));
+        let has_bytes = input.has_dense_bytes();
+        let ones = layout.staged(if has_bytes { 0 } else { TILE * (BAND as usize + 1) });
         (
             Self {
                 input,
@@ -53,8 +53,7 @@ impl<W: Word> Evaluate<W> {
                 sums,
                 costs,
                 ones,
-                masks: layout.state(TILE * Self::pitch(input.size) as usize),
-                partial: layout.staged(1),
+                product: Product::new(if has_bytes { input.size as usize } else { 0 }, &mut layout),
                 word: core::marker::PhantomData,
             },
             layout,
@@ -110,35 +109,6 @@ impl<W: Word> Evaluate<W> {
         products
     }
 
-    /// Whether rows of bytes are summed in pairs, for which a worker needs vectors of its own.
-    #[inline(always)]
-    fn sums_pairs<T: Team>(&self) -> bool {
-        Vector::<T, i16>::COUNT >= 8 && self.input.entry_bytes == 1 && self.input.is_dense()
-    }
-
-    /// The same for a band's width of columns, as a sum. A lane takes two bytes of each of a band's
-    /// rows, which fits 16 bits.
-    #[inline(always)]
-    fn paired_products<T: Team>(&self, team: T, list: Index, first: Index, x: Index) -> i64 {
-        let (lanes, zero) = (Vector::<T, i16>::COUNT, team.zero::<i16>());
-        let (entries, masks) = (self.input.entries.cast::<i16>(), self.masks.cast::<i16>());
-        let (parts, mut total) = ((BAND / 2 / lanes) as usize, team.zero::<i32>());
-        let mut sums = eight!(|_part| zero);
-        let wanted = eight!(|part| masks.load(team, x / 2 + (part % parts) as Index * lanes));
-        for one in 0..self.ones.get(team, list + BAND).index() {
-            let row = self.ones.get(team, list + one).index() / 2 + first / 2;
-            eight!(|part| if part < parts {
-                let pairs = entries.load(team, row + part as Index * lanes);
-                sums[part] = sums[part] + pairs.masked_pair_sum(wanted[part]);
-            });
-        }
-        eight!(|part| if part < parts {
-            self.partial.store(team, 0, sums[part]);
-            total = total + self.partial.cast::<i32>().load(team, 0).pair_dot(team.splat(0x1_0001));
-        });
-        total.sum().wide()
-    }
-
     #[inline(always)]
     fn add_dense_band<T: Team>(&self, team: T, top: Index, rows: Index) {
         let (input, pitch) = (&self.input, Self::pitch(self.input.size) as Index);
@@ -151,8 +121,7 @@ impl<W: Word> Evaluate<W> {
             self.ones.set(team, list + BAND, i32::of(count));
         }
         team.sync();
-        let columns =
-            if self.sums_pairs::<T>() { BAND } else { Vector::<T, W>::COUNT * T::POLICY.unroll };
+        let columns = Vector::<T, W>::COUNT * T::POLICY.unroll;
         let (span, end) =
             (team.in_team().workers * columns, (top + BAND).min(input.stride as Index));
         let mut panel = 0;
@@ -162,16 +131,8 @@ impl<W: Word> Evaluate<W> {
                 let last = end.min(panel + span.max(PANEL));
                 for first in Share::new(team.in_team(), columns, panel..last) {
                     let x = vector * pitch + first;
-                    // Bytes are the usual case, and get a loop without the choice of width.
-                    let products = if self.sums_pairs::<T>() {
-                        self.paired_products(team, list, first, x)
-                    } else if input.entry_bytes == 1 {
-                        let bytes = inlined!(|at| input.entries.load_as::<T, W>(team, at));
-                        self.products(team, list, first, x, bytes).sum().wide()
-                    } else {
-                        let entries = inlined!(|at| input.dense::<T, W>(team, at));
-                        self.products(team, list, first, x, entries).sum().wide()
-                    };
+                    let entries = inlined!(|at| input.dense::<T, W>(team, at));
+                    let products = self.products(team, list, first, x, entries).sum().wide();
                     // The square on the diagonal holds each pair twice already.
                     sum += products * if first < top { 2 } else { 1 };
                 }
@@ -193,19 +154,30 @@ impl<W: Word> Kernel for Evaluate<W> {
         if search.status.setup == 0 && team.leads() {
             (0..TILE as Index).for_each(|vector| self.sums.set(team, vector, 0));
         }
-        if search.status.setup == 0 && self.sums_pairs::<T>() {
-            for i in 0..TILE as Index * Self::pitch(self.input.size) as Index {
-                self.masks.set(team, i, -self.vectors.get(team, i).to::<i8>());
-            }
+        let (input, product, pitch) =
+            (&self.input, &self.product, Self::pitch(self.input.size) as Index);
+        if search.status.setup == 0 {
+            product.clear_costs(team);
+            product.fill(team, n, inlined!(|i, vector| self.vectors.get(team, vector * pitch + i)));
         }
         while search.running() {
             let top = search.status.setup.index();
             let rows = BAND.min(n - top);
-            if self.input.is_dense() {
-                self.add_dense_band(team.wide(), top, rows);
-            }
-            for vector in 0..TILE as Index {
-                self.add_rows(team, vector, top, rows);
+            if input.has_dense_bytes() {
+                let matrix =
+                    ByteRows { bytes: input.entries, first: 0, stride: input.stride as Index };
+                product.add_band(team, matrix, top..top + rows, input.unit);
+                product.add_rows(
+                    team,
+                    &(top..top + rows),
+                    inlined!(|i, _| 2 * input.linear.get(team, i)),
+                );
+            } else {
+                if input.is_dense() {
+                    self.add_dense_band(team.wide(), top, rows);
+                }
+                (0..TILE as Index)
+                    .for_each(inlined!(|vector| self.add_rows(team, vector, top, rows)));
             }
             search.status.setup += rows as i64;
             search.status.converged = top + rows == n;
@@ -213,7 +185,7 @@ impl<W: Word> Kernel for Evaluate<W> {
         }
         team.sync();
         for vector in team.each(TILE as Index) {
-            let cost = self.sums.get(team, vector) >> 1;
+            let cost = (self.sums.get(team, vector) + product.doubled_cost(team, vector)) >> 1;
             self.costs.set(team, 2 * vector, cost as i32);
             self.costs.set(team, 2 * vector + 1, (cost >> 32) as i32);
         }

@@ -4,20 +4,27 @@
 //! flipping variable i changes the cost by σᵢ times its field hᵢ + Σⱼ Jᵢⱼ xⱼ.
 
 mod anneal;
+mod bifurcation;
 mod choose;
 mod evaluate;
 mod gated;
+#[cfg(any(target_arch = "nvptx64", feature = "rust-cuda"))]
+mod held;
 mod limits;
 mod model;
 mod perturb;
+mod product;
 mod repair;
 mod replicas;
 mod rows;
 mod small_tabu;
 mod stretches;
 mod tabu;
+#[cfg(any(target_arch = "nvptx64", feature = "rust-cuda"))]
+mod tensor;
 
 pub use anneal::Anneal;
+pub use bifurcation::{Bifurcation, Digits, FIELD_PARTS, FRACTION_BITS, WALL};
 pub use evaluate::{Evaluate, TILE};
 pub use model::{Couplings, Model};
 pub use repair::{Repairing, Temperature};

@@ -36,6 +36,12 @@ impl Couplings {
         self.stride != 0
     }
 
+    /// True for whole rows of bytes, which is the usual case.
+    #[inline(always)]
+    pub fn has_dense_bytes(&self) -> bool {
+        self.is_dense() && self.entry_bytes == 1
+    }
+
     /// One vector of dense entries.
     #[inline(always)]
     pub(super) fn dense<T: Team, W: Word>(&self, team: T, index: Index) -> Vector<T, W> {

@@ -139,9 +139,8 @@ impl Activities {
             self.values.add(team, row, step);
             if after != before {
                 let newly = i32::from(after > 0) - i32::from(before > 0);
-                let size = (after - before) as f32 * real(self.rows.inverse_sizes.get(team, row));
-                let cost =
-                    (size + newly as f32 * LEAST_VIOLATION) * real(self.weights.get(team, row));
+                let size = (after - before) as f32 * self.rows.inverse_sizes.real(team, row);
+                let cost = (size + newly as f32 * LEAST_VIOLATION) * self.weights.real(team, row);
                 breach.penalty +=
                     ((cost * parts_per_cost) as i64).clamp(-MOST_PENALTY, MOST_PENALTY);
                 breach.violation += after - before;
@@ -176,17 +175,12 @@ impl Activities {
         let (least, most) = (self.rows.gain * (1.0 / WEIGHT_RANGE), self.rows.gain * WEIGHT_RANGE);
         for row in team.each(self.rows.count as Index) {
             let growth = if self.excess(team, row, 0) != 0 { GROWTH } else { 0.0 };
-            let weight = real(self.weights.get(team, row))
-                * (1.0 + growth - GROWTH * pressure * inverse_count);
+            let weight =
+                self.weights.real(team, row) * (1.0 + growth - GROWTH * pressure * inverse_count);
             // Positive floats are ordered as their bits are.
             let bits = weight.to_bits().max(least.to_bits()).min(most.to_bits());
             self.weights.set(team, row, bits as i32);
         }
         team.sync();
     }
-}
-
-#[inline(always)]
-fn real(bits: i32) -> f32 {
-    f32::from_bits(bits as u32)
 }

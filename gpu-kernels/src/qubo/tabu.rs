@@ -1,7 +1,7 @@
 //! One-flip tabu search in rounds: D²TS, and one process of PEBTS or PITS.
 
 use super::Model;
-use super::choose::{Flip, PendingRow, Rule};
+use super::choose::{Flip, InMemory, Pass, PendingRow, Rule};
 use crate::{Choice, Element, Index, Input, Kernel, Layout, Search, Small, State, Team, Word};
 use core::mem::take;
 
@@ -130,21 +130,32 @@ impl<W: Word> Tabu<W> {
     /// Moves until the round ends or the search must pause.
     #[inline(always)]
     fn run_round<T: Team>(&self, team: T, search: &mut Search, round: &mut Round) {
+        #[cfg(any(target_arch = "nvptx64", feature = "rust-cuda"))]
+        if T::POLICY.scope.has_warps()
+            && let Some(mut held) = super::held::Held::load(self, team.wide())
+        {
+            self.run_passes(team, search, round, &mut held);
+            return held.store(self, team.wide());
+        }
+        self.run_passes(team, search, round, &mut InMemory::default());
+    }
+
+    #[inline(always)]
+    fn run_passes<T: Team>(
+        &self,
+        team: T,
+        search: &mut Search,
+        round: &mut Round,
+        pass: &mut impl Pass<W>,
+    ) {
         let (model, n, received_cost) = (&self.model, self.model.size(), self.received_cost(team));
-        let (mut pending, mut ignores_tabu) = (PendingRow::NONE, false);
-        let mut unsaved = Unsaved::default();
+        let (mut pending, mut unsaved) = (PendingRow::NONE, Unsaved::default());
         loop {
-            let to_beat = W::saturate(round.to_beat - search.status.cost);
-            let rule = if ignores_tabu { Rule::any() } else { Rule { now: now(search), to_beat } };
-            // Each pass over the fields finishes the last move and chooses the next.
-            let flip = self.update_and_choose(team.wide(), pending, rule);
+            let rule =
+                Rule { now: now(search), to_beat: W::saturate(round.to_beat - search.status.cost) };
+            // Each pass finishes the last move and chooses the next.
+            let flip = pass.choose(self, team.wide(), pending, rule);
             pending = PendingRow::NONE;
-            // A flip that beats the best is allowed even if it is tabu. Such flips come in runs,
-            // so each pass expects what the last one found, and a wrong guess costs another.
-            if (flip.value < to_beat) != ignores_tabu {
-                ignores_tabu = !ignores_tabu;
-                continue;
-            }
             debug_assert!(n > 40 || search.status.cost == model.full_cost(team));
             let pauses = !search.running() || round.idle_moves > self.settings.cutoff;
             // Within a descent only its last solution is worth saving.
@@ -159,7 +170,7 @@ impl<W: Word> Tabu<W> {
                 return;
             }
             if flip.value != W::MAX {
-                pending = self.make_move(team, search, flip, received_cost, unsaved);
+                pending = self.make_move(team, search, flip, received_cost, unsaved, pass);
             }
             round.idle_moves += 1;
             unsaved = round.note_improvement(search);
@@ -167,6 +178,7 @@ impl<W: Word> Tabu<W> {
             search.spend(1, n);
             if now::<W>(search) == W::ZERO {
                 self.restart_move_numbers(team);
+                pass.note_new_epoch();
             }
         }
     }
@@ -181,6 +193,7 @@ impl<W: Word> Tabu<W> {
         flip: Choice<W>,
         received_cost: i64,
         unsaved: Unsaved,
+        pass: &mut impl Pass<W>,
     ) -> PendingRow<W> {
         let (model, settings, Flip { variable: k, sign }) =
             (&self.model, &self.settings, Flip::<W>::tagged(flip.tag));
@@ -196,11 +209,9 @@ impl<W: Word> Tabu<W> {
             }
             let spread = 1 + search.stream.below(search.status.steps as u64, TENURE_SPREAD);
             let tenure = settings.tenure + if agrees { settings.elite_tenure } else { 0 } + spread;
-            self.free_from.set(
-                team,
-                k,
-                now::<W>(search).plus(W::wrap(tenure.min(LONGEST_TENURE).into())),
-            );
+            let free_from = now::<W>(search).plus(W::wrap(tenure.min(LONGEST_TENURE).into()));
+            self.free_from.set(team, k, free_from);
+            pass.note_flip(team.wide(), flip, free_from);
             model.signs.set(team, k, W::ZERO.minus(sign));
         }
         search.status.cost += flip.value.wide();

@@ -35,8 +35,10 @@ choices! {
         TsFsp = "ts-fsp",
         /// Flow shop: iterated greedy
         IgFsp = "ig-fsp",
-        /// Flow shop: iterative beam search, on the CPU
+        /// Flow shop: iterative beam search
         BeamFsp = "beam-fsp",
+        /// QUBO: discrete simulated bifurcation
+        SbQubo = "sb-qubo",
     }
 }
 
@@ -48,7 +50,7 @@ impl Algorithm {
         match self {
             Auto => None,
             HcQap | SaQap | TsQap => Some(Kind::Qap),
-            MmsQubo | D2tsQubo | PebtsQubo | PitsQubo | SaQubo => Some(Kind::Qubo),
+            MmsQubo | D2tsQubo | PebtsQubo | PitsQubo | SaQubo | SbQubo => Some(Kind::Qubo),
             NehFsp | HcFsp | SaFsp | TsFsp | IgFsp | BeamFsp => Some(Kind::FlowShop),
         }
     }

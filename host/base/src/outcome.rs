@@ -53,12 +53,21 @@ pub struct MethodAccount {
     pub seconds: f64,
     /// How often it found a new best.
     pub improvements: u64,
+    /// Where it searched: `Hybrid` if on both. Results of earlier releases do not say.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub backend: Option<Backend>,
 }
 
 impl MethodAccount {
     #[doc(hidden)]
     pub fn new(name: &str) -> Self {
-        Self { name: name.into(), seconds: 0.0, improvements: 0 }
+        Self { name: name.into(), seconds: 0.0, improvements: 0, backend: None }
+    }
+
+    #[doc(hidden)]
+    pub fn add_backend(&mut self, backend: Backend) {
+        let is_mixed = self.backend.is_some_and(|known| known != backend);
+        self.backend = Some(if is_mixed { Backend::Hybrid } else { backend });
     }
 }
 
@@ -69,6 +78,7 @@ pub fn add_accounts(accounts: &mut Vec<MethodAccount>, others: Vec<MethodAccount
             Some(own) => {
                 own.seconds += other.seconds;
                 own.improvements += other.improvements;
+                other.backend.into_iter().for_each(|backend| own.add_backend(backend));
             }
             None => accounts.push(other),
         }

@@ -33,11 +33,23 @@ pub struct Case {
     pub per_team: usize,
     /// The search whose solutions a kernel evaluates too.
     pub evaluated: Option<Algorithm>,
+    /// The methods of `auto` that would take the steps of those that it is for.
+    pub without: &'static [&'static str],
+    /// Its kernels have one shape of launch, with a search or a node per thread.
+    pub is_by_thread: bool,
 }
 
 impl Case {
     pub fn new(name: &'static str, problem: impl Family, searches: Searches) -> Self {
-        Self { name, problem: Arc::new(problem), searches, per_team: 1, evaluated: None }
+        Self {
+            name,
+            problem: Arc::new(problem),
+            searches,
+            per_team: 1,
+            evaluated: None,
+            without: &[],
+            is_by_thread: false,
+        }
     }
 
     pub fn evaluating(self, algorithm: Algorithm) -> Self {
@@ -73,6 +85,8 @@ pub struct Steady {
     pub algorithm: Algorithm,
     pub starts: u64,
     pub temperature: Option<f64>,
+    /// As for a [`Case`].
+    pub without: &'static [&'static str],
     /// The steady state is the steps from the first count to the second.
     pub steps: [u64; 2],
 }
@@ -84,6 +98,14 @@ impl Steady {
         algorithm: Algorithm,
         steps: [u64; 2],
     ) -> Self {
-        Self { name, problem: Box::new(problem), algorithm, starts: 1, temperature: None, steps }
+        Self {
+            name,
+            problem: Box::new(problem),
+            algorithm,
+            starts: 1,
+            temperature: None,
+            without: &[],
+            steps,
+        }
     }
 }

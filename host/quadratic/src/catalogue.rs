@@ -80,6 +80,8 @@ fn cases() -> Result<Vec<Case>> {
         // Some fields fit a byte, and some do not.
         in_packs(Case::new("packs, 32-bit", random_qubo(150, 300, 30)?, &[(SaQubo, 400)])),
         in_packs(Case::new("packs, 64-bit", random_qubo(45, 55, 1 << 40)?, &[(SaQubo, 100)])),
+        in_packs(Case::new("bytes", random_qubo(150, 900, 40)?, &[(SbQubo, 3)])),
+        in_packs(Case::new("several digits", random_qubo(21, 55, 1 << 20)?, &[(SbQubo, 3)])),
         Case::new("constraints, 32-bit", constrained(40)?, &[(SaQubo, 50)]),
         Case::new("constraints, 64-bit", constrained(1 << 34)?, &[(SaQubo, 20)]),
         Case::new("jumps", jumping, &[(Auto, 16)]),
@@ -110,5 +112,14 @@ fn steady() -> Result<Vec<Steady>> {
     Ok(vec![
         Steady::new("pits-qubo, p3000.1", generate::named("p3000.1")?, PitsQubo, [1000, 2500]),
         Steady { starts: PACK as u64, temperature: Some(2.0), ..pack },
+        Steady {
+            starts: PACK as u64,
+            ..Steady::new(
+                "sb-qubo, p3000.1, 32 starts",
+                generate::named("p3000.1")?,
+                SbQubo,
+                [1, 3],
+            )
+        },
     ])
 }

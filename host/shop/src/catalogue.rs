@@ -27,8 +27,16 @@ pub const CATALOGUE: Catalogue = Catalogue {
         ("ig-fsp", bench::greedy),
         ("diagonals", bench::diagonals),
     ],
-    steady: || Ok(vec![Steady::new("ig-fsp, ta081", generate::named("ta081")?, IgFsp, [2, 10])]),
+    steady,
 };
+
+fn steady() -> Result<Vec<Steady>> {
+    Ok(vec![
+        Steady::new("ig-fsp, ta081", generate::named("ta081")?, IgFsp, [2, 10]),
+        // The difference is one pass, of width 128.
+        Steady::new("beam-fsp, ta051", generate::named("ta051")?, BeamFsp, [50 * 127, 50 * 255]),
+    ])
+}
 
 fn shop(jobs: usize, machines: usize, longest: i64) -> Result<FlowShop> {
     FlowShop::new(machines, random_numbers(jobs * machines, 0, longest, 4))
@@ -45,6 +53,12 @@ fn cases() -> Result<Vec<Case>> {
     let set_up = shop(6, 3, 99)?.with_setups(random_numbers(108, 0, 50, 11))?;
     let late_and_set_up = late.clone().with_setups(random_numbers(144, 0, 50, 11))?;
     let blocking = wide.clone().with_release_dates(random_numbers(5, 1, 99, 7))?.with_blocking();
+    let no_beam = |case| Case { without: &["beam"], ..case };
+    let beam = |name, shop, searches| Case {
+        without: &["iterated-greedy"],
+        is_by_thread: true,
+        ..Case::new(name, shop, searches)
+    };
     Ok(vec![
         Case::new("makespan, 32-bit", shop(7, 9, 99)?, all).evaluating(HcFsp),
         Case::new("flowtime, 64-bit", wide.with_objective(Objective::Flowtime), all)
@@ -52,9 +66,16 @@ fn cases() -> Result<Vec<Case>> {
         Case::new("set-ups", set_up, &[(TsFsp, 3), (IgFsp, 1)]).evaluating(IgFsp),
         Case::new("dates and set-ups", late_and_set_up, &[(SaFsp, 20), (IgFsp, 1)])
             .evaluating(IgFsp),
-        Case::new("blocking, 64-bit", blocking, &[(Auto, 6)]),
-        Case::new("late and blocking", late.with_blocking(), &[(Auto, 6), (TsFsp, 2)])
+        no_beam(Case::new("blocking, 64-bit", blocking, &[(Auto, 6)])),
+        no_beam(Case::new("late and blocking", late.with_blocking(), &[(Auto, 6), (TsFsp, 2)]))
             .evaluating(TsFsp),
+        beam("beam by bounds", shop(19, 9, 99)?, &[(BeamFsp, 150)]),
+        beam("beam by paths", shop(19, 17, 99)?, &[(Auto, 1)]),
+        beam(
+            "beam, flowtime",
+            shop(19, 3, 99)?.with_objective(Objective::Flowtime),
+            &[(BeamFsp, 150)],
+        ),
     ])
 }
 

@@ -106,14 +106,11 @@ impl Family for FlowShop {
     }
 
     fn adapt(&self, options: &mut Options) -> Result<()> {
-        match (options.algorithm, options.backend) {
-            (Algorithm::BeamFsp, Backend::Cuda | Backend::Hybrid) => {
-                log::warn!("running on the CPU: beam-fsp has no GPU kernel");
-            }
-            (Algorithm::BeamFsp | Algorithm::NehFsp, Backend::Auto) => {}
-            _ => return Ok(()),
+        if let (Algorithm::BeamFsp | Algorithm::NehFsp, Backend::Auto) =
+            (options.algorithm, options.backend)
+        {
+            options.backend = Backend::Cpu;
         }
-        options.backend = Backend::Cpu;
         Ok(())
     }
 

@@ -146,11 +146,17 @@ pub fn facts<'a>(instance: &Instance, outcome: &'a Outcome) -> Vec<(&'a str, Str
 }
 
 /// The header and the rows of the table of methods.
-pub fn methods(outcome: &Outcome) -> ([&'static str; 3], Vec<Vec<String>>) {
+pub fn methods(outcome: &Outcome) -> ([&'static str; 4], Vec<Vec<String>>) {
     let row = |method: &MethodAccount| {
-        vec![method.name.clone(), format!("{:.3}", method.seconds), method.improvements.to_string()]
+        let backend = method.backend.map(|backend| backend.to_string()).unwrap_or_default();
+        vec![
+            method.name.clone(),
+            format!("{:.3}", method.seconds),
+            method.improvements.to_string(),
+            backend,
+        ]
     };
-    (["method", "seconds", "improvements"], outcome.methods.iter().map(row).collect())
+    (["method", "seconds", "improvements", "backend"], outcome.methods.iter().map(row).collect())
 }
 
 pub fn text(instance: &Instance, outcome: &Outcome) -> String {

@@ -29,7 +29,7 @@ impl Warp {
                 (space, Touch::AtomicRead, operands[1], &operands[..1])
             }
             Op::Store(space) => (space, Touch::Write, operands[0], &operands[1..]),
-            Op::AtomicAdd => (Space::Global, Touch::AtomicWrite, operands[1], &operands[..1]),
+            Op::Atomic(_) => (Space::Global, Touch::AtomicWrite, operands[1], &operands[..1]),
             _ => (Space::Global, Touch::Read, operands[4], &operands[..1]),
         };
         let (width, first) = (kind.bytes(), mask.trailing_zeros() as usize);
@@ -84,12 +84,14 @@ impl Warp {
                 region.touch(offset, size, touch, Access::new(time, thread), &block.known)?;
             for (&register, bytes) in data.iter().zip(bytes.chunks_mut(width)) {
                 let old = kind.extend(value_of(bytes));
-                match touch {
-                    Touch::Write => bytes
+                match op {
+                    Op::Store(_) => bytes
                         .copy_from_slice(&self.registers[register][lane].to_le_bytes()[..width]),
-                    Touch::AtomicWrite => bytes.copy_from_slice(
-                        &old.wrapping_add(self.registers[operands[2]][lane]).to_le_bytes()[..width],
-                    ),
+                    Op::Atomic(alu) => {
+                        let given = &self.registers[operands[2]];
+                        let new = alu.apply(kind, [&[old; WARP], given, given])[lane];
+                        bytes.copy_from_slice(&new.to_le_bytes()[..width]);
+                    }
                     _ => {}
                 }
                 if touch != Touch::Write {

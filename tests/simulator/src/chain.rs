@@ -24,7 +24,8 @@ impl LoadChain {
         let (results, loads) = match instruction.op {
             Op::Load { space, .. } => (instruction.count, u32::from(space == Space::Global)),
             Op::Texture => (4, 1),
-            Op::AtomicAdd => (1, 1),
+            Op::Atomic(_) => (1, 1),
+            Op::MultiplyTiles => (4, 0),
             Op::Unpack => (2, 0),
             Op::Collective(Collective::Barrier) => (0, 0),
             Op::Alu(_) | Op::Collective(_) => (1, 0),

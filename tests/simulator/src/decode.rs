@@ -58,9 +58,12 @@ pub enum Op {
         atomic: bool,
     },
     Store(Space),
-    AtomicAdd,
+    /// It applies this operation to a word in memory.
+    Atomic(Alu),
     Texture,
     Collective(Collective),
+    /// `mma` of signed bytes, in the shape m16n8k32.
+    MultiplyTiles,
     Fence,
     Barrier,
     Branch(usize),
@@ -133,7 +136,16 @@ fn operation(words: &[&str], types: &[Type], arguments: &str) -> Option<Op> {
         ["ld", name] => Op::Load { space: space(name)?, atomic: false },
         ["ld", "relaxed", "gpu", "global"] => Op::Load { space: Space::Global, atomic: true },
         ["st", name @ ("global" | "shared")] => Op::Store(space(name)?),
-        ["atom", "relaxed", "gpu", "global", "add"] | ["atom", "global", "add"] => Op::AtomicAdd,
+        ["atom", "relaxed", "gpu", "global", name @ ("add" | "max" | "or")]
+        | ["atom", "global", name @ "add"] => Op::Atomic(arithmetic(&[name], types)?),
+        ["mma", "sync", "aligned", "m16n8k32", "row", "col"]
+            if types
+                .iter()
+                .map(|kind| (kind.signed, kind.bits))
+                .eq([32, 8, 8, 32].map(|bits| (true, bits))) =>
+        {
+            Op::MultiplyTiles
+        }
         ["tex", "1d"] if types.iter().all(|kind| kind.signed && kind.bits == 32) => Op::Texture,
         ["shfl", "sync", "bfly"] => Op::Collective(Collective::ShuffleXor),
         ["shfl", "sync", "idx"] => Op::Collective(Collective::ShuffleFrom),
@@ -163,6 +175,9 @@ fn arithmetic(words: &[&str], types: &[Type]) -> Option<Alu> {
         (["cvt", "rzi"], [to, from]) if to.float && from.float => Alu::FloatTruncate,
         (["abs"], [kind]) if kind.float => Alu::FloatAbsolute,
         (["neg"], [kind]) if kind.float => Alu::FloatNegate,
+        (["min"], [kind]) if kind.float => Alu::FloatMinimum,
+        (["max"], [kind]) if kind.float => Alu::FloatMaximum,
+        (["rcp", "rn"], [kind]) if kind.float => Alu::FloatReciprocal,
         (["dp4a"], [a, b]) if a.signed && b.signed => Alu::DotOfBytes,
         // Without `.rn` a compiler may fuse these, and the answer would differ from the CPU's.
         (["add", "rn"], [kind]) if kind.float => Alu::FloatAdd,

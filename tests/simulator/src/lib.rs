@@ -15,6 +15,7 @@ mod memory;
 mod module;
 mod ptxas;
 mod races;
+mod tiles;
 mod warp;
 
 pub use counts::Counts;

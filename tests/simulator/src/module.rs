@@ -122,12 +122,12 @@ impl Module {
                 .kernels
                 .push(kernel(entry, Names { symbols: symbols.clone(), ..Names::default() })?);
         }
-        let reduces = |instruction: &Instruction| {
-            matches!(instruction.op, Op::Collective(Collective::Minimum { .. }))
+        let is_new = |instruction: &Instruction| {
+            matches!(instruction.op, Op::Collective(Collective::Minimum { .. }) | Op::MultiplyTiles)
         };
-        if module.target < 80 && module.kernels.iter().any(|kernel| kernel.code.iter().any(reduces))
+        if module.target < 80 && module.kernels.iter().any(|kernel| kernel.code.iter().any(is_new))
         {
-            return Err("unknown instruction: redux needs .target sm_80".into());
+            return Err("unknown instruction: redux and mma need .target sm_80".into());
         }
         Ok(module)
     }

@@ -135,7 +135,8 @@ impl Warp {
             Op::Collective(collective) => {
                 self.collective(launch, block, collective, operands, mask)?
             }
-            Op::Load { .. } | Op::Store(_) | Op::AtomicAdd | Op::Texture => {
+            Op::MultiplyTiles => self.multiply_tiles(operands, mask)?,
+            Op::Load { .. } | Op::Store(_) | Op::Atomic(_) | Op::Texture => {
                 self.access(launch, block, instruction, mask)?
             }
         }

@@ -46,6 +46,9 @@ fn floats_are_truncated_divided_and_tested() {
     assert_eq!(float("abs.f32 %x, 0fC0300000;"), 2.75);
     assert_eq!(float("cvt.rzi.f32.f32 %x, 0fC0300000;"), -2.0);
     assert_eq!(float("div.rn.f32 %x, 0f3F800000, 0f40400000;").to_bits(), 0x3EAA_AAAB);
+    assert_eq!(float("rcp.rn.f32 %x, 0f40400000;").to_bits(), 0x3EAA_AAAB);
+    assert_eq!(float("max.f32 %x, 0fC0300000, 0fC0000000;"), -2.0);
+    assert_eq!(float("min.f32 %x, 0fC0300000, 0f7F800000;"), -2.75);
     let is_nan = |bits: &str| {
         lanes(&format!("setp.nan.f32 %p, {bits}, 0f00000000; selp.b32 %x, 1, 0, %p;"))[0]
     };
@@ -76,4 +79,30 @@ fn only_loads_that_wait_for_each_other_make_a_chain() {
     assert_eq!(chain(&format!("{first} {add} bra $next; $next: {second}")), 2);
     assert_eq!(chain(&format!("{first} bra $next; $next: {second}")), 1);
     assert_eq!(chain(&format!("{first} mad.wide.u32 %own, %x, 4, %own; {second}")), 2);
+}
+
+#[test]
+fn atomics_take_the_unsigned_maximum_and_the_union() {
+    let first = |body: &str| run(body, 1, 32, 1).unwrap().1[0];
+    assert_eq!(
+        first("sub.s32 %y, 20, %t; atom.relaxed.gpu.global.max.u32 %x, [%data], %y;"),
+        u32::MAX
+    );
+    assert_eq!(first("shl.b32 %y, %t, 4; atom.relaxed.gpu.global.or.b32 %x, [%data], %y;"), 0x1F0);
+}
+
+#[test]
+fn mma_takes_and_leaves_each_entry_in_the_lane_that_the_isa_names() {
+    let mma = "mma.sync.aligned.m16n8k32.row.col.s32.s8.s8.s32";
+    // Lane 6 has A[9][26] = −3, as byte 2 of its last register. Lane 22 has B[26][5] = 7, likewise.
+    let operands = "setp.eq.u32 %p, %t, 6; selp.b32 %x, 0xFD0000, 0, %p; \
+        setp.eq.u32 %p, %t, 22; selp.b32 %y, 0x70000, 0, %p;";
+    let found = lanes(&format!(
+        "{operands} {mma} {{%b, %b, %b, %x}}, {{0, 0, 0, %x}}, {{0, %y}}, {{0, 0, 0, 100}};"
+    ));
+    // D[9][5] is the last register of lane 6.
+    assert_eq!(found, (0..32).map(|lane| if lane == 6 { 79 } else { 100 }).collect::<Vec<_>>());
+    let partly =
+        format!("@%first {mma} {{%x, %x, %x, %x}}, {{0, 0, 0, 0}}, {{0, 0}}, {{0, 0, 0, 0}};");
+    assert!(run(&partly, 1, 32, 1).err().unwrap().contains("divergent mma"));
 }

@@ -157,8 +157,12 @@ impl<'a> Prepared<'a> {
             standing.stop.unwrap_or(cut_short)
         };
         let agreeing = (stop_reason == StopReason::Agreement).then_some(standing.agreeing);
-        let account =
-            updated!(MethodAccount { seconds, improvements: 1, ..MethodAccount::new("restarts") });
+        let account = updated!(MethodAccount {
+            seconds,
+            improvements: 1,
+            backend: Some(backend),
+            ..MethodAccount::new("restarts")
+        });
         Ok(updated!(Outcome {
             algorithm: options.algorithm,
             backend,

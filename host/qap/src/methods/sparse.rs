@@ -4,9 +4,8 @@ use super::line::Line;
 use super::model::Model;
 use super::presolve::steps::Presolved;
 use super::sparse_flows::SparseFlows;
-use super::swaps::Swaps;
 use super::tour::Tour;
-use super::walks;
+use super::{swaps, walks};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 use warpsearch_runtime::engine::{Flow, Opened, Prospect, Run};
@@ -41,8 +40,7 @@ fn flows(run: &mut Run<'_>, model: &Model<'_>) -> Flow<Option<Arc<SparseFlows>>>
 
 pub fn open_swaps<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
     let Some(flows) = flows(run, model)? else { return Ok(None) };
-    let swaps = Swaps::new(flows, &mut || run.check())?;
-    walks::open(run, model, swaps)
+    swaps::open(run, model, &flows)
 }
 
 pub fn open_segments<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
@@ -58,13 +56,14 @@ pub fn open_segments<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> 
 
 #[cfg(test)]
 mod tests {
+    use super::super::presolve::steps::presolve;
     use super::super::terms::Terms;
     use super::super::walks::Moves;
     use super::*;
     use crate::Qap;
     use warpsearch_family::random::random_numbers;
     use warpsearch_kernels::Stream;
-    use warpsearch_runtime::engine::{Individual, random_permutation};
+    use warpsearch_runtime::engine::{Individual, random_permutation, with_run};
 
     const SIZE: usize = 45;
 
@@ -102,8 +101,25 @@ mod tests {
         costs[0].max(costs[1])
     }
 
-    fn swaps(flows: Arc<SparseFlows>) -> Swaps {
-        warpsearch_runtime::engine::unchecked(|check| Swaps::new(flows, check)).unwrap()
+    /// The worse cost that the kernel reaches, with each matrix in turn as the flows. The run
+    /// checks it against the definition.
+    fn swapped(sparse: &[f64], dense: &[f64]) -> f64 {
+        let costs = [(sparse, dense), (dense, sparse)].map(|(flow, distance)| {
+            let qap = Qap::new(flow.to_vec(), distance.to_vec()).unwrap();
+            let report = with_run(&qap, 2, 100_000, |run| {
+                let terms = Terms::new(&qap, &mut || Ok(()))?;
+                let presolved = presolve(run, &qap, &terms)?;
+                let model = Model::new(run, &presolved)?;
+                let mut anneals = open_swaps(run, &model)?.unwrap();
+                (0..5).try_for_each(|_| anneals.turn(run, run.allowance(1.0)).map(drop))
+            });
+            assert_eq!(
+                Some(report.answer.merit.objective),
+                report.answer.history.last().map(|it| it.objective)
+            );
+            report.answer.merit.objective.as_f64()
+        });
+        costs[0].max(costs[1])
     }
 
     /// Nine cliques of five, each joined to the next by one edge.
@@ -114,7 +130,7 @@ mod tests {
     #[test]
     fn whole_cliques_find_their_parts() {
         let parts = matrix(2, |k, l| f64::from(u8::from(k / 15 != l / 15)));
-        assert_eq!(anneal(&cliques(), &parts, swaps), 2.0 * 2.0);
+        assert_eq!(swapped(&cliques(), &parts), 2.0 * 2.0);
     }
 
     #[test]
@@ -125,7 +141,7 @@ mod tests {
         let dense = random_numbers(SIZE * SIZE, 1, 9, 1);
         let qap = Qap::new(ring.clone(), dense.clone()).unwrap();
         assert!(Terms::new(&qap, &mut || Ok(())).is_ok_and(|terms| !terms.linear().is_empty()));
-        assert!(anneal(&ring, &dense, swaps) < 0.75 * 5.0 * ring.iter().sum::<f64>());
+        assert!(swapped(&ring, &dense) < 0.75 * 5.0 * ring.iter().sum::<f64>());
     }
 
     #[test]

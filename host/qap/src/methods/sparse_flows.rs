@@ -17,11 +17,11 @@ pub struct Partner {
 pub struct SparseFlows {
     pub size: usize,
     /// The distances are the sparse matrix, so facilities and locations have changed roles.
-    is_inverted: bool,
+    pub is_inverted: bool,
     pub partners: Vec<Vec<Partner>>,
-    distances: Vec<i64>,
+    pub distances: Vec<i64>,
     /// By location, then facility. Empty if it is all zero.
-    linear: Vec<i64>,
+    pub linear: Vec<i64>,
 }
 
 impl SparseFlows {
@@ -49,6 +49,15 @@ impl SparseFlows {
         let own = |at: usize| terms.linear()[if is_inverted { at % n * n + at / n } else { at }];
         let linear = (0..terms.linear().len()).map(own).collect();
         Ok(Some(Self { size: n, is_inverted, partners, distances, linear }))
+    }
+
+    /// Of all its numbers, in magnitude.
+    pub fn largest(&self) -> i64 {
+        let flows = self.partners.iter().flatten().map(|partner| &partner.flow);
+        flows
+            .chain(&self.distances)
+            .chain(&self.linear)
+            .fold(0, |largest, it| it.abs().max(largest))
     }
 
     /// The distances from one place.

@@ -1,48 +1,34 @@
-//! Swaps of facilities with few partners, and of whole clusters of them.
-//!
-//! A swap is priced from the partners alone. Nearly every random swap is hopeless there, so a
-//! proposal moves a facility to one of the places nearest to one of its partners.
+//! Anneals of growing length by the kernel for facilities with few partners.
 
+use super::model::Model;
 use super::sparse_flows::{Partner, SparseFlows};
 use super::terms::each_row;
-use super::walks::Moves;
+use super::walks::{FIRST_STEPS, QUICK_STEPS, growth, pilot};
+use bytemuck::Pod;
 use std::sync::Arc;
-use warpsearch_base::permutation::inverse;
-use warpsearch_kernels::Stream;
-use warpsearch_runtime::engine::{Check, Flow, Individual, Random, Throw, random_permutation};
+use std::time::Duration;
+use warpsearch_base::Parallel;
+use warpsearch_kernels::qap::{Lists, ROUND, SparseAnneal, SparseMatrices};
+use warpsearch_kernels::{Cooling, Layout, Slice, State, Stream, Word};
+use warpsearch_runtime::backend::{Batch, Buffer, Domain, Program, Teams};
+use warpsearch_runtime::engine::{
+    Flow, Growth, Launcher, Lengthened, LocalSearch, Opened, Plan, Run, Turn, cooling,
+    random_permutation, solutions_of, with_word,
+};
 
 /// The places that count as next to a place. A square grid has four.
 const NEAREST: usize = 4;
-/// More places than this that are equally near are taken for a part, within which no swap matters.
-const PART_SIZE: usize = 8;
 const LARGEST_CLUSTER: usize = 10;
-/// A swap of clusters takes about as long as this many single ones.
-const CLUSTER_COST: u64 = 8;
-/// Each of the two kinds gets at least this share of the time.
-const LEAST_SHARE: f64 = 0.04;
+/// A proposal takes about as long as this many of the n² entries that a tabu move looks at.
+const PROPOSAL_COST: u64 = 128;
+/// The schedule starts where it accepts an uphill move in no more than one proposal of this many.
+const MOLTEN: u64 = 5;
 
 /// The facilities that are most closely tied to one, which comes first.
 struct Cluster {
     members: Vec<usize>,
     /// So many of them have the least product of their number and their flow to the rest.
     tightest: usize,
-}
-
-pub struct Swaps {
-    flows: Arc<SparseFlows>,
-    nearest: Vec<Vec<u32>>,
-    clusters: Vec<Cluster>,
-}
-
-pub struct Walk {
-    dice: Random,
-    place: Vec<i32>,
-    occupant: Vec<i32>,
-    /// The same as `place`, except while a swap of clusters is priced.
-    trial: Vec<i32>,
-    cost: i64,
-    /// The share of the time that goes to clusters.
-    cluster_share: f64,
 }
 
 /// Each next member is the one that is most tied to the cluster. Its other ties count a little against it.
@@ -69,142 +55,122 @@ fn grow(flows: &SparseFlows, totals: &[i64], seed: usize, ties: &mut [i64]) -> C
     Cluster { members, tightest: tightest.1 }
 }
 
-impl Swaps {
-    pub fn new(flows: Arc<SparseFlows>, check: Check<'_>) -> Flow<Self> {
-        let total = |partners: &Vec<Partner>| partners.iter().map(|partner| partner.flow).sum();
-        let totals: Vec<i64> = flows.partners.iter().map(total).collect();
-        let (mut nearest, mut clusters, mut ties) = (Vec::new(), Vec::new(), vec![0; flows.size]);
-        each_row(flows.size, check, |i| {
-            nearest.push(flows.nearest(i, NEAREST));
-            clusters.push(grow(&flows, &totals, i, &mut ties));
-        })?;
-        Ok(Self { flows, nearest, clusters })
+/// The kernel, and where it counts its uphill moves.
+fn program<W: Word + Pod>(run: &mut Run<'_>, flows: &SparseFlows) -> Flow<(Program, State<i32>)> {
+    let (n, total) =
+        (flows.size, |partners: &Vec<Partner>| partners.iter().map(|partner| partner.flow).sum());
+    let totals: Vec<i64> = flows.partners.iter().map(total).collect();
+    let (mut lists, mut tightest, mut ties) =
+        ([const { Vec::<Vec<i32>>::new() }; 3], Vec::new(), vec![0; n]);
+    each_row(n, &mut || run.check(), |i| {
+        let cluster = grow(flows, &totals, i, &mut ties);
+        lists[0].push(flows.partners[i].iter().map(|partner| partner.facility as i32).collect());
+        lists[1].push(flows.nearest(i, NEAREST).into_iter().map(|place| place as i32).collect());
+        lists[2].push(cluster.members.iter().map(|&member| member as i32).collect());
+        tightest.push(cluster.tightest as i32);
+    })?;
+    let mut lines = 0;
+    let places = lists.each_ref().map(|own| Lists {
+        starts: Layout::take(&mut lines, n + 1),
+        entries: Layout::take(&mut lines, own.iter().map(Vec::len).sum()),
+    });
+    let [partners, nearest, clusters] = places;
+    let input = SparseMatrices::<W> {
+        size: n as u32,
+        is_inverted: flows.is_inverted.into(),
+        partners,
+        flows: Layout::take(&mut lines, partners.entries.length()),
+        nearest,
+        clusters,
+        tightest: Layout::take(&mut lines, n),
+        distances: Layout::take(&mut lines, n * n),
+        linear: Layout::take(&mut lines, flows.linear.len()),
+    };
+    let mut inputs = Buffer::zeroed(lines);
+    for (place, own) in places.iter().zip(&lists) {
+        let starts = inputs.array_mut(place.starts);
+        own.iter()
+            .enumerate()
+            .for_each(|(at, list)| starts[at + 1] = starts[at] + list.len() as i32);
+        inputs
+            .array_mut(place.entries)
+            .iter_mut()
+            .zip(own.iter().flatten())
+            .for_each(|(to, &from)| *to = from);
     }
-
-    /// A facility next to a partner of i, unless that one's place is as good as i's.
-    #[inline(always)]
-    fn rival(&self, walk: &Walk, i: usize, throw: &mut Throw) -> Option<usize> {
-        // One with no partner moves when another takes its place.
-        let partners = &self.flows.partners[i];
-        let beside = walk.place[partners.get(throw.below(partners.len()))?.facility] as usize;
-        let (nearest, own) = (&self.nearest[beside], walk.place[i] as usize);
-        let to = nearest[throw.below(nearest.len())] as usize;
-        let is_futile = nearest.len() > PART_SIZE && self.flows.distances(own)[to] == 0;
-        (to != own && !is_futile).then(|| walk.occupant[to] as usize)
+    inputs.array_mut(input.tightest)[..n].copy_from_slice(&tightest);
+    let amounts: Vec<i64> = flows.partners.iter().flatten().map(|partner| partner.flow).collect();
+    for (array, values) in [
+        (input.flows, &amounts),
+        (input.distances, &flows.distances),
+        (input.linear, &flows.linear),
+    ] {
+        inputs.array_mut(array).iter_mut().zip(values).for_each(|(to, &from)| *to = W::wrap(from));
     }
-
-    /// What a swap with `other` changes for `moved`. The flow between the two keeps its cost.
-    #[inline(always)]
-    fn delta(&self, place: &[i32], moved: usize, other: usize) -> i64 {
-        let (flows, from, to) = (&*self.flows, place[moved] as usize, place[other] as usize);
-        let (before, after) = (flows.distances(from), flows.distances(to));
-        let change = |&Partner { facility, flow }: &Partner| {
-            let l = place[facility] as usize;
-            flow * i64::from(facility != other) * (after[l] - before[l])
-        };
-        let linear = flows.linear(moved, to) - flows.linear(moved, from);
-        flows.partners[moved].iter().map(change).sum::<i64>() + linear
-    }
-
-    /// Returns the change in cost, if it made a swap.
-    #[inline(always)]
-    fn swap_one(&self, walk: &mut Walk, temperature: f32) -> Option<i64> {
-        let mut throw = walk.dice.throw();
-        let i = throw.below(self.flows.size);
-        let j = self.rival(walk, i, &mut throw)?;
-        let delta = self.delta(&walk.place, i, j) + self.delta(&walk.place, j, i);
-        throw.accepts(delta, temperature).then(|| {
-            walk.trial.swap(i, j);
-            walk.exchange(i, j);
-            delta
-        })
-    }
-
-    fn swap_clusters(&self, walk: &mut Walk, temperature: f32) -> Option<i64> {
-        let (flows, mut throw) = (&*self.flows, walk.dice.throw());
-        let i = throw.below(flows.size);
-        let j = if throw.below(2) == 0 {
-            self.rival(walk, i, &mut throw)?
-        } else {
-            throw.below(flows.size)
-        };
-        let count =
-            if throw.below(3) == 0 { 2 + throw.below(3) } else { self.clusters[i].tightest };
-        let (ours, theirs) =
-            (self.clusters[i].members.get(..count)?, self.clusters[j].members.get(..count)?);
-        if ours.iter().any(|member| theirs.contains(member)) {
-            return None;
-        }
-        let pairs = || ours.iter().copied().zip(theirs.iter().copied());
-        pairs().for_each(|(a, b)| walk.trial.swap(a, b));
-        let mut twice_delta = 0;
-        for &moved in ours.iter().chain(theirs) {
-            let (from, to) = (walk.place[moved] as usize, walk.trial[moved] as usize);
-            let (before, after) = (flows.distances(from), flows.distances(to));
-            twice_delta += 2 * (flows.linear(moved, to) - flows.linear(moved, from));
-            for &Partner { facility, flow } in &flows.partners[moved] {
-                let (old, new) = (walk.place[facility] as usize, walk.trial[facility] as usize);
-                // A flow between two that move is seen from both ends.
-                twice_delta += flow * (after[new] - before[old]) * (1 + i64::from(old == new));
-            }
-        }
-        let is_made = throw.accepts(twice_delta / 2, temperature);
-        pairs()
-            .for_each(|(a, b)| if is_made { walk.exchange(a, b) } else { walk.trial.swap(a, b) });
-        is_made.then_some(twice_delta / 2)
-    }
+    let mut layout = Layout::new(n);
+    let (kernel, teams) = (
+        SparseAnneal::new(input, &mut layout),
+        Teams { only: Some(Parallel::Thread), ..Teams::of(1) },
+    );
+    Ok((
+        Program::new(kernel, &Arc::new(inputs), layout, n, Domain::Permutations, teams),
+        kernel.uphill,
+    ))
 }
 
-impl Walk {
-    #[inline(always)]
-    fn exchange(&mut self, i: usize, j: usize) {
-        self.occupant.swap(self.place[i] as usize, self.place[j] as usize);
-        self.place.swap(i, j);
-    }
+pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>, flows: &SparseFlows) -> Opened<'a> {
+    let (program, uphill) = with_word!(run, i128::from(flows.largest()), program(run, flows))?;
+    run.machine().precompile(|| &program);
+    // The pilot is one search, for which a core is faster than a GPU.
+    let (mut walk, mut slice, mut before) =
+        (run.machine().cpu.open(&program, 1, true)?, Slice { until: 0, ..Slice::unlimited() }, 0);
+    walk.restart(0, &[random_permutation(flows.size, Stream::new(0, 0))])?;
+    let usual = pilot(run, model, MOLTEN, &mut |proposals, temperature| {
+        slice.until += proposals.next_multiple_of(ROUND.into()) as i64;
+        slice.cooling = cooling(temperature.into(), temperature.into(), 0.0);
+        while !walk.statuses()[0].fulfils(&slice) {
+            walk.advance(&slice, Duration::from_secs(1), &mut || false)?;
+        }
+        let all = walk.read(0, uphill, 1)?[0];
+        Ok((all - std::mem::replace(&mut before, all)) as u64)
+    })?;
+    let (cooling, annealers) = (run.cooling_or(|| usual), Launcher::filling(run, &program)?);
+    let walkers = Launcher::of(run, &model.walk, run.host_width() as u64)?;
+    let anneals = Anneals { model, cooling, annealers, walkers, least: i64::MAX };
+    Ok(Some(anneals.lengthening(FIRST_STEPS, model.move_nanoseconds())))
 }
 
-impl Moves for Swaps {
-    type Walk = Walk;
-    const PROPOSAL_COST: u64 = 128;
-    const MOLTEN: u64 = 5;
+struct Anneals<'a> {
+    model: &'a Model<'a>,
+    cooling: Cooling,
+    annealers: Launcher,
+    walkers: Launcher,
+    least: i64,
+}
 
-    fn start(&self, stream: Stream) -> Walk {
-        let place = random_permutation(self.flows.size, stream.fork(u64::MAX));
-        let (occupant, trial, cost) = (inverse(&place), place.clone(), self.flows.cost(&place));
-        Walk { dice: Random::new(stream), place, occupant, trial, cost, cluster_share: LEAST_SHARE }
-    }
-
-    /// The two kinds take turns, and the time follows the changes that each has lately made in it.
-    fn advance(&self, walk: &mut Walk, proposals: u64, temperature: f32) -> u64 {
-        const ROUND: u64 = 400;
-        let (mut deltas, mut changes) = (0, [0.5; 2]);
-        let for_clusters = (walk.cluster_share * ROUND as f64) as u64;
-        let counts = [ROUND - for_clusters, for_clusters / CLUSTER_COST];
-        for _ in 0..proposals.div_ceil(ROUND) {
-            for (kind, count) in counts.into_iter().enumerate() {
-                for _ in 0..count {
-                    let made = if kind == 0 {
-                        self.swap_one(walk, temperature)
-                    } else {
-                        self.swap_clusters(walk, temperature)
-                    };
-                    if let Some(delta) = made.filter(|&delta| delta != 0) {
-                        walk.cost += delta;
-                        deltas += u64::from(delta > 0);
-                        changes[kind] += 1.0;
-                    }
-                }
-            }
+impl Lengthened for Anneals<'_> {
+    fn search(&mut self, run: &mut Run<'_>, plan: Plan) -> Flow<Turn> {
+        let n = self.model.size();
+        let starts: Vec<_> =
+            (0..self.annealers.width()).map(|_| random_permutation(n, run.new_stream())).collect();
+        let anneal = LocalSearch::sweeps(plan.length, n * n / PROPOSAL_COST as usize, self.cooling);
+        let ends = self.annealers.improve(
+            run,
+            &starts,
+            LocalSearch { survivors: self.walkers.width(), ..anneal },
+        )?;
+        self.least = ends.iter().map(|end| end.cost).fold(self.least, i64::min);
+        if plan.length >= QUICK_STEPS {
+            self.model.polish(run, &mut self.walkers, &solutions_of(ends))?;
         }
-        // A swap of clusters counts for as many as it moves, which is about what it costs.
-        let [single, clustered] =
-            [changes[0] / counts[0] as f64, (changes[1] - 0.5) / counts[1] as f64];
-        let share = (clustered / (single + clustered)).clamp(LEAST_SHARE, 1.0 - LEAST_SHARE);
-        walk.cluster_share = (walk.cluster_share + share) / 2.0;
-        deltas
+        Ok(Turn::Reached(self.least))
     }
 
-    fn result(&self, walk: &Walk) -> Individual {
-        self.flows.result(walk.cost, walk.place.clone())
+    fn growth(&self, length: u64) -> Growth {
+        growth(length)
+    }
+
+    fn fit(&self, run: &Run<'_>, plan: Plan) -> Option<u64> {
+        Some(plan.length.min(plan.room(run) as u64).max(FIRST_STEPS))
     }
 }

@@ -7,8 +7,8 @@ use warpsearch_runtime::engine::{
 };
 
 /// The first anneal's steps, each as long as a tabu move. They grow fast at first, for early answers on a large instance.
-const FIRST_STEPS: u64 = 128;
-const QUICK_STEPS: u64 = 128_000;
+pub const FIRST_STEPS: u64 = 128;
+pub const QUICK_STEPS: u64 = 128_000;
 const QUICK_GROWTH: Growth = Growth::by(3, 1).up_to(QUICK_STEPS);
 const LATER_GROWTH: Growth = Growth::by(3, 2);
 /// The pilot makes this many proposals per facility at each temperature, and then lowers log₂ of it
@@ -43,8 +43,11 @@ pub trait Moves: Sync {
     fn result(&self, walk: &Self::Walk) -> Individual;
 }
 
-pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>, moves: impl Moves + 'a) -> Opened<'a> {
-    let cooling = pilot(run, model, &moves)?;
+pub fn open<'a, M: Moves + 'a>(run: &mut Run<'_>, model: &'a Model<'a>, moves: M) -> Opened<'a> {
+    let mut walk = moves.start(Stream::new(0, 0));
+    let cooling = pilot(run, model, M::MOLTEN, &mut |count, temperature| {
+        Ok(moves.advance(&mut walk, count, temperature))
+    })?;
     let (cooling, width) = (run.cooling_or(|| cooling), run.host_width() as u64);
     let walkers = Launcher::of(run, &model.walk, width)?;
     Ok(Some(
@@ -54,20 +57,30 @@ pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>, moves: impl Moves + 'a)
 }
 
 /// The usual schedule suits random swaps, so a pilot finds where these moves melt and freeze.
-fn pilot<M: Moves>(run: &mut Run<'_>, model: &Model<'_>, moves: &M) -> Flow<Cooling> {
-    let (mut walk, usual) = (moves.start(Stream::new(0, 0)), model.presolved.cooling);
+/// `advance` is as [`Moves::advance`], and `molten` as [`Moves::MOLTEN`].
+pub fn pilot(
+    run: &mut Run<'_>,
+    model: &Model<'_>,
+    molten: u64,
+    advance: &mut dyn FnMut(u64, f32) -> Flow<u64>,
+) -> Flow<Cooling> {
+    let usual = model.presolved.cooling;
     let (proposals, mut hot) = (PILOT_PROPOSALS * model.size() as u64, usual.hot + HEADROOM);
     let mut cold = hot;
     while cold > usual.hot - MOST_DROP {
-        let uphill = moves.advance(&mut walk, proposals, libm::exp2f(cold));
+        let uphill = advance(proposals, libm::exp2f(cold))?;
         if cold < usual.hot && uphill <= proposals / FROZEN {
             break;
         }
-        hot = if uphill > proposals / M::MOLTEN { cold } else { hot };
+        hot = if uphill > proposals / molten { cold } else { hot };
         cold -= PILOT_DROP;
         run.check()?;
     }
     Ok(Cooling { hot, drop: hot - cold.min(usual.hot - usual.drop) + UNDERSHOOT, ..usual })
+}
+
+pub fn growth(length: u64) -> Growth {
+    if length < QUICK_STEPS { QUICK_GROWTH } else { LATER_GROWTH }
 }
 
 struct Anneals<'a, M> {
@@ -113,6 +126,6 @@ impl<M: Moves> Lengthened for Anneals<'_, M> {
     }
 
     fn growth(&self, length: u64) -> Growth {
-        if length < QUICK_STEPS { QUICK_GROWTH } else { LATER_GROWTH }
+        growth(length)
     }
 }

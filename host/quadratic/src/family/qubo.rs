@@ -86,6 +86,7 @@ impl Family for Qubo {
         SmallRun {
             step_nanoseconds: match algorithm {
                 SaQubo => 10.0,
+                SbQubo => 100.0 + 10.0 * n + n * n / 100.0,
                 MmsQubo => 2000.0 + n * n,
                 Auto if !is_dense(self.size, pairs) => 300.0 + 10.0 * n + pairs as f64,
                 _ => 100.0 + n / 3.0,
@@ -94,6 +95,7 @@ impl Family for Qubo {
                 Auto if is_dense(self.size, self.terms.len()) => Searches::Own(FIXED_WIDTH),
                 Auto => Searches::Own(FIXED_WIDTH * PACK as u64),
                 PebtsQubo | PitsQubo => Searches::Given(pebts::PROCESSES),
+                SbQubo => Searches::Given(PACK as u64),
                 MmsQubo => Searches::Given(mms::BATCH),
                 _ => Searches::Any,
             },

@@ -1,6 +1,7 @@
 //! QUBO, Max-Cut and Ising. `list.rs` says what `auto` does.
 
 mod annealing;
+mod bifurcation;
 mod clusters;
 mod coarsening;
 pub mod contraction;

@@ -5,14 +5,25 @@ use super::landscape::schedule;
 use super::programs::Programs;
 use super::settings::{rank_weights, tabu_settings, tabu_word_bound};
 use super::signs::random_signs;
-use super::{mms, pebts, sampling, tiles};
+use super::{bifurcation, mms, pebts, sampling, tiles};
 use bytemuck::Pod;
 use warpsearch_base::{Algorithm, Options, StopReason};
-use warpsearch_kernels::Word;
 use warpsearch_kernels::qubo::TabuSettings;
+use warpsearch_kernels::{Cooling, PACK, Word};
 use warpsearch_runtime::engine::{Flow, Run, Schedule, multistart, multistart_program, with_word};
 
 pub fn search(run: &mut Run<'_>, energy: &Energy, options: &Options) -> Flow<StopReason> {
+    if options.algorithm == Algorithm::SbQubo {
+        let packs = bifurcation::program(energy, &mut || run.check())?;
+        let searches = run.searches(|| run.natural_searches(&packs.program, PACK as u64))?;
+        let (open, schedule) = (
+            |run: &Run<'_>, count| packs.clone().open(run, count),
+            Schedule::Anneal(Cooling::default()),
+        );
+        return multistart(run, searches, &open, schedule, &|stream| {
+            random_signs(energy.size(), stream)
+        });
+    }
     let settings = tabu_settings(options.algorithm, &options.tuning, energy.size());
     let bound = match options.algorithm {
         Algorithm::SaQubo => energy.word_bound(),

@@ -1,10 +1,10 @@
 //! The hardware of one run, and how its searches are divided.
 
 use super::checked::Checked;
-use super::cpu::Cpu;
-use super::cuda::{self, Gpu};
+use super::cpu::{Cpu, CpuWorkspace};
+use super::cuda::{self, Gpu, GpuWorkspace};
 use super::split::Split;
-use super::{Batch, Program};
+use super::{Batch, Program, Workspace};
 use std::borrow::Borrow;
 use std::cell::Cell;
 use std::rc::Rc;
@@ -12,6 +12,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use warpsearch_base::hardware::{Hardware, Usage};
 use warpsearch_base::{Backend, Error, Result};
+use warpsearch_kernels::Layout;
 
 /// Seconds between two looks at the stop rules. A GPU's launches and copies need longer slices.
 const CPU_SLICE: f64 = 0.02;
@@ -107,6 +108,19 @@ impl Machine {
             let program = program();
             self.gpus.iter().for_each(|gpu| gpu.precompile(program.borrow()));
         }
+    }
+
+    /// The bytes that a workspace on the GPU may take, if there is one.
+    pub fn gpu_memory(&self) -> Result<Option<usize>> {
+        self.gpus.first().map(Gpu::usable_memory).transpose()
+    }
+
+    /// For stages of about so many `items` at most. It lies on the first GPU, if it may.
+    pub fn workspace(&self, layout: &Layout, items: usize, may_use_gpu: bool) -> Result<Workspace> {
+        Ok(match self.gpus.first().filter(|_| may_use_gpu) {
+            Some(gpu) => Workspace::Gpu(GpuWorkspace::new(gpu, layout, items)?),
+            None => Workspace::Cpu(CpuWorkspace::new(&self.cpu, layout)),
+        })
     }
 
     /// Makes room for up to `searches` searches, or for all of them if they must run `together`.

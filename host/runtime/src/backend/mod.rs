@@ -10,6 +10,7 @@ mod kept;
 mod machine;
 mod program;
 mod split;
+mod workspace;
 
 pub use buffer::Buffer;
 pub use checked::wrong_result;
@@ -23,6 +24,7 @@ pub use device::{Counts, DeviceInfo};
 pub use kept::KeptMachine;
 pub use machine::{Machine, Processors};
 pub use program::{Domain, Program, Teams};
+pub use workspace::Workspace;
 
 use std::time::Duration;
 use warpsearch_base::Result;

@@ -1,13 +1,15 @@
 //! Stands in for the CUDA back end in builds without it.
 
 use super::device::{Counts, DeviceInfo};
-use super::{Batch, Program};
+use super::{Batch, IsOver, Program};
 use std::cell::Cell;
+use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use warpsearch_base::hardware::{Hardware, Usage};
 use warpsearch_base::{Error, Result};
+use warpsearch_kernels::{Layout, Stage};
 
 pub fn has_driver() -> bool {
     false
@@ -87,6 +89,10 @@ impl Gpu {
         match *self {}
     }
 
+    pub fn usable_memory(&self) -> Result<usize> {
+        match *self {}
+    }
+
     pub fn uses_grid(&self, _threads: usize) -> bool {
         match *self {}
     }
@@ -101,5 +107,30 @@ impl Gpu {
 
     pub fn open(&self, _: &Program, _searches: u64) -> Result<Box<dyn Batch>> {
         match *self {}
+    }
+}
+
+/// There can be none.
+pub struct GpuWorkspace(std::convert::Infallible);
+
+impl GpuWorkspace {
+    pub fn new(gpu: &Gpu, _: &Layout, _items: usize) -> Result<Self> {
+        match *gpu {}
+    }
+
+    pub fn run(&mut self, _: &impl Stage, _items: Range<usize>) -> Result<()> {
+        match self.0 {}
+    }
+
+    pub fn write(&mut self, _: Range<usize>, _: &[u8]) -> Result<()> {
+        match self.0 {}
+    }
+
+    pub fn clear(&mut self, _: Range<usize>) -> Result<()> {
+        match self.0 {}
+    }
+
+    pub fn read(&mut self, _: Range<usize>, _: IsOver<'_>) -> Result<&[u8]> {
+        match self.0 {}
     }
 }

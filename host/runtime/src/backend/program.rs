@@ -53,13 +53,15 @@ pub struct Teams {
     pub grid: bool,
     /// A search would leave most of a warp idle, and a warp of searches would keep in step.
     pub suits_thread: bool,
+    /// The kernel has entry points for only this team.
+    pub only: Option<warpsearch_base::Parallel>,
 }
 
 impl Teams {
     pub const ONE_WARP: Self = Self { one_warp: true, ..Self::of(1) };
 
     pub const fn of(threads: usize) -> Self {
-        Self { threads, one_warp: false, grid: false, suits_thread: false }
+        Self { threads, one_warp: false, grid: false, suits_thread: false, only: None }
     }
 }
 

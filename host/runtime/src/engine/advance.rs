@@ -3,11 +3,11 @@
 use super::bits::{pack, unpack};
 use super::halt::{Flow, Halt};
 use super::run::Run;
-use crate::backend::{Batch, Program};
+use crate::backend::{Batch, Program, Workspace};
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 use warpsearch_base::{Result, StopReason};
-use warpsearch_kernels::{Cooling, Slice, Status};
+use warpsearch_kernels::{Cooling, Slice, State, Status};
 
 /// A slice is this share of the time so far, so that early improvements are timed well.
 const SLICE_SHARE: f64 = 1.0 / 30.0;
@@ -171,6 +171,7 @@ impl Run<'_> {
                 slice.cooling.pace = 0.0;
             }
             group.batch.begin(&slice, Duration::from_secs_f64(seconds.max(0.0)))?;
+            self.note_work_on(self.machine.backend());
             meanwhile.take().into_iter().for_each(|work| work());
             group.batch.finish(&mut || {
                 self.claim_core(false);
@@ -203,6 +204,24 @@ impl Run<'_> {
                 clocked = Some(Clocked { from: now - (end - now) * done / (1.0 - done), to: end });
             }
         }
+    }
+
+    /// The start of a result array, once the stages have ended.
+    pub fn read<'w>(
+        &mut self,
+        workspace: &'w mut Workspace,
+        array: State<i32>,
+        length: usize,
+    ) -> Result<&'w [u32]> {
+        let is_on_gpu = workspace.is_on_gpu();
+        let words = workspace.read(array, length, &mut || {
+            self.claim_core(false);
+            self.check().is_err()
+        })?;
+        if is_on_gpu {
+            self.claim_core(true);
+        }
+        Ok(words)
     }
 
     /// A partner has a core of its own for as long as its GPU keeps it busy.

@@ -35,6 +35,11 @@ impl Run<'_> {
         (applies && pace.0 > 0.0).then_some(pace.0 * units as f64)
     }
 
+    /// False if the steps are fixed, and with them the result.
+    pub fn is_timed(&self) -> bool {
+        self.budget.is_timed()
+    }
+
     fn meter(&self) -> f64 {
         if self.budget.is_timed() { self.seconds() } else { self.steps() as f64 }
     }

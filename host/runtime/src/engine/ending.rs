@@ -20,6 +20,7 @@ impl Run<'_> {
         tally.samples.iter_mut().for_each(|sample| *sample = self.translation.decode(sample));
         tally.starts =
             tally.starts.max(self.share(self.settings.starts.unwrap_or(1)).count() as u64);
+        tally.methods.iter_mut().for_each(|method| _ = method.backend.get_or_insert(Backend::Cpu));
         if stop_reason == StopReason::Agreement {
             tally.statistics.insert(AGREEING_SEARCHES, self.agreement.searches);
         }

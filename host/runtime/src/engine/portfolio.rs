@@ -2,9 +2,10 @@
 //! have had the least time for its weight. A method that has lately gained fast weighs most.
 
 use super::halt::{Flow, Halt, guarded};
+use super::link::Site;
 use super::method::{Listing, Method, Turn};
 use super::run::Run;
-use warpsearch_base::{Error, ErrorKind, StopReason};
+use warpsearch_base::{Backend, Error, ErrorKind, StopReason};
 
 /// The note on a method that failed ends with these words.
 pub const FAILURE: &str = "the run went on without it";
@@ -162,6 +163,9 @@ impl<'a, Model> Portfolio<'a, Model> {
             guarded(|| {
                 if one.method.is_none() {
                     one.method = (one.listing.open)(run, model)?;
+                }
+                if one.listing.site == Site::Host {
+                    run.note_work_on(Backend::Cpu);
                 }
                 let allowance = run.allowance(share);
                 one.method.as_mut().map_or(Ok(Turn::Finished), |method| method.turn(run, allowance))

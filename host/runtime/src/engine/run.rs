@@ -185,11 +185,21 @@ impl<'a> Run<'a> {
     /// Books the time and the improvements of `work` to a method.
     pub fn accounted<T>(&mut self, name: &str, work: impl FnOnce(&mut Self) -> T) -> T {
         let (place, began) = (self.tally.account_of(name), self.seconds());
-        let outer = self.tally.working.replace(place);
+        let (outer, kernels) = (self.tally.working.replace(place), self.machine.usage().kernels);
         let result = work(self);
+        if !self.machine.has_gpu() || self.machine.usage().kernels > kernels {
+            self.note_work_on(self.machine.backend());
+        }
         self.tally.methods[place].seconds += self.seconds() - began;
         self.tally.working = outer;
         result
+    }
+
+    /// Puts into the account of the method at work where it has searched.
+    pub fn note_work_on(&mut self, backend: Backend) {
+        if let Some(working) = self.tally.working {
+            self.tally.methods[working].add_backend(backend);
+        }
     }
 
     /// Books `work` to the one method, if there is only one.

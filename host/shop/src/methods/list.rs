@@ -6,7 +6,7 @@ use warpsearch_runtime::engine::{Listing, Site};
 
 pub fn methods<'a>() -> Vec<Listing<'a, Model<'a>>> {
     vec![
-        Listing::special("beam", Site::Host, beams::suits, beams::open),
+        Listing::special("beam", Site::Kernel, beams::suits, beams::open),
         Listing::special("beam", Site::Host, prefix_beam::suits, prefix_beam::open),
         Listing::special("annealing", Site::Kernel, annealing::suits, annealing::open),
         Listing::special("tours", Site::Host, tours::suits, tours::open),

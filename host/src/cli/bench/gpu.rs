@@ -35,13 +35,14 @@ struct Case {
 }
 
 fn cases(workload: Workload, is_simulated: bool) -> Result<Vec<Case>> {
-    let case = |Steady { name, problem, algorithm, starts, temperature, steps }| Case {
+    let case = |Steady { name, problem, algorithm, starts, temperature, without, steps }| Case {
         name,
         solve: Box::new(move |options| solve(&*problem, options)),
         instances: 1,
         options: updated!(Options {
             starts: Some(starts),
             temperatures: temperature.map(|constant| (constant, constant)),
+            without: without.iter().map(|&name| name.into()).collect(),
             backend: Backend::Cuda,
             threads: None,
             ..workload.options(algorithm, 0)

@@ -71,8 +71,8 @@ impl Score {
 
 pub fn selftest(device: usize, mut score: Score, write: Write<'_>) -> Result<()> {
     let info = devices::chosen(device)?;
-    // These have no kernel, and would take a short run's steps.
-    let without = ["exact", "beam"].map(String::from).into();
+    // It has no kernel, and would end a small run.
+    let without = vec!["exact".into()];
     let base = updated!(Options { seed: Some(1), device, without, ..Options::default() });
     // Short rounds, so that the perturbation and the exchange run too.
     let tuning = updated!(Tuning {

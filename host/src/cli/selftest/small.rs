@@ -69,12 +69,17 @@ fn some_solutions(problem: &dyn Family, algorithm: Algorithm) -> Result<Vec<Vec<
 pub fn checks(info: &DeviceInfo, base: &Options) -> Result<Vec<Check>> {
     let (mut checks, launches) = (Vec::new(), launches());
     let cases: Result<Vec<_>> = CATALOGUES.iter().map(|catalogue| (catalogue.cases)()).collect();
-    for Case { name, problem, searches, per_team, evaluated } in cases?.into_iter().flatten() {
+    for Case { name, problem, searches, per_team, evaluated, without, is_by_thread } in
+        cases?.into_iter().flatten()
+    {
+        let without =
+            base.without.iter().cloned().chain(without.iter().map(|&name| name.into())).collect();
+        let base = updated!(Options { without, ..base.clone() });
         let mut add = |search: &str, options: Options, work: Work| {
             let fits = |launch: &&Launch| match launch.parallel {
                 Parallel::Grid => options.algorithm.has_grid() && info.cooperative,
                 Parallel::Thread => per_team == 1,
-                _ => true,
+                _ => !is_by_thread,
             };
             checks.extend(launches.iter().filter(fits).map(|launch| {
                 let &Launch { parallel, teams, overrides, placements, .. } = launch;

@@ -21,6 +21,11 @@ pub struct Lie {
 impl Lie {
     /// The address of the launch's state, and the lie about it.
     pub fn about(entry: &str, arguments: &[&[u8]], keeps_solutions: bool) -> (u64, Self) {
+        // A stage's state has no statuses.
+        if entry.ends_with("_stage") {
+            let lie = Self { slots: 0, interleave: 1, keeps_solutions: false };
+            return (bytemuck::pod_read_unaligned(arguments[2]), lie);
+        }
         let slots = bytemuck::pod_read_unaligned::<u32>(&arguments[2][SLOTS]) as usize;
         let interleave = if entry.contains("_thread_") { crate::WARP } else { 1 };
         (bytemuck::pod_read_unaligned(arguments[3]), Self { slots, interleave, keeps_solutions })

@@ -4,8 +4,10 @@ mod bytes;
 mod pool;
 mod team;
 mod vectors;
+mod workspace;
 
 pub use team::{Arrays, Level, Vectorized, simd_levels};
+pub use workspace::CpuWorkspace;
 
 use super::{Batch, Buffer, IsOver, Program, own_slice};
 use rayon::prelude::*;

@@ -26,19 +26,25 @@ impl Arrays {
         let staged = resident.wrapping_add(layout.resident_lines * LINE);
         Self { inputs: inputs.bytes()[offset as usize..].as_ptr(), state, resident, staged }
     }
+
+    /// For a stage, which has only state and staged arrays.
+    pub(super) fn shared(state: *mut u8, staged: &mut Buffer) -> Self {
+        let (none, staged) = (std::ptr::null_mut(), staged.bytes_mut().as_mut_ptr());
+        Self { inputs: none, state, resident: none, staged }
+    }
 }
 
 /// Whoever makes one vouches for its arrays. Kernels index within them and pad them to whole
 /// vectors, which debug builds check.
 #[derive(Clone, Copy)]
-struct Core<I> {
-    isa: I,
-    arrays: Arrays,
+pub(super) struct Core<I> {
+    pub isa: I,
+    pub arrays: Arrays,
 }
 
 impl<I> Core<I> {
     #[inline(always)]
-    fn address<E: Element, const S: u8>(self, array: Array<E, S>, index: usize) -> *mut E {
+    pub fn address<E: Element, const S: u8>(self, array: Array<E, S>, index: usize) -> *mut E {
         let space = match S {
             Space::INPUT => self.arrays.inputs.cast_mut(),
             Space::STATE => self.arrays.state,

@@ -116,11 +116,6 @@ macro_rules! integer_lanes {
                 self.0.reduce_sum()
             }
             #[inline(always)]
-            fn masked_pair_sum(self, mask: Self) -> Self {
-                let bytes: S::i8s = (self.0 & mask.0).bitcast();
-                Self(bytes.pairwise_widening_add().bitcast())
-            }
-            #[inline(always)]
             fn pair_dot(self, other: Self) -> Self {
                 let (a, b): (S::i16s, S::i16s) = (self.0.bitcast(), other.0.bitcast());
                 Self(a.pairwise_dot_product(b).bitcast())
@@ -148,6 +143,34 @@ impl<S: Simd> Lanes32 for I32s<S> {
     #[inline(always)]
     fn and(self, other: Self) -> Self {
         Self(self.0 & other.0)
+    }
+    #[inline(always)]
+    fn plus_dot_of_bytes(self, ones: Self, bytes: Self) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        {
+            use std::arch::x86_64::{_mm256_add_epi16, _mm256_maddubs_epi16, _mm512_dpbusd_epi32};
+            use std::mem::transmute_copy as cast;
+            // SAFETY: only AVX-512 with VNNI has vectors of 64 bytes, and only AVX2 has those of 32.
+            unsafe {
+                if Self::COUNT == 16 {
+                    return cast(&_mm512_dpbusd_epi32(cast(&self), cast(&ones), cast(&bytes)));
+                } else if Self::COUNT == 8 {
+                    let pairs = _mm256_maddubs_epi16(cast(&ones), cast(&bytes));
+                    return cast(&_mm256_add_epi16(cast(&self), pairs));
+                }
+            }
+        }
+        let (ones, bytes): (S::i8s, S::i8s) = (ones.0.bitcast(), bytes.0.bitcast());
+        Self((self.0.bitcast::<S::i16s>() + (bytes & -ones).pairwise_widening_add()).bitcast())
+    }
+    /// Without VNNI, a lane holds two sums of 16 bits.
+    #[inline(always)]
+    fn settled_dots(self) -> Self {
+        if Self::COUNT == 16 {
+            self
+        } else {
+            Self(self.0.bitcast::<S::i16s>().pairwise_widening_add())
+        }
     }
     #[inline(always)]
     fn reals(self) -> F32s<S> {

@@ -18,11 +18,13 @@ mod survey;
 #[cfg(not(target_os = "linux"))]
 mod unused;
 mod variant;
+mod workspace;
 
 pub use context::simulator_counts;
 pub use plan::team_sizes;
 pub use process::{fork_trouble, guard_exit, has_call_under_way, has_driver, wait_for_driver};
 pub use survey::{Planned, survey};
+pub use workspace::GpuWorkspace;
 
 use super::buffer::Edition;
 use super::device::DeviceInfo;
@@ -38,6 +40,7 @@ use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
+use variant::Variant;
 use warpsearch_base::hardware::{Hardware, Usage};
 use warpsearch_base::{Error, Memory, Parallel, Result};
 use warpsearch_kernels::{LINE, WARP};
@@ -72,6 +75,13 @@ impl Ledger {
         let mut usage = self.usage.get();
         entry(&mut usage);
         self.usage.set(usage);
+    }
+
+    fn compile(&self, context: &'static Context, variant: Variant) -> Result<&'static Code> {
+        match context.codes.compiled(&variant) {
+            Some(code) => Ok(code),
+            None => self.start_up(move || Code::of(context, &variant)),
+        }
     }
 
     /// The driver cannot be interrupted. So a run that may give up leaves `work` to a thread that
@@ -165,6 +175,11 @@ impl Gpu {
         self.ledger.spares.is_on.set(true);
     }
 
+    /// The bytes that a batch or a workspace may take.
+    pub fn usable_memory(&self) -> Result<usize> {
+        Ok((self.context.free_memory()? as f64 * USABLE_MEMORY) as usize)
+    }
+
     pub fn uses_grid(&self, threads: usize) -> bool {
         plan::uses_grid(&self.context.info, self.wishes, threads)
     }
@@ -189,10 +204,7 @@ impl Gpu {
         let mut plan = plan::plan(&context.info, self.wishes, program, searches)?;
         let variant = plan.variant(&context.info, program);
         survey::intercept(context, &plan, &variant)?;
-        let code = match context.codes.compiled(&variant) {
-            Some(code) => code,
-            None => self.ledger.start_up(move || Code::of(context, &variant))?,
-        };
+        let code = self.ledger.compile(context, variant)?;
         let occupancy = code.occupancy(plan.shape)?.max(1);
         self.ledger
             .book(|usage| usage.resident_warps = occupancy * plan.shape.threads as usize / WARP);

@@ -78,6 +78,9 @@ fn team(
     program: &Program,
     searches: Option<u64>,
 ) -> Result<Parallel> {
+    if let Some(only) = program.teams.only {
+        return Ok(only);
+    }
     let asked = wishes.parallel;
     let many = searches.is_some_and(|count| count >= THREAD_SEARCHES * info.multiprocessors as u64);
     if program.teams.grid && uses_grid(info, wishes, program.teams.threads) {

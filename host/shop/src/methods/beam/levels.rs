@@ -1,98 +1,29 @@
-//! The loop of every beam: it builds the nodes of a depth, expands them, and keeps the best children.
+//! The loop of every beam: it has the nodes of a depth expanded, and finds the cut among their children.
+//! The nodes stay in the workspace. Only counts come back, and at the end the steps to the best one.
 
-use super::shortlist::Shortlist;
-use super::table::LANES;
-use fearless_simd::Simd;
-use warpsearch_runtime::backend::Vectorized;
+use warpsearch_base::Backend;
+use warpsearch_kernels::beam::{
+    BINS, Beam, Count, Cut, Expand, Histogram, Place, Ranking, Repack, Retrace, Tally, Unite,
+    guide_of, key_of,
+};
+use warpsearch_kernels::{GROUP, Layout, State};
+use warpsearch_runtime::backend::{Domain, Workspace, wrong_result};
 use warpsearch_runtime::engine::{Flow, Run};
 
-/// Vector operations between two looks at the clock: some milliseconds.
+/// Vector operations of a core between two looks at the clock: some milliseconds.
 const STRETCH: usize = 1 << 21;
-/// A depth of fewer operations is not worth sharing among threads.
-const THREADED_FROM: usize = 20_000;
-/// One of fewer still looks at the clock only at every so many depths.
+/// A depth of fewer looks at the clock only at every so many depths.
 const CHECKED_FROM: usize = 5000;
 const CHECK_PERIOD: usize = 16;
-
-/// How a node comes from its parent: by one more job on one side.
-#[derive(Clone, Copy)]
-pub struct Step {
-    pub parent: u32,
-    pub column: u32,
-    pub side: u8,
-}
-
-/// The nodes of one depth. Each has some floats, and a bit for each column whose job is open.
-#[derive(Default)]
-pub struct Level {
-    floats: Vec<f32>,
-    pub open: Vec<u16>,
-}
-
-impl Level {
-    /// Writes the child that a step makes of one of these nodes. With no step, it is the root.
-    #[inline(always)]
-    pub fn build(
-        &self,
-        tree: &impl Tree,
-        step: Option<Step>,
-        floats: &mut [f32],
-        open: &mut [u16],
-    ) {
-        let parent = step.map_or(0, |step| step.parent as usize);
-        floats.copy_from_slice(&self.floats[parent * floats.len()..][..floats.len()]);
-        open.copy_from_slice(&self.open[parent * open.len()..][..open.len()]);
-        if let Some(step) = step {
-            tree.append(floats, step);
-            open[step.column as usize / LANES] &= !(1 << (step.column as usize % LANES));
-        }
-    }
-}
-
-/// The nodes that are about to be built.
-pub struct Frontier {
-    pub parents: Level,
-    /// Empty for the root.
-    pub steps: Vec<Step>,
-    /// The place of the best step.
-    pub leader: usize,
-}
-
-pub struct Shape {
-    pub jobs: usize,
-    /// A child's id in a [`Shortlist`] is (parent · stride + column) · 2 + side.
-    pub stride: usize,
-    /// A node's words of open columns.
-    pub words: usize,
-    /// The vector operations that expand a node.
-    pub work: usize,
-}
-
-/// The partial orders of a shop, and how they are ranked.
-pub trait Tree: Sync {
-    /// What ranks the children of one depth.
-    type Depth: Sync;
-    type Workspace;
-
-    fn shape(&self) -> Shape;
-    /// The root's floats.
-    fn root(&self) -> Vec<f32>;
-    fn job(&self, column: usize) -> usize;
-    /// Prepares for the nodes with so many jobs. It may renumber the columns.
-    fn enter(&mut self, placed: usize, frontier: &mut Frontier) -> Self::Depth;
-    fn workspace(&self) -> Self::Workspace;
-    /// Makes a step from a copy of its parent's floats.
-    fn append(&self, floats: &mut [f32], step: Step);
-    /// Offers the children of the node with this number, floats and open columns.
-    fn expand<S: Simd>(
-        &self,
-        simd: S,
-        node: (usize, &[f32], &[u16]),
-        depth: &Self::Depth,
-        space: &mut Self::Workspace,
-        list: &mut Shortlist,
-    );
-}
+/// Children in one bin count as tied once the cut drops no more of them than one part in this many
+/// of the width.
+const TIE_PARTS: usize = 16;
+/// The first histogram spans this many keys, which is a sixteenth of a doubling. Each later one spans
+/// a quarter more than the last depth needed. If that is too little, the next is so many times as wide.
+const FIRST_SPAN: u32 = 1 << 19;
+const SPAN_GROWTH: u32 = 4;
+/// A narrow beam has this many bins per node.
+const BINS_PER_NODE: usize = 8;
 
 /// Counts nodes as steps of the run.
 pub struct NodeCount {
@@ -112,108 +43,209 @@ impl NodeCount {
     }
 }
 
-/// How far a beam came.
-pub struct Descent {
-    /// `None` if a depth had no child left.
-    pub order: Option<Vec<i32>>,
-    pub depth: usize,
+/// One pass.
+pub struct Levels {
+    pub beam: Beam,
+    pub workspace: Workspace,
+    /// The job in each column, from a depth on.
+    columns: Vec<(u32, Vec<usize>)>,
+    /// How many there are.
+    parents: usize,
+    nodes: usize,
+    span: u32,
     /// No child was dropped for want of room.
     pub is_complete: bool,
 }
 
-pub fn descend(
-    run: &mut Run<'_>,
-    tree: &mut impl Tree,
-    width: usize,
-    counted: &mut NodeCount,
-) -> Flow<Descent> {
-    let Shape { jobs: n, stride, words, .. } = tree.shape();
-    let open = (0..words).map(|word| u16::MAX >> ((word + 1) * LANES).saturating_sub(n)).collect();
-    let parents = Level { floats: tree.root(), open };
-    let (floats, mut level) = (parents.floats.len(), Level::default());
-    let mut frontier = Frontier { parents, steps: Vec::new(), leader: 0 };
-    // Each depth's ids, with jobs in place of columns. The root has none.
-    let (mut trail, mut is_complete) = (Vec::<Vec<u32>>::new(), true);
-    for placed in 0..n {
-        let depth = tree.enter(placed, &mut frontier);
-        let (tree, Shape { words, work, .. }) = (&*tree, tree.shape());
-        let (count, is_last) = (frontier.steps.len().max(1), placed + 1 == n);
-        let threads = if count * work > THREADED_FROM { run.machine().cpu.threads() } else { 1 };
-        let mut lists: Vec<_> =
-            (0..threads).map(|_| Shortlist::new(if is_last { 1 } else { width })).collect();
-        level.floats.resize(count * floats, 0.0);
-        level.open.resize(count * words, 0);
-        let stretch = (STRETCH / work).max(1) * threads;
-        for first in (0..count).step_by(stretch) {
-            let nodes = stretch.min(count - first);
-            let (each, cpu) = (nodes.div_ceil(threads), &run.machine().cpu);
-            let parts = level.floats[first * floats..][..nodes * floats]
-                .chunks_mut(each * floats)
-                .zip(level.open[first * words..].chunks_mut(each * words));
-            let (frontier, depth, sizes) = (&frontier, &depth, [floats, words]);
-            let task =
-                |((part, list), first)| Task { tree, depth, frontier, sizes, first, part, list };
-            let tasks = parts.zip(&mut lists).zip((first..).step_by(each)).map(task);
-            cpu.for_each(tasks.collect(), |task| cpu.vectorize(task));
-            counted.add(run, nodes);
-            if nodes * work > CHECKED_FROM || placed % CHECK_PERIOD == 0 {
+impl Levels {
+    /// `jobs` is the job in each column. The root's floats are 0 where none are given.
+    pub fn open(
+        run: &mut Run<'_>,
+        (beam, layout): (Beam, Layout),
+        jobs: Vec<usize>,
+        root: &[f32],
+        may_use_gpu: bool,
+    ) -> Flow<Self> {
+        let mut workspace = run.machine().workspace(&layout, beam.width as usize, may_use_gpu)?;
+        run.note_work_on(if workspace.is_on_gpu() {
+            run.machine().backend()
+        } else {
+            Backend::Cpu
+        });
+        let word =
+            |group: usize| (u16::MAX >> ((group + 1) * GROUP).saturating_sub(jobs.len())) as i16;
+        workspace
+            .write(beam.parents.open, &(0..beam.groups as usize).map(word).collect::<Vec<_>>())?;
+        workspace.clear(beam.parents.floats, beam.floats as usize)?;
+        workspace.clear(beam.tallies, Tally::WORDS)?;
+        workspace.clear(beam.followers, beam.groups as usize)?;
+        let columns = vec![(0, jobs)];
+        let mut levels = Self {
+            beam,
+            workspace,
+            columns,
+            parents: 1,
+            nodes: 1,
+            span: FIRST_SPAN,
+            is_complete: true,
+        };
+        levels.write(beam.parents.floats, root)?;
+        Ok(levels)
+    }
+
+    pub fn write(&mut self, array: State<i32>, floats: &[f32]) -> Flow<()> {
+        match floats.is_empty() {
+            true => Ok(()),
+            false => Ok(self.workspace.write(array, bytemuck::cast_slice(floats))?),
+        }
+    }
+
+    pub fn depth(&self) -> usize {
+        self.beam.depth as usize
+    }
+
+    fn jobs(&self) -> usize {
+        self.columns[0].1.len()
+    }
+
+    /// About the vector operations of a look at one node's children.
+    fn scan_work(&self) -> usize {
+        self.beam.groups as usize + 4
+    }
+
+    /// Goes one depth down, unless no child is left. Expanding a node takes about so much `work`.
+    pub fn descend(
+        &mut self,
+        run: &mut Run<'_>,
+        ranking: impl Ranking,
+        work: usize,
+        counted: &mut NodeCount,
+    ) -> Flow<bool> {
+        let (beam, nodes) = (self.beam, self.nodes);
+        self.workspace.clear(beam.tallies, Tally::WORDS)?;
+        let of_cores = (STRETCH / work).max(1) * run.machine().cpu.threads();
+        let stretch = if self.workspace.is_on_gpu() { nodes } else { of_cores };
+        for first in (0..nodes).step_by(stretch) {
+            let items = first..nodes.min(first + stretch);
+            self.workspace.run(&Expand(beam, ranking), items.clone(), work)?;
+            counted.add(run, items.len());
+            if items.len() * work > CHECKED_FROM
+                || self.depth().is_multiple_of(CHECK_PERIOD)
+                || self.workspace.is_on_gpu()
+            {
                 run.check()?;
             }
         }
-        let list = Shortlist::joined(lists);
-        is_complete &= !list.overflowed || is_last;
-        let Some(&best) = list.keys.iter().min() else { break };
-        let mut ids: Vec<u32> = list.keys.iter().map(|&key| key as u32).collect();
-        ids.sort_unstable();
-        frontier.leader = ids.partition_point(|&id| id < best as u32);
-        let step = |id: &mut u32| {
-            let (parent, column) = (*id / 2 / stride as u32, *id / 2 % stride as u32);
-            *id = *id - 2 * column + 2 * tree.job(column as usize) as u32;
-            Step { parent, column, side: (*id % 2) as u8 }
-        };
-        frontier.steps = ids.iter_mut().map(step).collect();
-        trail.push(ids);
-        std::mem::swap(&mut frontier.parents, &mut level);
-    }
-    let order = (trail.len() == n).then(|| retrace(&trail, stride));
-    Ok(Descent { order, depth: trail.len(), is_complete })
-}
-
-/// The order of the one node at full depth.
-fn retrace(trail: &[Vec<u32>], stride: usize) -> Vec<i32> {
-    let (mut node, mut sides) = (0, [Vec::new(), Vec::new()]);
-    for ids in trail.iter().rev() {
-        let id = ids[node] as usize;
-        sides[id % 2].push((id / 2 % stride) as i32);
-        node = id / 2 / stride;
-    }
-    sides[0].reverse();
-    sides.concat()
-}
-
-/// Builds a part of one level from the parents, and expands it.
-struct Task<'a, T: Tree> {
-    tree: &'a T,
-    depth: &'a T::Depth,
-    frontier: &'a Frontier,
-    /// A node's floats and words.
-    sizes: [usize; 2],
-    first: usize,
-    part: (&'a mut [f32], &'a mut [u16]),
-    list: &'a mut Shortlist,
-}
-
-impl<T: Tree> Vectorized for Task<'_, T> {
-    #[inline(always)]
-    fn run<S: Simd>(self, simd: S) {
-        let (tree, Frontier { parents, steps, .. }) = (self.tree, self.frontier);
-        let mut space = tree.workspace();
-        let nodes =
-            self.part.0.chunks_mut(self.sizes[0]).zip(self.part.1.chunks_mut(self.sizes[1]));
-        for (node, (floats, open)) in (self.first..).zip(nodes) {
-            parents.build(tree, steps.get(node).copied(), floats, open);
-            tree.expand(simd, (node, floats, open), self.depth, &mut space, self.list);
-            self.list.trim_if_full();
+        let tallies = run.read(&mut self.workspace, beam.tallies, Tally::WORDS)?;
+        let (alive, lowest) = (tallies[Tally::ALIVE] as usize, !tallies[Tally::LOWEST]);
+        if alive > nodes * (self.jobs() - self.depth()) {
+            return Err(wrong_result("a beam has more children than jobs").into());
         }
+        if alive == 0 {
+            return Ok(false);
+        }
+        let is_last = self.depth() + 1 == self.jobs();
+        let width = if is_last { 1 } else { beam.width as usize };
+        let (cut, work) = (self.cut(run, lowest, alive, width)?, self.scan_work());
+        if self.workspace.shares(nodes, work) {
+            self.workspace.clear(beam.sections, Count::section_words(nodes))?;
+            self.workspace.run(&Count(beam, cut), 0..nodes, work)?;
+        }
+        self.workspace.run(&Place(beam, cut), 0..nodes, work)?;
+        self.is_complete &= alive <= width || is_last;
+        (self.parents, self.nodes) = (nodes, alive.min(width));
+        (self.beam.parents, self.beam.nodes) = (beam.nodes, beam.parents);
+        self.beam.depth += 1;
+        Ok(true)
+    }
+
+    /// The cut that keeps `width` of the children, whose keys begin at `lowest`.
+    fn cut(&mut self, run: &mut Run<'_>, lowest: u32, alive: usize, width: usize) -> Flow<Cut> {
+        let (beam, highest) = (self.beam, key_of(f32::MAX));
+        let cut = |low, high, ties: usize| {
+            let [lowest, low, high] = [lowest, low, high].map(guide_of);
+            Ok(Cut { lowest, low, high, ties: ties as u32 })
+        };
+        if alive <= width {
+            return cut(highest + 1, highest, 0);
+        }
+        if width == 1 {
+            return cut(lowest, lowest, 1);
+        }
+        let most_bins = (BINS_PER_NODE * width).min(BINS) as u32;
+        let (mut low, mut span, mut wanted) = (lowest, self.span, width);
+        while low <= highest {
+            let high = low.saturating_add(span).min(highest);
+            let shift = u32::BITS - ((high - low) / most_bins).leading_zeros();
+            let (bins, work) = (((high - low) >> shift) as usize + 1, self.scan_work());
+            self.workspace.clear(beam.answer, bins)?;
+            let histogram = Histogram { beam, low: guide_of(low), high: guide_of(high), shift };
+            self.workspace.run(&histogram, 0..self.nodes, work)?;
+            let counts = run.read(&mut self.workspace, beam.answer, bins)?;
+            let fills = |&count: &u32| {
+                count as usize >= wanted || {
+                    wanted -= count as usize;
+                    false
+                }
+            };
+            let Some(bin) = counts.iter().position(fills) else {
+                (low, span) = (high + 1, span.saturating_mul(SPAN_GROWTH).max(most_bins));
+                continue;
+            };
+            low += (bin as u32) << shift;
+            span = ((1 << shift) - 1).min(high - low);
+            // The best child must not be lost among ties.
+            if shift == 0 || (low > lowest && counts[bin] as usize - wanted <= width / TIE_PARTS) {
+                self.span = (low + span - lowest).saturating_add((low + span - lowest) / 4);
+                return cut(low, low + span, wanted);
+            }
+        }
+        Err(wrong_result("a beam has lost children").into())
+    }
+
+    /// Drops the columns that no node's parent has open, if that saves a group. Returns those that stay.
+    pub fn narrow(&mut self, run: &mut Run<'_>) -> Flow<Option<Vec<usize>>> {
+        let (beam, groups, work) = (self.beam, self.beam.groups as usize, self.scan_work());
+        self.workspace.clear(beam.answer, groups)?;
+        self.workspace.run(&Unite(beam), 0..self.nodes, work)?;
+        let (open, jobs) = (
+            run.read(&mut self.workspace, beam.answer, groups)?,
+            &self.columns[self.columns.len() - 1].1,
+        );
+        let kept: Vec<usize> =
+            (0..jobs.len()).filter(|at| open[at / GROUP] >> (at % GROUP) & 1 == 1).collect();
+        if kept.len().div_ceil(GROUP) == groups {
+            return Ok(None);
+        }
+        self.columns.push((beam.depth, kept.iter().map(|&column| jobs[column]).collect()));
+        self.workspace
+            .write(beam.kept, &kept.iter().map(|&column| column as i32).collect::<Vec<_>>())?;
+        let [columns, parents, nodes] =
+            [kept.len(), self.parents, self.nodes].map(|count| count as u32);
+        let items = 0..self.parents.max(self.nodes);
+        self.workspace.run(&Repack { beam, columns, parents, nodes }, items, kept.len())?;
+        (self.beam.parents.open, self.beam.nodes.open) = (beam.nodes.open, beam.parents.open);
+        self.beam.groups = columns.div_ceil(GROUP as u32);
+        Ok(Some(kept))
+    }
+
+    /// The order of the one node at full depth. `None` if the pass died before.
+    pub fn order(&mut self, run: &mut Run<'_>) -> Flow<Option<Vec<i32>>> {
+        let (beam, jobs, mut sides) = (self.beam, self.jobs(), [Vec::new(), Vec::new()]);
+        if self.depth() < jobs {
+            return Ok(None);
+        }
+        self.workspace.run(&Retrace(beam), 0..1, jobs)?;
+        for (depth, &word) in (1..).zip(run.read(&mut self.workspace, beam.answer, jobs)?) {
+            let (step, later) = (
+                beam.unpack(word as i32),
+                self.columns.partition_point(|&(from, _)| from <= depth),
+            );
+            sides[step.side]
+                .push(self.columns[later - 1].1.get(step.column).map_or(-1, |&job| job as i32));
+        }
+        sides[1].reverse();
+        let order = Some(sides.concat()).filter(|order| Domain::Permutations.holds(order));
+        Ok(Some(order.ok_or_else(|| wrong_result("a solution is not valid"))?))
     }
 }

@@ -1,56 +1,27 @@
 //! One pass of the beam on a plain shop, which may prove an order optimal.
 
-use super::levels::{Frontier, NodeCount, Shape, Step, Tree, descend};
-use super::makespan::Workspace;
-use super::paths::{PathGuide, PathWeights};
-use super::ranking::{Guide, Ranking};
-use super::shortlist::Shortlist;
-use super::table::{LANES, Table};
-use super::{flowtime, makespan};
+use super::guides;
+use super::levels::{Levels, NodeCount};
+use super::ranking::Ranking;
+use super::table::Columns;
 use crate::methods::model::Model;
 use crate::methods::times::Times;
-use std::borrow::Cow;
 use warpsearch_base::limits;
+use warpsearch_kernels::beam;
+use warpsearch_kernels::flowshop::beam::{Bounds, Paths, Reliefs, Table};
 use warpsearch_runtime::engine::{Flow, Pace, Run};
 
 /// Building a node and listing its children cost about so many vector operations.
 const NODE_OVERHEAD: usize = 20;
-/// The depths between two tries to narrow the table.
+/// The depths between two tries to drop columns.
 const NARROWING_PERIOD: usize = 8;
-
-/// Drops the columns that no parent of the frontier has open, if that saves a group. The nodes of
-/// a beam share most of their jobs, so this nearly halves the work of a pass.
-fn narrow(Frontier { parents, steps, .. }: &mut Frontier, table: &Table) -> Option<Table> {
-    let words = table.node_words();
-    let mut open = vec![0; words];
-    for step in &*steps {
-        let own = &parents.open[step.parent as usize * words..];
-        open.iter_mut().zip(own).for_each(|(any, own)| *any |= own);
-    }
-    let has = |open: &[u16], column: usize| open[column / LANES] >> (column % LANES) & 1;
-    let kept: Vec<usize> = (0..words * LANES).filter(|&column| has(&open, column) == 1).collect();
-    if kept.len().div_ceil(LANES) == words {
-        return None;
-    }
-    let repack = |node: &[u16], group: &[usize]| {
-        group.iter().rev().fold(0, |word, &column| word << 1 | has(node, column))
-    };
-    let nodes = parents.open.chunks(words);
-    parents.open =
-        nodes.flat_map(|node| kept.chunks(LANES).map(|group| repack(node, group))).collect();
-    for step in steps {
-        step.column = kept.partition_point(|&column| column < step.column as usize) as u32;
-    }
-    Some(table.narrowed(&kept))
-}
-
-/// How the children of one depth are ranked.
-enum Rules {
-    /// With the number of open jobs.
-    Flowtime(Guide, usize),
-    Bounds(Guide),
-    Paths(PathGuide),
-}
+/// A GPU has a thread per node, and takes as long for a few as for ten thousands. So under a clock,
+/// narrower passes than this stay on the CPU.
+const GPU_WIDTH: usize = 1024;
+/// Under a clock a GPU's beam may take this much, unless `--beam-memory` says otherwise.
+const GPU_MEGABYTES: u32 = 16_384;
+/// The threads' scratch takes the rest of a GPU's memory.
+const GPU_MEMORY_SHARE: f64 = 0.5;
 
 /// What a pass found.
 pub struct Pass {
@@ -62,26 +33,42 @@ pub struct Pass {
 
 pub struct Beam<'a> {
     times: &'a Times,
-    pub(super) table: Table,
+    pub(super) columns: Columns,
     /// The widest that the memory allows.
     pub widest: usize,
     counted: NodeCount,
 }
 
+/// What a pass is asked for.
+#[derive(Clone, Copy)]
+struct Request {
+    width: usize,
+    ranking: Ranking,
+    ceiling: i64,
+    may_use_gpu: bool,
+}
+
 impl<'a> Beam<'a> {
     pub fn new(run: &Run<'_>, model: &Model<'a>, nodes_per_step: u64) -> Flow<Self> {
-        let (times, table) = (model.times, Table::new(model.times));
-        // Two levels, the trail, and each thread's shortlist with room to grow.
-        let bytes = 8 * table.node_floats()
-            + 4 * table.node_words()
-            + 4 * times.jobs
-            + size_of::<Step>()
-            + 40 * run.machine().cpu.threads();
-        let widest = (model.beam_bytes() / bytes).clamp(1, (1 << 31) / times.jobs);
+        let (times, floats) =
+            (model.times, Table::node_floats(model.times.machines, model.times.flowtime));
+        let (bytes, most) =
+            (beam::Beam::node_bytes(times.jobs, floats), beam::Beam::widest(times.jobs, floats));
+        let widest = match run.machine().gpu_memory()?.filter(|_| run.is_timed()) {
+            Some(usable) => {
+                let wanted = (model.tuning.beam_memory.unwrap_or(GPU_MEGABYTES) as usize) << 20;
+                (wanted.min((GPU_MEMORY_SHARE * usable as f64) as usize) / bytes).clamp(1, most)
+            }
+            None => limits::fit_in_memory(
+                bytes,
+                (model.beam_bytes() / bytes).clamp(1, most),
+                "the beam",
+            )?,
+        };
         Ok(Self {
             times,
-            table,
-            widest: limits::fit_in_memory(bytes, widest, "the beam")?,
+            columns: Columns::new(times),
+            widest,
             counted: NodeCount::per_step(nodes_per_step),
         })
     }
@@ -94,98 +81,90 @@ impl<'a> Beam<'a> {
         ranking: Ranking,
         ceiling: i64,
     ) -> Flow<Pass> {
-        let (table, n, began) = (Cow::Borrowed(&self.table), self.table.jobs, run.mark());
-        let mut tree = Ranked { ceiling: (ceiling as f64 / table.divisor) as f32, table, ranking };
-        let descent = descend(run, &mut tree, width, &mut self.counted)?;
+        let (n, began, may_use_gpu) =
+            (self.times.jobs, run.mark(), width >= GPU_WIDTH || !run.is_timed());
+        let request = Request { width, ranking, ceiling, may_use_gpu };
+        let mut levels =
+            descend(run, &self.columns, self.times.flowtime, request, &mut self.counted)?;
         // A pass that died early has left out the cheap depths, where few jobs are open.
-        let left = 1.0 - (descent.depth + 1).min(n) as f64 / n as f64;
+        let left = 1.0 - (levels.depth() + 1).min(n) as f64 / n as f64;
         let pace = run.pace_since(began, width as f64 * (1.0 - left * left).max(0.5));
-        let cost = descent.order.map(|order| {
-            let cost = self.times.cost(&order);
-            run.offer(cost, 0, &order);
-            cost
-        });
+        let mut cost = self.offer(run, &mut levels)?;
         // Having kept every node proves that nothing is better than its best or the ceiling.
-        if descent.is_complete && self.table.divisor == 1.0 {
+        let is_exact = self.columns.divisor == 1.0;
+        if levels.is_complete && is_exact && levels.workspace.is_on_gpu() {
+            // A GPU's word is no proof.
+            let (request, uncounted) =
+                (Request { may_use_gpu: false, ..request }, &mut NodeCount::per_step(u64::MAX));
+            levels = descend(run, &self.columns, self.times.flowtime, request, uncounted)?;
+            cost = self.offer(run, &mut levels)?;
+        }
+        if levels.is_complete && is_exact {
             run.bound_below(cost.map_or(ceiling, |cost| cost.min(ceiling)));
         }
         run.check().map(|()| Pass { cost, pace })
     }
+
+    fn offer(&self, run: &mut Run<'_>, levels: &mut Levels) -> Flow<Option<i64>> {
+        Ok(levels.order(run)?.map(|order| {
+            let cost = self.times.cost(&order);
+            run.offer(cost, 0, &order);
+            cost
+        }))
+    }
 }
 
-struct Ranked<'a> {
-    table: Cow<'a, Table>,
-    ranking: Ranking,
-    ceiling: f32,
-}
-
-impl Tree for Ranked<'_> {
-    type Depth = Rules;
-    /// For bounds, for paths, and for the jobs that may come next.
-    type Workspace = (Workspace, PathWeights, Vec<u16>);
-
-    fn shape(&self) -> Shape {
-        let (jobs, words) = (self.table.jobs, self.table.node_words());
-        Shape { jobs, stride: jobs, words, work: words * self.table.machines + NODE_OVERHEAD }
-    }
-
-    fn root(&self) -> Vec<f32> {
-        vec![0.0; self.table.node_floats()]
-    }
-
-    fn job(&self, column: usize) -> usize {
-        self.table.columns[column]
-    }
-
-    fn enter(&mut self, placed: usize, frontier: &mut Frontier) -> Rules {
-        if placed > 0
-            && placed.is_multiple_of(NARROWING_PERIOD)
-            && let Some(narrower) = narrow(frontier, &self.table)
-        {
-            self.table = Cow::Owned(narrower);
+fn descend(
+    run: &mut Run<'_>,
+    shop: &Columns,
+    is_flowtime: bool,
+    Request { width, ranking, ceiling, may_use_gpu }: Request,
+    counted: &mut NodeCount,
+) -> Flow<Levels> {
+    let (n, m, ceiling) = (shop.jobs, shop.machines, (ceiling as f64 / shop.divisor) as f32);
+    let (beam, mut layout) = beam::Beam::new(n, Table::node_floats(m, is_flowtime), width);
+    let table = Table::new(n, m, &mut layout);
+    let (mut bounds, mut paths) =
+        (Bounds::new(table, n, ceiling, &mut layout), Paths::new(table, n, &mut layout));
+    let mut levels = Levels::open(run, (beam, layout), shop.order.clone(), &[], may_use_gpu)?;
+    levels.write(table.loads, &shop.loads)?;
+    let mut kept: Vec<usize> = Vec::new();
+    for placed in 1..=n {
+        let narrowed = match placed - 1 {
+            0 => Some((0..n).collect()),
+            depth if depth.is_multiple_of(NARROWING_PERIOD) => {
+                levels.narrow(run)?.map(|stay| stay.iter().map(|&column| kept[column]).collect())
+            }
+            _ => None,
+        };
+        if let Some(narrowed) = narrowed {
+            kept = narrowed;
+            levels.write(table.times, &shop.times_of(&kept))?;
+            levels.workspace.write(beam.followers, &shop.followers_of(&kept))?;
         }
-        let (table, depth) = (&*self.table, placed + 1);
-        match self.ranking {
-            ranking if table.flowtime => {
-                Rules::Flowtime(flowtime::guide(table, ranking, depth), table.jobs - placed)
+        let groups = levels.beam.groups as usize;
+        let work = groups * m + NODE_OVERHEAD;
+        let goes_on = match ranking {
+            _ if is_flowtime => levels.descend(
+                run,
+                guides::for_flowtime(shop, table, ranking, placed, ceiling),
+                work,
+                counted,
+            ),
+            Ranking::Paths(tilt) if placed < n => {
+                let climbs = guides::for_paths(shop, &mut paths, placed, tilt);
+                levels.write(paths.climbs, &climbs)?;
+                levels.workspace.run(&Reliefs(levels.beam, paths), 0..groups, m)?;
+                levels.descend(run, paths, work, counted)
             }
-            Ranking::Paths(tilt) if depth < table.jobs => {
-                let (mut node, mut open) = (self.root(), vec![0; table.node_words()]);
-                let leader = frontier.steps.get(frontier.leader).copied();
-                frontier.parents.build(self, leader, &mut node, &mut open);
-                Rules::Paths(PathGuide::new(table, &node, depth, tilt))
+            _ => {
+                bounds.guide = guides::for_bounds(shop, ranking, placed);
+                levels.descend(run, bounds, work, counted)
             }
-            ranking => Rules::Bounds(makespan::guide(table, ranking, depth)),
-        }
-    }
-
-    fn workspace(&self) -> Self::Workspace {
-        let table = &self.table;
-        (table.workspace(), PathWeights::new(table.machines), vec![0; table.node_words()])
-    }
-
-    #[inline(always)]
-    fn append(&self, floats: &mut [f32], step: Step) {
-        self.table.append(floats, step);
-    }
-
-    #[inline(always)]
-    fn expand<S: fearless_simd::Simd>(
-        &self,
-        simd: S,
-        (node, floats, open): (usize, &[f32], &[u16]),
-        rules: &Rules,
-        (space, weights, room): &mut Self::Workspace,
-        list: &mut Shortlist,
-    ) {
-        let (table, ceiling) = (&*self.table, self.ceiling);
-        let built = (floats, table.eligible(open, room));
-        match rules {
-            Rules::Flowtime(guide, left) => {
-                table.expand_prefix(simd, node, built, (ceiling, *guide, *left as f32), list)
-            }
-            Rules::Bounds(guide) => table.expand(simd, node, built, (ceiling, *guide), space, list),
-            Rules::Paths(guide) => guide.expand(simd, table, node, built, weights, list),
+        };
+        if !goes_on? {
+            break;
         }
     }
+    Ok(levels)
 }

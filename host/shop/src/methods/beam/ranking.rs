@@ -11,10 +11,3 @@ pub enum Ranking {
     /// the ceiling only at the end.
     Paths(f32),
 }
-
-/// The weights by which the children of one depth are ranked.
-#[derive(Clone, Copy)]
-pub struct Guide {
-    pub base: f32,
-    pub idle: f32,
-}

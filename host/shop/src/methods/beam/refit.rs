@@ -51,7 +51,7 @@ fn loss(fit: PathFit, shops: &[FlowShop], width: usize) -> f64 {
         let report = with_run(shop, 1, u64::MAX, |run| {
             let model = Model { times: &times, tuning: &Default::default() };
             let mut beam = Beam::new(run, &model, 1)?;
-            beam.table.fit = fit;
+            beam.columns.fit = fit;
             beam.pass(run, width, Ranking::Paths(0.0), i64::MAX).map(drop)
         });
         report.answer.merit.objective.as_f64().ln()

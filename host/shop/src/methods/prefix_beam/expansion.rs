@@ -1,15 +1,11 @@
 //! A node's children, sixteen at a time. Times are floats here, since they only guide.
 
-use crate::methods::beam::levels::{Frontier, Shape, Step, Tree};
-use std::convert::identity;
-
 use super::outlook::{Column, Depth, Outlook, Prospects};
-use crate::methods::beam::shortlist::Shortlist;
-use crate::methods::beam::table::LANES;
 use crate::methods::times::Times;
-use fearless_simd::{f32x16, prelude::*};
-use std::cell::Cell;
+use std::convert::identity;
+use warpsearch_kernels::beam::{Children, Ranking, Step};
 use warpsearch_kernels::flowshop::{Arrival, Rule};
+use warpsearch_kernels::{GROUP as LANES, Sixteen, Staged, Worker};
 
 type Group = [f32; LANES];
 
@@ -25,15 +21,15 @@ struct Node {
 impl Node {
     /// In a level, it follows the times at which its machines are free.
     #[inline(always)]
-    fn of(floats: &[f32]) -> Self {
-        let [last, cost, work] = *floats.last_chunk().expect("it has the root's length");
+    fn of<T: Worker>(worker: T, floats: Staged<i32>, machines: usize) -> Self {
+        let [last, cost, work] = [0, 1, 2].map(|k| floats.real(worker, machines + k));
         Self { last: last as usize, cost, work }
     }
 }
 
 /// The shop, by the outlook's columns.
 pub struct Columns {
-    outlook: Outlook,
+    pub outlook: Outlook,
     machines: usize,
     groups: usize,
     rule: Rule,
@@ -77,6 +73,18 @@ impl Columns {
         }
     }
 
+    pub fn node_floats(machines: usize) -> usize {
+        machines + 3
+    }
+
+    pub fn root(&self) -> Vec<f32> {
+        [vec![0.0; self.machines], vec![self.outlook.columns.len() as f32]].concat()
+    }
+
+    pub fn jobs(&self) -> Vec<usize> {
+        self.outlook.columns.iter().map(|column| column.job).collect()
+    }
+
     /// The times of a group's jobs on each machine, and their set-ups after a node.
     #[inline(always)]
     fn cells(&self, node: Node, group: usize) -> (&[Group], Option<&[Group]>) {
@@ -85,127 +93,135 @@ impl Columns {
     }
 }
 
-impl Tree for Columns {
-    type Depth = Depth;
-    type Workspace = Prospects;
+/// The ranking of one depth. It reads the host's memory, and so runs only on a CPU.
+#[derive(Clone, Copy)]
+pub struct AtDepth<'a> {
+    pub columns: &'a Columns,
+    pub depth: &'a Depth,
+}
 
-    fn shape(&self) -> Shape {
-        let (jobs, words) = (self.outlook.columns.len(), self.groups);
-        Shape { jobs, stride: words * LANES, words, work: words * self.machines + jobs }
+impl AtDepth<'_> {
+    #[inline(always)]
+    fn look<T: Worker>(
+        &self,
+        floats: Staged<i32>,
+        work: f32,
+        children: &Children<T>,
+        prospects: &mut Prospects,
+    ) {
+        let shares = self.depth.shares.iter().enumerate();
+        let front =
+            shares.map(|(machine, share)| floats.real(children.worker, machine) * share).sum();
+        let members = |group: usize| {
+            let rest = std::iter::successors(Some(children.eligible(group)), |bits| {
+                Some(bits & bits.wrapping_sub(1))
+            });
+            rest.take_while(|&bits| bits != 0)
+                .map(move |bits| group * LANES + bits.trailing_zeros() as usize)
+        };
+        prospects.constants.resize(self.columns.groups * LANES, 0.0);
+        prospects.idle_prices.resize(self.columns.groups * LANES, 1.0);
+        self.columns.outlook.look(
+            self.depth,
+            [front, work],
+            (0..self.columns.groups).flat_map(members),
+            prospects,
+        );
     }
+}
 
-    fn root(&self) -> Vec<f32> {
-        [vec![0.0; self.machines], vec![self.outlook.columns.len() as f32, 0.0, 0.0]].concat()
-    }
-
-    fn job(&self, column: usize) -> usize {
-        self.outlook.columns[column].job
-    }
-
-    fn enter(&mut self, placed: usize, _: &mut Frontier) -> Depth {
-        self.outlook.depth(placed, self.machines)
-    }
-
-    fn workspace(&self) -> Prospects {
-        Prospects {
-            constants: vec![0.0; self.groups * LANES],
-            idle_prices: vec![1.0; self.groups * LANES],
-        }
-    }
+impl Ranking for AtDepth<'_> {
+    const NAME: &'static str = "flowshop_prefix";
+    type Room = Prospects;
 
     #[inline(always)]
-    fn append(&self, floats: &mut [f32], step: Step) {
-        let (node, at) = (Node::of(floats), step.column as usize);
-        let (free, rest) = floats.split_at_mut(self.machines);
+    fn append<T: Worker>(&self, worker: T, floats: Staged<i32>, step: Step) {
+        let (shop, at) = (self.columns, step.column);
+        let node = Node::of(worker, floats, shop.machines);
         let (column, lane, (times, setups)) =
-            (self.outlook.columns[at], at % LANES, self.cells(node, at / LANES));
-        let free = Cell::from_mut(free).as_slice_of_cells();
+            (shop.outlook.columns[at], at % LANES, shop.cells(node, at / LANES));
         let arrival = Arrival {
-            machines: self.machines,
+            machines: shop.machines,
             release: column.release,
             time: |machine: usize| times[machine][lane],
             ready: |machine: usize| {
-                free[machine].get() + setups.map_or(0.0, |setups| setups[machine][lane])
+                floats.real(worker, machine) + setups.map_or(0.0, |setups| setups[machine][lane])
             },
             later: |a: f32, b: f32| if a > b { a } else { b },
         };
-        let end = self.rule.pass(arrival, |machine, stay| free[machine].set(stay.leave));
+        let end =
+            shop.rule.pass(arrival, |machine, stay| floats.set_real(worker, machine, stay.leave));
         let cost =
-            if self.is_sum { node.cost + column.weight * (end - column.due).max(0.0) } else { 0.0 };
-        rest.copy_from_slice(&[at as f32, cost, node.work + column.work]);
+            if shop.is_sum { node.cost + column.weight * (end - column.due).max(0.0) } else { 0.0 };
+        for (place, value) in (shop.machines..).zip([at as f32, cost, node.work + column.work]) {
+            floats.set_real(worker, place, value);
+        }
     }
 
     #[inline(always)]
-    fn expand<S: Simd>(
+    fn rank<T: Worker>(
         &self,
-        simd: S,
-        (parent, floats, open): (usize, &[f32], &[u16]),
-        depth: &Depth,
+        floats: Staged<i32>,
+        children: &mut Children<T>,
         prospects: &mut Prospects,
-        list: &mut Shortlist,
-    ) {
-        let (node, free) = (Node::of(floats), &floats[..self.machines]);
-        if self.is_sum && !depth.is_last {
-            let front = free.iter().zip(&depth.shares).map(|(free, share)| free * share).sum();
-            let members = |(group, &bits): (usize, &u16)| {
-                let rest =
-                    std::iter::successors(Some(bits), |bits| Some(bits & bits.wrapping_sub(1)));
-                rest.take_while(|&bits| bits != 0)
-                    .map(move |bits| group * LANES + bits.trailing_zeros() as usize)
-            };
-            self.outlook.look(
-                depth,
-                [front, node.work],
-                open.iter().enumerate().flat_map(members),
-                prospects,
-            );
+    ) -> usize {
+        let (Self { columns: shop, depth }, worker) = (*self, children.worker);
+        let (node, shares) =
+            (Node::of(worker, floats, shop.machines), &depth.shares[..shop.machines]);
+        if shop.is_sum && !depth.is_last {
+            self.look(floats, node.work, children, prospects);
         }
-        let shares = &depth.shares[..self.machines];
-        for (group, &open) in open.iter().enumerate().filter(|(_, open)| **open != 0) {
-            let ((times, setups), dates) = (self.cells(node, group), &self.dates[group]);
+        for group in 0..shop.groups {
+            let open = children.eligible(group);
+            if open == 0 {
+                children.skip(group);
+                continue;
+            }
+            let ((times, setups), [work, release, due, weight]) =
+                (shop.cells(node, group), &shop.dates[group]);
             let arrival = Arrival {
-                machines: self.machines,
-                release: f32x16::load_array_ref(simd, &dates[1]),
+                machines: shop.machines,
+                release: worker.sixteen(release),
                 time: identity(
                     #[inline(always)]
-                    |machine: usize| f32x16::load_array_ref(simd, &times[machine]),
+                    |machine: usize| worker.sixteen(&times[machine]),
                 ),
                 ready: identity(
                     #[inline(always)]
-                    |machine: usize| match setups {
-                        Some(setups) => {
-                            f32x16::load_array_ref(simd, &setups[machine]) + free[machine]
+                    |machine: usize| {
+                        let free = worker.all(floats.real(worker, machine));
+                        if let Some(setups) = setups {
+                            worker.sixteen(&setups[machine]) + free
+                        } else {
+                            free
                         }
-                        None => f32x16::splat(simd, free[machine]),
                     },
                 ),
                 later: identity(
                     #[inline(always)]
-                    |a: f32x16<S>, b: f32x16<S>| a.max(b),
+                    |a: T::Sixteen, b: T::Sixteen| a.max(b),
                 ),
             };
-            let mut front = f32x16::splat(simd, 0.0);
-            let end = self.rule.pass(
+            let mut front = worker.all(0.0);
+            let end = shop.rule.pass(
                 arrival,
                 #[inline(always)]
-                |machine, stay| front += stay.leave * shares[machine],
+                |machine, stay| front = front + stay.leave * worker.all(shares[machine]),
             );
-            let cost = (end - f32x16::load_array_ref(simd, &dates[2])).max(0.0)
-                * f32x16::load_array_ref(simd, &dates[3])
-                + node.cost;
-            let idle =
-                front - f32x16::load_array_ref(simd, &dates[0]) - (node.work + depth.usual_idle);
-            let at = group * LANES..(group + 1) * LANES;
-            let guides = match (self.is_sum, depth.is_last) {
+            let cost = (end - worker.sixteen(due)).max(worker.all(0.0)) * worker.sixteen(weight)
+                + worker.all(node.cost);
+            let idle = front - worker.sixteen(work) - worker.all(node.work + depth.usual_idle);
+            let guides = match (shop.is_sum, depth.is_last) {
                 (true, true) => cost,
                 (false, true) => end,
                 (false, false) => idle,
                 (true, false) => {
-                    let price = f32x16::from_slice(simd, &prospects.idle_prices[at.clone()]);
-                    cost + f32x16::from_slice(simd, &prospects.constants[at]) + idle * price
+                    let price = worker.sixteen(&prospects.idle_prices.as_chunks().0[group]);
+                    cost + worker.sixteen(&prospects.constants.as_chunks().0[group]) + idle * price
                 }
             };
-            list.offer(guides, open, (parent * self.groups + group) * LANES * 2);
+            children.offer(group, guides, open);
         }
+        0
     }
 }

@@ -6,12 +6,13 @@
 mod expansion;
 mod outlook;
 
-use super::beam::levels::{NodeCount, descend};
+use super::beam::levels::{Levels, NodeCount};
 use super::model::Model;
 use super::times::Times;
-use expansion::Columns;
+use expansion::{AtDepth, Columns};
 use outlook::{Outlook, Weights};
 use warpsearch_base::{StopReason, limits};
+use warpsearch_kernels::beam::Beam;
 use warpsearch_runtime::engine::{
     Flow, Growth, Lengthened, Lengthening, Method, Opened, Plan, Prospect, Random, Run, Turn,
 };
@@ -43,8 +44,8 @@ fn node_nanoseconds(times: &Times) -> f64 {
     200.0 + 2.0 * times.jobs as f64 + CELL_NANOSECONDS * times.values.len() as f64
 }
 
-pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
-    Ok(Some(Passes::widening(run, model, model.times.jobs as u64)?))
+pub fn open<'a>(_: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
+    Ok(Some(Passes::widening(model, model.times.jobs as u64)?))
 }
 
 /// `beam-fsp`, in which a step is a node.
@@ -54,7 +55,7 @@ pub fn widen(run: &mut Run<'_>, model: &Model<'_>) -> Flow<StopReason> {
         run.adopt(times.cost(&start), 0, &start);
     }
     run.plan_searches(1);
-    let mut passes = Passes::widening(run, model, 1)?;
+    let mut passes = Passes::widening(model, 1)?;
     while passes.turn(run, run.allowance(1.0))? != Turn::Finished {}
     Ok(if run.steps_left()? < passes.length * times.jobs as u64 {
         StopReason::Iterations
@@ -71,19 +72,32 @@ struct Passes<'a> {
 }
 
 impl<'a> Passes<'a> {
-    fn widening(
-        run: &Run<'_>,
-        model: &Model<'a>,
-        nodes_per_step: u64,
-    ) -> Flow<Box<Lengthening<Self>>> {
+    fn widening(model: &Model<'a>, nodes_per_step: u64) -> Flow<Box<Lengthening<Self>>> {
         let times = model.times;
-        // Two levels, the trail, and each thread's shortlist with room to grow.
-        let bytes = 8 * times.machines + 5 * times.jobs + 64 + 40 * run.machine().cpu.threads();
-        let widest =
-            (model.beam_bytes() / bytes).clamp(1, (1 << 31) / times.jobs.next_multiple_of(16));
+        let (n, floats) = (times.jobs, Columns::node_floats(times.machines));
+        let bytes = Beam::node_bytes(n, floats);
+        let widest = (model.beam_bytes() / bytes).clamp(1, Beam::widest(n, floats));
         let widest = limits::fit_in_memory(bytes, widest, "the beam")? as u64;
         let passes = Self { times, nodes_per_step, widest, least: i64::MAX };
         Ok(passes.lengthening(1, nodes_per_step as f64 * node_nanoseconds(times)))
+    }
+
+    fn pass(&self, run: &mut Run<'_>, columns: Columns, width: usize) -> Flow<Vec<i32>> {
+        let (n, m, mut counted) =
+            (self.times.jobs, self.times.machines, NodeCount::per_step(self.nodes_per_step));
+        let arrays = Beam::new(n, Columns::node_floats(m), width);
+        let mut levels = Levels::open(run, arrays, columns.jobs(), &columns.root(), false)?;
+        for placed in 0..n {
+            let depth = columns.outlook.depth(placed, m);
+            let work = levels.beam.groups as usize * m + n;
+            levels.descend(
+                run,
+                AtDepth { columns: &columns, depth: &depth },
+                work,
+                &mut counted,
+            )?;
+        }
+        Ok(levels.order(run)?.expect("no child is pruned"))
     }
 }
 
@@ -92,11 +106,7 @@ impl Lengthened for Passes<'_> {
         let width = plan.length;
         let weights = Weights::drawn(&mut Random::new(run.new_stream()));
         let outlook = Outlook::new(self.times, &run.best().solution, weights);
-        let (mut tree, mut counted) =
-            (Columns::new(self.times, outlook), NodeCount::per_step(self.nodes_per_step));
-        let order = descend(run, &mut tree, width as usize, &mut counted)?
-            .order
-            .expect("no child is pruned");
+        let order = self.pass(run, Columns::new(self.times, outlook), width as usize)?;
         let cost = self.times.cost(&order);
         log::debug!("{:.3} s: width {width}: {}", run.seconds(), run.units().objective(cost));
         run.offer(cost, 0, &order);

@@ -67,6 +67,7 @@ pub struct Depth {
 
 /// For each open job of a node: the guide of its child is this constant, plus its own cost, plus
 /// this price times the child's idle time beyond the usual.
+#[derive(Default)]
 pub struct Prospects {
     pub constants: Vec<f32>,
     pub idle_prices: Vec<f32>,
