@@ -184,6 +184,8 @@ def test_a_result_says_what_is_proved_and_which_methods_ran():
     assert (proved.objective, proved.optimal, proved.methods[0].name) == (10, True, "exact")
     matrix = np.random.default_rng(1).integers(-9, 10, (20, 20))
     searched = warpsearch.solve_qubo(matrix, without=["exact", "annealing"], iterations=50)
+    name, _, _ = proved.methods[0]
+    assert (name, proved.methods[0].backend) == ("exact", "cpu")
     assert not searched.optimal and "annealing" not in [one.name for one in searched.methods]
     with pytest.raises(ValueError, match="no method of auto"):
         warpsearch.solve_qubo(matrix, without="tabu")

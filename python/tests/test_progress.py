@@ -99,7 +99,7 @@ def test_messages_reach_logging_at_their_levels(caplog):
         }
 
     assert messages(logging.WARNING) == {
-        "WARNING": ["running on the CPU: beam-fsp has no GPU kernel"]
+        "WARNING": ["running on the CPU: beam-fsp has found no GPU"]
     }
     verbose = messages(logging.DEBUG)
     assert "20 jobs on 5 machines" in verbose["INFO"][0] and verbose["DEBUG"]

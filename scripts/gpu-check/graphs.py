@@ -1,4 +1,4 @@
-"""The G-set's graphs, or random ones of the same shape where those were not packed."""
+"""A sparse QAP, and the G-set's graphs or, if those were not packed, random ones like them."""
 
 import random
 import shutil
@@ -8,6 +8,7 @@ from session import PACK, Session
 #: The nodes and the edges of each. G81 is a torus with weights of ±1.
 SHAPES = {"G22": (2000, 19990), "G55": (5000, 12498), "G81": (20000, 40000)}
 TORUS_WIDTH = 100
+BOARD_SIDE = 12
 
 
 def stand_in(name: str) -> str:
@@ -27,8 +28,19 @@ def stand_in(name: str) -> str:
     return f"{nodes} {count}\n" + "".join(f"{i + 1} {j + 1} {weight}\n" for i, j, weight in edges)
 
 
+def board() -> str:
+    """Parts with about four partners each, and a square grid of places."""
+    size, draws = BOARD_SIDE**2, random.Random(1)
+    wires = {frozenset(draws.sample(range(size), 2)) for _ in range(2 * size)}
+    places = [divmod(at, BOARD_SIDE) for at in range(size)]
+    flows = [[int({i, j} in wires) for j in range(size)] for i in range(size)]
+    distances = [[abs(x - u) + abs(y - v) for u, v in places] for x, y in places]
+    return "".join(" ".join(map(str, row)) + "\n" for row in [[size], *flows, *distances])
+
+
 def lay_out(session: Session) -> None:
     """Puts them where the commands run."""
+    (session.work / "board.dat").write_text(board())
     for name in SHAPES:
         if (packed := PACK / "instances" / name).exists():
             shutil.copy(packed, session.work)

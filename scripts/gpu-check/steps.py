@@ -37,8 +37,17 @@ FIXED = [
     Fixed("G22 --alg sa-qubo", 16896, 100_000, 64),
     Fixed("G81 --alg sa-qubo", 4224, 400_000, 64),
     Fixed("ta081 --alg ig-fsp", 1056, 3),
+    Fixed("ta051 --alg beam-fsp", 1, 4_000_000, 1),
+    Fixed("ta081 --without iterated-greedy", 1, 10_000, 1),
+    Fixed("ta051 --alg beam-fsp --objective flowtime", 1, 400_000, 1),
+    Fixed("board.dat --without relaxation,annealing,memetic", 33792, 256, 40),
+    Fixed("p3000.1 --alg sb-qubo", 4224, 100, 40),
 ]
-QUICK = [Fixed("tai50a --alg sa-qap", 4, 2000), Fixed("G22 --alg sa-qubo", 40, 3000, 40)]
+QUICK = [
+    Fixed("tai50a --alg sa-qap", 4, 2000),
+    Fixed("G22 --alg sa-qubo", 40, 3000, 40),
+    Fixed("board.dat --without relaxation,annealing,memetic", 4, 20),
+]
 #: A sanitizer makes a kernel about a hundred times slower.
 SANITIZED_PART = 20
 #: The time limits at which a run may end while the driver starts, or compiles.
@@ -112,7 +121,11 @@ def gain(session: Session) -> None:
             is_late = result["wall"] > seconds + MOST_OVERRUN_SECONDS and not session.is_quick
             (session.fail if is_late else session.note)(line)
     beside_pytorch(session)
-    names, seconds, seeds = ["tai100a", "p7000.3", "G55", "G81", "ta051", "ta081"], 6.0, [1, 2, 3]
+    names, seconds, seeds = (
+        ["tai100a", "p7000.3", "G55", "G81", "ta081", "board.dat"],
+        6.0,
+        [1, 2, 3],
+    )
     if session.is_quick:
         names, seconds, seeds = ["tai50a", "ta051"], 0.3, [1]
     for name in names:
@@ -204,6 +217,7 @@ def counters(session: Session, is_simulated: bool) -> None:
         "p3000.1 --alg pits-qubo",
         "G22 --alg sa-qubo",
         "ta081 --alg ig-fsp",
+        "p3000.1 --alg sb-qubo",
     ]
     for run in runs:
         limited = f"{run} --time-limit {0.3 if session.is_quick else 6}"

@@ -55,13 +55,14 @@ fn no_kernel_has_a_false_cost_or_a_broken_solution_believed() {
         "ta001 --alg neh-fsp",
         "ta001 --alg ig-fsp",
         "ring.txt --alg sa-qubo --starts 2",
+        "ta021 --alg beam-fsp",
         "ring.txt --alg pebts-qubo",
         "ring.txt --alg mms-qubo",
         "picnic.lp --alg sa-qubo",
         "picnic.lp --without exact,repair",
     ];
     // A pack's costs lie beside its solutions.
-    let in_packs = [("ring.txt --alg sa-qubo --starts 40", 0)];
+    let in_packs = [("ring.txt --alg sa-qubo --starts 40", 0), ("ring.txt --alg sb-qubo", 0)];
     for (run, keeps) in runs.into_iter().flat_map(|run| [(run, 0), (run, 1)]).chain(in_packs) {
         let desk = Desk::new().simulating(&format!("WRONG_LAUNCH=1 KEEP_SOLUTIONS={keeps}"));
         let desk = desk.with("ring.txt", format!("90 90\n{ring}")).with("picnic.lp", model);

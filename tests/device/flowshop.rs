@@ -1,9 +1,9 @@
 use crate::support::{Desk, assert_evaluates, numbers};
-use crate::{assert_equals_cpu, on_gpu};
-use warpsearch::Algorithm::{Auto, HcFsp, IgFsp, SaFsp, TsFsp};
+use crate::{assert_equals_cpu, backend_of, on_gpu};
+use warpsearch::Algorithm::{Auto, BeamFsp, HcFsp, IgFsp, SaFsp, TsFsp};
 use warpsearch::Objective::{Flowtime, Makespan};
 use warpsearch::Parallel::{Block, Thread};
-use warpsearch::{FlowShop, Memory, Objective, Problem};
+use warpsearch::{Backend, FlowShop, Memory, Objective, Problem, generate, solve};
 
 fn shop(n: usize, m: usize, objective: Objective) -> Problem {
     FlowShop::new(m, numbers(n * m, 0, 99, 1)).unwrap().with_objective(objective).into()
@@ -70,4 +70,30 @@ fn every_rule_and_the_sweeps_equal_the_cpu() {
         options.without = ["exact", "beam"].map(String::from).into();
         assert_equals_cpu(&shop.into(), &options);
     }
+}
+
+#[test]
+fn the_beam_of_auto_runs_on_the_gpu_and_equals_the_cpu() {
+    let (problem, mut options) =
+        (generate("ta021").unwrap().problem, on_gpu(Auto, 45, 1, Block, Memory::Auto));
+    assert_equals_cpu(&problem, &options);
+    assert_eq!(backend_of("beam", &problem, &options), Backend::Cuda);
+    options.backend = Backend::Cpu;
+    assert_eq!(backend_of("beam", &problem, &options), Backend::Cpu);
+}
+
+#[test]
+fn beams_with_twins_or_more_nodes_than_threads_equal_the_cpu() {
+    let twins = FlowShop::new(18, numbers(7 * 18, 0, 99, 1).repeat(5)).unwrap().into();
+    assert_equals_cpu(&twins, &on_gpu(BeamFsp, 35 * 15, 1, Block, Memory::Auto));
+    assert_equals_cpu(&shop(17, 2, Flowtime), &on_gpu(BeamFsp, 17 * 4095, 1, Block, Memory::Auto));
+}
+
+#[test]
+fn a_beam_on_the_gpu_proves_the_optimum_that_the_exact_search_finds() {
+    let (problem, mut options) =
+        (shop(8, 7, Makespan), on_gpu(BeamFsp, u64::MAX, 1, Block, Memory::Auto));
+    let found = solve(&problem, &options).unwrap();
+    (options.algorithm, options.backend, options.without) = (Auto, Backend::Cpu, Vec::new());
+    assert!(found.optimal && found.objective == solve(&problem, &options).unwrap().objective);
 }

@@ -18,7 +18,8 @@ use warpsearch::{Algorithm, Backend, Memory, Options, Parallel, Problem, solve};
 /// Every search ends on the same solution as on the CPU, after as many steps.
 fn assert_equals_cpu(problem: &Problem, options: &Options) {
     let (mut on_gpu, mut on_cpu) = (options.clone(), options.clone());
-    on_gpu.keep_samples = !matches!(options.algorithm, Algorithm::Auto | Algorithm::MmsQubo);
+    on_gpu.keep_samples =
+        !matches!(options.algorithm, Algorithm::Auto | Algorithm::MmsQubo | Algorithm::BeamFsp);
     (on_cpu.keep_samples, on_cpu.backend) = (on_gpu.keep_samples, Backend::Cpu);
     let (found, expected) = (solve(problem, &on_gpu).unwrap(), solve(problem, &on_cpu).unwrap());
     assert_eq!(found.backend, options.backend);
@@ -26,6 +27,12 @@ fn assert_equals_cpu(problem: &Problem, options: &Options) {
         (outcome.objective, outcome.solution, outcome.iterations, outcome.samples)
     };
     assert_eq!(essence(found), essence(expected), "{options:?}");
+}
+
+/// Where a method ran.
+fn backend_of(method: &str, problem: &Problem, options: &Options) -> Backend {
+    let accounts = solve(problem, options).unwrap().methods;
+    accounts.into_iter().find(|account| account.name == method).unwrap().backend.unwrap()
 }
 
 fn on_gpu(

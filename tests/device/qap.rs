@@ -1,5 +1,5 @@
 use crate::support::{numbers, options};
-use crate::{assert_equals_cpu, on_gpu};
+use crate::{assert_equals_cpu, backend_of, on_gpu};
 use warpsearch::Algorithm::{HcQap, SaQap, TsQap};
 use warpsearch::Parallel::{Block, Grid, Thread};
 use warpsearch::{Backend, Memory, Problem, Qap, generate, solve};
@@ -85,5 +85,20 @@ fn the_cpu_and_the_gpu_share_the_searches() {
         let mut options = options(TsQap, 30, starts);
         options.backend = Backend::Hybrid;
         assert_equals_cpu(&generate("qap11").unwrap().problem, &options);
+    }
+}
+
+#[test]
+fn sparse_annealing_runs_on_the_gpu_and_equals_the_cpu() {
+    let (n, apart) = (42, |k: usize, l: usize| (k % 6).abs_diff(l % 6) + (k / 6).abs_diff(l / 6));
+    let grid: Vec<f64> = (0..n * n).map(|at| apart(at / n, at % n) as f64).collect();
+    let mesh: Vec<f64> =
+        (0..n * n).map(|at| f64::from(apart(at / n * 5 % n, at % n * 5 % n) == 1)).collect();
+    // In the second, the places are what has few partners.
+    for (flow, distance) in [(&mesh, &grid), (&grid, &mesh)] {
+        let problem = Qap::new(flow.clone(), distance.clone()).unwrap().into();
+        let options = on_gpu(warpsearch::Algorithm::Auto, 600, 3, Block, Memory::Auto);
+        assert_equals_cpu(&problem, &options);
+        assert_eq!(backend_of("sparse-annealing", &problem, &options), Backend::Cuda);
     }
 }

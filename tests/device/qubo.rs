@@ -1,6 +1,6 @@
-use crate::support::{assert_evaluates, random_terms, random_vectors};
+use crate::support::{Desk, assert_evaluates, random_terms, random_vectors};
 use crate::{assert_equals_cpu, on_gpu};
-use warpsearch::Algorithm::{Auto, D2tsQubo, MmsQubo, PebtsQubo, SaQubo};
+use warpsearch::Algorithm::{Auto, D2tsQubo, MmsQubo, PebtsQubo, PitsQubo, SaQubo};
 use warpsearch::Parallel::{Block, Thread};
 use warpsearch::{Backend, Memory, Problem, Qubo};
 
@@ -52,5 +52,41 @@ fn packs_equal_the_cpu_with_hubs_and_fields_of_every_width() {
         // The steps end within a stretch.
         assert_equals_cpu(&problem, &on_gpu(SaQubo, 1500, 40, Block, Memory::Auto));
         assert_equals_cpu(&problem, &on_gpu(Auto, 20, 33, Block, Memory::Auto));
+    }
+}
+
+#[test]
+fn tabu_search_in_registers_equals_the_cpu_past_an_epoch_and_through_rounds() {
+    let problem = Qubo::new(790, random_terms(790, 30_000, 30, 3), 0.0).unwrap().into();
+    for (algorithm, steps, cutoff) in
+        [(PitsQubo, 8400, None), (D2tsQubo, 700, Some(20)), (PebtsQubo, 700, Some(20))]
+    {
+        let mut options =
+            on_gpu(algorithm, steps, if cutoff.is_some() { 2 } else { 1 }, Block, Memory::Auto);
+        (options.tuning.cutoff, options.tuning.exchange_start) = (cutoff, Some(50));
+        assert_equals_cpu(&problem, &options);
+    }
+}
+
+#[test]
+fn products_of_bytes_equal_the_cpus_with_and_without_tensor_cores() {
+    let terms = random_terms(270, 4000, 40, 1);
+    let lines: String =
+        terms.iter().map(|(i, j, value)| format!("{} {} {value}\n", i + 1, j + 1)).collect();
+    let desk =
+        |settings| Desk::new().simulating(settings).with("graph.txt", format!("270 4000\n{lines}"));
+    for words in [
+        "--alg sb-qubo --starts 33 --iterations 5",
+        "--alg mms-qubo --starts 3 --samples 40 --iterations 2",
+    ] {
+        let run = format!("run graph.txt --format maxcut {words} --seed 1 --backend");
+        let expected = desk("").json(&format!("{run} cpu"));
+        for capability in ["CAPABILITY=70", "CAPABILITY=90"] {
+            let found = desk(capability).json(&format!("{run} cuda"));
+            assert_eq!(
+                [&found["solution"], &found["statistics"]],
+                [&expected["solution"], &expected["statistics"]]
+            );
+        }
     }
 }

@@ -114,14 +114,28 @@ fn several_gpus_share_the_searches_and_give_the_same_answer() {
 
 #[test_with::env(WARPSEARCH_SIMULATED)]
 #[test]
-fn a_flow_shop_keeps_the_gpu_at_iterated_greedy_beside_the_beams() {
+fn under_a_clock_only_the_wide_passes_of_a_beam_go_to_the_gpu() {
+    let (result, trace) = Desk::new()
+        .simulating("TRACE=1 MULTIPROCESSORS=1")
+        .runs_until("run ta021 --alg beam-fsp --backend cuda --threads 1", &["beam_retrace"]);
+    let passes =
+        launches(&trace).into_iter().take_while(|launch| launch.entry != "beam_retrace_stage");
+    assert_eq!(passes.map(|launch| launch.blocks * launch.threads).max(), Some(256));
+    assert_eq!(result["methods"][0]["backend"], "hybrid");
+}
+
+#[test_with::env(WARPSEARCH_SIMULATED)]
+#[test]
+fn the_cpu_runs_the_methods_without_a_kernel_beside_the_gpu() {
     let (result, _) = Desk::new().simulating("TRACE=1 MULTIPROCESSORS=1").runs_until(
-        "run ta051 --backend cuda --threads 1 -v",
-        &["flowshop_insertion", ": beam: ", "flowshop_insertion"],
+        "run ta051 --blocking --backend cuda --threads 1 -v",
+        &[LAUNCH, ": beam: ", LAUNCH],
     );
-    // The GPU's side lists its methods first. Were the beams its own, they would have begun.
-    let names = [0, 1].map(|place| result["methods"][place]["name"].as_str().unwrap());
-    assert!(result["backend"] == "cuda" && names == ["iterated-greedy", "beam"], "{result}");
+    let methods = result["methods"].as_array().unwrap();
+    assert!(methods.len() > 1 && result["backend"] == "cuda", "{result}");
+    for method in methods {
+        assert_eq!(method["backend"], if method["name"] == "beam" { "cpu" } else { "cuda" });
+    }
 }
 
 #[test]

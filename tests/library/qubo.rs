@@ -1,13 +1,14 @@
 use crate::support::{options, random_terms, random_vectors};
-use warpsearch::Algorithm::{Auto, D2tsQubo, MmsQubo, PebtsQubo, PitsQubo, SaQubo};
+use warpsearch::Algorithm::{Auto, D2tsQubo, MmsQubo, PebtsQubo, PitsQubo, SaQubo, SbQubo};
 use warpsearch::{Algorithm, Evaluator, Kind, Problem, Qubo, Sense, StopReason, Term, solve};
 
-const SEARCHES: [(Algorithm, u64, u64); 6] = [
+const SEARCHES: [(Algorithm, u64, u64); 7] = [
     (MmsQubo, 30, 16),
     (D2tsQubo, 1500, 2),
     (PebtsQubo, 700, 4),
     (PitsQubo, 700, 4),
     (SaQubo, 2000, 40),
+    (SbQubo, 100, 200),
     (Auto, 2000, 4),
 ];
 

@@ -61,7 +61,7 @@ pub(super) trait Pass<W> {
     ) -> Choice<W>;
     /// Only the worker that has the variable is told.
     #[inline(always)]
-    fn note_flip<T: Team>(&mut self, _team: T, _flip: Choice<W>, _free_from: W) {}
+    fn note_flip<T: Team>(&mut self, _team: T, _flip: Choice<W>) {}
     /// The move numbers have restarted.
     #[inline(always)]
     fn note_new_epoch(&mut self) {}

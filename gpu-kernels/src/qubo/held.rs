@@ -19,9 +19,13 @@ const PADDING: u32 = u32::MAX;
 
 pub(super) struct Held {
     keys: [[u32; 4]; 6],
+    /// A byte per slot, which is 0 past the last vector.
+    signs: [i32; 6],
+    /// The slot that has just flipped, and what that adds to its key.
+    flipped: (u32, u32),
     /// A bit for each slot that is tabu.
     tabu: u32,
-    /// None of those is free before this move.
+    /// No key needs a change of its own before this move.
     next_release: i32,
 }
 
@@ -54,26 +58,34 @@ impl Held {
         }
         let (mut largest, mut slots) = (0, 0);
         // Each variable starts as tabu, and the first pass frees it if it is not.
-        let keys = six!(|vector| match variable_in(team, 4 * vector as Index) {
-            first if first < n => {
-                let (fields, signs) =
-                    (team.read_four(model.fields, first), model.signs.four_bytes(team, first / 4));
-                four!(|k| if fields[k] == W::MAX {
-                    PADDING
-                } else {
-                    let (slot, sign, field) = (
-                        4 * vector + k,
-                        i32::from((signs >> (8 * k)) as i8),
-                        fields[k].to::<i32>(),
-                    );
-                    (largest, slots) = (field.unsigned_abs().max(largest), slots | 1 << slot);
-                    key(sign * field, slot as Index, sign) | TABU
-                })
-            }
-            _ => four!(PADDING),
+        let firsts = six!(|vector| variable_in(team, 4 * vector as Index));
+        let signs = six!(|vector| if firsts[vector] < n {
+            model.signs.four_bytes(team, firsts[vector] / 4)
+        } else {
+            0
+        });
+        let keys = six!(|vector| {
+            let fields = if firsts[vector] < n {
+                team.read_four(model.fields, firsts[vector])
+            } else {
+                four!(W::MAX)
+            };
+            four!(|k| if fields[k] == W::MAX {
+                PADDING
+            } else {
+                let (slot, sign, field) = (
+                    4 * vector + k,
+                    i32::from((signs[vector] >> (8 * k)) as i8),
+                    fields[k].to::<i32>(),
+                );
+                (largest, slots) = (field.unsigned_abs().max(largest), slots | 1 << slot);
+                key(sign * field, slot as Index, sign) | TABU
+            })
         });
         (i64::from(!team.lowest(!largest)) < room).then_some(Self {
             keys,
+            signs,
+            flipped: (0, 0),
             tabu: slots,
             next_release: 0,
         })
@@ -93,30 +105,37 @@ impl Held {
         team.sync();
     }
 
-    /// A register cannot be chosen by a number, so all get a change, which is 0 for the others.
+    /// A register cannot be chosen by a number, so a vector's all get a change, which is 0 for the
+    /// others. A change of the key's lowest bit is one of the sign.
     #[inline(always)]
-    fn change(&mut self, slot: Index, by: u32) {
-        let parts = four!(|k| if slot % 4 == k as Index { by } else { 0 });
-        six!(|vector| if slot / 4 == vector as Index {
+    fn change(&mut self, slot: u32, by: u32) {
+        let parts = four!(|k| if slot % 4 == k as u32 { by } else { 0 });
+        six!(|vector| if slot / 4 == vector as u32 {
             self.keys[vector] = four!(|k| self.keys[vector][k].wrapping_add(parts[k]));
+            self.signs[vector] ^= (((by & 1) * 0xFE) << (slot % 4 * 8)) as i32;
         });
     }
 
+    /// Applies the last flip, and frees what is due. Keys that change in one place stay in their registers.
     #[inline(always)]
-    fn release<T: Team, W: Word>(&mut self, tabu: &Tabu<W>, team: T, now: i32) {
+    fn catch_up<T: Team, W: Word>(&mut self, tabu: &Tabu<W>, team: T, now: i32) {
         let mut left = self.tabu;
         self.next_release = i32::MAX;
         while left != 0 {
             let slot = 31 - left.leading_zeros();
-            left ^= 1 << slot;
             let free_from = tabu.free_from.get(team, variable_in(team, slot as Index)).to::<i32>();
+            let mut by = if slot == self.flipped.0 { self.flipped.1 } else { 0 };
             if free_from <= now {
-                self.tabu ^= 1 << slot;
-                self.change(slot as Index, TABU);
+                (self.tabu, by) = (self.tabu ^ 1 << slot, by ^ TABU);
             } else {
                 self.next_release = self.next_release.min(free_from);
             }
+            if by != 0 {
+                self.change(slot, by);
+            }
+            left ^= 1 << slot;
         }
+        self.flipped.1 = 0;
     }
 }
 
@@ -129,22 +148,18 @@ impl<W: Word> Pass<W> for Held {
         pending: PendingRow<W>,
         rule: Rule<W>,
     ) -> Choice<W> {
-        let (model, input) = (&tabu.model, &tabu.model.input);
-        let (row, quads) = (pending.row * input.stride as Index / 4, input.stride as Index / 4);
-        let loaded = six!(|vector| match variable_in(team, 4 * vector as Index) / 4 {
-            quad if quad < quads => [
-                input.entries.cast::<i32>().get(team, row + quad),
-                model.signs.four_bytes(team, quad)
-            ],
-            _ => [0; 2],
-        });
+        let (words, quads) =
+            (tabu.model.input.entries.cast::<i32>(), tabu.model.input.stride as Index / 4);
+        let quad = inlined!(|vector| (variable_in(team, 4 * vector as Index) / 4).min(quads - 1));
+        let bytes = six!(|vector| words.get(team, pending.row * quads + quad(vector)));
         if rule.now.to::<i32>() >= self.next_release {
-            self.release(tabu, team, rule.now.to());
+            self.catch_up(tabu, team, rule.now.to());
         }
         let (factor, mut free, mut barred) =
             (pending.factor.to::<i32>() << DELTA_SHIFT, u32::MAX, i32::MAX);
         six!(|vector| four!(|k| {
-            let ([bytes, signs], key) = (loaded[vector], &mut self.keys[vector][k]);
+            let (bytes, signs, key) =
+                (bytes[vector], self.signs[vector], &mut self.keys[vector][k]);
             *key =
                 key.wrapping_add((dot_of_bytes(bytes, signs & 0xFF << (8 * k), 0) * factor) as u32);
             (free, barred) = (free.min(*key), barred.min(*key as i32));
@@ -159,15 +174,14 @@ impl<W: Word> Pass<W> for Held {
     }
 
     #[inline(always)]
-    fn note_flip<T: Team>(&mut self, team: T, flip: Choice<W>, free_from: W) {
+    fn note_flip<T: Team>(&mut self, team: T, flip: Choice<W>) {
         let (Flip { variable, sign }, delta) =
             (Flip::<W>::tagged(flip.tag), flip.value.to::<i32>());
         let (slot, sign) =
             (variable / 4 / team.in_team().workers * 4 + variable % 4, sign.to::<i32>());
         let old = key(delta, slot, sign) | self.tabu >> slot << 31;
-        self.change(slot, (key(-delta, slot, -sign) | TABU).wrapping_sub(old));
-        (self.tabu, self.next_release) =
-            (self.tabu | 1 << slot, self.next_release.min(free_from.to()));
+        self.flipped = (slot as u32, (key(-delta, slot, -sign) | TABU).wrapping_sub(old));
+        (self.tabu, self.next_release) = (self.tabu | 1 << slot, 0);
     }
 
     #[inline(always)]

@@ -211,7 +211,7 @@ impl<W: Word> Tabu<W> {
             let tenure = settings.tenure + if agrees { settings.elite_tenure } else { 0 } + spread;
             let free_from = now::<W>(search).plus(W::wrap(tenure.min(LONGEST_TENURE).into()));
             self.free_from.set(team, k, free_from);
-            pass.note_flip(team.wide(), flip, free_from);
+            pass.note_flip(team.wide(), flip);
             model.signs.set(team, k, W::ZERO.minus(sign));
         }
         search.status.cost += flip.value.wide();

@@ -17,6 +17,7 @@ use warpsearch_family::text::corner;
 use warpsearch_family::{Entry, Family, Pricer, SolutionTable, check_length};
 use warpsearch_kernels::flowshop::Rule;
 use warpsearch_runtime::backend::Machine;
+use warpsearch_runtime::backend::devices;
 use warpsearch_runtime::engine::{FIXED_WIDTH, Flow, Run};
 use warpsearch_tables::Described;
 
@@ -106,11 +107,16 @@ impl Family for FlowShop {
     }
 
     fn adapt(&self, options: &mut Options) -> Result<()> {
-        if let (Algorithm::BeamFsp | Algorithm::NehFsp, Backend::Auto) =
-            (options.algorithm, options.backend)
-        {
-            options.backend = Backend::Cpu;
+        let lacks_gpu = || !devices().is_ok_and(|found| !found.is_empty());
+        match (options.algorithm, options.backend) {
+            // Programs for releases whose beam had no kernel may ask for a GPU that is not there.
+            (Algorithm::BeamFsp, Backend::Cuda | Backend::Hybrid) if lacks_gpu() => {
+                log::warn!("running on the CPU: beam-fsp has found no GPU");
+            }
+            (Algorithm::NehFsp, Backend::Auto) => {}
+            _ => return Ok(()),
         }
+        options.backend = Backend::Cpu;
         Ok(())
     }
 

@@ -42,6 +42,20 @@ fn read_row(couplings: &Couplings, stored: &Buffer, i: usize, row: &mut [i64]) {
 }
 
 pub fn program(energy: &Energy, check: Check<'_>) -> Flow<PackProgram> {
+    let ((input, inputs), n) = (lay_out(energy, check)?, energy.size());
+    let mut layout = Layout::new(n);
+    let (kernel, teams) = (
+        Bifurcation::new(input, &mut layout),
+        Teams { only: Some(Parallel::Block), ..Teams::of(n) },
+    );
+    let program = Program::new(kernel, &Arc::new(inputs), layout, n, Domain::Words, teams);
+    Ok(PackProgram {
+        program: program.with_costs(kernel.best_costs),
+        best_costs: kernel.best_costs,
+    })
+}
+
+fn lay_out(energy: &Energy, check: Check<'_>) -> Flow<(Digits, Buffer)> {
     let n = energy.size();
     if n > limits::DENSE_VARIABLES {
         refuse!(
@@ -113,19 +127,82 @@ pub fn program(energy: &Energy, check: Check<'_>) -> Flow<PackProgram> {
         inputs.array_mut(input.biases)[i] = bias.clamp(-STRONGEST_PUSH, STRONGEST_PUSH);
         check()?;
     }
-    let mut layout = Layout::new(n);
-    let (kernel, teams) = (
-        Bifurcation::new(input, &mut layout),
-        Teams { only: Some(Parallel::Block), ..Teams::of(n) },
-    );
-    let program = Program::new(kernel, &Arc::new(inputs), layout, n, Domain::Words, teams);
-    Ok(PackProgram {
-        program: program.with_costs(kernel.best_costs),
-        best_costs: kernel.best_costs,
-    })
+    Ok((input, inputs))
 }
 
 /// To the nearest multiple of 2 to this power, in those units. A number and its negative round alike.
 fn rounded(value: i64, shift: u32) -> i64 {
     value.signum() * ((value.abs() + (1 << shift >> 1)) >> shift)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Qubo;
+    use crate::qubo::signs::{random_signs, with_run};
+    use warpsearch_family::random::random_terms;
+    use warpsearch_kernels::{Cooling, PACK, Stream};
+    use warpsearch_runtime::engine::Phase;
+
+    const STEPS: u64 = 32;
+
+    /// Where one search of the first pack ends, by plain loops.
+    fn textbook(input: Digits, inputs: &Buffer, start: &[i32], lane: usize) -> Vec<i32> {
+        let (stream, spread) = (Stream::new(1, 0), WALL as u32 / 10);
+        let draw =
+            |i: usize, k, bound| stream.below(2 * (i * PACK + lane) as u64 + k, bound) as i32;
+        let begin = |(i, &sign): (usize, &i32)| {
+            let position = if sign < 0 { draw(i, 0, spread) } else { -1 - draw(i, 0, spread) };
+            (position, draw(i, 1, 2 * spread + 1) - spread as i32)
+        };
+        let mut particles: Vec<_> = start.iter().enumerate().map(begin).collect();
+        for step in 0..STEPS {
+            let (spring, before) =
+                ((input.spring * (1.0 - step as f32 / STEPS as f32)) as i32, particles.clone());
+            for (i, (position, velocity)) in particles.iter_mut().enumerate() {
+                let row =
+                    inputs.array(input.bytes)[i * input.stride as usize..].iter().zip(&before);
+                let sum: i32 =
+                    row.filter(|(_, other)| other.0 >= 0).map(|(&byte, _)| i32::from(byte)).sum();
+                let field = (FIELD_PARTS * sum + inputs.array(input.biases)[i])
+                    .clamp(-input.strongest_field, input.strongest_field);
+                *velocity -= (*position * spring + field * input.push + (1 << (FRACTION_BITS - 1)))
+                    >> FRACTION_BITS;
+                *position += *velocity;
+                if position.abs() > WALL {
+                    (*position, *velocity) = (position.signum() * WALL, 0);
+                }
+            }
+        }
+        particles.iter().map(|&(position, _)| if position >= 0 { -1 } else { 1 }).collect()
+    }
+
+    #[test]
+    fn each_search_follows_the_textbook_and_knows_its_exact_cost() {
+        for (n, terms, largest) in
+            [(37, 300, 9), (530, 40_000, 50), (300, 900, 5000), (61, 800, 1 << 38)]
+        {
+            let qubo = Qubo::new(n, random_terms(n, terms, largest, [1, 2, 3]), 0.0).unwrap();
+            with_run(&qubo, PACK as u64, STEPS, |run| {
+                let (energy, check) = (Energy::new(&qubo, &mut || Ok(()))?, &mut || Ok(()));
+                let starts: Vec<_> =
+                    (0..PACK as u64).map(|k| random_signs(n, Stream::new(2, k))).collect();
+                let ((input, inputs), mut group) =
+                    (lay_out(&energy, check)?, program(&energy, check)?.open(run, PACK as u64)?);
+                group.restart(0, &starts)?;
+                let statuses = run.advance(
+                    &mut group,
+                    Phase { cooling: Some(Cooling::default()), ..Phase::steps(STEPS) },
+                )?;
+                for lane in [0, 13, 31] {
+                    let end = textbook(input, &inputs, &starts[lane], lane);
+                    assert_eq!(
+                        (energy.cost(&end, check)?, end),
+                        (statuses[lane].best, group.best(lane)?)
+                    );
+                }
+                Ok(())
+            });
+        }
+    }
 }

@@ -118,7 +118,7 @@ impl Machine {
     /// For stages of about so many `items` at most. It lies on the first GPU, if it may.
     pub fn workspace(&self, layout: &Layout, items: usize, may_use_gpu: bool) -> Result<Workspace> {
         Ok(match self.gpus.first().filter(|_| may_use_gpu) {
-            Some(gpu) => Workspace::Gpu(GpuWorkspace::new(gpu, layout, items)?),
+            Some(gpu) => Workspace::Gpu(GpuWorkspace::new(gpu, layout, items)?.into()),
             None => Workspace::Cpu(CpuWorkspace::new(&self.cpu, layout)),
         })
     }

@@ -11,7 +11,7 @@ use warpsearch_kernels::{Element, Stage, State};
 /// A stage must write an array, or the host must, before a later one reads it. Staged arrays start as zeros.
 pub enum Workspace {
     Cpu(CpuWorkspace),
-    Gpu(GpuWorkspace),
+    Gpu(Box<GpuWorkspace>),
 }
 
 fn bytes_of<E: Element>(array: State<E>, length: usize) -> Range<usize> {

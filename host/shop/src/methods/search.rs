@@ -40,11 +40,13 @@ pub fn search(run: &mut Run<'_>, shop: &FlowShop, options: &Options) -> Flow<Sto
     }
     let model = &Model { times: &times, tuning: &options.tuning };
     if options.algorithm == Algorithm::BeamFsp {
-        return if times.is_plain() {
-            widen_beam(run, model)
-        } else {
-            prefix_beam::widen(run, model)
-        };
+        if times.is_plain() {
+            return with_partner(run, &|run| widen_beam(run, model));
+        }
+        if run.machine().has_gpu() {
+            log::warn!("running on the CPU: beam-fsp has a GPU kernel only for plain shops");
+        }
+        return prefix_beam::widen(run, model);
     }
     check_if_large(run, &times)?;
     if options.algorithm != Algorithm::Auto {

@@ -52,6 +52,8 @@ pub struct Levels {
     /// How many there are.
     parents: usize,
     nodes: usize,
+    /// At any depth so far.
+    pub most_nodes: usize,
     span: u32,
     /// No child was dropped for want of room.
     pub is_complete: bool,
@@ -86,6 +88,7 @@ impl Levels {
             columns,
             parents: 1,
             nodes: 1,
+            most_nodes: 1,
             span: FIRST_SPAN,
             is_complete: true,
         };
@@ -155,7 +158,7 @@ impl Levels {
         self.is_complete &= alive <= width || is_last;
         (self.parents, self.nodes) = (nodes, alive.min(width));
         (self.beam.parents, self.beam.nodes) = (beam.nodes, beam.parents);
-        self.beam.depth += 1;
+        (self.beam.depth, self.most_nodes) = (beam.depth + 1, self.most_nodes.max(self.nodes));
         Ok(true)
     }
 
@@ -249,3 +252,6 @@ impl Levels {
         Ok(Some(order.ok_or_else(|| wrong_result("a solution is not valid"))?))
     }
 }
+
+#[cfg(test)]
+mod tests;

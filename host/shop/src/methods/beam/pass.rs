@@ -15,9 +15,9 @@ use warpsearch_runtime::engine::{Flow, Pace, Run};
 const NODE_OVERHEAD: usize = 20;
 /// The depths between two tries to drop columns.
 const NARROWING_PERIOD: usize = 8;
-/// A GPU has a thread per node, and takes as long for a few as for ten thousands. So under a clock,
-/// narrower passes than this stay on the CPU.
-const GPU_WIDTH: usize = 1024;
+/// A GPU has a thread per node, which is some hundred times slower than a core. So under a clock, a
+/// pass stays on the CPU unless it has this many nodes per core.
+const GPU_NODES_PER_CORE: usize = 256;
 /// Under a clock a GPU's beam may take this much, unless `--beam-memory` says otherwise.
 const GPU_MEGABYTES: u32 = 16_384;
 /// The threads' scratch takes the rest of a GPU's memory.
@@ -36,6 +36,7 @@ pub struct Beam<'a> {
     pub(super) columns: Columns,
     /// The widest that the memory allows.
     pub widest: usize,
+    node_bytes: usize,
     counted: NodeCount,
 }
 
@@ -69,6 +70,7 @@ impl<'a> Beam<'a> {
             times,
             columns: Columns::new(times),
             widest,
+            node_bytes: bytes,
             counted: NodeCount::per_step(nodes_per_step),
         })
     }
@@ -81,8 +83,9 @@ impl<'a> Beam<'a> {
         ranking: Ranking,
         ceiling: i64,
     ) -> Flow<Pass> {
-        let (n, began, may_use_gpu) =
-            (self.times.jobs, run.mark(), width >= GPU_WIDTH || !run.is_timed());
+        let (n, began) = (self.times.jobs, run.mark());
+        let may_use_gpu =
+            !run.is_timed() || width >= GPU_NODES_PER_CORE * run.machine().cpu.threads();
         let request = Request { width, ranking, ceiling, may_use_gpu };
         let mut levels =
             descend(run, &self.columns, self.times.flowtime, request, &mut self.counted)?;
@@ -94,8 +97,11 @@ impl<'a> Beam<'a> {
         let is_exact = self.columns.divisor == 1.0;
         if levels.is_complete && is_exact && levels.workspace.is_on_gpu() {
             // A GPU's word is no proof.
-            let (request, uncounted) =
-                (Request { may_use_gpu: false, ..request }, &mut NodeCount::per_step(u64::MAX));
+            let width = limits::fit_in_memory(self.node_bytes, levels.most_nodes, "the beam")?;
+            let (request, uncounted) = (
+                Request { width, may_use_gpu: false, ..request },
+                &mut NodeCount::per_step(u64::MAX),
+            );
             levels = descend(run, &self.columns, self.times.flowtime, request, uncounted)?;
             cost = self.offer(run, &mut levels)?;
         }
