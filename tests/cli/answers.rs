@@ -61,7 +61,8 @@ fn the_result_credits_its_methods_and_leaves_out_those_named() {
     };
     let (desk, run) = (Desk::new(), "run ta021 --iterations 300 --seed 1");
     let result = desk.json(run);
-    assert_eq!(names(&result), ["iterated-greedy", "beam"]);
+    assert_eq!(names(&result), ["beam", "iterated-greedy"]);
+    assert_eq!(result["methods"][0]["backend"], "cpu");
     assert!(
         result["methods"][0]["improvements"].as_u64() > Some(0)
             && result["methods"][0]["seconds"].as_f64() > Some(0.0)

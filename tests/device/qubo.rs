@@ -57,7 +57,7 @@ fn packs_equal_the_cpu_with_hubs_and_fields_of_every_width() {
 
 #[test]
 fn tabu_search_in_registers_equals_the_cpu_past_an_epoch_and_through_rounds() {
-    let problem = Qubo::new(790, random_terms(790, 30_000, 30, 3), 0.0).unwrap().into();
+    let problem = Qubo::new(810, random_terms(810, 30_000, 30, 3), 0.0).unwrap().into();
     for (algorithm, steps, cutoff) in
         [(PitsQubo, 8400, None), (D2tsQubo, 700, Some(20)), (PebtsQubo, 700, Some(20))]
     {
@@ -79,7 +79,7 @@ fn products_of_bytes_equal_the_cpus_with_and_without_tensor_cores() {
         "--alg sb-qubo --starts 33 --iterations 5",
         "--alg mms-qubo --starts 3 --samples 40 --iterations 2",
     ] {
-        let run = format!("run graph.txt --format maxcut {words} --seed 1 --backend");
+        let run = format!("run graph.txt --problem maxcut {words} --seed 1 --backend");
         let expected = desk("").json(&format!("{run} cpu"));
         for capability in ["CAPABILITY=70", "CAPABILITY=90"] {
             let found = desk(capability).json(&format!("{run} cuda"));

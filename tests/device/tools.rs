@@ -73,12 +73,15 @@ fn one_command_writes_the_whole_report_also_for_a_newer_device() {
 }
 
 /// Warp instructions and requests to state in global memory, per step, as docs/benchmarks.md has them.
-const COUNTS: [(f64, f64); 7] = [
+const COUNTS: [(f64, f64); 10] = [
     (3023.0, 13.8),
     (7.41, 0.001),
-    (1745.0, 2.97),
+    (1370.0, 109.0),
+    (1218.0, 2.97),
     (1.19, 0.002),
+    (9415.0, 640.0),
     (401_773.0, 3043.0),
+    (800.0, 70.9),
     (148.0, 0.011),
     (752.0, 7.39),
 ];

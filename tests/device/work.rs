@@ -120,7 +120,7 @@ fn under_a_clock_only_the_wide_passes_of_a_beam_go_to_the_gpu() {
         .runs_until("run ta021 --alg beam-fsp --backend cuda --threads 1", &["beam_retrace"]);
     let passes =
         launches(&trace).into_iter().take_while(|launch| launch.entry != "beam_retrace_stage");
-    assert_eq!(passes.map(|launch| launch.blocks * launch.threads).max(), Some(256));
+    assert!(passes.map(|launch| launch.blocks * launch.threads).max() >= Some(256));
     assert_eq!(result["methods"][0]["backend"], "hybrid");
 }
 

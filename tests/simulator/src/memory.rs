@@ -20,7 +20,7 @@ const SPLIT: u64 = u64::MAX;
 pub struct Region {
     pub bytes: Vec<u8>,
     /// Per 32-bit word: the last write, and two reads that are not ordered with each other.
-    /// A word that was written in parts is `[SPLIT, at, 0]`, and its bytes' histories start at `at`.
+    /// A word that was touched in parts is `[SPLIT, at, 0]`, and its bytes' histories start at `at`.
     history: Vec<[u64; 3]>,
     /// Words that atomics use: what was published through each, and each thread's last atomic write.
     pub atomics: HashMap<usize, (Clock, HashMap<u32, Access>)>,
@@ -76,7 +76,8 @@ impl Region {
             return Err(format!("misaligned access to {size} bytes at {offset}"));
         }
         for word in range.start / 4..range.end.div_ceil(4) {
-            if size < 4 && touch == Touch::Write && self.history[word][0] != SPLIT {
+            let may_change = touch == Touch::Write || self.is_state;
+            if size < 4 && may_change && self.history[word][0] != SPLIT {
                 let split = [SPLIT, self.history.len() as u64, 0];
                 let whole = std::mem::replace(&mut self.history[word], split);
                 self.history.extend([whole; 4]);

@@ -106,3 +106,15 @@ fn mma_takes_and_leaves_each_entry_in_the_lane_that_the_isa_names() {
         format!("@%first {mma} {{%x, %x, %x, %x}}, {{0, 0, 0, 0}}, {{0, 0}}, {{0, 0, 0, 0}};");
     assert!(run(&partly, 1, 32, 1).err().unwrap().contains("divergent mma"));
 }
+
+#[test]
+fn two_threads_may_each_read_and_write_their_half_of_a_word() {
+    let halves = |stride: u32| {
+        let own = format!(
+            "mad.wide.u32 %a, %t, {stride}, %data; ld.global.s16 %x, [%a]; st.global.b16 [%a], %t;"
+        );
+        run(&format!("st.global.u32 [%own], 0; bar.sync 0; {own}"), 1, 32, 1)
+    };
+    assert_eq!(halves(2).unwrap().1[1], 0x3_0002);
+    assert!(halves(0).err().unwrap().contains("data race"));
+}

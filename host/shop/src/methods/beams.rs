@@ -120,7 +120,7 @@ struct Contest<'a> {
 /// These beams know no dates and no set-ups, and only buffers.
 pub fn suits(model: &Model<'_>) -> Option<Prospect> {
     let first_cycle = TUNED.first_cycle_steps * model.step_nanoseconds();
-    let first_turn_nanoseconds = if model.is_small() { first_cycle } else { 0.0 };
+    let first_turn_nanoseconds = if model.is_timed && model.is_small() { first_cycle } else { 0.0 };
     model.times.is_plain().then_some(Prospect { share: TUNED.share, first_turn_nanoseconds })
 }
 
@@ -305,7 +305,7 @@ mod tests {
         let shop = FlowShop::new(50, random_numbers(120 * 50, 1, 99, 7)).unwrap();
         let times = Times::new(&shop);
         with_run(&shop.clone(), 1, 1_000_000, |run| {
-            let model = Model { times: &times, tuning: &Default::default() };
+            let model = Model { times: &times, tuning: &Default::default(), is_timed: false };
             let mut contest = Contest::new(run, &model)?;
             for _ in 0..3 {
                 contest.race(run)?;

@@ -7,6 +7,8 @@ use warpsearch_kernels::flowshop::Rule;
 pub struct Model<'a> {
     pub times: &'a Times,
     pub tuning: &'a Tuning,
+    /// The clock ends the run, so its first milliseconds count.
+    pub is_timed: bool,
 }
 
 /// For a beam, unless `--beam-memory` says otherwise.

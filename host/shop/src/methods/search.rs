@@ -38,7 +38,7 @@ pub fn search(run: &mut Run<'_>, shop: &FlowShop, options: &Options) -> Flow<Sto
         let order = times.insertion_order();
         return run.settle(times.cost(&order), &order);
     }
-    let model = &Model { times: &times, tuning: &options.tuning };
+    let model = &Model { times: &times, tuning: &options.tuning, is_timed: run.is_timed() };
     if options.algorithm == Algorithm::BeamFsp {
         if times.is_plain() {
             return with_partner(run, &|run| widen_beam(run, model));

@@ -49,7 +49,7 @@ fn loss(fit: PathFit, shops: &[FlowShop], width: usize) -> f64 {
     let of = |shop: &FlowShop| {
         let times = Times::new(shop);
         let report = with_run(shop, 1, u64::MAX, |run| {
-            let model = Model { times: &times, tuning: &Default::default() };
+            let model = Model { times: &times, tuning: &Default::default(), is_timed: false };
             let mut beam = Beam::new(run, &model, 1)?;
             beam.columns.fit = fit;
             beam.pass(run, width, Ranking::Paths(0.0), i64::MAX).map(drop)
