@@ -23,6 +23,13 @@ const LARGEST_CLUSTER: usize = 10;
 const PROPOSAL_COST: u64 = 128;
 /// The schedule starts where it accepts an uphill move in no more than one proposal of this many.
 const MOLTEN: u64 = 5;
+/// Many short anneals gain far less than a few long ones, unless they select. So from this width on
+/// an anneal has stages, after each of which the best are copied so many times in place of the rest.
+const POPULATION_FROM: usize = 64;
+const COPIES: usize = 8;
+/// A stage must be long beside the host's work between two, which is a few operations per facility.
+const STAGE_STEPS: u64 = 128;
+const MOST_STAGES: u64 = 32;
 
 /// The facilities that are most closely tied to one, which comes first.
 struct Cluster {
@@ -150,14 +157,35 @@ struct Anneals<'a> {
 
 impl Lengthened for Anneals<'_> {
     fn search(&mut self, run: &mut Run<'_>, plan: Plan) -> Flow<Turn> {
-        let n = self.model.size();
-        let starts: Vec<_> =
-            (0..self.annealers.width()).map(|_| random_permutation(n, run.new_stream())).collect();
-        let anneal = LocalSearch::sweeps(plan.length, n * n / PROPOSAL_COST as usize, self.cooling);
+        let (n, width) = (self.model.size(), self.annealers.width());
+        let stages = if width < POPULATION_FROM {
+            1
+        } else {
+            (plan.length / STAGE_STEPS).clamp(1, MOST_STAGES)
+        };
+        let mut starts: Vec<_> =
+            (0..width).map(|_| random_permutation(n, run.new_stream())).collect();
+        let drop = self.cooling.drop / stages as f32;
+        let part = |stage: u64, quench, survivors| {
+            let cooling = Cooling {
+                hot: self.cooling.hot - drop * stage as f32,
+                drop,
+                quench,
+                ..self.cooling
+            };
+            LocalSearch {
+                survivors,
+                ..LocalSearch::sweeps(plan.length / stages, n * n / PROPOSAL_COST as usize, cooling)
+            }
+        };
+        for stage in 0..stages - 1 {
+            let best = self.annealers.improve(run, &starts, part(stage, 0.0, width / COPIES))?;
+            starts = solutions_of(best).into_iter().cycle().take(width).collect();
+        }
         let ends = self.annealers.improve(
             run,
             &starts,
-            LocalSearch { survivors: self.walkers.width(), ..anneal },
+            part(stages - 1, self.cooling.quench, self.walkers.width()),
         )?;
         self.least = ends.iter().map(|end| end.cost).fold(self.least, i64::min);
         if plan.length >= QUICK_STEPS {
