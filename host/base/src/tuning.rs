@@ -45,7 +45,7 @@ pub struct Tuning {
     /// d: the jobs that ig-fsp takes out in a round (default 4)
     #[cfg_attr(feature = "clap", arg(long, value_name = "JOBS"))]
     pub removals: Option<u32>,
-    /// The cap on the memory of beam search (default 1024)
+    /// The cap on the memory of beam search (default 1024, and up to 16384 on a GPU)
     #[cfg_attr(feature = "clap", arg(long, value_name = "MB"))]
     pub beam_memory: Option<u32>,
     /// p: the lanes that evaluate a flow shop's diagonal. 0 is the cost-optimal count (default m)
