@@ -19,7 +19,7 @@ class Case(NamedTuple):
     name: str
     without: str
     # The searches that one multiprocessor holds, and its cycles for a step of one of them. Both
-    # are from the table of simulated cycles in docs/gpu.md.
+    # are from "What a GPU should give" in docs/gpu.md.
     searches: int
     cycles: float
     steps: tuple[int, int]
@@ -29,7 +29,7 @@ CASES = [
     Case("G22", "memetic", 128, 31 * 2000 / 32, (512, 8192)),
     Case("G81", "matching", 32, 18.3 * 20_000 / 32, (512, 8192)),
     Case("tai100a", "annealing,relaxation", 4, 1940, (4800, 40_000)),
-    Case("p3000.1", "annealing", 4, 1090, (48_400, 150_000)),
+    Case("p3000.1", "annealing", 4, 760, (48_400, 150_000)),
 ]
 
 
