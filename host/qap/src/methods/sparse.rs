@@ -101,22 +101,22 @@ mod tests {
         costs[0].max(costs[1])
     }
 
-    /// The worse cost that the kernel reaches, with each matrix in turn as the flows. The run
-    /// checks it against the definition.
+    /// The worse cost that the kernel reaches, with each matrix in turn as the flows. The cost
+    /// that it has summed from its deltas is checked against the definition.
     fn swapped(sparse: &[f64], dense: &[f64]) -> f64 {
         let costs = [(sparse, dense), (dense, sparse)].map(|(flow, distance)| {
             let qap = Qap::new(flow.to_vec(), distance.to_vec()).unwrap();
+            let summed = std::cell::Cell::new(None);
             let report = with_run(&qap, 2, 100_000, |run| {
                 let terms = Terms::new(&qap, &mut || Ok(()))?;
                 let presolved = presolve(run, &qap, &terms)?;
                 let model = Model::new(run, &presolved)?;
                 let mut anneals = open_swaps(run, &model)?.unwrap();
-                (0..5).try_for_each(|_| anneals.turn(run, run.allowance(1.0)).map(drop))
+                (0..5).try_for_each(|_| anneals.turn(run, run.allowance(1.0)).map(drop))?;
+                summed.set(Some(terms.units.objective(run.best().cost)));
+                Ok(())
             });
-            assert_eq!(
-                Some(report.answer.merit.objective),
-                report.answer.history.last().map(|it| it.objective)
-            );
+            assert_eq!(summed.get(), Some(report.answer.merit.objective));
             report.answer.merit.objective.as_f64()
         });
         costs[0].max(costs[1])
