@@ -6,6 +6,7 @@ use super::queue::Queue;
 use super::variant::Variant;
 use super::{Gpu, Ledger, context::Context, survey};
 use crate::backend::IsOver;
+use std::collections::HashMap;
 use std::ops::Range;
 use warpsearch_base::{Error, Memory, Result};
 use warpsearch_kernels::{Items, LINE, Layout, Stage};
@@ -23,6 +24,7 @@ pub struct GpuWorkspace {
     staged: Allocation,
     staged_bytes: usize,
     workers: usize,
+    codes: HashMap<&'static str, &'static Code>,
     /// Around the stages since the last read, if `is_timing`.
     timer: [Event; 2],
     is_timing: bool,
@@ -47,6 +49,7 @@ impl GpuWorkspace {
             ledger,
             staged_bytes,
             workers,
+            codes: HashMap::new(),
             timer: [Event::new(context)?, Event::new(context)?],
             is_timing: false,
         };
@@ -56,20 +59,11 @@ impl GpuWorkspace {
     }
 
     pub fn run<S: Stage>(&mut self, stage: &S, items: Range<usize>) -> Result<()> {
-        let variant = Variant {
-            entry: format!("{}_stage", S::NAME),
-            placement: Memory::Global,
-            team_threads: 1,
-            shares_block: false,
-            near: false,
-            has_tasks: false,
-            sm_80: self.context.info.capability.0 >= 8,
-        };
-        let (code, each) =
-            (self.ledger.compile(self.context, variant)?, items.len().div_ceil(self.workers));
+        let each = items.len().div_ceil(self.workers);
         let blocks = items.len().div_ceil(each * BLOCK_THREADS) as u32;
         let shape =
             Shape { blocks, threads: BLOCK_THREADS as u32, shared_bytes: 0, cooperative: false };
+        let code = self.code_of::<S>(shape)?;
         let [first, end, each, staged_bytes] =
             [items.start, items.end, each, self.staged_bytes].map(|it| it as u32);
         let items = Items { first, end, each, staged_bytes };
@@ -84,20 +78,34 @@ impl GpuWorkspace {
         if !std::mem::replace(&mut self.is_timing, true) {
             self.timer[0].record(&self.queue.stream)?;
         }
-        self.book_occupancy(code, shape)?;
         // SAFETY: these are every stage's parameters. `new` sized the memory for so many workers,
         // and the queue waits for the kernel before any of it is dropped.
         unsafe { code.launch(shape, &self.queue.stream, None, &mut arguments) }
     }
 
-    /// That of the stage with the fewest resident warps, which is the one that does the work.
-    fn book_occupancy(&self, code: &Code, shape: Shape) -> Result<()> {
+    /// The first launch of a stage compiles it. The occupancy that is booked is that of the stage with
+    /// the fewest resident warps, which is the one that does the work.
+    fn code_of<S: Stage>(&mut self, shape: Shape) -> Result<&'static Code> {
+        if let Some(&code) = self.codes.get(S::NAME) {
+            return Ok(code);
+        }
+        let variant = Variant {
+            entry: format!("{}_stage", S::NAME),
+            placement: Memory::Global,
+            team_threads: 1,
+            shares_block: false,
+            near: false,
+            has_tasks: false,
+            sm_80: self.context.info.capability.0 >= 8,
+        };
+        let code = self.ledger.compile(self.context, variant)?;
         let warps = code.occupancy(shape)? * BLOCK_THREADS / warpsearch_kernels::WARP;
         self.ledger.book(|usage| {
             usage.resident_warps =
                 if usage.resident_warps == 0 { warps } else { usage.resident_warps.min(warps) };
         });
-        Ok(())
+        self.codes.insert(S::NAME, code);
+        Ok(code)
     }
 
     pub fn write(&mut self, range: Range<usize>, bytes: &[u8]) -> Result<()> {
