@@ -57,7 +57,7 @@ impl<W: Word> Tabu<W> {
                 } else if pass == 0 {
                     -self.score(team, search, round, j, most_flips) << 32 | j as i64
                 } else {
-                    let weight = f32::from_bits(self.rank_weights.get(team, j) as u32);
+                    let weight = self.rank_weights.real(team, j);
                     let draw = exponential(Scalar, stream.at(1), One(i32::of(j)), weight);
                     i64::from(draw.to_bits()) << 32 | self.keys.get(team, j).index() as i64
                 };

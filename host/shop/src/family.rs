@@ -16,8 +16,7 @@ use warpsearch_family::runners_up::{Neighbourhood, Values};
 use warpsearch_family::text::corner;
 use warpsearch_family::{Entry, Family, Pricer, SolutionTable, check_length};
 use warpsearch_kernels::flowshop::Rule;
-use warpsearch_runtime::backend::Machine;
-use warpsearch_runtime::backend::devices;
+use warpsearch_runtime::backend::{Machine, devices};
 use warpsearch_runtime::engine::{FIXED_WIDTH, Flow, Run};
 use warpsearch_tables::Described;
 

@@ -79,7 +79,7 @@ impl Bounds {
         for r in groups_of(m) {
             let share = node.sixteen(worker, works + r)
                 / (node.sixteen(worker, fronts + r) + worker.all(LITTLE));
-            shares = shares + share.where_set(((1u32 << (m - r).min(GROUP)) - 1) as u16, zero);
+            shares = shares + share.where_set(self.table.machines_from(r), zero);
         }
         shares.total()
     }

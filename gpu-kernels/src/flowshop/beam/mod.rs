@@ -9,7 +9,7 @@ mod paths;
 
 pub use bounds::Bounds;
 pub use flowtime::Flowtime;
-pub use paths::{Paths, Reliefs};
+pub use paths::{Paths, Reliefs, powers_of_two};
 
 use crate::beam::Step;
 use crate::{GROUP, Index, Layout, Staged, State, Worker};
@@ -51,6 +51,12 @@ impl Table {
     #[inline(always)]
     fn machines(&self) -> Index {
         self.machines as Index
+    }
+
+    /// A bit for each lane of the group from `first` on that is a machine.
+    #[inline(always)]
+    fn machines_from(&self, first: Index) -> u16 {
+        ((1u32 << (self.machines() - first).min(GROUP)) - 1) as u16
     }
 
     /// Where a side's fronts start within a node, and where its work does.

@@ -84,7 +84,7 @@ impl Paths {
                 node.sixteen(worker, backs + r)
                     - self.climbs.sixteen(worker, m.next_multiple_of(GROUP) + r),
             ];
-            let machines = ((1u32 << (m - r).min(GROUP)) - 1) as u16;
+            let machines = table.machines_from(r);
             let lengths = three!(|k| lengths[k].where_set(machines, zero));
             three!(|k| self.weights[k].set_sixteen(worker, r, lengths[k]));
             (longest, work) = (three!(|k| longest[k].max(lengths[k])), work + lengths[1]);
@@ -204,7 +204,7 @@ impl Stage for Reliefs {
 
 /// Within 0.02%, from `LEAST_EXPONENT` to 0.
 #[inline(always)]
-fn powers_of_two<T: Worker>(worker: T, exponents: T::Sixteen) -> T::Sixteen {
+pub fn powers_of_two<T: Worker>(worker: T, exponents: T::Sixteen) -> T::Sixteen {
     /// Adding this leaves the nearest whole number in a float's low bits, biased as an exponent is.
     const ROUNDER: f32 = ((3 << 22) + 127) as f32;
     let exponents = exponents.max(worker.all(LEAST_EXPONENT));

@@ -16,9 +16,9 @@ impl<S: Simd> Isa for Vectors<S> {
 }
 
 macro_rules! wrapper {
-    ($name:ident($inner:ident): $($operator:ident $method:ident),*) => {
+    ($name:ident($inner:ty): $($operator:ident $method:ident),*) => {
         #[derive(Clone, Copy)]
-        pub struct $name<S: Simd>(S::$inner);
+        pub struct $name<S: Simd>($inner);
         $(impl<S: Simd> $operator for $name<S> {
             type Output = Self;
             #[inline(always)]
@@ -28,11 +28,12 @@ macro_rules! wrapper {
         })*
     };
 }
+pub(super) use wrapper;
 
 macro_rules! integer_lanes {
     ($name:ident($inner:ident) of $word:ty, $mask:ident($inner_mask:ident)) => {
-        wrapper!($name($inner): Add add, Sub sub, Mul mul);
-        wrapper!($mask($inner_mask): BitAnd bitand, BitOr bitor);
+        wrapper!($name(S::$inner): Add add, Sub sub, Mul mul);
+        wrapper!($mask(S::$inner_mask): BitAnd bitand, BitOr bitor);
 
         impl<S: Simd> Not for $mask<S> {
             type Output = Self;
@@ -127,7 +128,7 @@ macro_rules! integer_lanes {
 integer_lanes!(I16s(i16s) of i16, Mask16(mask16s));
 integer_lanes!(I32s(i32s) of i32, Mask32(mask32s));
 integer_lanes!(I64s(i64s) of i64, Mask64(mask64s));
-wrapper!(F32s(f32s): Add add, Sub sub, Mul mul);
+wrapper!(F32s(S::f32s): Add add, Sub sub, Mul mul);
 
 impl<S: Simd> Lanes32 for I32s<S> {
     type Reals = F32s<S>;

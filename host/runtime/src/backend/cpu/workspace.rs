@@ -1,7 +1,7 @@
 //! Stages on the CPU: each thread works through one range of the items.
 
 use super::team::{Core, Vectorized};
-use super::vectors::Vectors;
+use super::vectors::{Vectors, wrapper};
 use super::{Arrays, Cpu};
 use crate::backend::Buffer;
 use fearless_simd::prelude::*;
@@ -109,21 +109,7 @@ impl<S: Simd> Worker for Core<Vectors<S>> {
     }
 }
 
-#[derive(Clone, Copy)]
-pub struct Floats<S: Simd>(f32x16<S>);
-
-macro_rules! operators {
-    ($($operator:ident $method:ident),*) => {$(
-        impl<S: Simd> $operator for Floats<S> {
-            type Output = Self;
-            #[inline(always)]
-            fn $method(self, other: Self) -> Self {
-                Self(self.0.$method(other.0))
-            }
-        }
-    )*};
-}
-operators!(Add add, Sub sub, Mul mul, Div div);
+wrapper!(Floats(f32x16<S>): Add add, Sub sub, Mul mul, Div div);
 
 impl<S: Simd> Sixteen for Floats<S> {
     #[inline(always)]

@@ -85,7 +85,8 @@ mod tests {
     use crate::methods::times::Times;
     use std::ops::Range;
     use warpsearch_family::random::random_numbers;
-    use warpsearch_kernels::{Layout, Stage, Staged, State, Worker};
+    use warpsearch_kernels::flowshop::beam::powers_of_two;
+    use warpsearch_kernels::{Layout, Sixteen, Stage, Staged, State, Worker};
     use warpsearch_runtime::engine::with_run;
 
     /// Puts the estimate of a node in place of its first float.
@@ -100,6 +101,34 @@ mod tests {
             given.copy_to(worker, node, given.length());
             given.set_real(worker, 0, paths.estimate(worker, node).length);
         }
+    }
+
+    /// Only a stage has a worker, and so its vectors. An item is an exponent, in hundredths below 0.
+    #[derive(Clone, Copy)]
+    struct ComparingPowers;
+
+    impl Stage for ComparingPowers {
+        const NAME: &'static str = "";
+
+        fn work<T: Worker>(&self, worker: T, items: Range<usize>) {
+            for exponent in items.map(|k| k as f32 / -100.0) {
+                let power = powers_of_two(worker, worker.all(exponent)).lanes()[0];
+                assert!((power / exponent.exp2() - 1.0).abs() < 2e-4, "{exponent}");
+            }
+        }
+    }
+
+    #[test]
+    fn powers_of_two_agree_with_the_librarys() {
+        with_run(&FlowShop::new(1, vec![0.0]).unwrap(), 1, 1, |run| {
+            run.machine().workspace(&Layout::new(0), 1, false)?.run(
+                &ComparingPowers,
+                0..3600,
+                1,
+            )?;
+            run.adopt(0, 0, &[0]);
+            Ok(())
+        });
     }
 
     #[test]
