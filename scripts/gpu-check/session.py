@@ -6,6 +6,7 @@ import shlex
 import shutil
 import signal
 import subprocess
+import tempfile
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -66,7 +67,8 @@ class Session:
             raise TimeoutError(f"the step's time limit of {self.seconds:g} s was reached")
         self.log.write(f"$ {shlex.join([*map('='.join, settings.items()), *words])}\n")
         # Files, since a pipe would have to be waited for if a killed command's child held it.
-        output, messages = self.work / "output", self.work / "messages"
+        own = Path(tempfile.mkdtemp(dir=self.work))
+        output, messages = own / "output", own / "messages"
         with output.open("w") as to_output, messages.open("w") as to_messages:
             process = subprocess.Popen(
                 words,

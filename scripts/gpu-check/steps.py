@@ -5,6 +5,8 @@ import json
 import random
 import sys
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from statistics import mean
 from typing import NamedTuple
 
@@ -50,6 +52,8 @@ QUICK = [
 ]
 #: A sanitizer makes a kernel about a hundred times slower.
 SANITIZED_PART = 20
+#: Most of such a run's time is the host's, which patches the kernel.
+SANITIZED_AT_ONCE = 5
 #: The time limits at which a run may end while the driver starts, or compiles.
 EARLY_ENDS = [1.15, 1.3, 1.5, 1.75, 2.0, 2.5, 3.0]
 MOST_OVERRUN_SECONDS = 1.0
@@ -167,13 +171,16 @@ def races(session: Session) -> None:
     if not (sanitizer := tool("compute-sanitizer")):
         raise Skipped("compute-sanitizer was not found")
     begin(session)
+    runs = [
+        fixed.cut(fixed.few_starts, fixed.iterations // SANITIZED_PART)
+        for fixed in (QUICK if session.is_quick else FIXED)
+    ]
     # Not initcheck, since the kernels read padding on purpose. The slowest comes last.
     for check in ("synccheck", "memcheck", "racecheck"):
-        runs, clean = QUICK if session.is_quick else FIXED, 0
-        for fixed in runs:
-            run = fixed.cut(fixed.few_starts, fixed.iterations // SANITIZED_PART)
-            words = [sanitizer, "--tool", check, "--error-exitcode", "9", "--print-limit", "20"]
-            clean += not under_tool(session, words, run).trouble
+        words = [sanitizer, "--tool", check, "--error-exitcode", "9", "--print-limit", "20"]
+        with ThreadPoolExecutor(SANITIZED_AT_ONCE) as pool:
+            ends = list(pool.map(partial(under_tool, session, words), runs))
+        clean = sum(not ended.trouble for ended in ends)
         session.note(f"{check}: {clean} of {len(runs)} runs are clean")
 
 
