@@ -22,9 +22,15 @@ class Fixed(NamedTuple):
     iterations: int
     #: The fewest starts that get the same kernel.
     few_starts: int = 4
+    #: What a sanitizer gets instead, where it would take minutes.
+    smaller: str = ""
 
-    def cut(self, starts: int, iterations: int) -> str:
-        return f"{self.words} --seed 1 --starts {starts} --iterations {max(iterations, 1)}"
+    def whole(self) -> str:
+        return f"{self.words} --seed 1 --starts {self.starts} --iterations {self.iterations}"
+
+    def sanitized(self) -> str:
+        words, iterations = self.smaller or self.words, max(self.iterations // SANITIZED_PART, 1)
+        return f"{words} --seed 1 --starts {self.few_starts} --iterations {iterations}"
 
 
 #: The starts fill an H100.
@@ -34,13 +40,13 @@ FIXED = [
     Fixed("tai100a --alg sa-qap", 1056, 100_000),
     Fixed("tai100a", 528, 300),
     Fixed("qap230 --alg ts-qap", 264, 100),
-    Fixed("qap1000 --alg ts-qap", 1, 300, 1),
+    Fixed("qap1000 --alg ts-qap", 1, 300, 1, "qap70 --alg ts-qap --parallel grid"),
     Fixed("p3000.1 --alg pits-qubo", 1056, 2000),
     Fixed("G22 --alg sa-qubo", 16896, 100_000, 64),
     Fixed("G81 --alg sa-qubo", 4224, 400_000, 64),
     Fixed("ta081 --alg ig-fsp", 1056, 3),
     Fixed("ta051 --alg beam-fsp", 1, 4_000_000, 1),
-    Fixed("ta081 --without iterated-greedy", 1, 10_000, 1),
+    Fixed("ta081 --without iterated-greedy", 1, 10_000, 1, "ta021 --without iterated-greedy"),
     Fixed("ta051 --alg beam-fsp --objective flowtime", 1, 400_000, 1),
     Fixed("board.dat --without relaxation,annealing,memetic", 33792, 256, 40),
     Fixed("p3000.1 --alg sb-qubo", 4224, 100, 40),
@@ -81,7 +87,7 @@ def right(session: Session) -> None:
         if result := session.solve("tai50a --iterations 1 --backend cuda", CUDA_CACHE_PATH=cache):
             session.note(f"start-up, {state}: {result['startup_seconds']:.3f} s")
     for fixed in QUICK if session.is_quick else FIXED:
-        words = fixed.cut(fixed.starts, fixed.iterations)
+        words = fixed.whole()
         runs = [session.solve(f"{words} --backend {name}") for name in ("cpu", "cuda", "cuda")]
         results = [result for result in runs if result]
         answers = [[one[key] for key in ("objective", "solution", "iterations")] for one in results]
@@ -171,10 +177,7 @@ def races(session: Session) -> None:
     if not (sanitizer := tool("compute-sanitizer")):
         raise Skipped("compute-sanitizer was not found")
     begin(session)
-    runs = [
-        fixed.cut(fixed.few_starts, fixed.iterations // SANITIZED_PART)
-        for fixed in (QUICK if session.is_quick else FIXED)
-    ]
+    runs = [fixed.sanitized() for fixed in (QUICK if session.is_quick else FIXED)]
     # Not initcheck, since the kernels read padding on purpose. The slowest comes last.
     for check in ("synccheck", "memcheck", "racecheck"):
         words = [sanitizer, "--tool", check, "--error-exitcode", "9", "--print-limit", "20"]
