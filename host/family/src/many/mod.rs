@@ -21,9 +21,11 @@ use warpsearch_runtime::transport::Isolated;
 use warpsearch_runtime::{ON_SIMULATED_TIMES, Progress};
 
 /// `auto` leaves the rest to a GPU if, after the first of these times, the CPU would need the second.
-/// The CPU waits while the driver starts, which takes about half a second.
+/// The CPU waits while the driver starts, which takes 0.2 to 0.7 s on an H100.
 const PROBATION_SECONDS: f64 = 0.1;
 const WORTHWHILE_SECONDS: f64 = 2.0;
+/// One thread takes about half as long to hand a small instance to a GPU, and to take it back.
+const WORTHWHILE_INSTANCE_SECONDS: f64 = 50e-6;
 /// A GPU gets up to so many instances at once, with up to so many entries in their matrices.
 const WAVE_INSTANCES: usize = 1 << 14;
 const WAVE_ENTRIES: usize = 1 << 25;
@@ -68,20 +70,19 @@ pub fn solve_many(
         |begun: usize| observer(began.elapsed().as_secs_f64(), begun as f64 / count as f64);
     let (backend, mut outcomes) = (many.options.backend, Vec::new());
     if !matches!(backend, Backend::Auto | Backend::Cpu) {
-        return many.on_gpu(backend, &mut outcomes, &mut tell).map(|()| outcomes);
+        return many.on_gpu(backend, f64::MAX, &mut outcomes, &mut tell).map(|()| outcomes);
     }
     let mut watcher = |begun| tell(begun).map_continue(|()| !many.suits_gpu(begun));
     outcomes = many.on_cpu(0, &mut watcher)?;
     if outcomes.len() < count {
-        match many.on_gpu(Backend::Cuda, &mut outcomes, &mut tell) {
-            Err(error) if error.kind() == ErrorKind::Device => {
-                let (first, note) = (outcomes.len(), on_the_cpu(&error.to_string()));
-                outcomes
-                    .extend(many.on_cpu(first, &mut |begun| tell(begun).map_continue(|()| true))?);
-                outcomes[first].notes.push(note);
-            }
-            other => other?,
-        }
+        let pace = began.elapsed().as_secs_f64() / outcomes.len() as f64;
+        let note = match many.on_gpu(Backend::Cuda, pace, &mut outcomes, &mut tell) {
+            Err(error) if error.kind() == ErrorKind::Device => Some(on_the_cpu(&error.to_string())),
+            other => other.map(|()| None)?,
+        };
+        let first = outcomes.len();
+        outcomes.extend(many.on_cpu(first, &mut |begun| tell(begun).map_continue(|()| true))?);
+        note.into_iter().for_each(|note| outcomes[first].notes.push(note));
     }
     Ok(outcomes)
 }
@@ -112,7 +113,7 @@ impl Many<'_> {
         let seconds = self.began.elapsed().as_secs_f64();
         let needed = seconds * (self.members.len() - begun) as f64 / begun as f64;
         self.options.backend == Backend::Auto
-            && seconds >= PROBATION_SECONDS
+            && seconds >= PROBATION_SECONDS.max(WORTHWHILE_INSTANCE_SECONDS * begun as f64)
             && needed.min(self.seconds_left().unwrap_or(needed)) >= WORTHWHILE_SECONDS
             && !self.has_large.load(Relaxed)
             && has_driver()
@@ -168,10 +169,12 @@ impl Many<'_> {
         first..first + fitting.count().max(1)
     }
 
-    /// Adds the missing outcomes. The CPU's threads prepare each wave, and judge its solutions.
+    /// Adds the missing outcomes, until a wave takes more than the `slowest` seconds per instance.
+    /// The CPU's threads prepare each wave, and judge its solutions.
     fn on_gpu(
         &self,
         backend: Backend,
+        slowest: f64,
         outcomes: &mut Vec<Outcome>,
         tell: &mut dyn FnMut(usize) -> ControlFlow<()>,
     ) -> Result<()> {
@@ -180,6 +183,7 @@ impl Many<'_> {
         let (processors, is_asked_for) = (machine.processors(), self.options.backend == backend);
         while outcomes.len() < count {
             let (wave, clock) = (self.wave(outcomes.len()), Instant::now());
+            let earlier_startup = machine.usage().startup;
             let mut watcher = |_| tell(wave.start).map_continue(|()| true);
             let prepare = |index, _: IsOver<'_>| {
                 Prepared::new(self.members[index], self.brief(index, processors))
@@ -232,6 +236,9 @@ impl Many<'_> {
                 &mut watcher,
                 finish,
             )?);
+            if seconds - (usage.startup - earlier_startup) / wave.len() as f64 > slowest {
+                break;
+            }
         }
         Ok(())
     }

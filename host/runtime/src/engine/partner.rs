@@ -26,9 +26,9 @@ use warpsearch_base::{Backend, Error, ErrorKind, StopReason, Value};
 
 /// Many runs end within this time, and the others have shown their pace by then.
 const PROBATION_SECONDS: f64 = 0.1;
-/// A driver takes about half a second to make a context and compile a kernel. The GPU is opened
-/// only if twice that is left.
-const WORTHWHILE_SECONDS: f64 = 1.0;
+/// An H100's driver takes 0.3 s to make a context and load kernels that it has compiled before. The
+/// GPU is opened only if twice that is left.
+const WORTHWHILE_SECONDS: f64 = 0.6;
 /// A GPU is slower than a core on any one search, so it needs more than this many per thread.
 const SEARCHES_PER_THREAD: u64 = 2;
 /// Keeps a cooperating partner's searches apart from ours.
