@@ -124,6 +124,10 @@ impl Batch for Packs {
         Ok(solution)
     }
 
+    fn confirm(&mut self, slot: usize) -> Result<()> {
+        self.packs.confirm((self.skipped + slot) / PACK)
+    }
+
     fn write(&mut self, _: State<i32>, _: &[Vec<i32>]) -> Result<()> {
         unreachable!("annealing searches receive nothing")
     }

@@ -88,7 +88,7 @@ pub fn in_kernels(
             .min()
             .filter(|&(cost, _)| cost < i64::MAX)
         {
-            run.offer(cost, first + slot as u64, &group.best(slot)?);
+            run.offer(cost, first + slot as u64, &group.confirmed_best(slot)?);
         }
     }
     Ok(StopReason::Iterations)

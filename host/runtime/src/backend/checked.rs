@@ -1,9 +1,14 @@
-//! No solution leaves a GPU's batch unchecked. The CPU prices it by the same kernel, with no steps.
+//! Only valid solutions leave a GPU's batch. The CPU prices those that a run builds on, and a sample
+//! of the others, by the same kernel with no steps.
 
 use super::{Batch, Buffer, Cpu, IsOver, Program};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use warpsearch_base::{Error, Result};
 use warpsearch_kernels::{Slice, State, Status, Task};
+
+/// The sample takes one part in this many of the GPU's time. To price a whole generation would take
+/// one core several times as long as an H100 takes to search it.
+const SAMPLED_PART: u32 = 32;
 
 pub fn wrong_result(what: &str) -> Error {
     Error::device(format!(
@@ -19,8 +24,12 @@ pub struct Checked {
     arrays: Buffer,
     statuses: Vec<Status>,
     tasks: Vec<Task>,
-    /// Whether each slot's solution has passed since it last changed.
+    /// Whether each slot's solution has been priced since it last changed.
     has_passed: Vec<bool>,
+    began: Instant,
+    /// The time of all slices, and of all pricing.
+    searched: Duration,
+    priced: Duration,
 }
 
 impl Checked {
@@ -35,27 +44,39 @@ impl Checked {
             statuses,
             tasks,
             has_passed,
+            began: Instant::now(),
+            searched: Duration::ZERO,
+            priced: Duration::ZERO,
         }
     }
 
-    fn check(&mut self, slot: usize, solution: &[i32]) -> Result<()> {
-        if !self.program.domain.holds(solution) {
-            return Err(wrong_result("a solution is not valid"));
+    fn valid_best(&mut self, slot: usize) -> Result<Vec<i32>> {
+        let solution = self.batch.read(slot, self.program.layout.best, self.program.size)?;
+        match self.program.domain.holds(&solution) {
+            true => Ok(solution),
+            false => Err(wrong_result("a solution is not valid")),
         }
+    }
+
+    fn price(&mut self, slot: usize, solution: &[i32]) -> Result<()> {
         let Status { best: claimed, converged, .. } = self.statuses[slot];
-        // Its set-up has not come to a cost yet.
-        if claimed == i64::MAX && !converged {
+        // Its set-up may not have come to a cost yet.
+        if self.has_passed[slot] || (claimed == i64::MAX && !converged) {
             return Ok(());
         }
-        let inputs = self.tasks.get(slot).map_or(0, |task| task.inputs);
+        let (inputs, clock) = (self.tasks.get(slot).map_or(0, |task| task.inputs), Instant::now());
         let cost = self.cpu.price(&self.program, inputs, solution, &mut self.arrays);
-        let is_true = match self.program.costs {
+        self.priced += clock.elapsed();
+        self.has_passed[slot] = match self.program.costs {
             Some(costs) => {
                 self.batch.read(slot, costs, costs.length())? == self.arrays.array(costs)
             }
             None => cost == claimed,
         };
-        if is_true { Ok(()) } else { Err(wrong_result("a solution has another cost than it says")) }
+        match self.has_passed[slot] {
+            true => Ok(()),
+            false => Err(wrong_result("a solution has another cost than it says")),
+        }
     }
 }
 
@@ -76,11 +97,13 @@ impl Batch for Checked {
     }
 
     fn begin(&mut self, slice: &Slice, duration: Duration) -> Result<()> {
+        self.began = Instant::now();
         self.batch.begin(slice, duration)
     }
 
     fn finish(&mut self, is_over: IsOver<'_>) -> Result<()> {
         self.batch.finish(is_over)?;
+        self.searched += self.began.elapsed();
         let earlier = std::mem::replace(&mut self.statuses, self.batch.statuses());
         self.has_passed.fill(false);
         match earlier.iter().zip(&self.statuses).all(|(then, now)| then.steps <= now.steps) {
@@ -98,12 +121,20 @@ impl Batch for Checked {
     }
 
     fn read(&mut self, slot: usize, array: State<i32>, length: usize) -> Result<Vec<i32>> {
-        let entries = self.batch.read(slot, array, length)?;
-        if array.offset() == self.program.layout.best.offset() && !self.has_passed[slot] {
-            self.check(slot, &entries)?;
-            self.has_passed[slot] = true;
+        if array.offset() != self.program.layout.best.offset() {
+            return self.batch.read(slot, array, length);
         }
-        Ok(entries)
+        let mut solution = self.valid_best(slot)?;
+        if self.priced * SAMPLED_PART <= self.searched {
+            self.price(slot, &solution)?;
+        }
+        solution.truncate(length);
+        Ok(solution)
+    }
+
+    fn confirm(&mut self, slot: usize) -> Result<()> {
+        let solution = self.valid_best(slot)?;
+        self.price(slot, &solution)
     }
 
     fn write(&mut self, array: State<i32>, rows: &[Vec<i32>]) -> Result<()> {

@@ -60,6 +60,10 @@ pub trait Batch {
     }
     /// The first `length` entries of a result array of one search.
     fn read(&mut self, slot: usize, array: State<i32>, length: usize) -> Result<Vec<i32>>;
+    /// Fails if a GPU's search has a best solution of another cost than it says.
+    fn confirm(&mut self, _slot: usize) -> Result<()> {
+        Ok(())
+    }
     /// Overwrites the start of an array, with one row for each search.
     fn write(&mut self, array: State<i32>, rows: &[Vec<i32>]) -> Result<()>;
 

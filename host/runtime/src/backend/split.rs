@@ -22,6 +22,12 @@ impl Split {
     fn live(&mut self) -> impl DoubleEndedIterator<Item = &mut Part> {
         self.0.iter_mut().filter(|part| !part.slots.is_empty())
     }
+
+    /// The batch that has a slot, and its number there.
+    fn holder(&mut self, slot: usize) -> (&mut dyn Batch, usize) {
+        let part = self.live().find(|part| part.slots.contains(&slot)).expect("the slot is live");
+        (&mut *part.batch, slot - part.slots.start)
+    }
 }
 
 impl Batch for Split {
@@ -63,8 +69,13 @@ impl Batch for Split {
     }
 
     fn read(&mut self, slot: usize, array: State<i32>, length: usize) -> Result<Vec<i32>> {
-        let part = self.live().find(|part| part.slots.contains(&slot)).expect("the slot is live");
-        part.batch.read(slot - part.slots.start, array, length)
+        let (batch, slot) = self.holder(slot);
+        batch.read(slot, array, length)
+    }
+
+    fn confirm(&mut self, slot: usize) -> Result<()> {
+        let (batch, slot) = self.holder(slot);
+        batch.confirm(slot)
     }
 
     fn write(&mut self, array: State<i32>, rows: &[Vec<i32>]) -> Result<()> {

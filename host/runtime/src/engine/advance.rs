@@ -85,6 +85,12 @@ impl Group {
         self.best_as(slot, false)
     }
 
+    /// The same, for a caller that relies on its cost.
+    pub fn confirmed_best(&mut self, slot: usize) -> Result<Vec<i32>> {
+        self.batch.confirm(slot)?;
+        self.best(slot)
+    }
+
     pub(super) fn best_as(&mut self, slot: usize, packed: bool) -> Result<Vec<i32>> {
         let best = self.batch.read(slot, self.program.layout.best, self.program.size)?;
         Ok(if packed == self.is_packed { best } else { self.convert(&best, packed) })
@@ -254,7 +260,7 @@ impl Run<'_> {
         {
             if self.archive.wants(status.best) {
                 group.batch.gather()?;
-                self.archive.offer(status.best, &self.decoded(&group.best(slot)?));
+                self.archive.offer(status.best, &self.decoded(&group.confirmed_best(slot)?));
             }
         }
         Ok(())
@@ -270,7 +276,7 @@ impl Run<'_> {
         if let Some((cost, slot)) = ranks.min().filter(|_| !phase.last_only && !phase.is_foreign)
             && self.incumbent.loses_to(cost, group.first + slot as u64)
         {
-            let solution = group.best(slot)?;
+            let solution = group.confirmed_best(slot)?;
             self.offer(cost, group.first + slot as u64, &solution);
         }
         Ok(statuses)

@@ -200,6 +200,10 @@ fn run_group(machine: &Machine, jobs: &[&Job], is_over: IsOver<'_>) -> Result<Ve
         }
         for (standing, winner) in standings.iter_mut().zip(winners) {
             if let Some(slot) = winner {
+                // The caller evaluates each solution itself, but takes a proof from its cost.
+                if standing.best.cost <= tasks[slot].target {
+                    batch.confirm(slot)?;
+                }
                 standing.best.solution = batch.read(slot, program.layout.best, program.size)?;
             }
         }

@@ -170,7 +170,10 @@ impl Launcher {
             let statuses =
                 run.advance_while(group, phase, meanwhile.take().unwrap_or(&mut || {}))?;
             group.batch().gather()?;
-            for slot in best_of(statuses.iter().map(|status| status.best), search.survivors) {
+            let costs = || statuses.iter().map(|status| status.best);
+            // A method may reckon the cost of a merged solution from this one's.
+            best_of(costs(), 1).into_iter().try_for_each(|slot| group.batch().confirm(slot))?;
+            for slot in best_of(costs(), search.survivors) {
                 let solution = group.best_as(slot, self.is_packed)?;
                 results.push(Individual { cost: statuses[slot].best, solution });
             }
