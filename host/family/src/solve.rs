@@ -95,7 +95,9 @@ fn carry_out(
     // The observer hears of the run before its first long phase. A stop still holds at the next check.
     _ = run.check();
     let ending = guarded(|| run.as_its_method(search));
-    log::debug!("the CPU spent {:.4} s in kernels", run.machine().cpu.kernel_seconds());
+    if run.machine().has_gpu() {
+        log::debug!("the GPU spent {:.4} s in kernels", run.machine().usage().kernels);
+    }
     run.finish(ending).map_err(|Failure { error, best }| match best {
         Some(best) => error.with_best(outcome_of(*best)),
         None => error,

@@ -7,7 +7,6 @@ use super::walks::{FIRST_STEPS, QUICK_STEPS, growth, pilot};
 use bytemuck::Pod;
 use std::sync::Arc;
 use std::time::Duration;
-use warpsearch_base::Parallel;
 use warpsearch_kernels::qap::{Lists, ROUND, SparseAnneal, SparseMatrices};
 use warpsearch_kernels::{Cooling, Layout, Slice, State, Stream, Word};
 use warpsearch_runtime::backend::{Batch, Buffer, Domain, Program, Teams};
@@ -30,6 +29,8 @@ const COPIES: usize = 8;
 /// A stage must be long beside the host's work between two, which is a few operations per facility.
 const STAGE_STEPS: u64 = 128;
 const MOST_STAGES: u64 = 32;
+/// For each multiprocessor. On an H100, four and sixteen took twice the steps and ended 1 and 2.5% higher.
+const WARPS: usize = 1;
 
 /// The facilities that are most closely tied to one, which comes first.
 struct Cluster {
@@ -115,10 +116,7 @@ fn program<W: Word + Pod>(run: &mut Run<'_>, flows: &SparseFlows) -> Flow<(Progr
         inputs.array_mut(array).iter_mut().zip(values).for_each(|(to, &from)| *to = W::wrap(from));
     }
     let mut layout = Layout::new(n);
-    let (kernel, teams) = (
-        SparseAnneal::new(input, &mut layout),
-        Teams { only: Some(Parallel::Thread), ..Teams::of(1) },
-    );
+    let (kernel, teams) = (SparseAnneal::new(input, &mut layout), Teams::by_thread(WARPS));
     Ok((
         Program::new(kernel, &Arc::new(inputs), layout, n, Domain::Permutations, teams),
         kernel.uphill,

@@ -4,7 +4,7 @@ use super::Buffer;
 use super::cpu::{Arrays, Level};
 use std::any::Any;
 use std::sync::Arc;
-use warpsearch_kernels::{Kernel, LINE, Layout, Slice, State};
+use warpsearch_kernels::{Kernel, LINE, Layout, Slice, State, WARP};
 
 /// A [`Kernel`] of any type.
 pub trait AnyKernel: Any + Send + Sync {
@@ -55,13 +55,23 @@ pub struct Teams {
     pub suits_thread: bool,
     /// The kernel has entry points for only this team.
     pub only: Option<warpsearch_base::Parallel>,
+    /// By default a multiprocessor gets no more searches than this.
+    pub most_resident: usize,
 }
 
 impl Teams {
     pub const ONE_WARP: Self = Self { one_warp: true, ..Self::of(1) };
 
     pub const fn of(threads: usize) -> Self {
-        Self { threads, one_warp: false, grid: false, suits_thread: false, only: None }
+        let (only, most_resident) = (None, usize::MAX);
+        Self { threads, one_warp: false, grid: false, suits_thread: false, only, most_resident }
+    }
+
+    /// For a kernel with a search per thread. Their state lies in global memory, and more than so many
+    /// `warps` for each multiprocessor would push it out of the cache, and only slow each other down.
+    pub const fn by_thread(warps: usize) -> Self {
+        let (only, most_resident) = (Some(warpsearch_base::Parallel::Thread), warps * WARP);
+        Self { only, most_resident, ..Self::of(1) }
     }
 }
 

@@ -12,7 +12,7 @@ pub use workspace::CpuWorkspace;
 use super::{Batch, Buffer, IsOver, Program, own_slice};
 use rayon::prelude::*;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 use warpsearch_base::hardware::Hardware;
 use warpsearch_base::{Result, limits};
@@ -37,8 +37,6 @@ pub struct Cpu {
     fills_cores: bool,
     /// While it is set, a core is left to the thread that feeds a GPU.
     pub feeds_gpu: Arc<AtomicBool>,
-    /// The time that its batches have spent in kernels.
-    kernel_nanoseconds: Arc<AtomicU64>,
 }
 
 impl Cpu {
@@ -51,12 +49,7 @@ impl Cpu {
             pool,
             fills_cores: hardware.threads.is_none() && threads > 1,
             feeds_gpu: Arc::default(),
-            kernel_nanoseconds: Arc::default(),
         })
-    }
-
-    pub fn kernel_seconds(&self) -> f64 {
-        self.kernel_nanoseconds.load(Ordering::Relaxed) as f64 / 1e9
     }
 
     /// Those that work at present.
@@ -245,7 +238,6 @@ impl Batch for CpuBatch {
             .collect();
         let threads = self.cpu.threads();
         let turn = duration / busy.len().div_ceil(threads).max(1) as u32;
-        let clock = Instant::now();
         self.cpu.on_threads(threads, busy, |(at, slot)| {
             let (inputs, number) =
                 tasks.get(at).map_or((0, first + at as u64), |task| (task.inputs, task.number));
@@ -256,7 +248,6 @@ impl Batch for CpuBatch {
                 self.cpu.advance(program, inputs, search, slot, &mut || Instant::now() >= deadline)
             };
         });
-        self.cpu.kernel_nanoseconds.fetch_add(clock.elapsed().as_nanos() as u64, Ordering::Relaxed);
         Ok(())
     }
 

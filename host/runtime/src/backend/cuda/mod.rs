@@ -185,7 +185,8 @@ impl Gpu {
     }
 
     pub fn natural_searches(&self, program: &Program) -> Result<u64> {
-        Ok(self.prepare(program, None)?.concurrent as u64)
+        let most = program.teams.most_resident.saturating_mul(self.multiprocessors());
+        Ok(self.prepare(program, None)?.concurrent.min(most) as u64)
     }
 
     /// Begins to compile what a program needs by default. A failure shows when it is opened.
