@@ -33,6 +33,7 @@ mod lanes;
 mod launch;
 mod layout;
 pub mod moves;
+pub mod plant;
 pub mod qap;
 pub mod qubo;
 mod random;

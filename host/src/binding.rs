@@ -21,9 +21,9 @@ pub fn load(source: Option<&Path>, input: &Input) -> Result<Instance> {
     input::load(source, input, Algorithm::Auto)
 }
 
-/// The solution in a file of any form that `--output` writes, and what was odd about it.
-pub fn read_solution(path: &Path, instance: &Instance) -> Result<(Vec<i32>, Vec<String>)> {
-    solution::read(path, instance).map(|reading| (reading.solution, reading.notes))
+/// As `--init` reads a file: the start, and what was odd about it. Work that has begun changes the instance.
+pub fn read_start(path: &Path, instance: &mut Instance) -> Result<(Vec<i32>, Vec<String>)> {
+    solution::read_start(path, instance).map(|reading| (reading.solution, reading.notes))
 }
 
 /// Writes what `--report` does to a page, and else what `--output` does. No input is overwritten.

@@ -46,6 +46,15 @@ impl Instance {
     pub(crate) fn names(&self) -> Described {
         let (item_names, place_names) = (self.item_names.clone(), self.place_names.clone());
         let (coordinates, calendar) = (self.rest.coordinates.clone(), self.rest.calendar);
-        Described { item_names, place_names, coordinates, calendar, ..Described::default() }
+        let (step_names, now) = (self.rest.step_names.clone(), self.rest.now);
+        Described {
+            item_names,
+            place_names,
+            step_names,
+            now,
+            coordinates,
+            calendar,
+            ..Described::default()
+        }
     }
 }

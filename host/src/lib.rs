@@ -1,5 +1,5 @@
-//! Fast heuristics for quadratic assignment, QUBO (with Max-Cut and Ising) and permutation flow
-//! shop, on a CPU's vector units or an NVIDIA GPU, with the same answer on both.
+//! Fast heuristics for quadratic assignment, QUBO (with Max-Cut and Ising) and flow and job
+//! shops, on a CPU's vector units or an NVIDIA GPU, with the same answer on both.
 //!
 //! Build a [`Problem`], or [`read`] or [`generate`] an [`Instance`], and [`solve`] it:
 //!
@@ -48,5 +48,5 @@ pub use warpsearch_base::{
 pub use warpsearch_qap::Qap;
 pub use warpsearch_quadratic::{Constrained, Constraint, Qubo, QuboSolver, Variable};
 pub use warpsearch_runtime::{Heuristic, Moves, Progress, Random, solve_moves, solve_moves_with};
-pub use warpsearch_shop::{FlowShop, Operation};
+pub use warpsearch_shop::{FlowShop, JobShop, Operation, Placement};
 pub use warpsearch_tables::ReadOptions;

@@ -1,12 +1,16 @@
 //! Any of the built-in problems. This file alone tells them apart.
 
-use crate::{Constrained, FlowShop, Qap, Qubo};
+use crate::{Constrained, FlowShop, JobShop, Qap, Qubo};
 use warpsearch_base::{Kind, Result, Sense, Value};
 use warpsearch_family::many::{Brief, Flat, Member};
 use warpsearch_family::{Catalogue, Family};
 
-pub(crate) const CATALOGUES: [Catalogue; 3] =
-    [warpsearch_qap::CATALOGUE, warpsearch_quadratic::CATALOGUE, warpsearch_shop::CATALOGUE];
+pub(crate) const CATALOGUES: [Catalogue; 4] = [
+    warpsearch_qap::CATALOGUE,
+    warpsearch_quadratic::CATALOGUE,
+    warpsearch_shop::CATALOGUE,
+    warpsearch_shop::plant::CATALOGUE,
+];
 
 pub(crate) fn catalogue_of(kind: Kind) -> &'static Catalogue {
     CATALOGUES.iter().find(|own| own.kind == kind.family()).expect("every kind has its family")
@@ -24,6 +28,8 @@ pub enum Problem {
     FlowShop(FlowShop),
     /// A quadratic function of whole numbers, under constraints.
     Constrained(Constrained),
+    /// Job shop, flexible job shop or hybrid flow shop.
+    JobShop(JobShop),
 }
 
 /// Each variant has the name of the type that it holds.
@@ -65,7 +71,7 @@ macro_rules! families {
         }
     };
 }
-families!(Qap, Qubo, FlowShop, Constrained);
+families!(Qap, Qubo, FlowShop, Constrained, JobShop);
 
 impl Problem {
     /// Its kind.

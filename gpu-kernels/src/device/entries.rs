@@ -5,7 +5,7 @@ use super::memory::Arguments;
 use super::thread::thread;
 use super::toolchain::entry;
 use super::worker::stage;
-use crate::{Items, Launch, Slice, beam, constrained, flowshop, qap, qubo};
+use crate::{Items, Launch, Slice, beam, constrained, flowshop, plant, qap, qubo};
 
 macro_rules! entries {
     ($($module:ident :: $kernel:ident, $team:ident: $narrow:ident $wide:ident;)*) => {$(
@@ -51,6 +51,9 @@ entries! {
     flowshop::Sweeps, block: flowshop_sweeps_block_32 flowshop_sweeps_block_64;
     flowshop::Evaluate, thread: flowshop_evaluate_thread_32 flowshop_evaluate_thread_64;
     flowshop::Evaluate, block: flowshop_evaluate_block_32 flowshop_evaluate_block_64;
+    plant::Tabu, block: plant_tabu_block_32 plant_tabu_block_64;
+    plant::Anneal, thread: plant_anneal_thread_32 plant_anneal_thread_64;
+    plant::Dispatch, thread: plant_dispatch_thread_32 plant_dispatch_thread_64;
 }
 entries!(@one constrained::Jumping, thread, constrained_jumping_thread_64);
 entries!(@one constrained::Jumping, block, constrained_jumping_block_64);

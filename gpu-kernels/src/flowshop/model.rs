@@ -29,13 +29,15 @@ pub struct Shop<W> {
     pub sums: u32,
     /// What a job does between two machines.
     pub rule: Rule,
-    /// Elements from one set-up to that after the next job, on the next machine, and before the next
+    /// Elements from one set-up to that after the next family, on the next machine, and before the next
     /// job. Taillard's method needs the last to be 1, and room for a pack past any job.
     pub setup_strides: [u32; 3],
     /// By job, then machine.
     pub times: Input<W>,
     /// Four words per job: its release date, due date and weight, and a spare. Optional.
     pub dates: Input<W>,
+    /// Of each job, and of job number n. The jobs of one family share their rows of set-ups.
+    pub families: Input<i32>,
     /// Job number n stands for the initial state, and after another for none. Optional.
     pub setups: Input<W>,
     /// The same with the two jobs exchanged. Only for Taillard's method.
@@ -56,16 +58,19 @@ impl<W: Word> Shop<W> {
 
     /// Where the set-ups that go with one job on one machine start.
     #[inline(always)]
-    pub(super) fn setup_row(&self, job: Index, machine: Index) -> Index {
-        job * self.setup_strides[0] as Index + machine * self.setup_strides[1] as Index
+    pub(super) fn setup_row<T: Team>(&self, team: T, job: Index, machine: Index) -> Index {
+        self.families.get(team, job).index() * self.setup_strides[0] as Index
+            + machine * self.setup_strides[1] as Index
     }
 
     /// The set-up between two jobs. `before` is n for none.
     #[inline(always)]
     pub(super) fn setup<T: Team>(&self, team: T, machine: Index, before: Index, after: Index) -> W {
         if self.setups.exists() {
-            self.setups
-                .get(team, self.setup_row(before, machine) + after * self.setup_strides[2] as Index)
+            self.setups.get(
+                team,
+                self.setup_row(team, before, machine) + after * self.setup_strides[2] as Index,
+            )
         } else {
             W::ZERO
         }

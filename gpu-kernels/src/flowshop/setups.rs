@@ -108,7 +108,7 @@ impl<T: Team, W: Word> Shortened<'_, T, W> {
         let shop = &self.model.shop;
         let between = inlined!(|a: Index, b: Index| shop
             .setups
-            .broadcast(self.team, shop.setup_row(a, machine) + b));
+            .broadcast(self.team, shop.setup_row(self.team, a, machine) + b));
         let to_next = Lanes::select(
             before.unshifted,
             between(before.own, after.next),
@@ -121,11 +121,11 @@ impl<T: Team, W: Word> Shortened<'_, T, W> {
     #[inline(always)]
     fn setup_beside(&self, table: Input<W>, at: PlaceOf<T, W>, machine: Index) -> Vector<T, W> {
         let shop = &self.model.shop;
-        let own = table.load(self.team, shop.setup_row(at.own, machine) + self.first);
+        let own = table.load(self.team, shop.setup_row(self.team, at.own, machine) + self.first);
         Lanes::select(
             at.unshifted,
             own,
-            table.load(self.team, shop.setup_row(at.next, machine) + self.first),
+            table.load(self.team, shop.setup_row(self.team, at.next, machine) + self.first),
         )
     }
 

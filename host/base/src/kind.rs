@@ -20,6 +20,8 @@ choices! {
         FlowShop = "flowshop",
         /// A quadratic function of whole numbers, under constraints
         Constrained = "constrained",
+        /// A shop whose jobs have their own routes, or a choice of machines
+        JobShop = "jobshop",
     }
 }
 
@@ -36,7 +38,7 @@ impl Kind {
 }
 
 choices! {
-    /// What a flow shop minimises.
+    /// What a shop minimises.
     Objective {
         /// When the last job ends
         Makespan = "makespan",

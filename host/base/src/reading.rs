@@ -29,6 +29,14 @@ choices! {
         Lp = "lp",
         /// The same, in the MPS format
         Mps = "mps",
+        /// Job shop: `n m`, then a line per job with pairs of a machine and a time (OR-Library), or Taillard's two tables
+        JobShop = "jobshop",
+        /// Flexible job shop: `n m`, then a line per job with the choices of each step
+        Fjs = "fjs",
+        /// Hybrid flow shop: jobs, stages, the machines of each stage, then a line of times per job
+        Stages = "stages",
+        /// Flexible job shop: jobs, machines, the steps of each job, then a line of times per step
+        Steps = "steps",
     }
 }
 

@@ -23,12 +23,23 @@ pub enum Entry {
     Place,
     /// The item that comes at that position.
     Item,
+    /// One of the ways to do an item, which comes at that position.
+    Choice,
 }
 
 impl Entry {
     /// People count these from 1.
     pub fn is_index(self) -> bool {
         self != Self::Value
+    }
+
+    /// The first columns of a solution's table, which hold names.
+    pub fn name_columns(self) -> usize {
+        match self {
+            Self::Value => 1,
+            Self::Place | Self::Item => 2,
+            Self::Choice => 3,
+        }
     }
 }
 
@@ -79,6 +90,10 @@ pub trait Family: Judge + Send + std::any::Any {
     fn is_proof(&self, ranked: &[Vec<i32>]) -> bool;
     /// For the `keep` best solutions.
     fn neighbourhood(&self, keep: usize) -> Neighbourhood;
+    /// The one form of all solutions that mean the same.
+    fn usual_form(&self, solution: &[i32]) -> Vec<i32> {
+        solution.to_vec()
+    }
     /// A kernel that evaluates many solutions, if it has one that does not round.
     fn pricer(&self, machine: &Machine, options: &Options) -> Result<Option<Box<dyn Pricer>>>;
 

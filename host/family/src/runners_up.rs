@@ -162,7 +162,7 @@ impl<'a> Shortlist<'a> {
     fn key(&self, solution: &[i32]) -> Vec<i32> {
         let mirror =
             if self.around.has_mirror_images { solution.first().copied().unwrap_or(0) } else { 0 };
-        solution.iter().map(|value| value ^ mirror).collect()
+        self.problem.usual_form(solution).into_iter().map(|value| value ^ mirror).collect()
     }
 
     fn offer(&mut self, solution: &[i32]) {
@@ -194,7 +194,11 @@ impl<'a> Shortlist<'a> {
     /// Looks around the best solution that has not had its turn, until all have or the work is spent.
     fn add_neighbours(&mut self, goes_on: GoesOn<'_>) {
         let (entry, ranges) = (self.problem.entry(), std::mem::take(&mut self.around.values));
-        let space = Space { ranges, distinct: entry.is_index(), shifts: entry == Entry::Item };
+        let space = Space {
+            ranges,
+            distinct: entry.is_index(),
+            shifts: matches!(entry, Entry::Item | Entry::Choice),
+        };
         let work = (self.around.terms + self.problem.size() + 1) as f64;
         let mut evaluations = (NEIGHBOUR_WORK / work) as usize + 2 * self.keep;
         let (mut expanded, period) = (HashSet::new(), TERMS_PER_CHECK / work as usize + 1);

@@ -126,7 +126,7 @@ impl Family for FlowShop {
     fn extent(&self) -> Option<Extent> {
         (self.jobs <= MOST_EXACT_JOBS).then(|| Extent {
             solutions: arrangements(self.jobs, self.jobs),
-            numbers: self.times.len() + self.setups.len(),
+            numbers: self.times.len() * (1 + usize::from(self.has_setups()) * self.jobs),
         })
     }
 

@@ -1,5 +1,6 @@
 //! Permutation flow shop.
 
+use crate::setups::Setups;
 use std::cell::Cell;
 use std::ops::{Add, Sub};
 use std::sync::Arc;
@@ -19,10 +20,7 @@ pub struct FlowShop {
     pub(crate) due: Vec<f64>,
     pub(crate) weights: Vec<f64>,
     pub(crate) release: Vec<f64>,
-    /// By machine, the job before and the job after, or empty.
-    pub(crate) setups: Arc<Vec<f64>>,
-    /// By machine and first job, or empty.
-    pub(crate) initial_setups: Vec<f64>,
+    pub(crate) setups: Arc<Setups>,
     pub(crate) rule: Rule,
     /// For all times and dates.
     pub(crate) scale: Scale,
@@ -103,7 +101,7 @@ impl FlowShop {
                 at % machines + 1
             );
         }
-        let (due, weights, release, setups, initial_setups, rule) = Default::default();
+        let (due, weights, release, setups, rule) = Default::default();
         let (scale, objective) = (Scale::ONE, Objective::Makespan);
         Self {
             jobs,
@@ -113,7 +111,6 @@ impl FlowShop {
             weights,
             release,
             setups,
-            initial_setups,
             rule,
             scale,
             weight_scale: scale,
@@ -163,32 +160,45 @@ impl FlowShop {
     pub fn with_setups(self, setups: Vec<f64>) -> Result<Self> {
         limits::check_size(setups.len(), limits::SETUPS, "set-up times")?;
         self.check_list(&setups, self.times.len() * self.jobs, "set-up times", 0.0)?;
-        Self { setups: setups.into(), ..self }.scaled()
+        Self { setups: Setups { between: setups, ..self.setups_by_job() }.into(), ..self }.scaled()
     }
 
     /// Gives the set-up times from the initial state, by machine and then by the job that comes first.
     pub fn with_initial_setups(self, initial_setups: Vec<f64>) -> Result<Self> {
         limits::check_size(self.times.len() * self.jobs, limits::SETUPS, "set-up times")?;
         self.check_list(&initial_setups, self.times.len(), "initial set-up times", 0.0)?;
-        Self { initial_setups, ..self }.scaled()
+        let setups = Setups { initial: initial_setups, ..self.setups_by_job() };
+        Self { setups: setups.into(), ..self }.scaled()
+    }
+
+    pub(crate) fn with_families(self, setups: Setups) -> Result<Self> {
+        Self { setups: setups.into(), ..self }.scaled()
+    }
+
+    /// The same set-ups, with a family for each job and a table for each machine.
+    fn setups_by_job(&self) -> Setups {
+        let (n, m, own) = (self.jobs, self.machines, &self.setups);
+        let between = |at: usize| self.setup(at / n / n, Some(at / n % n), at % n);
+        let initial = |at: usize| self.setup(at / n, None, at % n);
+        Setups {
+            between: (0..if own.between.is_empty() { 0 } else { m * n * n }).map(between).collect(),
+            initial: (0..if own.initial.is_empty() { 0 } else { m * n }).map(initial).collect(),
+            ..Setups::by_job(n, m)
+        }
     }
 
     pub(crate) fn has_setups(&self) -> bool {
-        !self.setups.is_empty() || !self.initial_setups.is_empty()
+        self.setups.exist()
     }
 
     /// `before` is `None` for the first job.
     pub(crate) fn setup(&self, machine: usize, before: Option<usize>, job: usize) -> f64 {
-        let setup = match before {
-            Some(before) => self.setups.get((machine * self.jobs + before) * self.jobs + job),
-            None => self.initial_setups.get(machine * self.jobs + job),
-        };
-        setup.copied().unwrap_or(0.0)
+        self.setups.time(machine, self.setups.family_of(before), self.setups.family_of(Some(job)))
     }
 
     /// All its times and dates.
     pub(crate) fn all_times(&self) -> impl Iterator<Item = f64> + Clone {
-        let lists = [&self.times, &self.release, &*self.setups, &self.initial_setups];
+        let lists = [&self.times, &self.release, &self.setups.between, &self.setups.initial];
         lists.into_iter().flatten().chain(self.due.iter().filter(|date| date.is_finite())).copied()
     }
 
@@ -222,7 +232,9 @@ impl FlowShop {
             if weights.whole() { Scale::ONE } else { weights.scale(WEIGHT_ROOM / weights.largest) };
         let survey = Survey::of(self.all_times(), "processing times")?;
         let weight = (weights.total * self.weight_scale.factor).max(self.jobs.max(1) as f64);
-        self.scale = survey.scale(limits::COST / (survey.total * weight));
+        // A set-up between families may occur before every operation.
+        let repeats = self.setups.times().fold(0.0, f64::max) * self.times.len() as f64;
+        self.scale = survey.scale(limits::COST / ((survey.total + repeats) * weight));
         Ok(self)
     }
 

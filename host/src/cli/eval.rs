@@ -3,7 +3,7 @@
 use super::{arguments, print};
 use crate::format::solution::{self, Reading, Solutions};
 use crate::{Evaluator, input};
-use warpsearch_base::{Algorithm, Result, refuse};
+use warpsearch_base::{Algorithm, Backend, Kind, Result, refuse};
 
 pub fn eval(arguments: &arguments::Eval) -> Result<()> {
     let (source, file) = match (&arguments.files[..], &arguments.input.flow) {
@@ -22,12 +22,13 @@ pub fn eval(arguments: &arguments::Eval) -> Result<()> {
         "sense": problem.sense(),
     });
     let text: String = match solution::read_any(file, &instance)? {
-        Solutions::One(Reading { solution, mut objective, notes }) => {
-            if arguments.lanes.is_some() || options.backend != warpsearch_base::Backend::Auto {
+        Solutions::One(Reading { solution, mut objective, notes, violated }) => {
+            // A job shop's plan is judged by its own times.
+            let by_kernel = arguments.lanes.is_some() || options.backend != Backend::Auto;
+            if by_kernel && problem.kind() != Kind::JobShop {
                 objective = Evaluator::new(problem, &options)?
                     .evaluate(std::slice::from_ref(&solution))?[0];
             }
-            let violated = problem.family().violated(&solution);
             record["objective"] = serde_json::json!(objective);
             (record["feasible"], record["violated"]) =
                 (violated.is_empty().into(), violated.clone().into());

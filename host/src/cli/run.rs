@@ -21,6 +21,7 @@ const LEAST_SEARCH_SHARE: f64 = 0.25;
 /// The instance, and where its result goes.
 struct Job {
     instance: Arc<Instance>,
+    initial: Vec<Vec<i32>>,
     output: Option<Arc<Destination>>,
     report: Option<Destination>,
 }
@@ -53,7 +54,7 @@ pub fn run(arguments: &arguments::Run) -> Result<u8> {
     }
     let best = result.as_ref().map_or_else(Error::best_so_far, Some);
     if let Some((job, outcome)) = job.zip(best) {
-        let Job { instance, output, report } = &job;
+        let Job { instance, output, report, .. } = &job;
         outcome.notes.iter().for_each(|note| log::warn!("note: {note}"));
         let (header, methods) = output::methods(outcome);
         let rows = [vec![header.map(String::from).to_vec()], methods].concat();
@@ -118,14 +119,19 @@ fn prepare(arguments: &arguments::Run, transport: &dyn Transport) -> Result<Work
         }
         return Ok(Work::Batch(instances, output));
     }
-    let instance = instances.swap_remove(0);
+    let (mut instance, mut initial) = (instances.swap_remove(0), Vec::new());
     input::announce(&instance);
+    if let Some(path) = &arguments.init {
+        let reading = solution::read_start(path, &mut instance)?;
+        reading.notes.iter().for_each(|note| log::warn!("note: {}: {note}", path.display()));
+        initial.push(reading.solution);
+    }
     output.iter().try_for_each(|to| output::check_room(to, &instance))?;
-    Ok(Work::One(Job { instance: instance.into(), output: output.map(Arc::new), report }))
+    Ok(Work::One(Job { instance: instance.into(), initial, output: output.map(Arc::new), report }))
 }
 
 fn solve(arguments: &arguments::Run, job: &Job, transport: &dyn Transport) -> Result<Outcome> {
-    let mut options = options(arguments, &job.instance)?;
+    let mut options = updated!(Options { initial: job.initial.clone(), ..arguments.options() });
     transport.align(&mut options.seed, &mut options.rank_on_node);
     let writing = job.output.as_ref().map_or(0.0, |to| output::writing_seconds(to, &job.instance));
     if let Some(limit) = options.time_limit.as_mut().filter(|limit| writing > 0.0 && **limit > 0.0)
@@ -145,16 +151,6 @@ fn solve(arguments: &arguments::Run, job: &Job, transport: &dyn Transport) -> Re
             ControlFlow::Continue(())
         }
     })
-}
-
-fn options(arguments: &arguments::Run, instance: &Instance) -> Result<Options> {
-    let mut initial = Vec::new();
-    if let Some(path) = &arguments.init {
-        let reading = solution::read(path, instance)?;
-        reading.notes.iter().for_each(|note| log::warn!("note: {}: {note}", path.display()));
-        initial.push(reading.solution);
-    }
-    Ok(updated!(Options { initial, ..arguments.options() }))
 }
 
 /// Follows a run.

@@ -4,6 +4,7 @@
 use warpsearch_base::{Format, Kind, Result};
 use warpsearch_quadratic::format::{dimacs, lp, mps, qbsolv};
 use warpsearch_shop::format::{sections as shop_sections, times as flowshop};
+use warpsearch_shop::plant::format::lines;
 use warpsearch_tables::text::{Row, Text};
 use warpsearch_tables::{ReadOptions, foreign, matrix_market};
 
@@ -36,7 +37,11 @@ pub fn format(text: &Text, options: &ReadOptions) -> Result<Format> {
     if program_line.is_some_and(dimacs::is_program_line) {
         return Ok(Format::Dimacs);
     }
-    let family = options.kind.map(Kind::family);
+    if let Some(format) = lines::detect(text, options) {
+        return Ok(format);
+    }
+    let family =
+        options.kind.map(|kind| if kind == Kind::JobShop { Kind::FlowShop } else { kind.family() });
     let (is_qubo_file, by_shape) =
         (text.has_extension("qubo"), by_header(text, family, options.hint));
     let lists_terms = head.last().is_none_or(|row| row.tokens().count() == 3)
@@ -64,6 +69,7 @@ pub fn format(text: &Text, options: &ReadOptions) -> Result<Format> {
     }
     let titled = head.iter().any(|row| {
         row.text.starts_with("number of jobs")
+            || row.text.starts_with("Nb of jobs")
             || (flowshop::banner(*row).is_some() && by_shape != Some(Format::Qaplib))
     });
     if titled

@@ -3,13 +3,14 @@
 mod detect;
 mod named_values;
 mod one_line;
+mod plan;
 pub(crate) mod solution;
 mod stack;
 mod table;
 
 pub(crate) use stack::{Read, Wanted};
 
-use crate::{FlowShop, Instance, Problem, Qubo};
+use crate::{FlowShop, Instance, JobShop, Problem, Qubo};
 use std::borrow::Cow;
 use std::path::Path;
 use warpsearch_base::{Format, Kind, Result, refuse};
@@ -17,7 +18,8 @@ use warpsearch_qap::format::{layout, qaplib};
 use warpsearch_quadratic::format::{
     dimacs, dimod, edges, lp, matrix, mps, qbsolv, remarks, triples,
 };
-use warpsearch_shop::format::{setups, times};
+use warpsearch_shop::format::{self as shop, Shop, orders, times};
+use warpsearch_shop::plant::format::{self as plant, lines};
 use warpsearch_tables::table::Grid;
 use warpsearch_tables::text::Text;
 use warpsearch_tables::{Described, ReadOptions};
@@ -63,6 +65,15 @@ fn widened(read: Result<Described<impl Into<Problem>>>) -> Result<Described<Prob
     Ok(read?.map(Into::into))
 }
 
+impl From<Shop> for Problem {
+    fn from(shop: Shop) -> Self {
+        match shop {
+            Shop::Flow(shop) => shop.into(),
+            Shop::Job(shop) => shop.into(),
+        }
+    }
+}
+
 /// With what the file's comments state about the objective.
 fn qubo(text: &Text, read: Result<Described<Qubo>>) -> Result<Described<Problem>> {
     let mut read = read?;
@@ -80,12 +91,19 @@ pub(crate) fn read_file(path: &Path, options: &ReadOptions, wanted: Wanted) -> R
 }
 
 fn read_text(text: Text, options: &ReadOptions) -> Result<Read> {
+    if let Some(routings) = &options.routings {
+        let mut instance = widened(orders::read(&text, routings, options))?;
+        text.add_notes(&mut instance);
+        return completed(instance.split(), options);
+    }
     let (text, format) =
         &one_line::reflowed(&text, options)?.map_or((text, None), |it| (it.0, Some(it.1)));
     let format = options.format.or(*format).map_or_else(|| detect::format(text, options), Ok)?;
     let is_table = matches!(format, Format::Csv | Format::Edges);
     let text = &*if is_table { Cow::Borrowed(text) } else { text.as_lines()? };
-    if !matches!(format, Format::Triples | Format::Qs | Format::Shop) {
+    let is_routed =
+        matches!(format, Format::JobShop | Format::Fjs | Format::Stages | Format::Steps);
+    if !is_routed && !matches!(format, Format::Triples | Format::Qs | Format::Shop) {
         options.choose(text, &[text.stem()])?;
     }
     let mut instance = match format {
@@ -100,14 +118,15 @@ fn read_text(text: Text, options: &ReadOptions) -> Result<Read> {
         Format::Mps => widened(mps::read(text, options)),
         Format::Shop => widened(times::read(text, options)),
         Format::Csv => table::read(text, options),
+        _ if is_routed => widened(lines::read(text, format, options)),
         _ => refuse!("the format `{format}` has no reader"),
     }?;
+    let ReadOptions { due, release, weights, step, quantity, setup_time, .. } = options;
+    let named = [due, release, weights, step, quantity, setup_time];
     let for_tables = !options.columns.is_empty()
         || !options.drop.is_empty()
-        || options.due.is_some()
-        || options.release.is_some()
-        || options.weights.is_some()
-        || options.start.is_some();
+        || options.start_date().is_some()
+        || named.iter().any(|column| column.is_some());
     if for_tables && !is_table {
         return Err(text.error(format!("columns and a start are chosen in tables, and this file is in the format `{format}` (change with --format csv)")));
     }
@@ -127,25 +146,35 @@ pub(crate) fn completed(
     (mut problem, mut description): Read,
     options: &ReadOptions,
 ) -> Result<Read> {
-    adjust(&mut problem, &mut description, options)?;
-    match (&options.setups, problem.part_mut()) {
+    match (&options.setups, &mut problem) {
         (None, _) => {}
-        (Some(path), Some(shop)) => setups::read_into(shop, &mut description, path, options)?,
-        (Some(path), None) => refuse!("{}: only a flow shop has set-up times", path.display()),
+        (Some(path), Problem::FlowShop(own)) => {
+            shop::read_setups(own, &mut description, path, options)?
+        }
+        (Some(path), Problem::JobShop(own)) => {
+            shop::read_job_setups(own, &mut description, path, options)?
+        }
+        (Some(path), _) => refuse!("{}: only a shop has set-up times", path.display()),
     }
+    adjust(&mut problem, &mut description, options)?;
     Ok((problem, description))
 }
 
-/// Applies the sense, the rule and the objective.
+/// Applies the sense, and a shop's rule, objective and plant.
 pub(crate) fn adjust(
     problem: &mut Problem,
     description: &mut Described,
     options: &ReadOptions,
 ) -> Result<()> {
     options.tolerance.map_or(Ok(()), warpsearch_quadratic::check_tolerance)?;
-    let (kind, name) = (problem.kind(), &description.name);
-    let is_another =
-        |&wanted: &Kind| wanted != kind && (wanted, kind) != (Kind::Qubo, Kind::Constrained);
+    let (kind, name) = (problem.kind(), &description.name.clone());
+    let is_another = |&wanted: &Kind| {
+        wanted != kind
+            && !matches!(
+                (wanted, kind),
+                (Kind::Qubo, Kind::Constrained) | (Kind::JobShop, Kind::FlowShop)
+            )
+    };
     if let Some(wanted) = options.kind.filter(is_another) {
         refuse!("{name} is a {kind} problem, not {wanted}");
     }
@@ -156,13 +185,23 @@ pub(crate) fn adjust(
     if options.blocking && options.no_wait {
         refuse!("choose --blocking or --no-wait: a job that never waits blocks no machine");
     }
-    match problem.part_mut::<FlowShop>() {
-        Some(shop) => warpsearch_shop::format::adjust(shop, description, options),
+    if let Some(own) = problem.part_mut::<FlowShop>() {
+        shop::adjust(own, description, options)?;
+        let Some(widened) = plant::widened(own, options)? else { return Ok(()) };
+        *problem = widened.into();
+    }
+    match problem.part_mut::<JobShop>() {
+        Some(own) => plant::adjust(own, description, options),
+        None if options.is_for_shop() && !options.blocking && !options.no_wait
+            || options.start.is_some() =>
+        {
+            refuse!("machines, calendars and starts are for shops, and {name} is a {kind} problem")
+        }
         None if options.blocking || options.no_wait => {
             refuse!("--blocking and --no-wait are for flow shops, and {name} is a {kind} problem")
         }
         None if options.objective.is_some() => {
-            refuse!("--objective is for flow shops, and {name} is a {kind} problem")
+            refuse!("--objective is for shops, and {name} is a {kind} problem")
         }
         None => Ok(()),
     }

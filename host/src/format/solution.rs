@@ -1,12 +1,13 @@
 //! Solutions: QAPLIB's `.sln` (size, objective, entries), a bare list, one list per line,
 //! or our own JSON and CSV. Other solvers' lists of names and values are in `named_values`.
 
-use super::named_values;
+use super::{named_values, plan};
 use crate::Instance;
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::path::Path;
-use warpsearch_base::{Result, Value};
+use warpsearch_base::{Kind, Result, Value};
 use warpsearch_family::{Entry, Family};
+use warpsearch_shop::plant::plan::spaced;
 use warpsearch_tables::dialect::Dialect;
 use warpsearch_tables::spreadsheet;
 use warpsearch_tables::text::{Row, Text};
@@ -19,6 +20,8 @@ pub struct Reading {
     pub solution: Vec<i32>,
     pub objective: Value,
     pub notes: Vec<String>,
+    /// The rules that it breaks as it is written, such as a plan's times.
+    pub violated: Vec<String>,
 }
 
 pub enum Solutions {
@@ -27,13 +30,27 @@ pub enum Solutions {
     Many(Vec<Vec<i32>>),
 }
 
-pub fn read(path: &Path, instance: &Instance) -> Result<Reading> {
-    read_one(&Text::load(path, None, None)?, instance)
+/// A start for the instance. A shop's plan may be of another day, and work that has begun then changes the instance.
+pub fn read_start(path: &Path, instance: &mut Instance) -> Result<Reading> {
+    let text = Text::load(path, None, None)?;
+    match (read_one(&text, instance), plan::is_for(&text, instance)) {
+        (Ok(reading), true)
+            if instance.rest.calendar.is_none() && instance.problem.kind() == Kind::FlowShop =>
+        {
+            Ok(reading)
+        }
+        (_, true) => plan::resume(&as_table(&text), instance),
+        (reading, false) => reading,
+    }
 }
 
 pub fn read_any(path: &Path, instance: &Instance) -> Result<Solutions> {
     let (text, problem) = (Text::load(path, None, None)?, instance.problem.family());
-    if is_json(&text) || is_table(&text) || named_values::is_in(&text, instance) {
+    if is_json(&text)
+        || is_table(&text)
+        || named_values::is_in(&text, instance)
+        || plan::is_for(&text, instance)
+    {
         return read_one(&text, instance).map(Solutions::One);
     }
     let text = text.as_lines()?;
@@ -71,7 +88,17 @@ fn is_table(text: &Text) -> bool {
         })
 }
 
+/// A name may start like a comment, or hold other separators.
+fn as_table(text: &Text) -> Text {
+    text.without_remarks(if is_ours(text) { Dialect::COMMAS } else { text.dialect })
+}
+
 fn read_one(text: &Text, instance: &Instance) -> Result<Reading> {
+    if let Some(shop) =
+        instance.problem.part().filter(|_| is_table(text) || plan::is_for(text, instance))
+    {
+        return plan::check(&as_table(text), shop, &instance.names());
+    }
     let (problem, mut notes) = (instance.problem.family(), Vec::new());
     let (mut solution, stated) = match () {
         () if is_json(text) => from_json(text)?,
@@ -96,7 +123,7 @@ fn read_one(text: &Text, instance: &Instance) -> Result<Reading> {
             ));
         }
     }
-    Ok(Reading { solution, objective, notes })
+    Ok(Reading { violated: problem.violated(&solution), solution, objective, notes })
 }
 
 fn from_json(text: &Text) -> Result<(Vec<i32>, Option<f64>)> {
@@ -137,11 +164,6 @@ fn from_numbers(
     Ok((entries_of(problem, tokens[header..].iter().copied(), notes)?, stated))
 }
 
-/// A workbook's cell loses its line breaks, so names are compared by their words.
-fn spaced(name: &str) -> String {
-    name.split_whitespace().collect::<Vec<_>>().join(" ")
-}
-
 /// The CSV that `--output` writes.
 fn from_table(text: &Text, instance: &Instance) -> Result<Vec<i32>> {
     let (problem, mut instance) = (instance.problem.family(), instance.names());
@@ -154,8 +176,7 @@ fn from_table(text: &Text, instance: &Instance) -> Result<Vec<i32>> {
     });
     let mut solution = vec![None; size];
     let machines = problem.rows_per_entry().max(1);
-    // A name may start like a comment, or hold other separators.
-    let text = &text.without_remarks(if is_ours(text) { Dialect::COMMAS } else { text.dialect });
+    let text = &as_table(text);
     let rows = text
         .lines()
         .filter(|row| {
@@ -199,7 +220,7 @@ fn from_table(text: &Text, instance: &Instance) -> Result<Vec<i32>> {
                 solution[item] =
                     Some(cells[1].parse().map_err(|_| row.error("expected a whole number"))?)
             }
-            Entry::Item => solution[position] = Some(item as i32),
+            Entry::Item | Entry::Choice => solution[position] = Some(item as i32),
         }
     }
     solution.into_iter().collect::<Option<_>>().ok_or_else(|| {
@@ -232,7 +253,14 @@ fn entries_of<'a>(
 }
 
 fn inverse(problem: &dyn Family, permutation: &[i32]) -> Option<Vec<i32>> {
-    let mut inverse = vec![0; if problem.entry().is_index() { permutation.len() } else { 0 }];
+    let mut inverse = vec![
+        0;
+        if matches!(problem.entry(), Entry::Place | Entry::Item) {
+            permutation.len()
+        } else {
+            0
+        }
+    ];
     for (index, &entry) in (0..).zip(permutation) {
         *inverse.get_mut(entry as usize)? = index;
     }

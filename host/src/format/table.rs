@@ -5,7 +5,7 @@ use crate::Problem;
 use warpsearch_base::{Kind, Result};
 use warpsearch_qap::format::qaplib::from_stacked;
 use warpsearch_quadratic::format::{edges, matrix};
-use warpsearch_shop::format::{jobs, operations};
+use warpsearch_shop::format::{jobs, operations, routes};
 use warpsearch_tables::table::pairs::{self, Likeness};
 use warpsearch_tables::table::{Cell, Gaps, Grid, Role, Square, evidence, headings};
 use warpsearch_tables::text::Text;
@@ -18,10 +18,17 @@ pub fn read(text: &Text, options: &ReadOptions) -> Result<Described<Problem>> {
         || options.due.is_some()
         || options.release.is_some()
         || options.start.is_some()
+        || options.step.is_some()
+        || options.quantity.is_some()
+        || options.kind == Some(Kind::JobShop)
         || options.blocking
         || options.no_wait;
-    let family =
-        options.kind.map(Kind::family).or(shop_options.then_some(Kind::FlowShop)).or(options.hint);
+    let family = options
+        .kind
+        .map(Kind::family)
+        .filter(|&kind| kind != Kind::JobShop)
+        .or(shop_options.then_some(Kind::FlowShop))
+        .or(options.hint);
     if family != Some(Kind::FlowShop)
         && options.header != Some(true)
         && options.columns.is_empty()
@@ -37,8 +44,8 @@ pub fn read(text: &Text, options: &ReadOptions) -> Result<Described<Problem>> {
         return qubo(text, matrix::from_square(text, square, options));
     }
     let mut grid = Grid::read(text, options, family == Some(Kind::Qubo))?;
-    operations::continue_names(&mut grid);
-    let (likeness, long) = (pairs::likeness(&grid), operations::Columns::find(&grid, options));
+    routes::continue_names(&mut grid);
+    let (likeness, long) = (pairs::likeness(&grid), routes::Columns::find(&grid, options)?);
     // A pivot table has names on both sides, and a blank in a bare matrix is more likely a slip.
     let is_named = !grid.headings.is_empty()
         && (!grid.is_numeric(0) || grid.has_index() || grid.role(0) == Role::From);
@@ -57,6 +64,9 @@ pub fn read(text: &Text, options: &ReadOptions) -> Result<Described<Problem>> {
             Err(fault) => Err(fault),
         },
         (Some(Kind::FlowShop), Some(long)) => widened(operations::read(grid, long, options)),
+        (_, None) if options.step.is_some() || options.setup_time.is_some() => {
+            Err(text.error("--step and --setup-time are for a table with a row per step; name its job, machine and time with --columns"))
+        }
         (Some(Kind::FlowShop), None) => widened(jobs::read(grid, options)),
         (_, Some(long)) if pairs::headed_ends(&grid).is_none() && !is_signed(&grid) => {
             widened(operations::read(grid, long, options))

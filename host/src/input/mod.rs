@@ -59,7 +59,7 @@ pub fn read_all(
     let read = match (source, input.flow.as_ref().zip(input.distance.as_ref())) {
         (Some(_), Some(_)) => refuse!("give either one file, or --flow and --distance"),
         (None, Some(_)) if is_shop => {
-            refuse!("only a flow shop has set-up times, blocking or no waiting")
+            refuse!("only a shop has set-up times, blocking, no waiting, machines or a calendar")
         }
         (None, Some((flow, distance))) => format::read_layout(flow, distance, &options, wanted)?,
         (Some(file), None)
@@ -68,7 +68,8 @@ pub fn read_all(
             format::read_file(file, &options, wanted)?
         }
         (name, None) => match name.unwrap_or(suitable).to_str().and_then(generate::by_name) {
-            Some(_) if input.start.is_some() => refuse!("--start is for a table of jobs"),
+            Some(_) if options.start_date().is_some() => refuse!("--start is for a table of jobs"),
+            Some(_) if input.routings.is_some() => refuse!("--routings is for a table of orders"),
             Some(generated) => vec![format::completed(generated?, &options)?],
             None => refuse!(
                 "{}: no such file, and the built-in instances are {}",
@@ -132,6 +133,13 @@ fn read_options(input: &Input, algorithm: Algorithm) -> ReadOptions {
         setups: input.setups.clone(),
         blocking: input.blocking,
         no_wait: input.no_wait,
+        free_order: input.free_order,
+        machines: input.machines.clone(),
+        calendar: input.calendar.clone(),
+        routings: input.routings.clone(),
+        step: input.step.clone(),
+        quantity: input.quantity.clone(),
+        setup_time: input.setup_time.clone(),
         tolerance: input.tolerance,
         hint: algorithm.family(),
         frames: input.frames.clone(),

@@ -34,25 +34,25 @@ pub struct Input {
     /// Model: by how much a constraint or a bound may be passed [default: 1e-6]
     #[arg(long, value_name = "AMOUNT", allow_negative_numbers = true)]
     pub tolerance: Option<f64>,
-    /// Flow shop: what to minimise [default: makespan]
+    /// Shop: what to minimise [default: makespan]
     #[arg(long)]
     pub objective: Option<Objective>,
     /// Flow shop: what each row of times belongs to
     #[arg(long)]
     pub rows: Option<Rows>,
-    /// Flow shop: the column of due dates, if its heading does not say so
+    /// Shop: the column of due dates, if its heading does not say so
     #[arg(long, value_name = "COLUMN")]
     pub due: Option<String>,
-    /// Flow shop: the column of release dates
+    /// Shop: the column of release dates
     #[arg(long, value_name = "COLUMN")]
     pub release: Option<String>,
-    /// Flow shop: the column of the jobs' weights in the tardiness or the flowtime
+    /// Shop: the column of the jobs' weights in the tardiness or the flowtime
     #[arg(long, value_name = "COLUMN")]
     pub weights: Option<String>,
-    /// Flow shop: set-up times between jobs or families, as a matrix per machine or as a list
+    /// Shop: set-up times between jobs or families, as a matrix per machine or as a list
     #[arg(long, value_name = "FILE")]
     pub setups: Option<PathBuf>,
-    /// Flow shop: when the schedule begins, such as 2026-03-02T06:00. Its times are then dates
+    /// Shop: when the plan begins: a date such as 2026-03-02T06:00, which makes its times dates, or a number
     #[arg(long, value_name = "DATE")]
     pub start: Option<String>,
     /// Flow shop: there are no buffers, so a job stays on its machine until the next is free
@@ -61,6 +61,27 @@ pub struct Input {
     /// Flow shop: a job never waits between two machines
     #[arg(long)]
     pub no_wait: bool,
+    /// Flow shop: the jobs may overtake each other, which makes it a job shop
+    #[arg(long)]
+    pub free_order: bool,
+    /// Shop: a work centre has so many machines that are alike. May be repeated
+    #[arg(long, value_name = "NAME=COUNT,…", value_delimiter = ',')]
+    pub machines: Vec<String>,
+    /// Shop: the working hours, as rows `machine, days, from, to`. It needs a date as --start
+    #[arg(long, value_name = "FILE")]
+    pub calendar: Option<PathBuf>,
+    /// Shop: the steps of each product, for a table of orders
+    #[arg(long, value_name = "FILE")]
+    pub routings: Option<PathBuf>,
+    /// Shop: the column that numbers each job's steps
+    #[arg(long, value_name = "COLUMN")]
+    pub step: Option<String>,
+    /// Shop: the column of quantities. The times are then per piece
+    #[arg(long, value_name = "COLUMN")]
+    pub quantity: Option<String>,
+    /// Shop: the column of the set-up that each step takes besides its time
+    #[arg(long, value_name = "COLUMN")]
+    pub setup_time: Option<String>,
     /// Workbook: the sheet, by name or by number from 1. JSON: the field [default: the first visible one that holds anything]
     #[arg(long)]
     pub sheet: Option<String>,
@@ -70,7 +91,7 @@ pub struct Input {
     /// Table: whether a row or a column with a name such as `Total` sums up the others
     #[arg(long, value_name = "yes | no", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
     pub totals: Option<bool>,
-    /// Table: the machines in order, or the two ends and the value of a list; by heading or number from 1
+    /// Table: the machines in order; the job, the machine and the time; or the two ends and the value of a list; by heading or number from 1
     #[arg(long, value_name = "COLUMN,…", value_delimiter = ',')]
     pub columns: Vec<String>,
     /// Table: columns to leave out
@@ -109,9 +130,16 @@ pub struct Input {
 impl Input {
     /// Whatever may name a file.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        let paths = [&self.flow, &self.distance, &self.linear, &self.setups]
-            .into_iter()
-            .filter_map(|path| path.as_deref());
+        let paths = [
+            &self.flow,
+            &self.distance,
+            &self.linear,
+            &self.setups,
+            &self.calendar,
+            &self.routings,
+        ]
+        .into_iter()
+        .filter_map(|path| path.as_deref());
         paths.chain(self.fix.iter().chain(&self.forbid).map(Path::new))
     }
 }

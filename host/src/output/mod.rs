@@ -15,6 +15,7 @@ use warpsearch_base::{
     Error, Kind, MethodAccount, Outcome, Result, Sense, StopReason, Value, refuse, updated,
 };
 use warpsearch_family::Entry;
+use warpsearch_family::text::aligned;
 use warpsearch_tables::spreadsheet;
 
 /// The result as one object on one line. Its notes begin with those of the reader.
@@ -166,12 +167,18 @@ pub fn text(instance: &Instance, outcome: &Outcome) -> String {
     if instance.item_names.is_empty()
         && outcome.continuous.is_empty()
         && (instance.place_names.is_empty() || is_order)
+        && problem.entry() != Entry::Choice
     {
         facts.push(("solution", solution::entries(problem, &outcome.solution)));
     } else {
         let names = instance.names();
         let lines: Vec<_> = match is_order {
             true => outcome.solution.iter().map(|&job| names.item_name(job as usize)).collect(),
+            false if problem.entry() == Entry::Choice => {
+                let (header, mut rows) = problem.table(&names, &outcome.solution);
+                rows.insert(0, header.into_iter().map(String::from).collect());
+                aligned("", &rows).trim().lines().map(String::from).collect()
+            }
             false => problem
                 .table(&names, &outcome.solution)
                 .1
@@ -205,7 +212,9 @@ pub fn writing_seconds(destination: &Destination, instance: &Instance) -> f64 {
     if rows < LARGE {
         return 0.0;
     }
-    let columns = if instance.problem.family().entry() == Entry::Item { 4 } else { 2 };
+    let entry = instance.problem.family().entry();
+    let columns =
+        if matches!(entry, Entry::Item | Entry::Choice) { entry.name_columns() + 2 } else { 2 };
     let sample: Vec<_> =
         (0..SAMPLE_ROWS).map(|row| vec![(row * rows).to_string(); columns]).collect();
     _ = spreadsheet::xlsx(&[], &sample, columns / 2);
@@ -240,7 +249,7 @@ pub fn render(
             spreadsheet::csv(&header, rows).into()
         }
         "xlsx" => {
-            let ((header, rows), names) = (table(), if problem.entry().is_index() { 2 } else { 1 });
+            let ((header, rows), names) = (table(), problem.entry().name_columns());
             spreadsheet::xlsx(&header, &rows, names)
                 .map_err(|error| Error::system(error).at("cannot write the workbook"))?
         }

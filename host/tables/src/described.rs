@@ -19,6 +19,10 @@ pub struct Described<P = ()> {
     pub item_names: Vec<String>,
     /// The same for the locations or machines.
     pub place_names: Vec<String>,
+    /// The same for the steps of all jobs, one job after another.
+    pub step_names: Vec<String>,
+    /// The time on a plan's clock before which its work has begun.
+    pub now: f64,
     /// Where the places lie, if they were given as coordinates.
     pub coordinates: Vec<[f64; 2]>,
     /// The start, if a schedule is in dates.
@@ -48,6 +52,8 @@ impl<P> Described<P> {
             problem: change(self.problem),
             item_names: self.item_names,
             place_names: self.place_names,
+            step_names: self.step_names,
+            now: self.now,
             coordinates: self.coordinates,
             calendar: self.calendar,
             time_unit: self.time_unit,

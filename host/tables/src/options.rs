@@ -1,6 +1,7 @@
 //! What the user may say about a file, in place of what is detected.
 
 use crate::frame::Frame;
+use crate::table::dates::Readings;
 use crate::text::Text;
 use std::path::Path;
 use std::sync::Arc;
@@ -50,6 +51,7 @@ pub struct ReadOptions {
     /// For a table of jobs: the column of weights.
     pub weights: Option<String>,
     /// For a table of jobs: the date and time at which the schedule begins, such as `2026-03-02 06:00`.
+    /// A number is a time on the plan's own clock, before which no new work starts.
     pub start: Option<String>,
     /// For a flow shop: a file of set-up times.
     pub setups: Option<std::path::PathBuf>,
@@ -57,6 +59,20 @@ pub struct ReadOptions {
     pub blocking: bool,
     /// For a flow shop: see `FlowShop::with_no_wait`.
     pub no_wait: bool,
+    /// For a flow shop: its jobs may overtake each other, which makes it a job shop.
+    pub free_order: bool,
+    /// For a shop: the counts of machines that are alike, each such as `Press=2`.
+    pub machines: Vec<String>,
+    /// For a table of jobs: a file of the machines' working hours.
+    pub calendar: Option<std::path::PathBuf>,
+    /// For a table of orders: a file of their products' steps.
+    pub routings: Option<std::path::PathBuf>,
+    /// For a long table: the column that numbers each job's steps.
+    pub step: Option<String>,
+    /// For a table of jobs: the column of quantities. The times are then per piece.
+    pub quantity: Option<String>,
+    /// For a long table: the column of the set-up that each step takes besides its time.
+    pub setup_time: Option<String>,
     /// For a model with constraints: as `Constrained::with_tolerance` takes it.
     pub tolerance: Option<f64>,
     /// The family that the chosen method suggests, for a file that could be either.
@@ -115,9 +131,34 @@ impl ReadOptions {
         }
     }
 
-    /// Whether it asks for what only a flow shop has, whatever the file.
+    /// The start, if it is a number that is no date.
+    #[doc(hidden)]
+    pub fn start_time(&self) -> Option<f64> {
+        let start = self.start.as_deref().filter(|start| Readings::of(start).is_none())?;
+        start.trim().parse().ok().filter(|time: &f64| *time >= 0.0 && time.is_finite())
+    }
+
+    #[doc(hidden)]
+    pub fn start_date(&self) -> Option<&str> {
+        self.start.as_deref().filter(|_| self.start_time().is_none())
+    }
+
+    /// Whether a flow shop may become a job shop, or be planned again as one.
+    #[doc(hidden)]
+    pub fn may_need_routes(&self) -> bool {
+        self.has_plant() || self.start.is_some() || self.kind == Some(Kind::JobShop)
+    }
+
+    fn has_plant(&self) -> bool {
+        self.free_order
+            || !self.machines.is_empty()
+            || self.calendar.is_some()
+            || self.routings.is_some()
+    }
+
+    /// Whether it asks for what only a shop has, whatever the file.
     #[doc(hidden)]
     pub fn is_for_shop(&self) -> bool {
-        self.setups.is_some() || self.blocking || self.no_wait
+        self.setups.is_some() || self.blocking || self.no_wait || self.has_plant()
     }
 }

@@ -85,7 +85,10 @@ pub enum Domain {
     Words,
     /// Each entry is from 0 to its own bound.
     UpTo(Arc<[u32]>),
+    Passing(Arc<Test>),
 }
+
+type Test = dyn Fn(&[i32]) -> bool + Send + Sync;
 
 impl Domain {
     pub fn holds(&self, solution: &[i32]) -> bool {
@@ -96,6 +99,7 @@ impl Domain {
             }
             Self::Signs => solution.iter().all(|&sign| sign == 1 || sign == -1),
             Self::Words => true,
+            Self::Passing(test) => test(solution),
             Self::UpTo(bounds) => {
                 solution.iter().zip(&**bounds).all(|(&value, &bound)| value as u32 <= bound)
             }

@@ -40,7 +40,7 @@ pub fn about(
         let (label, cell) = (grid.label(column), quoted(grid.cell(row, column)));
         return match role {
             Role::Weight => Ok(Some(format!("{label} holds no weights, since {cell} is no number, so all jobs weigh 1"))),
-            Role::Release if options.start.is_none() => {
+            Role::Release if options.start_date().is_none() => {
                 Ok(Some(format!("{label} holds no {what} that can be read, and is left out; {HOW_TO_WRITE_DATES}")))
             }
             _ => Err(grid.error(row, column, format!("{cell} in {label} is no date; {HOW_TO_WRITE_DATES}, or leave it out with --drop"))),

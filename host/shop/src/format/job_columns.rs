@@ -1,7 +1,9 @@
 //! What a table of jobs holds besides their times: dates, weights and families.
 
 use super::doubts;
-use crate::FlowShop;
+use super::pieces::{self, Timing};
+use crate::plant::format::Draft;
+use crate::{FlowShop, JobShop};
 use warpsearch_base::decimal::Arithmetic;
 use warpsearch_base::{Objective, Result, limits};
 use warpsearch_tables::table::cell::Cell;
@@ -21,6 +23,34 @@ pub struct JobColumns {
     due: Option<usize>,
     release: Option<usize>,
     weight: Option<usize>,
+}
+
+/// What was read of the jobs.
+pub struct Facts {
+    /// Row by row, one for each timing.
+    pub times: Vec<f64>,
+    pub calendar: Option<Calendar>,
+    release: Option<Vec<f64>>,
+    due: Option<Vec<f64>>,
+    weights: Option<Vec<f64>>,
+}
+
+impl Facts {
+    pub fn flow_shop(self, machines: usize, times: Vec<f64>) -> Result<FlowShop> {
+        let shop = self
+            .release
+            .into_iter()
+            .try_fold(FlowShop::new(machines, times)?, FlowShop::with_release_dates)?;
+        let shop = self.due.into_iter().try_fold(shop, FlowShop::with_due_dates)?;
+        self.weights.into_iter().try_fold(shop, FlowShop::with_weights)
+    }
+
+    pub fn job_shop(self, draft: Draft) -> Result<JobShop> {
+        let shop =
+            self.release.into_iter().try_fold(JobShop::of(draft)?, JobShop::with_release_dates)?;
+        let shop = self.due.into_iter().try_fold(shop, JobShop::with_due_dates)?;
+        self.weights.into_iter().try_fold(shop, JobShop::with_weights)
+    }
 }
 
 /// Any of these columns may hold the families that a table of set-ups names. `rows` has a row of each job.
@@ -62,16 +92,17 @@ impl JobColumns {
         [self.due, self.release, self.weight].contains(&Some(column))
     }
 
-    /// Builds the shop. `times` picks the jobs' times from the amounts in `columns`, and `rows` has a row of each job.
-    pub fn shop(
+    /// `rows` has a row of each job. With no `timings`, the times lie in another table, whose unit the grid has.
+    pub fn read(
         self,
         grid: &mut Grid<'_>,
         options: &ReadOptions,
-        columns: &[usize],
+        timings: &[Timing],
+        quantity: Option<usize>,
         rows: &[usize],
-        times: impl FnOnce(Vec<f64>) -> Vec<f64>,
-    ) -> Result<(FlowShop, Option<Calendar>)> {
-        let Self { due, release, weight } = self.usable(grid, options, columns[0])?;
+    ) -> Result<Facts> {
+        let columns = &Timing::columns(timings);
+        let Self { due, release, weight } = self.usable(grid, options, columns.first().copied())?;
         let roles = [(release, Role::Release), (due, Role::Due), (weight, Role::Weight)];
         let doubts =
             roles.map(|(column, role)| doubts::about(grid, options, column, role, columns));
@@ -80,9 +111,14 @@ impl JobColumns {
         }
         let (dated, counted): (Vec<usize>, Vec<usize>) =
             release.into_iter().chain(due).partition(|&column| grid.is_dated(column));
-        let amounts = Durations::read(grid, columns, &counted, due)?;
+        let mut amounts = Durations::read(grid, columns, &counted, due)?;
+        if let Some(unit) = grid.time_unit {
+            let columns = amounts.columns.clone();
+            amounts =
+                Durations { columns, unit: Some(unit), values: amounts.into_unit(unit.seconds) };
+        }
         grid.time_unit = amounts.unit;
-        let start = options.start.as_deref().map(dates::start).transpose()?;
+        let start = options.start_date().map(dates::start).transpose()?;
         let calendar = start.map(|start| calendar(grid, start, amounts.unit)).transpose()?;
         if calendar.is_some() && !counted.is_empty() {
             let labels = grid.labels(counted.iter().copied());
@@ -105,8 +141,14 @@ impl JobColumns {
                 .map(|value| if value.is_nan() { blank } else { value })
                 .collect()
         };
-        let own = amounts.values.chunks(amounts.columns.len()).map(|row| &row[..columns.len()]);
-        let (times, text) = (times(own.collect::<Vec<_>>().concat()), grid.text);
+        let per_piece: Vec<bool> =
+            timings.iter().map(|it| it.is_per_piece(grid, options)).collect();
+        let quantities = pieces::quantities(grid, quantity)?;
+        let rates =
+            Timing::rates(timings, &per_piece, amounts.values.chunks(amounts.columns.len().max(1)));
+        let each =
+            quantities.iter().flat_map(|&quantity| std::iter::repeat_n(quantity, timings.len()));
+        let times: Vec<f64> = rates.zip(each).map(|(rate, quantity)| rate.time(quantity)).collect();
         let total: f64 = times.iter().sum();
         for &column in counted.iter().filter(|_| calendar.is_none()) {
             let is_used =
@@ -120,13 +162,10 @@ impl JobColumns {
                 ));
             }
         }
-        let at_end = |error| text.error_at_end(error);
-        let mut shop = FlowShop::new(times.len() / rows.len().max(1), times).map_err(at_end)?;
+        let mut facts = Facts { times, calendar, release: None, due: None, weights: None };
         if let Some(column) = release {
             // A job that arrived before the start is there at the start.
-            shop = shop
-                .with_release_dates(listed(column, 0.0).iter().map(|date| date.max(0.0)).collect())
-                .map_err(at_end)?;
+            facts.release = Some(listed(column, 0.0).iter().map(|date| date.max(0.0)).collect());
             grid.decisions.push(format!("release dates: {}", grid.label(column)));
         }
         if let Some(column) = due {
@@ -140,12 +179,12 @@ impl JobColumns {
             };
             let role = if is_wanted { "" } else { ", which count with --objective tardiness" };
             grid.decisions.push(format!("due dates: {}{blanks}{role}", grid.label(column)));
-            shop = shop.with_due_dates(dates).map_err(at_end)?;
+            facts.due = Some(dates);
         }
         if let Some(column) = weight {
             let weights =
                 rows.iter().map(|&row| grid.number(row, column)).collect::<Result<_>>()?;
-            shop = shop.with_weights(weights).map_err(at_end)?;
+            facts.weights = Some(weights);
             let sum = if options.objective == Some(Objective::Flowtime) {
                 "flowtime"
             } else {
@@ -153,17 +192,22 @@ impl JobColumns {
             };
             grid.decisions.push(format!("weights in the {sum}: {}", grid.label(column)));
         }
-        Ok((shop, calendar))
+        Ok(facts)
     }
 
     /// Without those that are not needed and cannot be read. `model` is a column of times.
-    fn usable(mut self, grid: &mut Grid<'_>, options: &ReadOptions, model: usize) -> Result<Self> {
+    fn usable(
+        mut self,
+        grid: &mut Grid<'_>,
+        options: &ReadOptions,
+        model: Option<usize>,
+    ) -> Result<Self> {
         let is_tardiness = options.objective == Some(Objective::Tardiness);
         for (column, is_needed) in
             [(&mut self.due, is_tardiness), (&mut self.release, options.release.is_some())]
         {
             let Some(dated) =
-                column.take_if(|column| options.start.is_none() && grid.is_dated(*column))
+                column.take_if(|column| options.start_date().is_none() && grid.is_dated(*column))
             else {
                 continue;
             };
@@ -190,6 +234,7 @@ impl JobColumns {
             let has_unit = |cell: Cell, column: usize| {
                 !matches!(cell, Cell::Number(_)) || grid.unit(column).is_some()
             };
+            let model = model.unwrap_or(column);
             let usual = grid.kind(0, model);
             let is_like = |cell: Cell| {
                 std::mem::discriminant(&cell) == std::mem::discriminant(&usual)

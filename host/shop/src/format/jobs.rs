@@ -1,6 +1,7 @@
 //! A flow shop from a table with a row per job, or per machine. Each row and column gets a role.
 
 use super::job_columns::{JobColumns, check_size, groupings};
+use super::pieces::{self, Timing};
 use crate::FlowShop;
 use warpsearch_base::{Result, Rows};
 use warpsearch_tables::table::cell::Cell;
@@ -27,7 +28,7 @@ fn refuse_shifts(grid: &Grid<'_>) -> Result<()> {
             0,
             column,
             format!(
-                "{} holds a shift calendar, which is not supported (leave it out with --drop)",
+                "{} holds shifts; give them in a file of their own with --calendar, or leave them out with --drop",
                 grid.label(column)
             ),
         )),
@@ -134,9 +135,16 @@ pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Described<FlowS
     check_size(&grid, grid.height)?;
     let (chosen, dropped) = (grid.all_named(&options.columns)?, grid.all_named(&options.drop)?);
     let dates = JobColumns::find(&grid, options, &[&chosen[..], &dropped].concat())?;
+    let is_per_piece = |time: usize| Timing { time, setup: None }.is_per_piece(&grid, options);
+    let quantity = if (0..grid.width).any(is_per_piece) {
+        pieces::quantity_column(&grid, options)?
+    } else {
+        None
+    };
     let (mut times, mut others) = (chosen.clone(), Vec::new());
-    for column in (0..grid.width).filter(|column| !chosen.contains(column) && !dates.holds(*column))
-    {
+    let is_taken =
+        |column: usize| chosen.contains(&column) || dates.holds(column) || Some(column) == quantity;
+    for column in (0..grid.width).filter(|&column| !is_taken(column)) {
         let reason = if dropped.contains(&column) {
             Some("by --drop")
         } else {
@@ -175,9 +183,14 @@ pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Described<FlowS
             .text
             .error_at_end("no column holds processing times; choose them with --columns"));
     }
+    let mut timings = Timing::of_machines(&grid, &times);
+    times = timings.iter().map(|timing| timing.time).collect();
+    let setups = grid.labels(timings.iter().filter_map(|timing| timing.setup));
+    let has_setups = timings.iter().any(|timing| timing.setup.is_some());
+    grid.decisions.extend(has_setups.then(|| format!("added to their machines' times: {setups}")));
     let order = headings::numbered_order(&headings_of(&grid, &times)).filter(|_| chosen.is_empty());
     if let Some(order) = order {
-        times = order.into_iter().map(|at| times[at]).collect();
+        (times, timings) = order.into_iter().map(|at| (times[at], timings[at])).unzip();
         grid.notes.push(format!("{TEXT_ORDER} (change with --columns)"));
     }
     let names = names_among(
@@ -243,7 +256,10 @@ pub fn read(mut grid: Grid<'_>, options: &ReadOptions) -> Result<Described<FlowS
             times.len()
         ));
     }
-    let (shop, calendar) = dates.shop(&mut grid, options, &times, &rows, |times| times)?;
+    let mut facts = dates.read(&mut grid, options, &timings, quantity, &rows)?;
+    let (amounts, calendar) = (std::mem::take(&mut facts.times), facts.calendar);
+    let shop =
+        facts.flow_shop(times.len(), amounts).map_err(|error| grid.text.error_at_end(error))?;
     let item_names = names.map_or_else(
         || grid.row_labels(),
         |column| grid.column(column).map(String::from).collect(),

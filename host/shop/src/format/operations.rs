@@ -1,219 +1,185 @@
-//! A flow shop from a long table, with a row per operation: job, machine and duration.
+//! A shop from a long table. It is a flow shop if all jobs visit all machines once and in one order.
 
 use super::job_columns::{JobColumns, check_size, groupings};
 use super::jobs::TEXT_ORDER;
-use crate::FlowShop;
-use std::collections::HashSet;
+use super::routes::{Columns, Routes};
+use super::{Shop, pieces};
+use crate::plant::format::Draft;
 use warpsearch_base::{Kind, Result};
 use warpsearch_tables::table::grid::Grid;
 use warpsearch_tables::table::headings::{Role, numbered_order};
-use warpsearch_tables::table::names::Names;
+use warpsearch_tables::table::names::listed;
 use warpsearch_tables::text::quoted;
 use warpsearch_tables::{Described, ReadOptions};
 
-/// A job's route starts with room for so many.
-const USUAL_STEPS: usize = 16;
-
-#[derive(Clone, Copy)]
-pub struct Columns {
-    job: usize,
-    machine: usize,
-    duration: usize,
-    step: Option<usize>,
-}
-
-/// Merged cells, and a printed list, name a job or a machine only in the first of its rows.
-pub fn continue_names(grid: &mut Grid<'_>) {
-    let job = (0..grid.width).find(|&column| {
-        grid.role(column) == Role::Name && !grid.headings.get(column).is_none_or(String::is_empty)
-    });
-    let machine = grid.headed(Role::Machine).or(grid.headed(Role::Step));
-    let Some((job, machine)) = job.zip(machine) else { return };
-    for (column, other) in [(job, machine), (machine, job)] {
-        let blanks = (0..grid.height).filter(|&row| grid.is_empty(row, column)).count();
-        if 2 * blanks >= grid.height.max(1)
-            && !grid.cell(0, column).is_empty()
-            && grid.column(other).all(|cell| !cell.is_empty())
-            && 2 * grid.distinct(other) <= grid.height
-        {
-            grid.fill_down(column);
-            grid.decisions.push(format!(
-                "an empty cell in {} stands for the name above it",
-                grid.label(column)
-            ));
-        }
-    }
-}
-
-impl Columns {
-    /// As the user says, or by the headings, or else by two columns that hold every pair of their values once.
-    pub fn find(grid: &Grid<'_>, options: &ReadOptions) -> Option<Self> {
-        let dropped = grid.all_named(&options.drop).unwrap_or_default();
-        let kept: Vec<usize> = (0..grid.width).filter(|it| !dropped.contains(it)).collect();
-        let with = |role: Role| kept.iter().copied().filter(move |&it| grid.role(it) == role);
-        let repeats = |column: &usize| {
-            let count = grid.distinct(*column);
-            2 * count <= grid.height + 1 && count < grid.height
-        };
-        // An operation's id may be headed like its step, but no two rows share it.
-        let steps = || with(Role::Step).filter(|&column| grid.is_numeric(column));
-        let step = || steps().find(repeats).or(steps().next());
-        if let Ok(&[job, machine, duration]) = grid.all_named(&options.columns).as_deref()
-            && !(grid.is_numeric(job) && grid.is_numeric(machine))
-            && (grid.width > 3 || options.kind == Some(Kind::FlowShop))
-        {
-            return Some(Self { job, machine, duration, step: step() });
-        }
-        let headed = || {
-            let machine = with(Role::Machine).chain(with(Role::Step)).find(repeats)?;
-            let others = || kept.iter().copied().filter(|&column| column != machine);
-            let job = others()
-                .filter(|&it| grid.role(it) == Role::Name || it == kept[0])
-                .find(repeats)?;
-            let is_free = |&column: &usize| {
-                column != job && grid.role(column) == Role::Unknown && grid.is_numeric(column)
+/// The machines in the order of a flow shop. `None` for a job shop, unless the user wants a flow shop.
+fn flow_order(
+    grid: &mut Grid<'_>,
+    routes: &Routes,
+    options: &ReadOptions,
+) -> Result<Option<Vec<usize>>> {
+    let (Routes { rows, places, machines, .. }, is_wanted) =
+        (routes, options.kind == Some(Kind::FlowShop));
+    let (count, mut visitors) = (machines.names.len(), vec![usize::MAX; machines.names.len()]);
+    for (job, own) in rows.iter().enumerate() {
+        let comes_back = |&row: &usize| std::mem::replace(&mut visitors[places[row]], job) == job;
+        if own.len() != count || routes.steps(job).count() != count || own.iter().any(comes_back) {
+            let name = quoted(&routes.jobs.names[job]);
+            let fault = format!(
+                "in a flow shop, job {name} must have one step on each of the {count} machines; write 0 for one that it skips, or leave out --problem"
+            );
+            return if is_wanted {
+                Err(grid.error(own[own.len() - 1], 0, fault))
+            } else {
+                Ok(None)
             };
-            let free: Vec<usize> = others().filter(is_free).collect();
-            let duration = with(Role::Duration).next().or((free.len() == 1).then(|| free[0]))?;
-            Some(Self { job, machine, duration, step: step() })
-        };
-        let by_values = || {
-            let &[job, machine, duration] = &kept[..] else { return None };
-            let (jobs, machines) = (grid.distinct(job), grid.distinct(machine));
-            let pairs = || grid.column(job).zip(grid.column(machine)).collect::<HashSet<_>>().len();
-            let is_square_of_numbers = jobs == machines
-                && grid.headings.is_empty()
-                && grid.is_numeric(job)
-                && grid.is_numeric(machine);
-            let is_whole = jobs > 1
-                && machines > 1
-                && jobs * machines == grid.height
-                && pairs() == grid.height
-                && grid.height > 4;
-            (is_whole && !is_square_of_numbers && grid.is_numeric(duration)).then_some(Self {
-                job,
-                machine,
-                duration,
-                step: None,
-            })
-        };
-        headed().or_else(by_values)
+        }
     }
+    let mut order: Vec<usize> = rows[0].iter().map(|&row| places[row]).collect();
+    match rows.iter().find(|own| !own.iter().map(|&row| &places[row]).eq(&order)) {
+        None => {}
+        Some(_) if !is_wanted => return Ok(None),
+        Some(own) if !routes.follows_rows => {
+            return Err(grid.error(own[0], 0, "this job visits the machines in another order than the first: that is a job shop, not a flow shop"));
+        }
+        Some(_) => {
+            let number = |&it: &usize| {
+                machines.names[it]
+                    .trim_start_matches(|c: char| !c.is_ascii_digit())
+                    .parse::<u64>()
+                    .ok()
+            };
+            order.sort_by_key(number);
+            grid.notes.push("the jobs list the machines in different orders, so their numbers decide, or else the first job".into());
+        }
+    }
+    let names: Vec<String> = order.iter().map(|&machine| machines.names[machine].clone()).collect();
+    if let Some(by_number) = numbered_order(&names).filter(|_| routes.follows_rows) {
+        order = by_number.into_iter().map(|at| order[at]).collect();
+        grid.notes.push(format!("{TEXT_ORDER} (change with a column headed `step`)"));
+    }
+    Ok(Some(order))
 }
+
+/// Notes the columns that are not `used`, and returns them.
+pub fn leave_out_others(
+    grid: &mut Grid<'_>,
+    used: &[usize],
+    options: &ReadOptions,
+) -> Result<Vec<usize>> {
+    let (dropped, others) =
+        (grid.all_named(&options.drop)?, (0..grid.width).filter(|it| !used.contains(it)));
+    let others: Vec<usize> = others.collect();
+    for &column in &others {
+        let is_id = matches!(grid.role(column), Role::Name | Role::Step);
+        match is_id || dropped.contains(&column) || !options.columns.is_empty() {
+            true => grid.decisions.push(format!("left out: {}", grid.label(column))),
+            false
+                if grid
+                    .headings
+                    .get(column)
+                    .is_some_and(|it| warpsearch_tables::table::headings::is_quantity(it)) =>
+            {
+                grid.leave_out(
+                    column,
+                    "left out, since no heading says that a time is per piece",
+                    "--quantity",
+                );
+            }
+            false => grid.leave_out(column, "left out, and no part of the times", "--columns"),
+        }
+    }
+    Ok(others)
+}
+
+/// A row of each job that has its dates and its weight. Its other rows may repeat those, or leave them out.
+fn dated_rows(grid: &Grid<'_>, routes: &Routes, columns: &[usize]) -> Result<Vec<usize>> {
+    let dated_row = |rows: &Vec<usize>| {
+        let blanks =
+            |&row: &usize| columns.iter().filter(|&&column| grid.is_empty(row, column)).count();
+        let fullest = rows.iter().copied().min_by_key(blanks).expect("a job has a row");
+        for &column in columns {
+            if let Some(&row) = rows
+                .iter()
+                .find(|&&row| !["", grid.cell(fullest, column)].contains(&grid.cell(row, column)))
+            {
+                return Err(grid.error(
+                    row,
+                    column,
+                    format!("{} differs between the rows of one job", grid.label(column)),
+                ));
+            }
+        }
+        Ok(fullest)
+    };
+    routes.rows.iter().map(dated_row).collect()
+}
+
+pub const BY_ROWS: &str = "no column numbers the steps, so each job takes them in the order of its rows (change with --step, or --problem flowshop if all have one route)";
 
 pub fn read(
     mut grid: Grid<'_>,
     columns: Columns,
     options: &ReadOptions,
-) -> Result<Described<FlowShop>> {
-    let Columns { job, machine, duration, step } = match grid.all_named(&options.columns)?[..] {
-        [job, machine, duration] => Columns { job, machine, duration, ..columns },
-        _ => columns,
-    };
-    let (mut jobs, mut machines) = (Names::default(), Names::default());
-    let (mut routes, mut current) = (Vec::<Vec<usize>>::new(), 0);
-    let places: Vec<usize> = grid.column(machine).map(|name| machines.number(name)).collect();
-    for row in 0..grid.height {
-        if row == 0 || grid.cell(row, job) != grid.cell(row - 1, job) {
-            current = jobs.number(grid.cell(row, job));
-            routes.resize_with(jobs.names.len(), || {
-                Vec::with_capacity(machines.names.len().min(USUAL_STEPS))
-            });
-        }
-        routes[current].push(row);
-    }
-    check_size(&grid, routes.len())?;
-    if let Some(steps) = step.and_then(|column| grid.values(column)) {
-        routes.iter_mut().for_each(|route| route.sort_by(|&a, &b| steps[a].total_cmp(&steps[b])));
-    }
-    let mut visitors = vec![usize::MAX; machines.names.len()];
-    for (job, (route, name)) in routes.iter().zip(&jobs.names).enumerate() {
-        let comes_back = |&row: &usize| std::mem::replace(&mut visitors[places[row]], job) == job;
-        if route.len() != machines.names.len() || route.iter().any(comes_back) {
-            return Err(grid.error(route[route.len() - 1], 0, format!("job {} must have one row for each of the {} machines; write 0 for one that it skips", quoted(name), machines.names.len())));
-        }
-    }
-    let mut order: Vec<usize> = routes[0].iter().map(|&row| places[row]).collect();
-    if let Some(route) =
-        routes.iter().find(|route| !route.iter().map(|&row| &places[row]).eq(&order))
-    {
-        if step.is_some() || options.kind != Some(Kind::FlowShop) {
-            let advice = if step.is_some() {
-                ""
-            } else {
-                " (if the rows are merely out of order, say --problem flowshop)"
-            };
-            return Err(grid.error(route[0], 0, format!("this job visits the machines in another order than the first: that is a job shop, not a flow shop{advice}")));
-        }
-        let number = |machine: usize| {
-            machines.names[machine]
-                .trim_start_matches(|c: char| !c.is_ascii_digit())
-                .parse::<u64>()
-                .ok()
-        };
-        order.sort_by_key(|&machine| number(machine));
-        grid.notes.push("the jobs list the machines in different orders, so their numbers decide, or else the first job".into());
-    }
-    let named = |order: &[usize]| -> Vec<String> {
-        order.iter().map(|&machine| machines.names[machine].clone()).collect()
-    };
-    if let Some(by_number) = numbered_order(&named(&order)).filter(|_| step.is_none()) {
-        order = by_number.into_iter().map(|at| order[at]).collect();
-        grid.notes.push(format!("{TEXT_ORDER} (change with a column headed `step`)"));
-    }
-    let (place_names, dropped) = (named(&order), grid.all_named(&options.drop)?);
-    let dates =
-        JobColumns::find(&grid, options, &[&[job, machine, duration], &dropped[..]].concat())?;
-    grid.reading.push(format!(
-        "rows: one per operation, with the job in {}, the machine in {} and the time in {}",
-        grid.label(job),
-        grid.label(machine),
-        grid.label(duration)
-    ));
-    grid.reading.push(format!(
-        "machines, in this order: {}",
-        warpsearch_tables::table::names::listed(
-            place_names.iter().map(|name| quoted(name)).collect()
-        )
-    ));
-    let left_out: Vec<usize> = (0..grid.width)
-        .filter(|&column| {
-            ![job, machine, duration].contains(&column)
-                && Some(column) != step
-                && !dates.holds(column)
-        })
-        .collect();
-    for &column in &left_out {
-        let is_id = matches!(grid.role(column), Role::Name | Role::Step);
-        match is_id || dropped.contains(&column) || !options.columns.is_empty() {
-            true => grid.decisions.push(format!("left out: {}", grid.label(column))),
-            false => grid.leave_out(column, "left out, and no part of the times", "--columns"),
-        }
-    }
-    for column in (0..grid.width).filter(|&column| dates.holds(column)) {
-        if let Some(&row) = routes.iter().find_map(|route| {
-            route
-                .iter()
-                .find(|&&row| !["", grid.cell(route[0], column)].contains(&grid.cell(row, column)))
-        }) {
-            return Err(grid.error(
-                row,
-                column,
-                format!("{} differs between the rows of one job", grid.label(column)),
+) -> Result<Described<Shop>> {
+    grid.refuse_lone_header("jobs")?;
+    let mut routes = Routes::read(&grid, columns)?;
+    check_size(&grid, routes.rows.len())?;
+    let order = flow_order(&mut grid, &routes, options)?;
+    routes.explain(&mut grid, columns);
+    let is_per_piece = columns.timing.is_per_piece(&grid, options);
+    let quantity = if is_per_piece { pieces::quantity_column(&grid, options)? } else { None };
+    let taken = [columns.all(), Vec::from_iter(quantity), grid.all_named(&options.drop)?].concat();
+    let dates = JobColumns::find(&grid, options, &taken)?;
+    let dated: Vec<usize> = (0..grid.width).filter(|&column| dates.holds(column)).collect();
+    let others = leave_out_others(
+        &mut grid,
+        &[&columns.all(), quantity.as_slice(), &dated].concat(),
+        options,
+    )?;
+    let rows = dated_rows(&grid, &routes, &dated)?;
+    let groupings = groupings(&grid, others.into_iter(), &rows);
+    let mut facts = dates.read(&mut grid, options, &[columns.timing], quantity, &rows)?;
+    let (times, calendar) = (std::mem::take(&mut facts.times), facts.calendar);
+    let (shop, place_names) = match order {
+        Some(order) => {
+            let mut position = vec![0; order.len()];
+            order.iter().enumerate().for_each(|(at, &machine)| position[machine] = at);
+            routes
+                .rows
+                .iter_mut()
+                .for_each(|own| own.sort_by_key(|&row| position[routes.places[row]]));
+            let names: Vec<String> =
+                order.iter().map(|&machine| routes.machines.names[machine].clone()).collect();
+            grid.reading.push(format!(
+                "machines, in this order: {}",
+                listed(names.iter().map(|it| quoted(it)).collect())
             ));
+            let times = routes.rows.iter().flatten().map(|&row| times[row]).collect();
+            (facts.flow_shop(order.len(), times).map(Shop::Flow), names)
         }
-    }
-    let firsts: Vec<usize> = routes.iter().map(|route| route[0]).collect();
-    let mut position = vec![0; order.len()];
-    order.iter().enumerate().for_each(|(at, &machine)| position[machine] = at);
-    routes.iter_mut().for_each(|route| route.sort_by_key(|&row| position[places[row]]));
-    let groupings = groupings(&grid, left_out.into_iter(), &firsts);
-    let (shop, calendar) = dates.shop(&mut grid, options, &[duration], &firsts, |times| {
-        routes.iter().flatten().map(|&row| times[row]).collect()
-    })?;
+        None => {
+            grid.notes.extend(routes.follows_rows.then(|| BY_ROWS.into()));
+            let mut draft = Draft::new(routes.machines.names.len());
+            for job in 0..routes.rows.len() {
+                routes.steps(job).for_each(|rows| {
+                    draft.add_step(rows.iter().map(|&row| (routes.places[row], times[row])))
+                });
+                draft.end_job();
+            }
+            (facts.job_shop(draft).map(Shop::Job), std::mem::take(&mut routes.machines.names))
+        }
+    };
+    let shop = shop.map_err(|error| grid.text.error_at_end(error))?;
+    // A plain flow shop's plan has no steps, and a large one would hold millions of names.
+    let step = columns.step.filter(|_| matches!(shop, Shop::Job(_)) || options.may_need_routes());
+    let steps = (0..routes.rows.len()).flat_map(|job| routes.steps(job));
+    let step_names = step
+        .map_or(Vec::new(), |column| steps.map(|rows| grid.cell(rows[0], column).into()).collect());
     Ok(Described {
-        item_names: jobs.names,
+        item_names: routes.jobs.names,
         place_names,
+        step_names,
         calendar,
         groupings,
         ..grid.describe(shop)

@@ -142,7 +142,7 @@ fn due_row(row: Row<'_>, has_one_per_job: bool, first_job: Row<'_>) -> Result<Ve
     match has_one_per_job && !may_count {
         true => Ok(numbers),
         false => Err(row.error(
-            "there is one row more than the size lines promise; if this one counts the machines of each stage, that is a hybrid flow shop, which is not supported",
+            "there is one row more than the size lines promise; if this one counts the machines of each stage, that is a hybrid flow shop (change with --format stages)",
         )),
     }
 }

@@ -1,8 +1,9 @@
 //! Flow shops that start with `n m`: Taillard's, OR-Library's and VRF's layouts, alone or several to a file.
 
-use crate::FlowShop;
-use crate::generate;
-use warpsearch_base::{Result, Rows, limits};
+use super::Shop;
+use crate::plant::format::lines::{self, Body};
+use crate::{FlowShop, generate};
+use warpsearch_base::{Format, Kind, Result, Rows, limits};
 use warpsearch_tables::text::{Row, Text};
 use warpsearch_tables::{Described, ReadOptions};
 
@@ -89,34 +90,28 @@ fn split(text: &Text) -> Result<Vec<Part<'_>>> {
     Ok(parts)
 }
 
-/// Taillard's job shops list each job's machines below the times.
-fn refuse_routes(text: &Text) -> Result<()> {
-    let mut rows = text.rows();
-    let Some(title) =
-        rows.find(|row| row.text.trim_end_matches([' ', ':']).eq_ignore_ascii_case("machines"))
-    else {
-        return Ok(());
+/// True if it has pairs of a machine and a time, and they are not those of a flow shop.
+fn has_routes(Part { header, body, .. }: &Part<'_>) -> bool {
+    let route = |row: &Row<'_>| {
+        row.tokens().step_by(2).map(|token| row.number(token).ok()).collect::<Vec<_>>()
     };
-    let routes: Vec<Vec<f64>> = rows.map_while(|row| row.numbers().ok()).collect();
-    let is_route = |route: &Vec<f64>| {
-        let mut sorted = route.clone();
-        sorted.sort_by(f64::total_cmp);
-        route.len() > 1 && warpsearch_tables::table::counts_up(sorted.into_iter())
-    };
-    if routes.len() > 1 && routes.iter().all(is_route) {
-        return Err(title.error(
-            "each job has its own order of machines here: that is a job shop, not a flow shop",
-        ));
-    }
-    Ok(())
+    let Ok(own) = Body::new(*header, body) else { return false };
+    let Some(first) = body.first().map(route) else { return false };
+    let is_paired = body[0].tokens().count() == 2 * own.machines
+        && (2 * own.machines != own.jobs || body.len() > own.machines);
+    let comes_back = (1..first.len()).any(|at| first[..at].contains(&first[at]));
+    let differs = |row: &Row<'_>| row.tokens().count() == 2 * own.machines && route(row) != first;
+    is_paired && (comes_back || body.iter().any(differs))
 }
 
-pub fn read(text: &Text, options: &ReadOptions) -> Result<Described<FlowShop>> {
+pub fn read(text: &Text, options: &ReadOptions) -> Result<Described<Shop>> {
     if crate::format::sections::is_in(text) {
         options.choose(text, &[text.stem()])?;
-        return crate::format::sections::read(text);
+        return Ok(crate::format::sections::read(text)?.map(Shop::Flow));
     }
-    refuse_routes(text)?;
+    if lines::has_two_tables(text) {
+        return Ok(lines::read(text, Format::JobShop, options)?.map(Shop::Job));
+    }
     let parts = split(text)?;
     let name = |(index, part): (usize, &Part<'_>)| {
         let known = match part.header.numbers().unwrap_or_default()[..] {
@@ -132,8 +127,18 @@ pub fn read(text: &Text, options: &ReadOptions) -> Result<Described<FlowShop>> {
     let mut names: Vec<String> = parts.iter().enumerate().map(name).collect();
     let (index, note) = options.choose(text, &names)?;
     let mut assumptions = Vec::from_iter(note);
-    let shop = read_part(&parts[index], options, &mut assumptions)?;
     let Part { header, body, .. } = &parts[index];
+    if options.kind != Some(Kind::FlowShop) && has_routes(&parts[index]) {
+        // Only `-1 -1` may end a job early here, so that a line that has lost a step is not taken as it is.
+        let own = Body::new(*header, body)?;
+        if let Some(row) = body.iter().find(|row| row.tokens().count() != 2 * own.machines) {
+            let count = row.tokens().count();
+            return Err(row.error(format!("expected {} numbers for a job, but there are {count} (change with --format jobshop)", 2 * own.machines)));
+        }
+        let read = lines::described(names.swap_remove(index), own.pairs()?, *header);
+        return Ok(Described { assumptions, ..read }.map(Shop::Job));
+    }
+    let shop = read_part(&parts[index], options, &mut assumptions)?;
     let mut reading = vec![format!(
         "line {}: {} jobs and {} machines, with their times in the {} lines below",
         header.line,
@@ -147,7 +152,11 @@ pub fn read(text: &Text, options: &ReadOptions) -> Result<Described<FlowShop>> {
             .nth(2)
             .map(|_| format!("left out: the further numbers on line {}", header.line)),
     );
-    Ok(Described { assumptions, reading, ..Described::new(names.swap_remove(index), shop) })
+    Ok(Described {
+        assumptions,
+        reading,
+        ..Described::new(names.swap_remove(index), Shop::Flow(shop))
+    })
 }
 
 fn read_part(

@@ -40,5 +40,6 @@ pub fn as_one_machine(mut shop: Times, check: Check<'_>) -> Flow<Times> {
     for ((Dates { release, .. }, row), time) in dates.iter_mut().zip(shop.rows()).zip(&values) {
         *release = (*release + row.iter().sum::<i64>() - time).max(0);
     }
-    Ok(Times { machines: 1, rule: Rule::Buffered, dates, setups: delays, values, ..shop })
+    let families = (0..=n).collect();
+    Ok(Times { families, machines: 1, rule: Rule::Buffered, dates, setups: delays, values, ..shop })
 }

@@ -22,7 +22,7 @@ impl<W: Word + Pod> Programs<W> {
         // Taillard's method takes the set-ups of many jobs at once, and the others those of all machines.
         let setup_strides =
             if suits_taillard { [m * (n + MOVES), n + MOVES, 1] } else { [(n + 1) * m, 1, m] };
-        let setups = if times.setups.is_empty() { 0 } else { (n + 1) * setup_strides[0] };
+        let setups = times.families.last().map_or(0, |last| (last + 1) * setup_strides[0]);
         let shop = Shop {
             jobs: times.jobs as u32,
             machines: times.machines as u32,
@@ -33,6 +33,7 @@ impl<W: Word + Pod> Programs<W> {
             // Job number n stands for none, and has no times.
             times: Layout::take(&mut lines, (times.jobs + 1) * pitch),
             dates: Layout::take(&mut lines, 4 * times.dates.len()),
+            families: Layout::take(&mut lines, times.families.len()),
             setups: Layout::take(&mut lines, setups),
             setups_into: Layout::take(&mut lines, if suits_taillard { setups } else { 0 }),
         };
@@ -44,13 +45,28 @@ impl<W: Word + Pod> Programs<W> {
             words.copy_from_slice(&[dates.release, dates.due, dates.weight, 0].map(W::wrap));
         }
         let [by_first, by_machine, by_second] = setup_strides;
-        for (table, is_reversed) in [(shop.setups, false), (shop.setups_into, true)] {
-            let words = inputs.array_mut(table);
-            for (at, &setup) in times.setups.iter().enumerate().take(words.len()) {
-                let (before, after, machine) = (at / m / n, at / m % n, at % m);
-                let (first, second) = if is_reversed { (after, before) } else { (before, after) };
-                words[first * by_first + machine * by_machine + second * by_second] =
-                    W::wrap(setup);
+        inputs
+            .array_mut(shop.families)
+            .iter_mut()
+            .zip(&times.families)
+            .for_each(|(word, &family)| *word = family as i32);
+        let mut is_done = vec![false; times.families.last().map_or(0, |last| last + 1)];
+        for (first, &family) in times.families.iter().enumerate() {
+            if std::mem::replace(&mut is_done[family], true) {
+                continue;
+            }
+            for (table, is_reversed) in [(shop.setups, false), (shop.setups_into, true)] {
+                let words = inputs.array_mut(table);
+                // No set-up leads to job number n.
+                for second in 0..if words.is_empty() || is_reversed && first == n { 0 } else { n } {
+                    let (before, after) =
+                        if is_reversed { (second, first) } else { (first, second) };
+                    for (machine, &setup) in times.setups_between(before, after).iter().enumerate()
+                    {
+                        words[family * by_first + machine * by_machine + second * by_second] =
+                            W::wrap(setup);
+                    }
+                }
             }
         }
         Self { shop, inputs: Arc::new(inputs) }

@@ -24,8 +24,10 @@ pub struct Times {
     pub rule: Rule,
     /// One per job, if any has a release date, a due date or a weight that counts.
     pub dates: Vec<Dates>,
-    /// By the job before, the job after and the machine, or empty. Before the first comes job number n.
+    /// By the family before, the job after and the machine, or empty.
     pub setups: Vec<i64>,
+    /// That of each job, if there are set-ups. Job number n, which comes before the first, has the last.
+    pub families: Vec<usize>,
     /// By job, then machine.
     pub values: Vec<i64>,
     pub units: Units,
@@ -46,17 +48,24 @@ impl Times {
             Dates { release, due: shop.scale.apply(due), weight }
         };
         let has_dates = (0..n).map(dates_of).any(|it| (it.release, it.due, it.weight) != (0, 0, 1));
-        let setup = |at: usize| {
-            let before = Some(at / m / n).filter(|&before| before < n);
-            shop.scale.apply(shop.setup(at % m, before, at / m % n))
-        };
+        let (own, has_setups) = (&shop.setups, shop.has_setups());
+        let setup =
+            |at: usize| shop.scale.apply(own.time(at % m, at / m / n, own.family[at / m % n]));
         Self {
             jobs: n,
             machines: m,
             flowtime,
             rule: if m > 1 { shop.rule } else { Rule::Buffered },
             dates: (0..if has_dates { n } else { 0 }).map(dates_of).collect(),
-            setups: (0..if shop.has_setups() { (n + 1) * n * m } else { 0 }).map(setup).collect(),
+            setups: (0..if has_setups { (own.families + 1) * n * m } else { 0 })
+                .map(setup)
+                .collect(),
+            families: own
+                .family
+                .iter()
+                .copied()
+                .chain(has_setups.then_some(own.families))
+                .collect(),
             values,
             units,
         }
@@ -64,9 +73,15 @@ impl Times {
 
     /// On each machine. It is empty if there are none.
     pub fn setups_between(&self, before: usize, after: usize) -> &[i64] {
-        self.setups
-            .get((before * self.jobs + after) * self.machines..)
-            .map_or(&[], |rest| &rest[..self.machines.min(rest.len())])
+        let Some(family) = self.families.get(before).filter(|_| !self.setups.is_empty()) else {
+            return &[];
+        };
+        &self.setups[(family * self.jobs + after) * self.machines..][..self.machines]
+    }
+
+    /// The entries of a table of set-ups between every two jobs.
+    pub fn pairwise_setups(&self) -> usize {
+        self.families.len() * self.values.len()
     }
 
     pub fn rows(&self) -> std::slice::Chunks<'_, i64> {

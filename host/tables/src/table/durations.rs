@@ -61,6 +61,7 @@ impl Durations {
             let value = match cell {
                 Cell::Number(value) => value,
                 Cell::Blank if dates.contains(&column) => f64::NAN,
+                Cell::Blank if column != times[0] && grid.is_setup(column) => 0.0,
                 Cell::Clock(seconds) if is_in_minutes(grid, row, column) => {
                     seconds / MINUTES.seconds
                 }
@@ -103,7 +104,7 @@ impl Durations {
             self.columns.iter().copied().filter(|&column| grid.unit(column).is_none()).collect();
         let is_mixed =
             self.columns.iter().any(|&column| grid.unit(column).is_some_and(|own| own != usual));
-        if of(times).is_none() {
+        if of(times).is_none() && !times.is_empty() {
             grid.notes.push(format!(
                 "the times name no unit, so they are taken as {} like the dates",
                 usual.name

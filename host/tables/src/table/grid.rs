@@ -3,7 +3,7 @@
 use super::beside;
 use super::census::Census;
 use super::dates::{Moment, Readings};
-use super::headings::Role;
+use super::headings::{Role, without_setup};
 use super::lines::{Line, Lines};
 use super::measures::Measure;
 use super::units::Unit;
@@ -296,6 +296,10 @@ impl<'a> Grid<'a> {
     pub fn role(&self, column: usize) -> Role {
         let unheaded = if column == 0 && self.has_index() { Role::Name } else { Role::Unknown };
         self.roles.get(column).copied().unwrap_or(unheaded)
+    }
+
+    pub fn is_setup(&self, column: usize) -> bool {
+        self.headings.get(column).is_some_and(|heading| without_setup(heading).is_some())
     }
 
     pub fn headed(&self, role: Role) -> Option<usize> {

@@ -37,7 +37,7 @@ const WHOLE: [(Role, &str); 9] = [
     ),
     (
         Role::Machine,
-        "machine machines station stage resource workstation workcenter mc maschine maquina macchina mesin makine 机器 機械 станок",
+        "machine machines station stage resource workstation workcenter workcentre arbeitsplatz mc maschine maquina macchina mesin makine 机器 機械 станок",
     ),
     (Role::Step, "step operation op sequence seq position pos"),
     (
@@ -95,6 +95,10 @@ const LAST: [(Role, &str); 2] = [
         "type family group class category kind size count level rank colour color cost price",
     ),
 ];
+const SETUPS: &str = "setup setups setuptime changeover rustzeit ruestzeit";
+const PIECES: &str = "pc pcs piece pieces unit part item ea each stk stuck";
+const QUANTITIES: &str =
+    "quantity qty menge anzahl stuckzahl cantidad quantite quantita quantidade 数量 количество";
 /// These mostly describe the piece, but may name what a machine does to it.
 const DIMENSIONS: &str = "length width height thickness diameter area volume temperature speed";
 
@@ -184,6 +188,38 @@ pub fn hints_at_detail(heading: &str) -> bool {
                 && matches!(Role::of(word), Role::Detail | Role::Weight | Role::Release))
     };
     words(heading).iter().any(is_telling)
+}
+
+/// The heading's other words, if it is that of a set-up.
+pub fn without_setup(heading: &str) -> Option<Vec<String>> {
+    let mut words = words(
+        &heading
+            .to_lowercase()
+            .replace("set-up", "setup")
+            .replace("set up", "setup")
+            .replace("set_up", "setup"),
+    );
+    let at = words.iter().position(|word| among(SETUPS, word))?;
+    words.remove(at);
+    words.retain(|word| word != "time");
+    Some(words)
+}
+
+/// As in `min/pc`, `minutes per piece` or `cycle time`.
+pub fn is_per_piece(heading: &str) -> bool {
+    let words = words(&heading.replace('/', " per "));
+    let says_so = |pair: &[String]| {
+        among("per pro je", &pair[0]) && among(PIECES, &pair[1])
+            || among("cycle unit piece", &pair[0]) && pair[1] == "time"
+    };
+    (words.windows(2).any(says_so) || words.iter().any(|word| among("stuckzeit cycletime", word)))
+        && !words.iter().any(|word| among("cost price weight value kg eur usd", word))
+}
+
+pub fn is_quantity(heading: &str) -> bool {
+    let words = words(heading);
+    words.iter().any(|word| among(QUANTITIES, word))
+        || among("pieces pcs units lotsize batchsize", &words.concat())
 }
 
 /// The word before the number in `M1` or `Machine 12`.

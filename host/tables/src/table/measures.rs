@@ -35,7 +35,9 @@ impl Measure {
         };
         let (amount, per) = amount.split_once(" per ").unwrap_or((amount, per));
         let words = words(amount);
-        let last = words.last().filter(|_| bracketed.is_some() || words.len() > 1);
+        // A lone `min` or `Days` may be a name.
+        let is_unit = bracketed.is_some() || !per.is_empty() || words.len() > 1;
+        let last = words.last().filter(|last| is_unit || last.len() > "days".len());
         let is_other = |word: &String| NOT_OF_TIME.split(' ').any(|known| known == word);
         // `Oven (200 °C)` is a machine, and `hh:mm` a time.
         let is_foreign = !amount.contains(|c: char| c.is_ascii_digit() || c == ':')

@@ -1,6 +1,8 @@
 //! What a table of set-ups is between: the jobs themselves, or their families.
 
 use std::collections::{HashMap, HashSet};
+use warpsearch_base::{Result, limits};
+use warpsearch_tables::text::Text;
 
 /// These stand for the state before the first job, unless a job or a family has the name.
 const INITIAL: [&str; 10] =
@@ -83,8 +85,21 @@ pub struct Table {
 }
 
 impl Table {
-    pub fn new(classes: Classes, reading: &'static str) -> Self {
-        Self { classes, machines: 0, times: Vec::new(), reading, notes: Vec::new() }
+    /// The searches lay out each class's set-ups before each job, on each of the `machines`.
+    pub fn new(
+        text: &Text,
+        classes: Classes,
+        machines: usize,
+        reading: &'static str,
+    ) -> Result<Self> {
+        let count = classes
+            .count
+            .saturating_mul(machines)
+            .saturating_mul(classes.count.max(classes.of_job.len()));
+        limits::check_size(count, limits::SETUPS, "set-up times")
+            .and_then(|()| limits::fit_in_memory(8 * count, 1, "the set-up times"))
+            .map_err(|error| text.error(error))?;
+        Ok(Self { classes, machines: 0, times: Vec::new(), reading, notes: Vec::new() })
     }
 
     fn place(&self, machine: usize, before: usize, after: usize) -> usize {

@@ -1,9 +1,10 @@
 //! Set-ups in lines: the job before, the job after, and a machine with its time or a time for each machine.
 
 use super::classes::{Classes, Jobs, Table, is_initial};
+use crate::format::pieces::without_unit;
 use warpsearch_base::Result;
 use warpsearch_tables::ReadOptions;
-use warpsearch_tables::table::{Durations, Field, Grid, Measure, Role};
+use warpsearch_tables::table::{Durations, Field, Grid, Role};
 use warpsearch_tables::text::{Row, Text, quoted};
 
 /// By its header, or by lines that begin with two names and end in a number.
@@ -30,12 +31,6 @@ pub fn is_list(text: &Text, instance: &Jobs) -> bool {
     text.rows().take(3).any(heads)
         || (rows.peek().is_some_and(|&row| is_entry(row) && !is_matrix_row(row))
             && rows.all(is_entry))
-}
-
-/// `cut (min)` and `cut (h)` are one machine.
-fn without_unit(heading: &str) -> &str {
-    let bare = heading.rsplit_once(['(', '[']).filter(|_| Measure::of(heading).unit().is_some());
-    bare.map_or(heading, |(name, _)| name.trim_end())
 }
 
 struct Columns {
@@ -104,7 +99,8 @@ pub fn read(text: &Text, instance: &Jobs, machines: usize) -> Result<Table> {
     let names: Vec<&str> =
         grid.column(after).chain(grid.column(before).filter(|name| !is_initial(name))).collect();
     let classes = Classes::families(instance, &names).unwrap_or_else(|| Classes::jobs(instance));
-    let mut table = Table::new(classes, "a list, with 0 for the pairs that it leaves out");
+    let mut table =
+        Table::new(text, classes, machines, "a list, with 0 for the pairs that it leaves out")?;
     table.machines = if machine.is_some() { machines } else { times.len() };
     let is_used = |column: &usize| {
         times.contains(column) || [machine, Some(before), Some(after)].contains(&Some(*column))

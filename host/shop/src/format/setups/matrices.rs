@@ -25,8 +25,12 @@ fn classes(text: &Text, instance: &Jobs) -> Classes {
 }
 
 pub fn read(text: &Text, instance: &Jobs, machines: usize) -> Result<Table> {
-    let mut table =
-        Table::new(classes(text, instance), "a matrix from the job before to the job after");
+    let mut table = Table::new(
+        text,
+        classes(text, instance),
+        machines,
+        "a matrix from the job before to the job after",
+    )?;
     let size = table.classes.count;
     let (mut columns, mut rows, mut starts) = (Vec::from_iter(0..size), 0, 0);
     for row in text.rows() {

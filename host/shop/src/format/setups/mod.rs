@@ -4,28 +4,22 @@ mod classes;
 mod list;
 mod matrices;
 
-use crate::FlowShop;
+use crate::setups::Setups;
 use classes::Table;
 use std::path::Path;
-use warpsearch_base::{Result, limits};
+use warpsearch_base::Result;
 use warpsearch_tables::table::names::listed;
 use warpsearch_tables::text::quoted;
 use warpsearch_tables::{Described, ReadOptions};
 
-/// Adds them to a flow shop.
-pub fn read_into(
-    given: &mut FlowShop,
+/// For so many jobs and machines.
+pub(super) fn read(
     instance: &mut Described,
+    (n, m): (usize, usize),
     path: &Path,
     options: &ReadOptions,
-) -> Result<()> {
+) -> Result<Setups> {
     let text = options.beside().load(path)?;
-    let shop = &*given;
-    let (n, m) = (shop.jobs, shop.machines);
-    let count = shop.times.len().saturating_mul(n);
-    limits::check_size(count, limits::SETUPS, "set-up times")
-        .and_then(|()| limits::fit_in_memory(8 * count, 1, "the set-up times"))
-        .map_err(|error| text.error(error))?;
     let jobs = &instance.clone().map(|()| n);
     let table = if list::is_list(&text, jobs) {
         list::read(&text, jobs, m)?
@@ -33,17 +27,18 @@ pub fn read_into(
         matrices::read(&text, jobs, m)?
     };
     let Table { classes, machines, reading, .. } = &table;
-    let between = |at: usize| {
-        table.time(at / n / n % machines, Some(classes.of_job[at / n % n]), classes.of_job[at % n])
-    };
-    let mut shop = shop.clone().with_setups((0..count).map(between).collect());
+    let (count, tables) = (classes.count, (*machines).max(1));
     let initial: Vec<f64> =
-        (0..n * m).map(|at| table.time(at / n % machines, None, classes.of_job[at % n])).collect();
+        (0..tables * count).map(|at| table.time(at / count, None, at % count)).collect();
     let has_initial = initial.iter().any(|&time| time != 0.0);
-    if has_initial {
-        shop = shop.and_then(|shop| shop.with_initial_setups(initial));
-    }
-    *given = shop.map_err(|error| text.error_at_end(error))?;
+    let between = |at: usize| table.time(at / count / count, Some(at / count % count), at % count);
+    let setups = Setups {
+        families: count,
+        family: classes.of_job.clone(),
+        table: (0..m).map(|machine| machine % tables).collect(),
+        between: (0..tables * count * count).map(between).collect(),
+        initial: if has_initial { initial } else { Vec::new() },
+    };
     let extras = [
         classes.column.as_ref().map(|column| format!(", between the families in {column}")),
         has_initial.then(|| ", and from the initial state".into()),
@@ -71,5 +66,5 @@ pub fn read_into(
     instance.assumptions.extend(table.notes.iter().map(|note| format!("{}: {note}", text.name)));
     text.add_notes(instance);
     instance.best_known = None;
-    Ok(())
+    Ok(setups)
 }

@@ -36,7 +36,7 @@ const CELL_NANOSECONDS: f64 = 0.15;
 pub fn suits(model: &Model<'_>) -> Option<Prospect> {
     let times = model.times;
     let first_turn_nanoseconds = times.jobs as f64 * node_nanoseconds(times);
-    (!times.is_plain() && times.setups.len() <= MOST_SETUPS)
+    (!times.is_plain() && times.pairwise_setups() <= MOST_SETUPS)
         .then_some(Prospect { share: SHARE, first_turn_nanoseconds })
 }
 

@@ -9,6 +9,7 @@ use super::model::Model;
 use arcs::Arcs;
 use assembly::Population;
 use std::sync::Arc;
+use warpsearch_base::limits;
 use warpsearch_runtime::engine::{
     Allowance, Flow, Growth, Method, Opened, Prospect, Random, Run, Turn,
 };
@@ -24,13 +25,15 @@ const ARC_NANOSECONDS: f64 = 100.0;
 
 pub fn suits(model: &Model<'_>) -> Option<Prospect> {
     let times = model.times;
-    let first_turn_nanoseconds = SHARE * ARC_NANOSECONDS * times.setups.len() as f64;
-    (times.machines == 1 && times.suits_taillard() && !times.setups.is_empty())
-        .then_some(Prospect { share: SHARE, first_turn_nanoseconds })
+    let first_turn_nanoseconds = SHARE * ARC_NANOSECONDS * times.pairwise_setups() as f64;
+    (times.machines == 1
+        && times.suits_taillard()
+        && (1..=limits::SETUPS).contains(&times.pairwise_setups()))
+    .then_some(Prospect { share: SHARE, first_turn_nanoseconds })
 }
 
 pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
-    if !run.has_time_for(2.0 * ARC_NANOSECONDS * model.times.setups.len() as f64 * 1e-9) {
+    if !run.has_time_for(2.0 * ARC_NANOSECONDS * model.times.pairwise_setups() as f64 * 1e-9) {
         return Ok(None);
     }
     let (arcs, width) = (Arc::new(Arcs::new(model.times)), run.host_width());
