@@ -8,7 +8,8 @@ use std::mem::MaybeUninit;
 use std::path::Path;
 use warpsearch::binding::{Entries, QuboMatrix};
 use warpsearch::{
-    Constrained, Constraint, Error, FlowShop, Instance, Qap, Qubo, Result, Sense, Term, Variable,
+    Constrained, Constraint, Error, FlowShop, Instance, JobShop, Qap, Qubo, Result, Sense, Term,
+    Variable,
 };
 
 /// A problem, checked and ready to solve.
@@ -185,6 +186,57 @@ pub unsafe extern "C" fn warpsearch_flowshop(
         shop =
             release.optional(&[jobs])?.into_iter().try_fold(shop, FlowShop::with_release_dates)?;
         setups.optional(&[machines, jobs, jobs])?.into_iter().try_fold(shop, FlowShop::with_setups)
+    })
+}
+
+/// One step of a job on one of its machines. All three count from 0.
+#[repr(C)]
+pub struct Choice {
+    pub job: u32,
+    pub step: u32,
+    pub machine: u32,
+    pub time: f64,
+}
+
+/// The choices go job by job and step by step. A solution has the index of one for each step, in the
+/// order of their starts. The last three have an entry per job, or are null.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn warpsearch_jobshop(
+    machines: usize,
+    count: usize,
+    choices: *const Choice,
+    due: *const f64,
+    weights: *const f64,
+    release: *const f64,
+    out: Option<&mut MaybeUninit<Option<Box<Problem>>>>,
+) -> Status {
+    arrays!(choices, due, weights, release);
+    build(out, || {
+        let mut jobs: Vec<Vec<Vec<(usize, f64)>>> = Vec::new();
+        for (index, &Choice { job, step, machine, time }) in
+            choices.entries(&[count])?.iter().enumerate()
+        {
+            jobs.extend((job as usize == jobs.len()).then(Vec::new));
+            let steps =
+                jobs.get_mut(job as usize..).and_then(|rest| <&mut [_; 1]>::try_from(rest).ok());
+            match steps {
+                Some([steps]) if step as usize == steps.len() => {
+                    steps.push(vec![(machine as usize, time)])
+                }
+                Some([steps]) if step as usize + 1 == steps.len() => {
+                    steps[step as usize].push((machine as usize, time))
+                }
+                _ => {
+                    return Err(Error::input(format!(
+                        "choice {index} is out of order: the jobs and their steps count up from 0"
+                    )));
+                }
+            }
+        }
+        let (mut shop, each) = (JobShop::new(machines, &jobs)?, [jobs.len()]);
+        shop = due.optional(&each)?.into_iter().try_fold(shop, JobShop::with_due_dates)?;
+        shop = weights.optional(&each)?.into_iter().try_fold(shop, JobShop::with_weights)?;
+        release.optional(&each)?.into_iter().try_fold(shop, JobShop::with_release_dates)
     })
 }
 

@@ -49,6 +49,17 @@ static void families(void) {
     // One machine. With the second job first, they end at 4 and 4 + 1 + 2.
     OK(warpsearch_flowshop(2, 1, (double[]){2, 3}, (double[]){0, 0}, (double[]){1, 10}, (double[]){0, 1}, (double[]){0, 7, 1, 0}, &problem));
     assert(optimum(problem, options_with("objective", "tardiness")) == 47);
+    // The second job's only step takes the slower machine, while the first job has the faster one.
+    const WarpsearchChoice choices[] = {{0, 0, 0, 4}, {0, 1, 1, 2}, {1, 0, 0, 3}, {1, 0, 1, 4}};
+    WarpsearchResult *result;
+    size_t count;
+    OK(warpsearch_jobshop(2, 4, choices, NULL, NULL, NULL, &problem));
+    OK(warpsearch_solve(problem, NULL, &result));
+    const WarpsearchPlacement *plan = warpsearch_result_plan(result, &count);
+    assert(count == 3 && plan[1].job == 1 && plan[1].machine == 1 && plan[2].start == 4 && plan[2].end == 6);
+    warpsearch_result_free(result);
+    assert(optimum(problem, options_with("objective", "flowtime")) == 10);
+    REFUSED(warpsearch_jobshop(2, 2, choices + 1, NULL, NULL, NULL, &problem), "choice 0 is out of order");
     OK(warpsearch_read("instances/orders.csv", NULL, &problem));
     assert(optimum(problem, NULL) == 140);
 }

@@ -10,11 +10,13 @@ pub use warpsearch_tables::frame::{Column, Frame};
 
 use crate::format::solution;
 use crate::output::{self, Destination};
-use crate::{Instance, Problem, input};
+use crate::{Instance, JobShop, Problem, input};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use warpsearch_base::{Algorithm, Outcome, Result, Term, limits};
-use warpsearch_shop::table;
+use warpsearch_shop::{plant, table};
+use warpsearch_tables::text::Text;
 
 /// As the command reads its input.
 pub fn load(source: Option<&Path>, input: &Input) -> Result<Instance> {
@@ -22,8 +24,13 @@ pub fn load(source: Option<&Path>, input: &Input) -> Result<Instance> {
 }
 
 /// As `--init` reads a file: the start, and what was odd about it. Work that has begun changes the instance.
-pub fn read_start(path: &Path, instance: &mut Instance) -> Result<(Vec<i32>, Vec<String>)> {
-    solution::read_start(path, instance).map(|reading| (reading.solution, reading.notes))
+pub fn read_start(
+    path: &Path,
+    frame: Option<&Arc<Frame>>,
+    instance: &mut Instance,
+) -> Result<(Vec<i32>, Vec<String>)> {
+    let text = frame.map_or_else(|| Text::load(path, None, None), Text::of_frame)?;
+    solution::read_start(&text, instance).map(|reading| (reading.solution, reading.notes))
 }
 
 /// Writes what `--report` does to a page, and else what `--output` does. No input is overwritten.
@@ -58,8 +65,29 @@ pub fn places(problem: &Problem) -> usize {
     problem.family().places()
 }
 
-/// The columns of a flow shop's schedule after its job and machine, by their headings.
+/// The number of its facilities, variables or jobs.
+pub fn items(problem: &Problem) -> usize {
+    problem.part().map_or(problem.size(), JobShop::jobs)
+}
+
+/// The job, the step's name and the machine of each entry of a job shop's solution.
+pub fn steps(instance: &Instance, solution: &[i32]) -> Result<Vec<(usize, String, usize)>> {
+    let Some(shop) = instance.problem.part::<JobShop>() else { return Ok(Vec::new()) };
+    let named = |it: crate::Placement| {
+        (it.job, plant::step_name(&instance.rest, shop, it.job, it.step), it.machine)
+    };
+    Ok(shop.schedule(solution)?.into_iter().map(named).collect())
+}
+
+/// The columns of a shop's schedule after its names, by their headings.
 pub fn schedule(problem: &Problem, order: &[i32]) -> Result<Vec<(&'static str, Vec<f64>)>> {
+    if let Some(shop) = problem.part::<JobShop>() {
+        let plan = shop.schedule(order)?;
+        let columns = plant::columns(shop).into_iter();
+        return Ok(columns
+            .map(|(heading, amount)| (heading, plan.iter().map(|it| amount(it).as_f64()).collect()))
+            .collect());
+    }
     let Some(shop) = problem.part::<crate::FlowShop>() else { return Ok(Vec::new()) };
     let operations = shop.schedule(order)?;
     let column = |(heading, amount): table::Column| {

@@ -251,9 +251,33 @@ impl Problem {
             .collect())
     }
 
-    /// The solution in a file, and what was odd about it.
-    fn read_solution(&self, py: Python<'_>, path: PathBuf) -> PyResult<(Vec<i32>, Vec<String>)> {
-        detached(py, || binding::read_solution(&path, &self.instance))
+    /// The job, the step's name and the machine of each entry of a job shop's solution.
+    fn steps(&self, solution: Vec<i32>) -> PyResult<Vec<(usize, String, usize)>> {
+        binding::steps(&self.instance, &solution).map_err(exception)
+    }
+
+    fn kind(&self) -> String {
+        self.instance.problem.kind().to_string()
+    }
+
+    /// The numbers of its items and of its places.
+    fn counts(&self) -> (usize, usize) {
+        (binding::items(&self.instance.problem), binding::places(&self.instance.problem))
+    }
+
+    /// The start in a file or a frame that goes by these `names`, what was odd about it, and the problem that it is for.
+    fn read_start(
+        &self,
+        py: Python<'_>,
+        path: PathBuf,
+        frames: Vec<Columns<'_>>,
+        names: (Vec<String>, Vec<String>),
+    ) -> PyResult<(Self, Vec<i32>, Vec<String>)> {
+        let frame = frames.into_iter().map(Columns::into_frame).next();
+        let mut named = binding::renamed(&self.instance, names.0, names.1, Vec::new());
+        let (solution, notes) =
+            detached(py, || binding::read_start(&path, frame.as_ref(), &mut named))?;
+        Ok((self.changed(py, || Ok(named.problem))?, solution, notes))
     }
 
     /// The command's JSON for one of its own answers.

@@ -1,4 +1,4 @@
-"""Fast heuristics for quadratic assignment, QUBO, Max-Cut, Ising and permutation flow shop."""
+"""Fast heuristics for quadratic assignment, QUBO, Max-Cut, Ising and flow and job shops."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from ._batch import BatchResult, solve_qap_batch, solve_qubo_batch
     from ._files import Instance, read
     from ._flowshop import solve_flowshop
+    from ._jobshop import solve_jobshop
     from ._problems import solve_ising, solve_maxcut, solve_qap, solve_qubo
     from ._result import Result
     from ._run import Options, Progress
@@ -29,6 +30,7 @@ __all__ = [
     "read",
     "solve_flowshop",
     "solve_ising",
+    "solve_jobshop",
     "solve_maxcut",
     "solve_qap",
     "solve_qap_batch",
@@ -41,6 +43,7 @@ _MODULES = {
     "_batch": ("BatchResult", "solve_qap_batch", "solve_qubo_batch"),
     "_files": ("Instance", "read"),
     "_flowshop": ("solve_flowshop",),
+    "_jobshop": ("solve_jobshop",),
     "_problems": ("solve_ising", "solve_maxcut", "solve_qap", "solve_qubo"),
     "_result": ("Result",),
     "_run": ("Options", "Progress"),

@@ -31,6 +31,17 @@ class Frame(NamedTuple):
     row_labels: list[str]
 
 
+def of_columns(name: str, columns: Mapping[str, Any], named: Sequence[str]) -> Frame:
+    """A table that needs no pandas. The `named` columns hold labels, and the others numbers or dates."""
+
+    def column(heading: str, cells: Any) -> Column:
+        if heading in named or np.asarray(cells).dtype.kind in "MUO":
+            return Column("text", texts=[text(cell) for cell in cells])
+        return Column("number", np.asarray(cells, dtype=np.float64))
+
+    return Frame(name, list(columns), [column(*each) for each in columns.items()], False, [])
+
+
 def is_frame(value: Any) -> bool:
     return hasattr(value, "columns") and hasattr(value, "loc")
 

@@ -13,8 +13,9 @@ from ._naming import Naming, text
 from ._native import Problem
 
 # The options that name a table, and those that name columns or sheets.
-_TABLES = ("flow", "distance", "linear", "setups")
+_TABLES = ("flow", "distance", "linear", "setups", "calendar", "routings")
 _TEXTS = ("sheet", "distance_sheet", "start", "due", "release", "weights", "name")
+_STEPS_COLUMNS = ("step", "quantity", "setup_time")
 
 
 class Matrix(NamedTuple):
@@ -31,7 +32,7 @@ class Loaded(NamedTuple):
     description: dict[str, Any]
 
 
-class _Tables:
+class Tables:
     """Gives each table in memory a name, by which the reader asks for it as for a file."""
 
     def __init__(self) -> None:
@@ -40,6 +41,9 @@ class _Tables:
     def path(self, name: str, table: Any) -> str:
         if isinstance(table, Matrix):
             self.frames.append(_frames.of_matrix(name, *table))
+        elif isinstance(table, _frames.Frame):
+            self.frames.append(table)
+            return table.name
         elif _frames.is_frame(table):
             self.frames.append(_frames.of_frame(name, table))
         else:
@@ -58,7 +62,7 @@ class _Tables:
         ]
 
 
-def _settings(options: Mapping[str, Any], tables: _Tables) -> dict[str, Any]:
+def _settings(options: Mapping[str, Any], tables: Tables) -> dict[str, Any]:
     settings: dict[str, Any] = {}
     for name, value in options.items():
         if value is None:
@@ -69,7 +73,11 @@ def _settings(options: Mapping[str, Any], tables: _Tables) -> dict[str, Any]:
             value = tables.places(name, value)
         elif name in ("columns", "drop", "axes"):
             value = value.split(",") if isinstance(value, str) else [text(each) for each in value]
-        elif name in _TEXTS:
+        elif name == "machines" and isinstance(value, Mapping):
+            value = [f"{text(centre)}={count}" for centre, count in value.items()]
+        elif name == "machines" and isinstance(value, str):
+            value = value.split(",")
+        elif name in _TEXTS + _STEPS_COLUMNS:
             value = text(value)
         elif name in ("header", "totals") and value in ("yes", "no"):
             value = value == "yes"
@@ -89,7 +97,7 @@ def _labels(table: Any, names: list[str]) -> list[Hashable] | None:
 
 def load(source: Any, options: Mapping[str, Any], name: str = "the DataFrame") -> Loaded:
     """Reads `source`, or else the options' flows and distances, and warns of what is doubtful."""
-    tables = _Tables()
+    tables = Tables()
     path = None if source is None else tables.path(name, source)
     settings = json.dumps(_settings(options, tables))
     with _messages.relayed():

@@ -14,10 +14,10 @@ logger = logging.getLogger("warpsearch")
 # Each note is a warning already, and must not be printed again where nobody has set up a log.
 logger.addHandler(logging.NullHandler())
 
-_CHOICES = "maxcut|qubo|ising|flowshop|tardiness|jobs|machines|csv|sphere|yes|no"
+_CHOICES = "maxcut|qubo|ising|flowshop|jobshop|stages|tardiness|jobs|machines|csv|sphere|yes|no"
 # The user's own text stands in backticks, and is passed over.
 _FLAG = re.compile(rf"`[^`]*`|(?<![^\s(])--([a-z][a-z-]*)\b(?![./])(?: ({_CHOICES})\b)?")
-_SWITCHES = ("maximize", "minimize", "blocking", "no_wait")
+_SWITCHES = ("maximize", "minimize", "blocking", "no_wait", "free_order")
 
 
 def with_keywords(message: str) -> str:

@@ -35,5 +35,8 @@ class Naming(NamedTuple):
 
     def given_to(self, problem: Problem) -> Problem:
         """The problem with these names, for a file or a page."""
+        return problem.renamed(*self.texts(), list(self.notes))
+
+    def texts(self) -> tuple[list[str], list[str]]:
         items, places = ([text(label) for label in each or ()] for each in self[1:3])
-        return problem.renamed(items, places, list(self.notes))
+        return items, places

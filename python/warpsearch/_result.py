@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from . import _messages
 from ._naming import Naming
 from ._native import Answer, Problem
-from ._timetable import Timetable
+from ._timetable import Timetable, steps_of
 
 
 class _Source(NamedTuple):
@@ -50,7 +50,8 @@ def _account(fields: dict[str, Any]) -> MethodAccount:
 class Result:
     """What the command's JSON holds. `history` has the seconds and objective of each improvement.
 
-    `labelled` is the solution in the model's labels: a dict, or for a flow shop the jobs in order.
+    `labelled` is the solution in the model's labels: a dict, or for a flow shop the jobs in order,
+    or for a job shop each `(job, step, machine)` in the order of their starts.
     `continuous` has the values of a model's continuous variables, by name.
     `solutions` holds the pairs of an objective and a solution that `keep` asked for.
     `notes` says what the reader assumed, and what else you should know about the result.
@@ -105,7 +106,10 @@ class Result:
 
     @property
     def start_times(self) -> NDArray[Any]:
-        """In a flow shop, start_times[j, r] is when job j starts on machine r."""
+        """In a flow shop, start_times[j, r] is when job j starts on machine r.
+
+        In a job shop, it has the start of each step in `labelled`.
+        """
         return self._timetable.by_job("start")
 
     @property
@@ -136,11 +140,11 @@ class Result:
     @cached_property
     def _timetable(self) -> Timetable:
         if not isinstance(self.labelled, list):
-            raise AttributeError("only a flow shop's result has a schedule")
+            raise AttributeError("only a shop's result has a schedule")
         if "_source" not in vars(self):
             raise AttributeError("this copy of a result has no schedule")
         problem, _, naming = vars(self)["_source"]
-        return Timetable.of(problem, self.solution, naming.places)
+        return Timetable.of(problem, self.solution, naming)
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy keeps its schedule, but leaves the model behind, and so cannot draw itself."""
@@ -165,12 +169,14 @@ class Result:
 def parse(problem: Problem, answer: Answer, naming: Naming) -> Result:
     record = json.loads(problem.record(answer))
     # The names are in `labelled`, as the user's own objects.
-    for name in "format_version", "item_names", "place_names":
+    for name in "format_version", "item_names", "place_names", "plan":
         record.pop(name, None)
     known = {each.name: record.pop(each.name) for each in fields(Result) if each.name in record}
     known |= {
         "notes": [*naming.notes, *map(_messages.with_keywords, known.get("notes", []))],
-        "labelled": naming.apply(known["solution"]),
+        "labelled": steps_of(problem, known["solution"], naming)
+        if naming.kind == "jobshop"
+        else naming.apply(known["solution"]),
         "solution": np.array(known["solution"], dtype=np.int64),
         "history": [(best["seconds"], best["objective"]) for best in known["history"]],
         "methods": [_account(method) for method in known["methods"]],

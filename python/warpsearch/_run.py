@@ -23,7 +23,7 @@ _OWN = ("init", "callback", "progress")
 class Options(TypedDict, total=False):
     """The command's options, with underscores.
 
-    `init` is a `Result`, labelled values, a path, or a solution that counts from 0.
+    `init` is a `Result`, labelled values, a path, a shop's plan, or a solution that counts from 0.
     `progress` shows a long run's progress, which by default a terminal and a notebook do.
     `callback` is called up to twenty times a second, and ends the run by returning true.
     """
@@ -118,10 +118,8 @@ def run_with_samples(
 ) -> Sampled:
     """`extra` holds the native settings that are not among the `Options`. `solve` stands in for the problem's."""
     settings = json.dumps({**settings_of(options), **extra})
-    initial, callback = (
-        _start.solutions(options.get("init"), problem, naming),
-        options.get("callback"),
-    )
+    problem, naming, initial = _start.resumed(options.get("init"), problem, naming)
+    callback = options.get("callback")
     with closing(Observer(callback, options.get("progress"))) as observer, _messages.relayed():
         answer, error = (solve or problem.solve)(settings, initial, observer, callback is not None)
     if answer is None:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _arrays, _frames, _messages
+from . import _arrays, _frames, _input, _messages
 from ._naming import Naming
 from ._native import Problem
 from ._result import Result
@@ -75,11 +75,6 @@ def solutions(given: Any, problem: Problem, naming: Naming) -> list[list[int]]:
         return [_of_result(given, problem, naming)]
     if isinstance(given, list | tuple) and given and isinstance(given[0], Result | Mapping):
         return [start for each in given for start in solutions(each, problem, naming)]
-    if isinstance(given, str | os.PathLike):
-        with _messages.relayed():
-            solution, notes = naming.given_to(problem).read_solution(given)
-        _messages.warn(f"{os.fsdecode(given)}: {note}" for note in notes)
-        return [solution]
     if _frames.is_frame(given) and list(given.columns[:1]) == ["job"]:
         return [_by_labels(given["job"].iloc[:: problem.shape()[1] or 1], problem, naming)]
     if _frames.is_frame(given) and list(given.columns[:1]) in (["facility"], ["variable"]):
@@ -103,3 +98,35 @@ def solutions(given: Any, problem: Problem, naming: Naming) -> list[list[int]]:
         ):
             return [_numbers(given, labels, "job" if naming.kind == "flowshop" else "location")]
     return list(np.atleast_2d(_arrays.whole_numbers(given, "init")).tolist())
+
+
+def _as_plan(given: Any, naming: Naming) -> Any:
+    """The path or the table that the reader of starts is to get, if any."""
+    if isinstance(given, Result) and "jobshop" in (given.problem, naming.kind):
+        if not isinstance(given.labelled, list):
+            raise ValueError("init must be a shop's result")
+        table = given._timetable.table(given.labelled)
+        return _frames.of_columns("init", table, ("job", "step", "machine"))
+    is_shop = naming.kind in ("flowshop", "jobshop")
+    is_plan = is_shop and _frames.is_frame(given) and {"start", "end"} <= set(given.columns)
+    return given if is_plan or isinstance(given, str | os.PathLike) else None
+
+
+def resumed(
+    given: Any, problem: Problem, naming: Naming
+) -> tuple[Problem, Naming, list[list[int]]]:
+    """The starts, with the problem that they are for. A plan's work that has begun changes that."""
+    plan, tables = _as_plan(given, naming), _input.Tables()
+    if plan is None:
+        return problem, naming, solutions(given, problem, naming)
+    path = tables.path("init", plan)
+    # Python counts unlabelled jobs and machines from 0, and a file from 1.
+    (jobs, machines), own = problem.counts(), naming
+    if tables.frames:
+        own = naming._replace(
+            items=naming.items or list(range(jobs)), places=naming.places or list(range(machines))
+        )
+    with _messages.relayed():
+        problem, solution, notes = problem.read_start(path, tables.frames, own.texts())
+    _messages.warn(f"{path}: {note}" for note in notes)
+    return problem, naming._replace(kind=problem.kind()), [solution]

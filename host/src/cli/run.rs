@@ -14,6 +14,7 @@ use std::time::Instant;
 use warpsearch_base::{Error, Options, Outcome, Result, Sense, StopReason, Value, refuse, updated};
 use warpsearch_family::runners_up;
 use warpsearch_runtime::transport::{self, Transport};
+use warpsearch_tables::text::Text;
 
 /// Writing a large workbook leaves the search at least this share of the time limit.
 const LEAST_SEARCH_SHARE: f64 = 0.25;
@@ -122,7 +123,7 @@ fn prepare(arguments: &arguments::Run, transport: &dyn Transport) -> Result<Work
     let (mut instance, mut initial) = (instances.swap_remove(0), Vec::new());
     input::announce(&instance);
     if let Some(path) = &arguments.init {
-        let reading = solution::read_start(path, &mut instance)?;
+        let reading = solution::read_start(&Text::load(path, None, None)?, &mut instance)?;
         reading.notes.iter().for_each(|note| log::warn!("note: {}: {note}", path.display()));
         initial.push(reading.solution);
     }

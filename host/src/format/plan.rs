@@ -53,13 +53,13 @@ fn order(
     let mut new: Vec<i32> = known.into_values().flat_map(|own| own.0).collect();
     new.sort_unstable();
     let counts = [
-        (new.len(), "jobs are new"),
-        (strange, "rows name jobs that the shop does not have, and are left out"),
+        (new.len(), "new jobs"),
+        (strange, "rows that are left out, since the shop has no such job"),
     ];
     let notes = counts
         .into_iter()
         .filter(|count| count.0 > 0)
-        .map(|(count, fact)| format!("{count} {fact}"));
+        .map(|(count, fact)| format!("{fact}: {count}"));
     ([order, new].concat(), notes.collect())
 }
 

@@ -31,15 +31,14 @@ pub enum Solutions {
 }
 
 /// A start for the instance. A shop's plan may be of another day, and work that has begun then changes the instance.
-pub fn read_start(path: &Path, instance: &mut Instance) -> Result<Reading> {
-    let text = Text::load(path, None, None)?;
-    match (read_one(&text, instance), plan::is_for(&text, instance)) {
+pub fn read_start(text: &Text, instance: &mut Instance) -> Result<Reading> {
+    match (read_one(text, instance), plan::is_for(text, instance)) {
         (Ok(reading), true)
             if instance.rest.calendar.is_none() && instance.problem.kind() == Kind::FlowShop =>
         {
             Ok(reading)
         }
-        (_, true) => plan::resume(&as_table(&text), instance),
+        (_, true) => plan::resume(&as_table(text), instance),
         (reading, false) => reading,
     }
 }

@@ -8,8 +8,8 @@ pub use destination::Destination;
 pub use table::Table;
 pub use warpsearch_family::text::printable;
 
-use crate::Instance;
 use crate::format::solution::{self, FORMAT_VERSION};
+use crate::{Instance, JobShop, Placement};
 use std::fmt::Write;
 use warpsearch_base::{
     Error, Kind, MethodAccount, Outcome, Result, Sense, StopReason, Value, refuse, updated,
@@ -41,6 +41,8 @@ pub fn json(instance: &Instance, outcome: &Outcome) -> String {
         item_names: &'a [String],
         #[serde(skip_serializing_if = "<[_]>::is_empty")]
         place_names: &'a [String],
+        #[serde(skip_serializing_if = "Option::is_none")]
+        plan: Option<Vec<Placement>>,
     }
     let problem = &instance.problem;
     let noted =
@@ -67,6 +69,7 @@ pub fn json(instance: &Instance, outcome: &Outcome) -> String {
         own_fields: problem.family().fields().into_iter().collect(),
         item_names: &instance.item_names,
         place_names: &instance.place_names,
+        plan: problem.part::<JobShop>().and_then(|shop| shop.schedule(&outcome.solution).ok()),
     };
     serde_json::to_string(&record).expect("a record is plain data") + "\n"
 }

@@ -216,18 +216,24 @@ impl<'a> Plan<'a> {
             .filter(|(it, _)| it.start < names.now && it.end > names.now)
             .count();
         let counts = [
-            (shop.given.begun.len(), "steps have begun before the start, and stay where they are"),
-            (shop.given.steps() - self.placed.len(), "steps are new"),
-            (self.strange.len(), "rows name steps that the shop does not have, and are left out"),
+            (
+                shop.given.begun.len(),
+                "steps that have begun before the start, and stay where they are",
+            ),
+            (shop.given.steps() - self.placed.len(), "new steps"),
+            (
+                self.strange.len(),
+                "rows that are left out, since the shop has no such step or choice",
+            ),
             (
                 under_way,
-                "of those are under way at the start, but their machines are taken as free",
+                "such rows that are under way at the start, whose machines are taken as free",
             ),
         ];
         counts
             .into_iter()
             .filter(|count| count.0 > 0)
-            .map(|(count, fact)| format!("{count} {fact}"))
+            .map(|(count, fact)| format!("{fact}: {count}"))
             .collect()
     }
 

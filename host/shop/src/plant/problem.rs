@@ -32,7 +32,7 @@ pub struct JobShop {
 }
 
 /// One step of a plan. Jobs, their steps and machines count from 0.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Placement {
     /// The job.
@@ -141,6 +141,11 @@ impl JobShop {
         self.changed(|plant| {
             plant.jobs.iter_mut().zip(values).for_each(|(job, &value)| set(job, value))
         })
+    }
+
+    /// Their number.
+    pub fn jobs(&self) -> usize {
+        self.given.jobs.len()
     }
 
     /// Sets the objective. The tardiness needs due dates by the time that the problem is solved.

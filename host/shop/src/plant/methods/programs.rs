@@ -185,9 +185,10 @@ impl Programs {
         let has_tails = plant.objective == Objective::Makespan && plant.hours.is_none();
         let warp = Teams { only: Some(Parallel::Block), ..Teams::ONE_WARP };
         let dispatch = |stages, queueing| {
-            maker.program(Teams::by_thread(DISPATCHING_WARPS), |layout| {
-                Dispatch::new(shop, stages, queueing, layout)
-            })
+            maker.program(
+                Teams::by_thread(super::knob("DWARPS", DISPATCHING_WARPS as f64) as usize),
+                |layout| Dispatch::new(shop, stages, queueing, layout),
+            )
         };
         Self {
             tabu: (!plant.keeps_order && has_tails).then(|| {
@@ -196,7 +197,10 @@ impl Programs {
                 })
             }),
             anneal: (!plant.keeps_order && (!has_tails || plant.setups.exist())).then(|| {
-                maker.program(Teams::by_thread(ANNEALING_WARPS), |layout| Anneal::new(shop, layout))
+                maker.program(
+                    Teams::by_thread(super::knob("AWARPS", ANNEALING_WARPS as f64) as usize),
+                    |layout| Anneal::new(shop, layout),
+                )
             }),
             dispatch: stages
                 .iter()
