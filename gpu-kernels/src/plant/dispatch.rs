@@ -13,6 +13,8 @@ const RANKS: i64 = (1 << RANK_BITS) - 1;
 pub const WIDEST_PLAIN_STAGE: usize = 8;
 /// Every other proposal moves a job by no more than this.
 const NEAR: usize = 8;
+/// Most proposals leave a makespan as it is. So the search goes by the sum of the ends of so many last jobs.
+const LAST_JOBS: Index = 4;
 
 /// The turns of the jobs at the stages after the first.
 #[repr(u32)]
@@ -251,13 +253,18 @@ impl<W: Word> Dispatch<W> {
         }
     }
 
+    /// What the search goes by after a dispatch, in units of which so many make one of the cost.
     #[inline(always)]
-    fn accept<T: Team>(&self, team: T, search: &mut Search, cost: i64) {
-        search.status.cost = cost;
-        if cost < search.status.best {
-            search.status.best = self.dispatch::<T, true>(team);
-            debug_assert_eq!(search.status.best, cost);
+    fn energy<T: Team>(&self, team: T, cost: i64) -> (i64, f32) {
+        let jobs = self.shop.jobs as Index;
+        if self.shop.weights.exists() || self.queueing == Queueing::InOrder {
+            return (cost, 1.0);
         }
+        let (first, mut sum) = (jobs.saturating_sub(LAST_JOBS), cost);
+        for turn in first..jobs {
+            sum += self.queue.get(team, turn) >> RANK_BITS;
+        }
+        (sum, (1 + jobs - first) as f32)
     }
 }
 
@@ -282,11 +289,15 @@ impl<W: Word> Kernel for Dispatch<W> {
             let to = if steps == 0 { from } else { lowest + throw.below(end - lowest) };
             self.rearrange(team, from as Index, to as Index, swaps);
             let cost = self.dispatch::<T, false>(team);
+            let (energy, units) = self.energy(team, cost);
+            if cost < search.status.best {
+                search.status.best = self.dispatch::<T, true>(team);
+                debug_assert_eq!(search.status.best, cost);
+            }
             let throw = Throw(search.stream.at(!(steps as u64)));
-            if steps == 0
-                || throw.accepts(cost - search.status.cost, search.slice.cooling.temperature(steps))
-            {
-                self.accept(team, search, cost);
+            let temperature = units * search.slice.cooling.temperature(steps);
+            if steps == 0 || throw.accepts(energy - search.status.cost, temperature) {
+                search.status.cost = energy;
             } else {
                 self.rearrange(team, to as Index, from as Index, swaps);
             }

@@ -5,10 +5,10 @@
 //! takes a step of the path to another machine, to one of the places that Mastrolilli and Gambardella
 //! consider. Each is judged by the longest path through the steps that it moves.
 
-use super::graph::{Graph, Move};
+use super::graph::{Graph, Move, Window};
 use super::model::{EARLIER, LATER, Shop, Side};
 use super::stretch::Stretch;
-use crate::{Choice, Element, Index, Kernel, Layout, Search, Staged, State, Team, Word};
+use crate::{Choice, Element, Index, Kernel, Layout, Search, Staged, State, Stream, Team, Word};
 
 /// The tabu pairs are hashed to this many bits. A hundred or so are in force at a time.
 const TABLE_BITS: u32 = 12;
@@ -24,11 +24,8 @@ pub struct Tabu<W> {
     barred_until: State<i32>,
     /// The best worker tells the others its window here.
     window: Staged<i32>,
-    /// A tenure is from this to twice as much.
+    /// Within a machine, a tenure is from this to twice as much.
     tenure: u32,
-    /// The same for a change of machine.
-    machine_tenure: u32,
-    knob: i64,
 }
 
 /// The best move that a worker has seen.
@@ -42,24 +39,40 @@ struct Candidate {
     passed: Index,
 }
 
+/// How a search changes machines. No one way suits all shops, so each search draws its own.
+#[derive(Clone, Copy)]
+struct Manner {
+    /// A move's value rises by this many quarters of the time that it adds to the machines' load: 0, or
+    /// from 1 to 16. A shop whose machines are all busy needs much.
+    toll: i64,
+    /// From 3 to 24. A shop with many machines that are alike needs a long one.
+    tenure: u32,
+}
+
+impl Manner {
+    #[inline(always)]
+    fn of(stream: Stream) -> Self {
+        Self {
+            toll: (1 << stream.below(u64::MAX, 6)) >> 1,
+            tenure: 3 << stream.below(u64::MAX - 1, 4),
+        }
+    }
+}
+
 /// What a look at one place of the path goes by.
 #[derive(Clone, Copy)]
 struct Look {
     tag: u32,
     now: i32,
     to_beat: i64,
+    manner: Manner,
 }
 
 impl<W: Word> Tabu<W> {
     /// Lays out the arrays.
-    pub fn new(
-        shop: Shop<W>,
-        [tenure, machine_tenure]: [u32; 2],
-        knob: i64,
-        layout: &mut Layout,
-    ) -> Self {
+    pub fn new(shop: Shop<W>, tenure: u32, layout: &mut Layout) -> Self {
         let (barred_until, window) = (layout.state(1 << TABLE_BITS), layout.staged(2));
-        Self { graph: Graph::new(shop, layout), barred_until, window, tenure, machine_tenure, knob }
+        Self { graph: Graph::new(shop, layout), barred_until, window, tenure }
     }
 
     /// The entry for a step on this side of another node.
@@ -185,7 +198,7 @@ impl<W: Word> Tabu<W> {
         for choice in shop.choices(team, step) {
             let (machine, time) =
                 (shop.machine.get(team, choice).index(), shop.time.get(team, choice).wide());
-            let toll = (time - own_time) * self.knob / 4;
+            let toll = (time - own_time) * look.manner.toll / 4;
             if choice == own || head + time + tail + toll > best.rank.value {
                 continue;
             }
@@ -197,11 +210,7 @@ impl<W: Word> Tabu<W> {
                 let start = head.max(graph.by_machine(team, EARLIER, machine, after, step));
                 let estimate =
                     start + time + tail.max(graph.by_machine(team, LATER, machine, next, step));
-                let value = if is_barred && (estimate >= look.to_beat || self.knob >= 0) {
-                    BARRED
-                } else {
-                    estimate + toll
-                };
+                let value = if is_barred { BARRED } else { estimate + toll };
                 let rank = Choice { value, tag: look.tag };
                 if rank.beats(best.rank) {
                     *best = Candidate {
@@ -231,6 +240,7 @@ impl<W: Word> Tabu<W> {
         Candidate { step, change, side, passed, .. }: Candidate,
         now: i32,
         draw: u32,
+        manner: Manner,
     ) {
         let graph = &self.graph;
         let until = inlined!(|tenure: u32| now
@@ -238,14 +248,18 @@ impl<W: Word> Tabu<W> {
         if passed == step {
             let entry =
                 Self::entry(EARLIER, step, graph.shop.machine_node(graph.machine(team, step)));
-            self.barred_until.set(team, entry, until(self.machine_tenure));
+            self.barred_until.set(team, entry, until(manner.tenure));
         }
         let mut other = step;
         while other != passed {
             other = graph.neighbour(team, side, other);
             self.barred_until.set(team, Self::entry(side, other, step), until(self.tenure));
         }
-        let window = graph.make(team, step, change);
+        self.announce(team, graph.make(team, step, change));
+    }
+
+    #[inline(always)]
+    fn announce<T: Team>(&self, team: T, window: Window) {
         self.window.set(team, 0, window.first as i32);
         self.window.set(team, 1, window.last as i32);
     }
@@ -255,7 +269,7 @@ impl<W: Word> Tabu<W> {
     fn measure<T: Team>(&self, team: T, search: &mut Search) -> Index {
         let graph = &self.graph;
         team.sync();
-        let window = super::graph::Window {
+        let window = Window {
             first: self.window.get(team, 0).index(),
             last: self.window.get(team, 1).index(),
         };
@@ -302,15 +316,14 @@ impl<W: Word> Kernel for Tabu<W> {
             team.each(self.barred_until.length())
                 .for_each(inlined!(|entry| self.barred_until.set(team, entry, 0)));
             if team.leads() {
-                let window = graph.begin(team);
-                self.window.set(team, 0, window.first as i32);
-                self.window.set(team, 1, window.last as i32);
+                self.announce(team, graph.begin(team));
             }
             search.status.setup = 1;
             self.measure(team, search)
         } else {
             self.last_step(team, search)
         };
+        let manner = Manner::of(search.stream);
         while search.running() {
             let draws = search.stream.fork(search.status.steps as u64);
             let (length, draw) = (graph.list_path(team, last, draws.at(0)), draws.at(1));
@@ -325,8 +338,12 @@ impl<W: Word> Kernel for Tabu<W> {
             };
             for place in team.each(length) {
                 // An odd factor gives each place another tag.
-                let look =
-                    Look { tag: (place as u32 + 1).wrapping_mul(draw as u32 | 1), now, to_beat };
+                let look = Look {
+                    tag: (place as u32 + 1).wrapping_mul(draw as u32 | 1),
+                    now,
+                    to_beat,
+                    manner,
+                };
                 self.weigh_block(team, &mut best, look, (place, length), EARLIER);
                 self.weigh_block(team, &mut best, look, (place, length), LATER);
                 if graph.shop.is_flexible != 0 {
@@ -344,7 +361,7 @@ impl<W: Word> Kernel for Tabu<W> {
                 return;
             }
             if winner == best.rank {
-                self.make(team, best, now, (draw >> 32) as u32);
+                self.make(team, best, now, (draw >> 32) as u32, manner);
             }
             search.status.steps += 1;
             search.spend(graph.shop.steps(), 16);

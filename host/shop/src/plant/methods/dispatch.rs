@@ -1,9 +1,9 @@
 //! Anneals of growing length on the order of the jobs, from that of a flow shop with one machine for each stage.
 
-use super::{Model, Stages, knob, step_nanoseconds};
+use super::{Model, Stages, step_nanoseconds};
 use crate::FlowShop;
-use crate::plant::model::Plant;
-use warpsearch_base::{Algorithm, Result};
+use crate::plant::model::{Job, Plant};
+use warpsearch_base::{Algorithm, Objective, Result};
 use warpsearch_family::Family;
 use warpsearch_kernels::Cooling;
 use warpsearch_runtime::engine::{
@@ -13,6 +13,10 @@ use warpsearch_runtime::engine::{
 
 const FIRST_STEPS: u64 = 1000;
 const GROWTH: Growth = Growth::by(2, 1);
+/// The first temperature, in moves' costs, and how many times lower the last is.
+const HOT: f64 = 0.06;
+const HOT_FOR_SUMS: f64 = 0.5;
+const COOLING: f64 = 10.0;
 /// The flow shop gets so many steps, as far as they fit in this time.
 const FLOW_SHOP_STEPS: f64 = 20.0;
 const FLOW_SHOP_NANOSECONDS: f64 = 1e8;
@@ -20,11 +24,7 @@ const FLOW_SHOP_NANOSECONDS: f64 = 1e8;
 /// `WAY` is the number of the way to queue.
 pub fn suits<const WAY: usize>(model: &Model<'_>) -> Option<Prospect> {
     let first_turn_nanoseconds = (WAY as u64 * FIRST_STEPS) as f64 * step_nanoseconds(model.plant);
-    model
-        .programs
-        .dispatch
-        .get(WAY)
-        .map(|_| Prospect { share: knob("DSHARE", 1.0), first_turn_nanoseconds })
+    model.programs.dispatch.get(WAY).map(|_| Prospect { share: 1.0, first_turn_nanoseconds })
 }
 
 /// Each stage's machines work on every job together.
@@ -35,7 +35,7 @@ fn as_flow_shop(plant: &Plant, stages: &Stages) -> Result<FlowShop> {
             steps[job].map_or(0.0, |step| (plant.least_time(step) / width as f64).ceil())
         })
     };
-    let each = |value: fn(&crate::plant::model::Job) -> f64| plant.jobs.iter().map(value).collect();
+    let each = |value: fn(&Job) -> f64| plant.jobs.iter().map(value).collect();
     FlowShop::new(stages.widths.len(), (0..plant.jobs.len()).flat_map(time).collect())?
         .with_objective(plant.objective)
         .with_due_dates(each(|job| job.due))?
@@ -55,11 +55,11 @@ pub fn open<'a, const WAY: usize>(run: &mut Run<'_>, model: &'a Model<'a>) -> Op
         })?;
         starts.insert(0, plant.job_by_job(order.iter().map(|&job| job as usize)));
     }
-    let scale = model.move_cost;
+    let hot =
+        model.move_cost * if plant.objective == Objective::Makespan { HOT } else { HOT_FOR_SUMS };
     let anneals = Anneals {
         annealers: Launcher::filling(run, &model.programs.dispatch[WAY])?,
-        cooling: run
-            .cooling_or(|| cooling(knob("DHOT", 0.1) * scale, knob("DCOLD", 0.01) * scale, 2.0)),
+        cooling: run.cooling_or(|| cooling(hot, hot / COOLING, 2.0)),
         starts,
         least: i64::MAX,
     };

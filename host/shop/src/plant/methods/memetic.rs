@@ -1,38 +1,66 @@
-//! The memetic method: children that lie between two plans, improved by tabu search or by a cool anneal.
+//! The memetic method: children that lie between two plans, improved by tabu search.
 
-use super::{Model, knob, rules, step_nanoseconds, walks};
+use super::{Model, rules, step_nanoseconds};
 use crate::plant::model::Plant;
-use warpsearch_kernels::{Cooling, Random, Stream};
+use warpsearch_kernels::{Random, Stream};
 use warpsearch_runtime::engine::{
     Epoch, Evolution, Genetics, Growth, Launcher, LocalSearch, Memetic, Opened, Prospect, Run,
 };
 
-/// On a larger shop, one long walk goes further than a population.
-const MOST_STEPS: usize = 1500;
+pub const NAME: &str = "memetic";
+
+/// The tuned numbers.
+struct Settings {
+    /// On a larger shop, one long walk goes further than a population.
+    most_steps: usize,
+    /// Where the shop has stages, the dispatcher mostly does better.
+    staged_share: f64,
+    /// The first epoch's walks, in moves for each step of the shop, and its population.
+    first_moves: u64,
+    first_room: u64,
+    /// From one epoch to the next.
+    moves_growth: Growth,
+    room_growth: Growth,
+    /// Plans that differ at no more than this share of their steps count as one.
+    near: f64,
+    /// A child lies within so wide a range around the middle of its parents, and each job around that.
+    child_spread: f64,
+    job_spread: f64,
+    /// An epoch ends after this many children per member without a new best.
+    patience: usize,
+}
+
+const TUNED: Settings = Settings {
+    most_steps: 1500,
+    staged_share: 0.2,
+    first_moves: 60,
+    first_room: 10,
+    moves_growth: Growth::by(2, 1),
+    room_growth: Growth::by(3, 2).up_to(40),
+    near: 0.1,
+    child_spread: 0.4,
+    job_spread: 0.5,
+    patience: 10,
+};
 
 pub fn suits(model: &Model<'_>) -> Option<Prospect> {
-    let (plant, programs) = (model.plant, &model.programs);
-    let first_turn_nanoseconds = 20.0 * plant.steps() as f64 * step_nanoseconds(plant);
-    let has_walk = programs.tabu.is_some() || programs.anneal.is_some();
-    let share = if model.stages.is_some() { knob("MSHARE", 0.2) } else { 1.0 };
-    (has_walk && plant.steps() <= MOST_STEPS).then_some(Prospect { share, first_turn_nanoseconds })
+    let plant = model.plant;
+    let first_turn_nanoseconds =
+        TUNED.first_moves as f64 * plant.steps() as f64 * step_nanoseconds(plant);
+    let share = if model.stages.is_some() { TUNED.staged_share } else { 1.0 };
+    (model.programs.tabu.is_some() && plant.steps() <= TUNED.most_steps)
+        .then_some(Prospect { share, first_turn_nanoseconds })
 }
 
 pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
-    let programs = &model.programs;
-    let Some(walk) = programs.tabu.as_ref().or(programs.anneal.as_ref()) else { return Ok(None) };
-    let cooling = programs
-        .tabu
-        .is_none()
-        .then(|| walks::schedule(run, model).skipping(knob("SKIP", 0.3) as f32));
-    let plans = Plans { plant: model.plant, tails: model.plant.tails(), cooling };
+    let Some(walk) = &model.programs.tabu else { return Ok(None) };
+    let plans = Plans { plant: model.plant, tails: model.plant.tails() };
     Ok(Some(Box::new(Memetic::new(plans, Launcher::filling(run, walk)?, None))))
 }
 
 struct Plans<'a> {
     plant: &'a Plant,
     tails: Vec<f64>,
-    cooling: Option<Cooling>,
 }
 
 impl Plans<'_> {
@@ -66,10 +94,10 @@ impl Genetics for Plans<'_> {
     fn cross(&self, mother: &[i32], father: &[i32], stream: Stream) -> Vec<i32> {
         let (mut random, mother, father) =
             (Random::new(stream), self.starts(mother), self.starts(father));
-        let (mut child, spread) = (Vec::with_capacity(mother.len()), knob("SPREAD", 0.5));
-        let middle = 0.5 + knob("MID", 0.4) * (random.share() - 0.5);
+        let mut child = Vec::with_capacity(mother.len());
+        let middle = 0.5 + TUNED.child_spread * (random.share() - 0.5);
         for job in 0..self.plant.jobs.len() {
-            let share = (middle + spread * (random.share() - 0.5)).clamp(0.0, 1.0);
+            let share = (middle + TUNED.job_spread * (random.share() - 0.5)).clamp(0.0, 1.0);
             let is_mothers = random.share() < share;
             child.extend(self.plant.steps_of(job).map(|step| {
                 let start = share * mother[step].0 + (1.0 - share) * father[step].0;
@@ -82,24 +110,24 @@ impl Genetics for Plans<'_> {
 }
 
 impl Evolution for Plans<'_> {
+    /// By the most work that is left, which counts for each job by a random factor.
     fn random(&self, stream: Stream) -> Vec<i32> {
         let (plant, mut random) = (self.plant, Random::new(stream));
-        let factors: Vec<f64> = plant.jobs.iter().map(|_| random.share()).collect();
-        rules::dispatch(plant, |step| {
-            -(factors[plant.job_of[step]] + knob("RND", 0.0)) * (1.0 + self.tails[step])
-        })
+        let factors: Vec<f64> = plant.jobs.iter().map(|_| 1.0 + random.share()).collect();
+        rules::dispatch(plant, |step| -factors[plant.job_of[step]] * (1.0 + self.tails[step]))
     }
 
     fn epoch(&self, number: usize) -> Epoch {
         let steps = self.plant.steps();
-        let moves = Growth::by(2, 1).after(number, (knob("WALK", 20.0) * steps as f64) as u64);
         Epoch {
-            room: Growth::by(3, 2).up_to(40).after(number, knob("ROOM", 12.0) as u64) as usize,
-            near: (knob("NEAR", 0.1) * steps as f64) as usize,
-            walk: LocalSearch { cooling: self.cooling, ..LocalSearch::moves(moves) },
+            room: TUNED.room_growth.after(number, TUNED.first_room) as usize,
+            near: (TUNED.near * steps as f64) as usize,
+            walk: LocalSearch::moves(
+                TUNED.moves_growth.after(number, TUNED.first_moves * steps as u64),
+            ),
             anneal: None,
             unannealed_period: None,
-            patience: knob("PAT", 10.0) as usize,
+            patience: TUNED.patience,
         }
     }
 

@@ -38,7 +38,7 @@ pub fn list<'a>() -> Vec<Listing<'a, Model<'a>>> {
         Listing::special("dispatch", Site::Kernel, dispatch::suits::<1>, dispatch::open::<1>),
         Listing::general("tabu", walks::suits_tabu, walks::open_tabu),
         Listing::general("annealing", walks::suits_annealing, walks::open_annealing),
-        Listing::special("memetic", Site::Kernel, memetic::suits, memetic::open),
+        Listing::special(memetic::NAME, Site::Kernel, memetic::suits, memetic::open),
     ]
 }
 
@@ -92,6 +92,3 @@ pub fn search(run: &mut Run<'_>, shop: &JobShop, options: &Options) -> Flow<Stop
         run_portfolio(run, model, list(), FIXED_WIDTH)
     })
 }
-pub fn knob(name: &str, usual: f64) -> f64 {
-    std::env::var(name).map_or(usual, |v| v.parse().unwrap())
-} // EXPERIMENT

@@ -13,6 +13,10 @@ use warpsearch_runtime::backend::{Buffer, Domain, Program, Teams};
 const ANNEALING_WARPS: usize = 1;
 const DISPATCHING_WARPS: usize = 4;
 
+/// With a tenure of 3, the search cycles and ends 5% higher. One of 9 costs it 0.3%.
+const SHORTEST_TENURE: u32 = 5;
+const MOST_CROWDING: usize = 20;
+
 /// Each is there if it suits the shop.
 pub struct Programs {
     pub tabu: Option<Program>,
@@ -147,13 +151,9 @@ impl Maker {
     }
 }
 
-/// The shortest tenures within a machine, and for a change of machine.
-fn tenures(plant: &Plant) -> [u32; 2] {
-    let crowding = plant.jobs.len() as f64 / plant.machines() as f64;
-    [
-        (super::knob("TEN", 4.0) + super::knob("TENC", 1.0) * crowding.min(20.0)) as u32,
-        super::knob("MTEN", 10.0) as u32,
-    ]
+/// With more jobs for each machine, the blocks are longer.
+fn tenure(plant: &Plant) -> u32 {
+    SHORTEST_TENURE + (plant.jobs.len() / plant.machines()).min(MOST_CROWDING) as u32
 }
 
 fn queueings(plant: &Plant) -> &'static [Queueing] {
@@ -185,22 +185,15 @@ impl Programs {
         let has_tails = plant.objective == Objective::Makespan && plant.hours.is_none();
         let warp = Teams { only: Some(Parallel::Block), ..Teams::ONE_WARP };
         let dispatch = |stages, queueing| {
-            maker.program(
-                Teams::by_thread(super::knob("DWARPS", DISPATCHING_WARPS as f64) as usize),
-                |layout| Dispatch::new(shop, stages, queueing, layout),
-            )
+            maker.program(Teams::by_thread(DISPATCHING_WARPS), |layout| {
+                Dispatch::new(shop, stages, queueing, layout)
+            })
         };
         Self {
-            tabu: (!plant.keeps_order && has_tails).then(|| {
-                maker.program(warp, |layout| {
-                    Tabu::new(shop, tenures(plant), super::knob("TOLL", 2.0) as i64, layout)
-                })
-            }),
+            tabu: (!plant.keeps_order && has_tails)
+                .then(|| maker.program(warp, |layout| Tabu::new(shop, tenure(plant), layout))),
             anneal: (!plant.keeps_order && (!has_tails || plant.setups.exist())).then(|| {
-                maker.program(
-                    Teams::by_thread(super::knob("AWARPS", ANNEALING_WARPS as f64) as usize),
-                    |layout| Anneal::new(shop, layout),
-                )
+                maker.program(Teams::by_thread(ANNEALING_WARPS), |layout| Anneal::new(shop, layout))
             }),
             dispatch: stages
                 .iter()
