@@ -32,6 +32,15 @@ typedef struct WarpsearchOptions WarpsearchOptions;
 // A problem, checked and ready to solve.
 typedef struct WarpsearchProblem WarpsearchProblem;
 
+// One step of a plan. The job, its step and the machine count from 0.
+typedef struct WarpsearchPlacement {
+  uint32_t job;
+  uint32_t step;
+  uint32_t machine;
+  double start;
+  double end;
+} WarpsearchPlacement;
+
 // It hears the seconds so far, the share of the budget that is spent, and the best objective, or NaN
 // if there is none or in a batch. Any result but 0 ends the run, which still gives its best.
 // It runs on the thread that solves, and must neither throw nor jump out.
@@ -45,6 +54,14 @@ typedef struct WarpsearchTerms {
   const double *values;
 } WarpsearchTerms;
 
+// One step of a job on one of its machines. All three count from 0.
+typedef struct WarpsearchChoice {
+  uint32_t job;
+  uint32_t step;
+  uint32_t machine;
+  double time;
+} WarpsearchChoice;
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -54,6 +71,11 @@ double warpsearch_result_objective(const struct WarpsearchResult *result);
 
 // The entries last as long as the result. Their number goes to `size`, unless that is null.
 const int32_t *warpsearch_result_solution(const struct WarpsearchResult *result, size_t *size);
+
+// A job shop's steps in the order of their starts, and none for another problem. They last as long as
+// the result. Their number goes to `count`, unless that is null.
+const struct WarpsearchPlacement *warpsearch_result_plan(const struct WarpsearchResult *result,
+                                                         size_t *count);
 
 // False if the solution breaks a constraint, or uses a forbidden place.
 bool warpsearch_result_is_feasible(const struct WarpsearchResult *result);
@@ -140,6 +162,16 @@ enum WarpsearchStatus warpsearch_flowshop(size_t jobs,
                                           const double *release,
                                           const double *setups,
                                           struct WarpsearchProblem **out);
+
+// The choices go job by job and step by step. A solution has the index of one for each step, in the
+// order of their starts. The last three have an entry per job, or are null.
+enum WarpsearchStatus warpsearch_jobshop(size_t machines,
+                                         size_t count,
+                                         const struct WarpsearchChoice *choices,
+                                         const double *due,
+                                         const double *weights,
+                                         const double *release,
+                                         struct WarpsearchProblem **out);
 
 // It takes null too.
 void warpsearch_problem_free(struct WarpsearchProblem *problem);

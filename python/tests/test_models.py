@@ -188,7 +188,7 @@ def test_a_result_says_what_is_proved_and_which_methods_ran():
     assert (name, proved.methods[0].backend) == ("exact", "cpu")
     assert not searched.optimal and "annealing" not in [one.name for one in searched.methods]
     with pytest.raises(ValueError, match="no method of auto"):
-        warpsearch.solve_qubo(matrix, without="tabu")
+        warpsearch.solve_qubo(matrix, without="taboo")
 
 
 def test_the_tolerance_decides_what_is_feasible():

@@ -91,6 +91,7 @@ def test_messages_reach_logging_at_their_levels(caplog):
         caplog.clear()
         with caplog.at_level(level, "warpsearch"):
             warpsearch.read("ta001").solve(alg="beam-fsp", backend="cuda", iterations=9)
+            warpsearch.read("ta001").solve(iterations=99)
         return {
             name: [each.message for each in group]
             for name, group in itertools.groupby(

@@ -1,4 +1,4 @@
-"""A sparse QAP, and the G-set's graphs or, if those were not packed, random ones like them."""
+"""A sparse QAP, a job shop, and the G-set's graphs or, if those were not packed, random ones like them."""
 
 import random
 import shutil
@@ -9,6 +9,7 @@ from session import PACK, Session
 SHAPES = {"G22": (2000, 19990), "G55": (5000, 12498), "G81": (20000, 40000)}
 TORUS_WIDTH = 100
 BOARD_SIDE = 12
+SHOP_JOBS, SHOP_MACHINES = 20, 15
 
 
 def stand_in(name: str) -> str:
@@ -38,9 +39,22 @@ def board() -> str:
     return "".join(" ".join(map(str, row)) + "\n" for row in [[size], *flows, *distances])
 
 
+def shop() -> str:
+    """A flexible job shop as in a `.fjs` file, with two machines to choose from at each step."""
+    draws = random.Random(1)
+
+    def step() -> str:
+        machines = draws.sample(range(1, SHOP_MACHINES + 1), 2)
+        return " 2" + "".join(f" {machine} {draws.randint(1, 99)}" for machine in machines)
+
+    jobs = ("".join(step() for _ in range(SHOP_MACHINES)) for _ in range(SHOP_JOBS))
+    return f"{SHOP_JOBS} {SHOP_MACHINES}\n" + "".join(f"{SHOP_MACHINES}{job}\n" for job in jobs)
+
+
 def lay_out(session: Session) -> None:
     """Puts them where the commands run."""
     (session.work / "board.dat").write_text(board())
+    (session.work / "shop.fjs").write_text(shop())
     for name in SHAPES:
         if (packed := PACK / "instances" / name).exists():
             shutil.copy(packed, session.work)

@@ -50,6 +50,9 @@ FIXED = [
     Fixed("ta051 --alg beam-fsp --objective flowtime", 1, 400_000, 1),
     Fixed("board.dat --without relaxation,annealing,memetic", 33792, 256, 40),
     Fixed("p3000.1 --alg sb-qubo", 4224, 100, 40),
+    Fixed("shop.fjs", 1056, 300),
+    Fixed("shop.fjs --objective flowtime", 4224, 300, 40),
+    Fixed("ta021 --machines 2=2,5=3 --without tabu,memetic", 4224, 300, 40),
 ]
 QUICK = [
     Fixed("tai50a --alg sa-qap", 4, 2000),

@@ -60,7 +60,6 @@ fn the_schedule_has_the_users_names_as_text_and_can_be_read_back() {
 #[test]
 fn bad_files_are_refused_with_their_line_and_cause() {
     for (name, content, causes) in [
-        ("shop", "3 2\n0 5 1 2\n1 1 0 4\n0 3 1 4\n", ["line 3", "job shop"]),
         ("shop", "5 4\n1 2 3 4 5\n1 2 3 4 5\n", ["line 3", "promises 4"]),
         ("shop", "5 2\n1 2 3 4 5\n1 2 x 4 5\n", ["line 3", "not a number"]),
         ("a.csv", "job,a,b\nx,1,2\ny,1\nz,1,2\n", ["line 3", "2 cells"]),

@@ -6,6 +6,7 @@ mod dialects;
 mod doubts;
 mod files;
 mod flowshop;
+mod jobshop;
 mod misreadings;
 mod model_files;
 mod models;

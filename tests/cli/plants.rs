@@ -107,5 +107,5 @@ fn the_layouts_of_the_literature_are_one_instance_each() {
 #[test]
 fn a_shift_calendar_is_refused_by_name() {
     let shifts = "machine,shift start,shift end\nsaw,06:00,14:00\ndrill,06:00,22:00\n";
-    Desk::new().with("shifts.csv", shifts).refuses("run shifts.csv", &["line 2", "shift calendar"]);
+    Desk::new().with("shifts.csv", shifts).refuses("run shifts.csv", &["line 2", "--calendar"]);
 }

@@ -5,6 +5,7 @@ mod continuous;
 mod embedded;
 mod exact;
 mod flowshop;
+mod jobshop;
 mod known_optima;
 mod larger_models;
 mod models;

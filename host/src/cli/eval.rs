@@ -11,7 +11,8 @@ pub fn eval(arguments: &arguments::Eval) -> Result<()> {
         ([file], Some(_)) => (None, file),
         _ => refuse!("eval takes an instance and a solution"),
     };
-    let instance = input::load(source, &arguments.input, Algorithm::Auto)?;
+    let mut instance = input::load(source, &arguments.input, Algorithm::Auto)?;
+    let solutions = solution::read_any(file, &mut instance)?;
     let (problem, mut options) = (&instance.problem, arguments.hardware.options());
     options.tuning.lanes = arguments.lanes;
     let mut record = serde_json::json!({
@@ -21,7 +22,7 @@ pub fn eval(arguments: &arguments::Eval) -> Result<()> {
         "size": problem.size(),
         "sense": problem.sense(),
     });
-    let text: String = match solution::read_any(file, &instance)? {
+    let text: String = match solutions {
         Solutions::One(Reading { solution, mut objective, notes, violated }) => {
             // A job shop's plan is judged by its own times.
             let by_kernel = arguments.lanes.is_some() || options.backend != Backend::Auto;

@@ -13,6 +13,14 @@ pub fn is_for(text: &Text, instance: &Instance) -> bool {
     matches!(instance.problem.kind(), Kind::FlowShop | Kind::JobShop) && plan::is_in(text)
 }
 
+/// A plan with numbered steps may hold begun work or overtaking, which a flow shop's order cannot.
+pub fn widen_for(text: &Text, instance: &mut Instance) -> Result<()> {
+    if let (Problem::FlowShop(shop), true) = (&instance.problem, plan::has_steps(text)) {
+        instance.problem = as_job_shop(shop, true, "a plan with a column of steps")?.into();
+    }
+    Ok(())
+}
+
 /// As it stands. What it has before the start is taken as done.
 pub fn check(text: &Text, shop: &JobShop, names: &Described) -> Result<Reading> {
     let plan = Plan::new(plan::entries(text, names)?, shop, names);

@@ -7,7 +7,7 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use std::path::Path;
 use warpsearch_base::{Kind, Result, Value};
 use warpsearch_family::{Entry, Family};
-use warpsearch_shop::plant::plan::spaced;
+use warpsearch_shop::plant::plan::{has_steps, spaced};
 use warpsearch_tables::dialect::Dialect;
 use warpsearch_tables::spreadsheet;
 use warpsearch_tables::text::{Row, Text};
@@ -34,7 +34,9 @@ pub enum Solutions {
 pub fn read_start(text: &Text, instance: &mut Instance) -> Result<Reading> {
     match (read_one(text, instance), plan::is_for(text, instance)) {
         (Ok(reading), true)
-            if instance.rest.calendar.is_none() && instance.problem.kind() == Kind::FlowShop =>
+            if instance.rest.calendar.is_none()
+                && instance.problem.kind() == Kind::FlowShop
+                && !has_steps(text) =>
         {
             Ok(reading)
         }
@@ -43,8 +45,10 @@ pub fn read_start(text: &Text, instance: &mut Instance) -> Result<Reading> {
     }
 }
 
-pub fn read_any(path: &Path, instance: &Instance) -> Result<Solutions> {
-    let (text, problem) = (Text::load(path, None, None)?, instance.problem.family());
+pub fn read_any(path: &Path, instance: &mut Instance) -> Result<Solutions> {
+    let text = Text::load(path, None, None)?;
+    plan::widen_for(&text, instance)?;
+    let problem = instance.problem.family();
     if is_json(&text)
         || is_table(&text)
         || named_values::is_in(&text, instance)

@@ -48,6 +48,10 @@ pub fn is_in(text: &Text) -> bool {
     text.rows().next().and_then(columns).is_some()
 }
 
+pub fn has_steps(text: &Text) -> bool {
+    text.rows().next().and_then(columns).is_some_and(|(_, step)| step.is_some())
+}
+
 /// `text` must have its remarks as rows, since a job's name may start like one.
 pub fn entries<'a>(text: &'a Text, names: &Described) -> Result<Vec<Entry<'a>>> {
     let mut rows = text.lines().skip_while(|row| row.is_marked());

@@ -22,11 +22,8 @@ impl Arcs {
     pub fn new(times: &Times) -> Self {
         let towns = times.jobs + 1;
         let length = |at: usize| {
-            times
-                .setups_between(at / towns, at % towns)
-                .first()
-                .copied()
-                .filter(|_| at % towns < times.jobs)
+            let after = Some(at % towns).filter(|&town| town < times.jobs)?;
+            times.setups_between(at / towns, after).first().copied()
         };
         let lengths: Vec<i64> = (0..towns * towns).map(|at| length(at).unwrap_or(0)).collect();
         let duals = auction(&lengths, towns);
