@@ -14,6 +14,7 @@ const START: &str = "--start 2026-03-06T13:00";
 fn a_long_table_is_read_however_it_is_headed_and_sorted() {
     for table in [
         ROUTES,
+        &format!("{ROUTES}Total,8,,20\n"),
         "Duration;Work Centre;OP_NO;Order No\n2;Saw;20;B\n6;Lathe;20;A\n5;Mill;10;B\n4;Mill;20;A\n3;Saw;10;A\n",
         "product,order,operation,resource,run time\nx,A,OP20,Mill,4\nx,A,OP20,Lathe,6\nx,A,OP10,Saw,3\ny,B,OP10,Mill,5\ny,B,OP20,Saw,2\n",
         "job,operation,machine,time\nA,cut,Saw,3\nA,turn,Mill,4\nA,turn,Lathe,6\nB,turn,Mill,5\nB,cut,Saw,2\n",
@@ -30,6 +31,8 @@ fn a_long_table_is_read_however_it_is_headed_and_sorted() {
     let desk = Desk::new()
         .with("shop.csv", ROUTES.replace("job,step,machine,duration", "was,wann,wo,wie"));
     assert_eq!(desk.json("run shop.csv --columns was,wo,wie --step wann")["objective"], 9);
+    let slip = Desk::new().with("shop.csv", ROUTES.replace("1,Mill", "1,mill"));
+    assert!(slip.ends(0, "run shop.csv").1.contains("`Mill` and `mill` are taken as different"));
     desk.refuses("run shop.csv --step wann", &["--columns"]);
     for (row, cause) in
         [("A,2,Mill,1", "twice"), ("A,,Mill,1", "`step` is empty"), ("A,3,Mill,-1", "negative")]
@@ -166,6 +169,9 @@ fn eval_judges_a_plan_by_its_own_times() {
     let eval = |from: &str, to: &str| {
         Desk::new().with("shop.csv", ROUTES).with("plan.csv", PLAN.replace(from, to))
     };
+    for (from, to) in [("job,", "Week 9,,,,\njob,"), ("A,2,", "A,2.0,")] {
+        assert_eq!(eval(from, to).json("eval shop.csv plan.csv")["objective"], 9);
+    }
     let late = eval("5,9", "7,11").json("eval shop.csv plan.csv");
     assert!(
         late["objective"] == 11

@@ -44,7 +44,7 @@ pub fn read(text: &Text, options: &ReadOptions) -> Result<Described<Problem>> {
         return qubo(text, matrix::from_square(text, square, options));
     }
     let mut grid = Grid::read(text, options, family == Some(Kind::Qubo))?;
-    routes::continue_names(&mut grid);
+    routes::continue_names(&mut grid, options);
     let (likeness, long) = (pairs::likeness(&grid), routes::Columns::find(&grid, options)?);
     // A pivot table has names on both sides, and a blank in a bare matrix is more likely a slip.
     let is_named = !grid.headings.is_empty()

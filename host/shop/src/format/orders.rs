@@ -41,7 +41,7 @@ pub fn read(text: &Text, routings: &Path, options: &ReadOptions) -> Result<Descr
     });
     let other = own_options.load(routings)?;
     let mut steps = Grid::read(&other, &own_options, false)?;
-    super::routes::continue_names(&mut steps);
+    super::routes::continue_names(&mut steps, options);
     let columns = Columns::find(&steps, &own_options)?
         .ok_or_else(|| other.error("line 1: routings need columns headed `product`, `step`, `machine` and `duration` or `time per piece`"))?;
     let (routes, timings) = (Routes::read(&steps, columns)?, [columns.timing]);

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use warpsearch_base::{Kind, Result};
 use warpsearch_tables::ReadOptions;
 use warpsearch_tables::table::headings::{Role, is_per_piece};
-use warpsearch_tables::table::{Grid, Names, words};
+use warpsearch_tables::table::{Grid, Names, totals, words};
 use warpsearch_tables::text::quoted;
 
 /// Among several columns of names, these tell the jobs apart, the first before the others.
@@ -20,12 +20,13 @@ pub struct Columns {
 }
 
 /// Merged cells, and a printed list, name a job or a machine only in the first of its rows.
-pub fn continue_names(grid: &mut Grid<'_>) {
+pub fn continue_names(grid: &mut Grid<'_>, options: &ReadOptions) {
     let job = (0..grid.width).find(|&column| {
         grid.role(column) == Role::Name && !grid.headings.get(column).is_none_or(String::is_empty)
     });
     let machine = grid.headed(Role::Machine).or(grid.headed(Role::Step));
     let Some((job, machine)) = job.zip(machine) else { return };
+    totals::remove_from_list(grid, machine, options);
     for (column, other) in [(job, machine), (machine, job)] {
         let blanks = (0..grid.height).filter(|&row| grid.is_empty(row, column)).count();
         if 2 * blanks >= grid.height.max(1)
@@ -261,6 +262,10 @@ impl Routes {
     pub fn explain(&self, grid: &mut Grid<'_>, Columns { job, machine, timing, step }: Columns) {
         let [job, machine, time] = [job, machine, timing.time].map(|column| grid.label(column));
         grid.reading.push(format!("rows: one per operation, with the job in {job}, the machine in {machine} and the time in {time}"));
+        for (first, second) in [&self.jobs, &self.machines].into_iter().filter_map(Names::alike) {
+            let [first, second] = [first, second].map(quoted);
+            grid.notes.push(format!("{first} and {second} are taken as different names; spell them alike if they are one"));
+        }
         if let Some(column) = timing.setup {
             grid.decisions
                 .push(format!("each step also takes the set-up in {}", grid.label(column)));

@@ -12,6 +12,8 @@ use warpsearch_tables::{Described, spreadsheet};
 
 /// Times that differ by no more than this share of their size are the same, and so are dates within a second.
 const ROUNDING: f64 = 1e-9;
+/// The rows that may stand above the header.
+const MOST_TITLES: usize = 4;
 
 /// A row of the table.
 pub struct Entry<'a> {
@@ -29,6 +31,11 @@ pub fn spaced(name: &str) -> String {
     name.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
+/// A program may write the step 10 as `10.0`.
+fn whole(step: String) -> String {
+    step.strip_suffix(".0").map(String::from).unwrap_or(step)
+}
+
 /// The columns of the job, the machine, the start and the end, and that of the step if there is one.
 fn columns(header: Row<'_>) -> Option<([usize; 4], Option<usize>)> {
     let cells = header.cells();
@@ -44,19 +51,23 @@ fn columns(header: Row<'_>) -> Option<([usize; 4], Option<usize>)> {
     ))
 }
 
+/// The header's line, and its columns.
+fn header(text: &Text) -> Option<(usize, ([usize; 4], Option<usize>))> {
+    let mut rows = text.rows().filter(|row| !row.is_marked()).take(MOST_TITLES + 1);
+    rows.find_map(|row| Some((row.line, columns(row)?)))
+}
+
 pub fn is_in(text: &Text) -> bool {
-    text.rows().next().and_then(columns).is_some()
+    header(text).is_some()
 }
 
 pub fn has_steps(text: &Text) -> bool {
-    text.rows().next().and_then(columns).is_some_and(|(_, step)| step.is_some())
+    header(text).is_some_and(|(_, (_, step))| step.is_some())
 }
 
 /// `text` must have its remarks as rows, since a job's name may start like one.
 pub fn entries<'a>(text: &'a Text, names: &Described) -> Result<Vec<Entry<'a>>> {
-    let mut rows = text.lines().skip_while(|row| row.is_marked());
-    let header = rows.next().and_then(columns);
-    let ([job, machine, start, end], step) = header.ok_or_else(|| {
+    let (line, ([job, machine, start, end], step)) = header(text).ok_or_else(|| {
         text.error("line 1: a plan needs the columns `job`, `machine`, `start` and `end`")
     })?;
     let entry = |row: Row<'a>| {
@@ -85,12 +96,13 @@ pub fn entries<'a>(text: &'a Text, names: &Described) -> Result<Vec<Entry<'a>>> 
         Ok(Entry {
             row,
             job: name(job)?,
-            step: step.map(name).transpose()?,
+            step: step.map(name).transpose()?.map(whole),
             machine: name(machine)?,
             start: time(start)?,
             end: time(end)?,
         })
     };
+    let rows = text.lines().filter(|row| row.line > line);
     rows.filter(|row| !row.is_marked() || entry(*row).is_ok()).map(entry).collect()
 }
 
@@ -114,7 +126,7 @@ impl<'a> Plan<'a> {
                     queues.entry((spaced(&names.item_name(job)), key)).or_default().push_back(step)
                 };
                 match has_steps {
-                    true => queue(spaced(&step_name(names, shop, job, number))),
+                    true => queue(whole(spaced(&step_name(names, shop, job, number)))),
                     false => plant.choices[plant.choices_of(step)]
                         .iter()
                         .for_each(|it| queue(machines[it.machine].clone())),

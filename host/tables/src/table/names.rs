@@ -28,6 +28,15 @@ impl Names {
             .copied()
     }
 
+    /// The first two that differ only in case, spaces or a last full stop.
+    pub fn alike(&self) -> Option<(&str, &str)> {
+        let mut seen = HashMap::<String, &str>::default();
+        self.names.iter().find_map(|name| {
+            let letters = name.trim_end_matches('.').nfkc().filter(|it| !it.is_whitespace());
+            Some((seen.insert(letters.flat_map(char::to_lowercase).collect(), name)?, &**name))
+        })
+    }
+
     pub fn number(&mut self, name: &str) -> usize {
         if let Some(&number) = self.numbers.get(name) {
             return number;

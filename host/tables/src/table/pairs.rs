@@ -183,14 +183,7 @@ impl Pairs {
         if grid.width < 2 {
             return Err(grid.text.error_at_end("expected two vertices on each line"));
         }
-        if let Some(last) = grid.height.checked_sub(1)
-            && options.totals != Some(false)
-            && grid.cell(last, ends[1]).is_empty()
-            && Role::of(grid.cell(last, 0)) == Role::Total
-        {
-            grid.reading.push(format!("{}: a total, and left out", grid.row(last, 0).place()));
-            grid.remove(last);
-        }
+        super::totals::remove_from_list(grid, ends[1], options);
         let rest: Vec<usize> = (0..grid.width)
             .filter(|column| !ends.contains(column) && !dropped.contains(column))
             .collect();

@@ -4,6 +4,7 @@ use super::cell::Cell;
 use super::evidence::{TELLING_ROWS, agree};
 use super::grid::Grid;
 use super::headings::{self, Role};
+use crate::ReadOptions;
 use crate::text::quoted;
 
 pub const OPTION: &str = "(change with --totals no)";
@@ -56,6 +57,18 @@ fn sums_up(grid: &Grid<'_>, body: usize, claim: Claim) -> bool {
     }
     let sums = count(|sum, value| sum + value);
     body > 1 && sums + body > TELLING_ROWS && sums > 1 && 3 * sums >= 2 * own.len()
+}
+
+/// A list's last row is a total if it is called so, and lacks the name that each row has in `column`.
+pub fn remove_from_list(grid: &mut Grid<'_>, column: usize, options: &ReadOptions) {
+    if let Some(last) = grid.height.checked_sub(1)
+        && options.totals != Some(false)
+        && grid.cell(last, column).is_empty()
+        && Role::of(grid.cell(last, 0)) == Role::Total
+    {
+        grid.reading.push(format!("{}: a total, and left out", grid.row(last, 0).place()));
+        grid.remove(last);
+    }
 }
 
 /// Takes them out, since they would hide what the columns are. A name that may be a job's needs the

@@ -230,6 +230,9 @@ pub fn read(
     let text = options.load(path)?;
     let grid = Grid::read(&text, &options, false)?;
     let (rules, first) = (rules(&grid)?, calendar.start.date());
+    if rules.is_empty() {
+        return Err(text.error_at_end("the calendar has a header, but no shifts"));
+    }
     let last_day = |rule: &Rule| {
         if let Days::Dated(dates) = &rule.days { (*dates.end() - first).num_days() } else { -2 }
     };
