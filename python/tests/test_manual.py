@@ -35,7 +35,7 @@ def small_cqm():
     return cqm
 
 
-@pytest.mark.parametrize("page", ["docs/python.md", "docs/embedding.md", "README.md"])
+@pytest.mark.parametrize("page", ["docs/python.md", "docs/embedding.md", "docs/plants.md", "README.md"])
 def test_the_examples_run_and_print_what_they_say(page, capsys, monkeypatch):
     monkeypatch.chdir(ROOT)
     names = {"bqm": BQM, "cqm": small_cqm(), "problem": in_pulp(), "model": in_pyomo(False)}
@@ -53,7 +53,7 @@ def test_the_whole_program_runs(capsys):
 
 def test_the_table_of_functions_names_real_parameters():
     rows = re.findall(r"^\| `(solve_\w+)\((.*?)\)`", PAGE, re.M)
-    assert len(rows) == 5
+    assert len(rows) == 6
     for name, listed in rows:
         own = inspect.signature(getattr(warpsearch, name)).parameters
         assert {word.rstrip("=") for word in listed.split(", ")} <= own.keys()
