@@ -55,7 +55,7 @@ jobs:
           maturin build --release --locked --compatibility pypi --target "$TARGET" --out dist
           cargo build --release --locked --target "$TARGET" --package warpsearch --bin warpsearch --features cuda
       - name: Test the library
-        run: cargo test --locked --package=warpsearch{,-base,-runtime,-tables,-family,-qap,-quadratic,-shop} --lib --test library
+        run: cargo test --locked --package=warpsearch{,-base,-runtime,-tables,-family,-qap,-quadratic,-factors,-shop} --lib --test library
       - name: Test the wheel against the program
         env:
           WARPSEARCH_PROGRAM: ${{ env.PROGRAM }}

@@ -8,8 +8,8 @@ use std::mem::MaybeUninit;
 use std::path::Path;
 use warpsearch::binding::{Entries, QuboMatrix};
 use warpsearch::{
-    Constrained, Constraint, Error, FlowShop, Instance, JobShop, Qap, Qubo, Result, Sense, Term,
-    Variable,
+    Constrained, Constraint, Error, FactorGraph, FlowShop, Instance, JobShop, Qap, Qubo, Result,
+    Sense, Term, Variable,
 };
 
 /// A problem, checked and ready to solve.
@@ -237,6 +237,51 @@ pub unsafe extern "C" fn warpsearch_jobshop(
         shop = due.optional(&each)?.into_iter().try_fold(shop, JobShop::with_due_dates)?;
         shop = weights.optional(&each)?.into_iter().try_fold(shop, JobShop::with_weights)?;
         release.optional(&each)?.into_iter().try_fold(shop, JobShop::with_release_dates)
+    })
+}
+
+/// Minimises a polynomial of binaries, or of spins. Each of the `count` terms has a coefficient and a
+/// degree, and that many entries of `variables`, which count from 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn warpsearch_polynomial(
+    size: usize,
+    has_spins: bool,
+    count: usize,
+    coefficients: *const f64,
+    degrees: *const u32,
+    variables: *const u32,
+    out: Option<&mut MaybeUninit<Option<Box<Problem>>>>,
+) -> Status {
+    arrays!(coefficients, degrees, variables);
+    build(out, || {
+        let degrees = degrees.entries(&[count])?.iter().map(|&degree| degree as usize);
+        let mut variables = variables.entries(&[degrees.clone().sum()])?.iter().copied();
+        let lists = degrees.map(|degree| variables.by_ref().take(degree).collect());
+        let terms: Vec<_> = lists.zip(coefficients.copied(&[count])?).collect();
+        match has_spins {
+            true => FactorGraph::spin_polynomial(size, &terms),
+            false => FactorGraph::binary_polynomial(size, &terms),
+        }
+    })
+}
+
+/// Minimises the costs of variables that each take one of `domains[i]` values, from 0. The values of all
+/// variables are numbered one after another. `linear` has a cost for each, and `pairs`, which may be
+/// null, the costs of taking two. A cost of infinity forbids.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn warpsearch_network(
+    size: usize,
+    domains: *const u32,
+    linear: *const f64,
+    pairs: Option<&Terms>,
+    out: Option<&mut MaybeUninit<Option<Box<Problem>>>>,
+) -> Status {
+    arrays!(domains, linear);
+    build(out, || {
+        let domains = domains.copied(&[size])?;
+        let linear = linear.entries(&[domains.iter().map(|&count| count as usize).sum()])?;
+        // SAFETY: the header's promise about arrays.
+        FactorGraph::of_cases(domains, linear, &unsafe { Terms::listed(pairs) }?, 0.0)
     })
 }
 

@@ -60,6 +60,13 @@ static void families(void) {
     warpsearch_result_free(result);
     assert(optimum(problem, options_with("objective", "flowtime")) == 10);
     REFUSED(warpsearch_jobshop(2, 2, choices + 1, NULL, NULL, NULL, &problem), "choice 0 is out of order");
+    // 2 s0 s1 s2 + s1 + 5, and then two variables of two and three values.
+    OK(warpsearch_polynomial(3, true, 3, (double[]){2, 1, 5}, (uint32_t[]){3, 1, 0}, (uint32_t[]){0, 1, 2, 1}, &problem));
+    assert(optimum(problem, NULL) == 2);
+    const WarpsearchTerms pairs = {2, (uint32_t[]){0, 4}, (uint32_t[]){2, 1}, (double[]){9, -4}};
+    OK(warpsearch_network(2, (uint32_t[]){2, 3}, (double[]){0, 1, 0, 1, 2}, &pairs, &problem));
+    assert(optimum(problem, NULL) == -1);
+    REFUSED(warpsearch_network(1, (uint32_t[]){5}, (double[]){0, 1, 0, 1, 2}, &pairs, &problem), "different variables");
     OK(warpsearch_read("instances/orders.csv", NULL, &problem));
     assert(optimum(problem, NULL) == 140);
 }

@@ -28,6 +28,7 @@ pub mod constrained;
 mod cooling;
 #[cfg(any(target_arch = "nvptx64", feature = "rust-cuda"))]
 mod device;
+pub mod factors;
 pub mod flowshop;
 mod lanes;
 mod launch;

@@ -45,6 +45,7 @@ pub use warpsearch_base::{
     MethodAccount, Metric, Objective, Options, Outcome, Parallel, Result, Rows, Sampling, Sense,
     Simd, Solution, StopReason, Term, Tuning, Value,
 };
+pub use warpsearch_factors::{Factor, FactorGraph};
 pub use warpsearch_qap::Qap;
 pub use warpsearch_quadratic::{Constrained, Constraint, Qubo, QuboSolver, Variable};
 pub use warpsearch_runtime::{Heuristic, Moves, Progress, Random, solve_moves, solve_moves_with};

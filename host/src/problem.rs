@@ -1,15 +1,16 @@
 //! Any of the built-in problems. This file alone tells them apart.
 
-use crate::{Constrained, FlowShop, JobShop, Qap, Qubo};
+use crate::{Constrained, FactorGraph, FlowShop, JobShop, Qap, Qubo};
 use warpsearch_base::{Kind, Result, Sense, Value};
 use warpsearch_family::many::{Brief, Flat, Member};
 use warpsearch_family::{Catalogue, Family};
 
-pub(crate) const CATALOGUES: [Catalogue; 4] = [
+pub(crate) const CATALOGUES: [Catalogue; 5] = [
     warpsearch_qap::CATALOGUE,
     warpsearch_quadratic::CATALOGUE,
     warpsearch_shop::CATALOGUE,
     warpsearch_shop::plant::CATALOGUE,
+    warpsearch_factors::CATALOGUE,
 ];
 
 pub(crate) fn catalogue_of(kind: Kind) -> &'static Catalogue {
@@ -30,6 +31,8 @@ pub enum Problem {
     Constrained(Constrained),
     /// Job shop, flexible job shop or hybrid flow shop.
     JobShop(JobShop),
+    /// A polynomial of any degree, a network of cost tables, or a colouring.
+    FactorGraph(FactorGraph),
 }
 
 /// Each variant has the name of the type that it holds.
@@ -71,7 +74,7 @@ macro_rules! families {
         }
     };
 }
-families!(Qap, Qubo, FlowShop, Constrained, JobShop);
+families!(Qap, Qubo, FlowShop, Constrained, JobShop, FactorGraph);
 
 impl Problem {
     /// Its kind.

@@ -11,7 +11,7 @@ use pyo3::prelude::*;
 use std::path::PathBuf;
 use std::sync::Arc;
 use warpsearch::{
-    Constrained, Constraint, FlowShop, Instance, Qap, Qubo, Sense, Variable, binding,
+    Constrained, Constraint, FactorGraph, FlowShop, Instance, Qap, Qubo, Sense, Variable, binding,
 };
 
 /// Rows, columns and values.
@@ -147,6 +147,32 @@ impl Problem {
             Ok(Constrained::new(variables, linear, quadratic, offset, rows)?
                 .with_sense(sense(maximize)))
         })
+    }
+
+    #[staticmethod]
+    fn polynomial(
+        py: Python<'_>,
+        size: usize,
+        terms: Vec<(Vec<u32>, f64)>,
+        has_spins: bool,
+        maximize: bool,
+    ) -> PyResult<Self> {
+        let make =
+            if has_spins { FactorGraph::spin_polynomial } else { FactorGraph::binary_polynomial };
+        Self::build(py, || make(size, &terms)?.with_sense(sense(maximize)))
+    }
+
+    /// `linear` and `terms` go by dimod's cases.
+    #[staticmethod]
+    fn network(
+        py: Python<'_>,
+        domains: Vec<u32>,
+        linear: Floats<'_>,
+        terms: Terms<'_>,
+        offset: f64,
+    ) -> PyResult<Self> {
+        let (linear, terms) = (linear.to_vec()?, listed(&terms)?);
+        Self::build(py, || FactorGraph::of_cases(domains, &linear, &terms, offset))
     }
 
     #[staticmethod]

@@ -35,7 +35,9 @@ def small_cqm():
     return cqm
 
 
-@pytest.mark.parametrize("page", ["docs/python.md", "docs/embedding.md", "docs/plants.md", "README.md"])
+@pytest.mark.parametrize(
+    "page", ["docs/python.md", "docs/embedding.md", "docs/plants.md", "README.md"]
+)
 def test_the_examples_run_and_print_what_they_say(page, capsys, monkeypatch):
     monkeypatch.chdir(ROOT)
     names = {"bqm": BQM, "cqm": small_cqm(), "problem": in_pulp(), "model": in_pyomo(False)}

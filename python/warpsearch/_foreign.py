@@ -16,6 +16,11 @@ _MODELS = {
         "a constrained dimod",
         "give it to warpsearch.Sampler().sample_cqm",
     ),
+    ("dimod", "DiscreteQuadraticModel"): (
+        "dqm",
+        "a discrete dimod",
+        "give it to warpsearch.Sampler().sample_dqm",
+    ),
     ("docplex", "Model"): ("docplex", "a DOcplex", _BY_FILE.format("export_as_lp")),
     ("cplex", "Cplex"): ("cplex", "a CPLEX", _BY_FILE.format("write")),
     ("gurobipy", "Model"): ("gurobi", "a Gurobi", _BY_FILE.format("write")),

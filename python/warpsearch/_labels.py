@@ -39,14 +39,17 @@ def positions(labels: Iterable[Hashable]) -> dict[Hashable, int]:
     return {label: position for position, label in enumerate(dict.fromkeys(labels))}
 
 
+def numbered(labels: Iterable[Hashable]) -> dict[Hashable, int]:
+    """Labels are numbered as they appear, but 0 to n - 1 keep their own numbers."""
+    index = positions(labels)
+    return positions(range(len(index))) if index.keys() == set(range(len(index))) else index
+
+
 def from_pairs(
     pairs: Iterable[tuple[Hashable, Hashable, float]], first: Iterable[Hashable] = ()
 ) -> Sparse:
-    """Labels are numbered as they appear, but 0 to n - 1 keep their own numbers."""
     listed = list(pairs)
-    index = positions([*first, *(end for u, v, _ in listed for end in (u, v))])
-    if index.keys() == set(range(len(index))):
-        index = positions(range(len(index)))
+    index = numbered([*first, *(end for u, v, _ in listed for end in (u, v))])
     rows, columns = [index[pair[0]] for pair in listed], [index[pair[1]] for pair in listed]
     values = _arrays.floats([pair[2] for pair in listed], "the coefficients")
     return Sparse(len(index), _arrays.terms(rows, columns, values), list(index))

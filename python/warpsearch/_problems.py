@@ -6,7 +6,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from . import _arrays, _constraints, _foreign, _frames, _input, _labels
+from . import _arrays, _constraints, _foreign, _frames, _input, _labels, _polynomials
 from ._naming import Naming
 from ._native import Problem
 from ._result import Result
@@ -96,8 +96,18 @@ def solve_qubo(
 ) -> Result:
     """Find the x of zeros and ones with the least x @ Q @ x + offset.
 
-    Q may also be a BQM. `constraints` is SciPy's `LinearConstraint`, or a list of them.
+    Q may also be a BQM, or a dict whose keys are tuples of any length, which is a polynomial.
+    `constraints` is SciPy's `LinearConstraint`, or a list of them.
     """
+    if _polynomials.is_one(Q):
+        if _polynomials.has_spins(Q):
+            Q = Q.to_binary(copy=True)
+        if any(len(set(key)) > 2 for key in Q):
+            if constraints is not None:
+                raise ValueError("constraints need a model whose terms have two variables at most")
+            return _polynomials.solve([*Q.items(), ((), offset)], False, bool(maximize), options)
+        Q, constant = _polynomials.as_pairs(Q)
+        offset += constant
     model, offset = binary_model(Q, offset)
     if constraints is None:
         problem = Problem.quadratic("qubo", model.size, model.terms, offset, bool(maximize))
@@ -116,9 +126,13 @@ def solve_ising(
 ) -> Result:
     """Find the spins s of -1 and 1 with the least h @ s + s @ J @ s + offset.
 
-    A BQM may stand for both h and J.
+    A BQM may stand for both h and J. If J is a dict, its keys may be tuples of any length.
     """
     _foreign.refuse(h)
+    if _polynomials.is_one(J):
+        fields = h.items() if hasattr(h, "items") else enumerate(h)
+        listed = [*(((label,), field) for label, field in fields), *J.items(), ((), offset)]
+        return _polynomials.solve(listed, True, bool(maximize), options)
     if _labels.is_bqm(h) and J is None:
         spin = h.change_vartype("SPIN", inplace=False)
         (size, terms, labels, notes), offset = _labels.bqm_terms(spin), offset + float(spin.offset)

@@ -11,7 +11,7 @@ import dimod
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _constraints, _foreign, _labels, _schedules
+from . import _arrays, _constraints, _foreign, _labels, _polynomials, _schedules
 from ._naming import Naming
 from ._native import Problem
 from ._run import Options, run, run_with_samples
@@ -101,8 +101,8 @@ class _Reads:
         raise AssertionError("the batches end with the reads")
 
 
-class Sampler(dimod.Sampler, dimod.Initialized):  # type: ignore[misc]
-    """Simulated annealing for BQMs, and a search under constraints for CQMs."""
+class Sampler(dimod.Sampler, dimod.PolySampler, dimod.Initialized):  # type: ignore[misc]
+    """Simulated annealing for BQMs, and the default search for CQMs, DQMs and polynomials."""
 
     # Plain attributes, so that a subclass may set them.
     parameters: dict[str, list[str]] = {}
@@ -209,6 +209,53 @@ class Sampler(dimod.Sampler, dimod.Initialized):  # type: ignore[misc]
             seed=result.seed, run_time=int(1e6 * result.seconds), problem_label=label
         )
         return samples
+
+    def _best(
+        self, problem: Problem, naming: Naming, options: dict[str, Any]
+    ) -> tuple[NDArray[np.int64], dict[str, Any]]:
+        """The best distinct solutions, and the sample set's `info`."""
+        options = self.remove_unknown_kwargs(**options)
+        own = {name: value for name, value in options.items() if name in _PASSED_ON}
+        for theirs, ours in ("num_reads", "keep"), ("num_sweeps", "iterations"):
+            if options.get(theirs) is not None:
+                own[ours] = _schedules.count(options[theirs], theirs, 1)
+        result = run(problem, own, naming)
+        solutions = [solution for _, solution in result.solutions] or [result.solution]
+        return np.array(solutions), {"seed": result.seed, "seconds": result.seconds}
+
+    def sample_poly(self, polynomial: dimod.BinaryPolynomial, **options: Any) -> dimod.SampleSet:
+        """Search a polynomial as it is. With `num_reads=K` the rows are the K best distinct samples.
+
+        `sample_hubo` and `sample_hising` come here too. Any of `Options` may be given.
+        """
+        has_spins = _polynomials.has_spins(polynomial)
+        problem, naming = _polynomials.build(polynomial.items(), has_spins, False)
+        array, info = self._best(problem, naming, options)
+        samples = array.astype(np.int8), naming.items
+        return dimod.SampleSet.from_samples(
+            samples, polynomial.vartype, polynomial.energies(samples), info=info
+        )
+
+    def sample_dqm(
+        self,
+        dqm: dimod.DiscreteQuadraticModel,
+        time_limit: float | None = None,
+        *,
+        label: str | None = None,
+        **options: Any,
+    ) -> dimod.SampleSet:
+        """Search for the best case of each variable. The options are those of `sample_poly`."""
+        if not isinstance(dqm, dimod.DiscreteQuadraticModel):
+            raise TypeError("sample_dqm takes a DiscreteQuadraticModel")
+        starts, linear, pairs, labels, offset = dqm.to_numpy_vectors(return_offset=True)
+        domains = np.diff([*starts.tolist(), len(linear)]).tolist()
+        problem = Problem.network(domains, linear, _arrays.terms(*pairs), float(offset))
+        options = {**options, "time_limit": time_limit}
+        array, info = self._best(problem, Naming("network", list(labels)), options)
+        samples = array.astype(np.int32), list(labels)
+        return dimod.SampleSet.from_samples(
+            samples, "DISCRETE", dqm.energies(samples), info={**info, "problem_label": label}
+        )
 
 
 def _plan(

@@ -1,4 +1,4 @@
-"""A sparse QAP, a job shop, and the G-set's graphs or, if those were not packed, random ones like them."""
+"""A sparse QAP, a job shop, a polynomial, and the G-set's graphs or, if those were not packed, random ones like them."""
 
 import random
 import shutil
@@ -9,6 +9,7 @@ from session import PACK, Session
 SHAPES = {"G22": (2000, 19990), "G55": (5000, 12498), "G81": (20000, 40000)}
 TORUS_WIDTH = 100
 BOARD_SIDE = 12
+SPINS = 300
 SHOP_JOBS, SHOP_MACHINES = 20, 15
 
 
@@ -51,10 +52,20 @@ def shop() -> str:
     return f"{SHOP_JOBS} {SHOP_MACHINES}\n" + "".join(f"{SHOP_MACHINES}{job}\n" for job in jobs)
 
 
+def polynomial() -> str:
+    """Spins with four terms of degree three each."""
+    draws, count = random.Random(1), 4 * SPINS
+    terms = ([draws.choice([-1, 1]), *draws.sample(range(1, SPINS + 1), 3)] for _ in range(count))
+    return f"# spins\n{SPINS} {count}\n" + "".join(
+        " ".join(map(str, term)) + "\n" for term in terms
+    )
+
+
 def lay_out(session: Session) -> None:
     """Puts them where the commands run."""
     (session.work / "board.dat").write_text(board())
     (session.work / "shop.fjs").write_text(shop())
+    (session.work / "spins.poly").write_text(polynomial())
     for name in SHAPES:
         if (packed := PACK / "instances" / name).exists():
             shutil.copy(packed, session.work)

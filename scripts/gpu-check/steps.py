@@ -51,6 +51,8 @@ FIXED = [
     Fixed("board.dat --without relaxation,annealing,memetic", 33792, 256, 40),
     Fixed("p3000.1 --alg sb-qubo", 4224, 100, 40),
     Fixed("shop.fjs", 1056, 300),
+    Fixed("G22 --colours 4", 1056, 300),
+    Fixed("spins.poly", 2112, 2000),
     Fixed("shop.fjs --objective flowtime", 4224, 300, 40),
     Fixed("ta021 --machines 2=2,5=3 --without tabu,memetic", 4224, 300, 40),
 ]

@@ -4,6 +4,7 @@ mod answers;
 mod batches;
 mod dialects;
 mod doubts;
+mod factors;
 mod files;
 mod flowshop;
 mod jobshop;

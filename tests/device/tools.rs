@@ -73,7 +73,7 @@ fn one_command_writes_the_whole_report_also_for_a_newer_device() {
 }
 
 /// Warp instructions and requests to state in global memory, per step, as docs/benchmarks.md has them.
-const COUNTS: [(f64, f64); 13] = [
+const COUNTS: [(f64, f64); 15] = [
     (3023.0, 13.8),
     (7.41, 0.001),
     (1370.0, 109.0),
@@ -85,6 +85,8 @@ const COUNTS: [(f64, f64); 13] = [
     (14_042.0, 8.75),
     (697.0, 132.0),
     (1757.0, 134.0),
+    (452.0, 1.6),
+    (3620.0, 341.0),
     (148.0, 0.011),
     (752.0, 7.39),
 ];

@@ -4,6 +4,7 @@ mod benchmarks;
 mod continuous;
 mod embedded;
 mod exact;
+mod factors;
 mod flowshop;
 mod jobshop;
 mod known_optima;

@@ -5,6 +5,7 @@ use super::memory::Arguments;
 use super::thread::thread;
 use super::toolchain::entry;
 use super::worker::stage;
+use crate::factors::{self, Products, Tables};
 use crate::{Items, Launch, Slice, beam, constrained, flowshop, plant, qap, qubo};
 
 macro_rules! entries {
@@ -20,6 +21,15 @@ macro_rules! entries {
             }
         }
     };
+}
+
+mod sums {
+    use super::{Products, Tables, factors};
+
+    pub type ProductsAnneal<W> = factors::Anneal<Products<W>>;
+    pub type ProductsTabu<W> = factors::Tabu<Products<W>, W>;
+    pub type TablesAnneal<W> = factors::Anneal<Tables<W>>;
+    pub type TablesTabu<W> = factors::Tabu<Tables<W>, W>;
 }
 
 entries! {
@@ -54,6 +64,10 @@ entries! {
     plant::Tabu, block: plant_tabu_block_32 plant_tabu_block_64;
     plant::Anneal, thread: plant_anneal_thread_32 plant_anneal_thread_64;
     plant::Dispatch, thread: plant_dispatch_thread_32 plant_dispatch_thread_64;
+    sums::ProductsAnneal, block: products_anneal_block_32 products_anneal_block_64;
+    sums::ProductsTabu, block: products_tabu_block_32 products_tabu_block_64;
+    sums::TablesAnneal, block: tables_anneal_block_32 tables_anneal_block_64;
+    sums::TablesTabu, block: tables_tabu_block_32 tables_tabu_block_64;
 }
 entries!(@one constrained::Jumping, thread, constrained_jumping_thread_64);
 entries!(@one constrained::Jumping, block, constrained_jumping_block_64);

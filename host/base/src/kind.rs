@@ -22,17 +22,23 @@ choices! {
         Constrained = "constrained",
         /// A shop whose jobs have their own routes, or a choice of machines
         JobShop = "jobshop",
+        /// A polynomial of any degree, of binaries or of spins
+        Polynomial = "polynomial",
+        /// Variables of many values, with tables of costs
+        Network = "network",
+        /// The fewest colours for a graph's vertices
+        Colouring = "colouring",
     }
 }
 
 impl Kind {
-    /// Max-Cut, Ising and constrained models are solved as QUBO.
+    /// Max-Cut, Ising and constrained models are solved as QUBO, and all sums of factors alike.
     #[doc(hidden)]
     pub fn family(self) -> Self {
-        if matches!(self, Self::MaxCut | Self::Ising | Self::Constrained) {
-            Self::Qubo
-        } else {
-            self
+        match self {
+            Self::MaxCut | Self::Ising | Self::Constrained => Self::Qubo,
+            Self::Network | Self::Colouring => Self::Polynomial,
+            _ => self,
         }
     }
 }

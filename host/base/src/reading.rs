@@ -37,6 +37,10 @@ choices! {
         Stages = "stages",
         /// Flexible job shop: jobs, machines, the steps of each job, then a line of times per step
         Steps = "steps",
+        /// Polynomial: `variables terms`, then a line per term with its coefficient and its variables
+        Poly = "poly",
+        /// Network: toulbar2's cost tables
+        Wcsp = "wcsp",
     }
 }
 

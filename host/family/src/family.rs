@@ -128,6 +128,12 @@ pub trait Family: Judge + Send + std::any::Any {
     fn write(&self) -> Option<String>;
 }
 
+/// For a solution of [`Entry::Value`].
+pub fn values_table(names: &Described, solution: &[i32]) -> SolutionTable {
+    let row = |(item, value): (usize, &i32)| vec![names.item_name(item), value.to_string()];
+    (vec!["variable", "value"], solution.iter().enumerate().map(row).collect())
+}
+
 pub fn check_length(solution: &[i32], size: usize) -> Result<()> {
     if solution.len() != size {
         refuse!("the solution has {} entries, but the problem's size is {size}", solution.len());

@@ -18,5 +18,5 @@ mod watchdog;
 
 pub use catalogue::{Case, Catalogue, Series, Steady};
 pub use evaluator::{Evaluator, Pricer};
-pub use family::{Entry, Family, SolutionTable, check_length};
+pub use family::{Entry, Family, SolutionTable, check_length, values_table};
 pub use solve::{Observer, solve, solve_again, solve_in, with_callers_panic};

@@ -13,6 +13,13 @@ pub fn format(text: &Text, options: &ReadOptions) -> Result<Format> {
         return Ok(Format::Csv);
     }
     let text = &*text.as_lines()?;
+    let mut named = [Format::Poly, Format::Wcsp].into_iter().zip([Kind::Polynomial, Kind::Network]);
+    let is_meant = |&(format, kind): &(Format, Kind)| {
+        text.has_extension(&format.to_string()) || options.kind == Some(kind)
+    };
+    if let Some((format, _)) = named.find(is_meant) {
+        return Ok(format);
+    }
     foreign::refuse_models(text)?;
     if mps::is_mps(text) {
         return Ok(Format::Mps);

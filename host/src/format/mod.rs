@@ -13,7 +13,8 @@ pub(crate) use stack::{Read, Wanted};
 use crate::{FlowShop, Instance, JobShop, Problem, Qubo};
 use std::borrow::Cow;
 use std::path::Path;
-use warpsearch_base::{Format, Kind, Result, refuse};
+use warpsearch_base::{Format, Kind, Result, Sense, refuse, updated};
+use warpsearch_factors::format::{self as factors, poly, wcsp};
 use warpsearch_qap::format::{layout, qaplib};
 use warpsearch_quadratic::format::{
     dimacs, dimod, edges, lp, matrix, mps, qbsolv, remarks, triples,
@@ -90,7 +91,30 @@ pub(crate) fn read_file(path: &Path, options: &ReadOptions, wanted: Wanted) -> R
     })
 }
 
+/// A graph in any format, if it is to be coloured.
+fn read_colouring(text: &Text, options: &ReadOptions) -> Result<Option<Read>> {
+    let is_open = options.kind.is_none() && options.sense.is_none() && options.hint.is_none();
+    let is_said = options.colours.is_some() || options.kind == Some(Kind::Colouring);
+    if !(is_said || is_open && text.has_extension("col")) {
+        return Ok(None);
+    }
+    if let Some(kind) = options.kind.filter(|kind| kind.family() != Kind::Polynomial) {
+        refuse!("--colours is for colouring a graph, and does not go with --problem {kind}");
+    }
+    let as_graph =
+        updated!(ReadOptions { kind: Some(Kind::MaxCut), colours: None, ..options.clone() });
+    let (graph, mut description) = read_text(text.clone(), &as_graph)?;
+    let coloured = factors::coloured(graph.size(), crate::binding::terms(&graph), options.colours);
+    let sense = options.sense.unwrap_or(Sense::Minimize);
+    let note = "the graph is to be coloured, by its file's ending (change with --problem maxcut)";
+    description.decisions.extend((!is_said).then(|| note.into()));
+    Ok(Some((coloured.map_err(|error| text.error(error))?.with_sense(sense)?.into(), description)))
+}
+
 fn read_text(text: Text, options: &ReadOptions) -> Result<Read> {
+    if let Some(colouring) = read_colouring(&text, options)? {
+        return Ok(colouring);
+    }
     if let Some(routings) = &options.routings {
         let mut instance = widened(orders::read(&text, routings, options))?;
         text.add_notes(&mut instance);
@@ -117,6 +141,8 @@ fn read_text(text: Text, options: &ReadOptions) -> Result<Read> {
         Format::Lp => widened(lp::read(text, options)),
         Format::Mps => widened(mps::read(text, options)),
         Format::Shop => widened(times::read(text, options)),
+        Format::Poly => widened(poly::read(text, options)),
+        Format::Wcsp => widened(wcsp::read(text)),
         Format::Csv => table::read(text, options),
         _ if is_routed => widened(lines::read(text, format, options)),
         _ => refuse!("the format `{format}` has no reader"),
@@ -172,11 +198,16 @@ pub(crate) fn adjust(
         wanted != kind
             && !matches!(
                 (wanted, kind),
-                (Kind::Qubo, Kind::Constrained) | (Kind::JobShop, Kind::FlowShop)
+                (Kind::Qubo, Kind::Constrained)
+                    | (Kind::Qubo | Kind::Ising, Kind::Polynomial)
+                    | (Kind::JobShop, Kind::FlowShop)
             )
     };
     if let Some(wanted) = options.kind.filter(is_another) {
         refuse!("{name} is a {kind} problem, not {wanted}");
+    }
+    if options.colours.is_some() {
+        refuse!("--colours is for a graph from a file, and {name} is a {kind} problem");
     }
     if let Some(sense) = options.sense.filter(|&sense| sense != problem.sense()) {
         problem.family_mut().set_sense(sense)?;

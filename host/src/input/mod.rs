@@ -133,6 +133,7 @@ fn read_options(input: &Input, algorithm: Algorithm) -> ReadOptions {
         setups: input.setups.clone(),
         blocking: input.blocking,
         no_wait: input.no_wait,
+        colours: input.colours,
         free_order: input.free_order,
         machines: input.machines.clone(),
         calendar: input.calendar.clone(),

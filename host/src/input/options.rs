@@ -34,6 +34,9 @@ pub struct Input {
     /// Model: by how much a constraint or a bound may be passed [default: 1e-6]
     #[arg(long, value_name = "AMOUNT", allow_negative_numbers = true)]
     pub tolerance: Option<f64>,
+    /// Graph: colour it with so many colours, so that the edges within a colour weigh least
+    #[arg(long, alias = "colors", value_name = "K")]
+    pub colours: Option<u32>,
     /// Shop: what to minimise [default: makespan]
     #[arg(long)]
     pub objective: Option<Objective>,

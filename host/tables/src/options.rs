@@ -59,6 +59,8 @@ pub struct ReadOptions {
     pub blocking: bool,
     /// For a flow shop: see `FlowShop::with_no_wait`.
     pub no_wait: bool,
+    /// For a graph: colour it with so many colours, so that the edges within a colour weigh least.
+    pub colours: Option<u32>,
     /// For a flow shop: its jobs may overtake each other, which makes it a job shop.
     pub free_order: bool,
     /// For a shop: the counts of machines that are alike, each such as `Press=2`.

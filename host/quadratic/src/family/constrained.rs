@@ -1,6 +1,6 @@
 //! Models with constraints.
 
-use super::{MOST_EXACT_VARIABLES, values_table};
+use super::MOST_EXACT_VARIABLES;
 use crate::constrained::presolve::scaling::Scaled;
 use crate::constrained::search;
 use crate::constrained::windows::{self, WINDOWS, needs_windows};
@@ -22,7 +22,7 @@ use warpsearch_family::exact::enumerate::Extent;
 use warpsearch_family::exact::tree::{Ranked, Request};
 use warpsearch_family::runners_up::{Neighbourhood, Values};
 use warpsearch_family::text::{SHOWN_ROWS, aligned};
-use warpsearch_family::{Entry, Family, Pricer, SolutionTable, check_length};
+use warpsearch_family::{Entry, Family, Pricer, SolutionTable, check_length, values_table};
 use warpsearch_runtime::backend::Machine;
 use warpsearch_runtime::engine::{FIXED_WIDTH, Flow, Run, Stint};
 use warpsearch_tables::Described;

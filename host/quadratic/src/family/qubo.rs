@@ -1,6 +1,6 @@
 //! QUBO, Max-Cut and Ising.
 
-use super::{MOST_EXACT_VARIABLES, values_table};
+use super::MOST_EXACT_VARIABLES;
 use crate::exact::{Monomial, Polynomial};
 use crate::format::triples;
 use crate::pictures::{self, cut};
@@ -20,7 +20,7 @@ use warpsearch_family::exact::tree::{Ranked, Request};
 use warpsearch_family::many::{Brief, Flat};
 use warpsearch_family::runners_up::{Neighbourhood, Values};
 use warpsearch_family::text::{SHOWN_ROWS, aligned};
-use warpsearch_family::{Entry, Family, Pricer, SolutionTable, check_length};
+use warpsearch_family::{Entry, Family, Pricer, SolutionTable, check_length, values_table};
 use warpsearch_kernels::PACK;
 use warpsearch_runtime::backend::Machine;
 use warpsearch_runtime::engine::{FIXED_WIDTH, Flow, Run};

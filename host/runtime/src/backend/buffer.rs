@@ -3,7 +3,7 @@
 use bytemuck::Pod;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
-use warpsearch_kernels::{Array, Element, Input, LINE};
+use warpsearch_kernels::{Array, Element, Input, LINE, Layout};
 
 /// Zeroed memory that starts on a cache line. Pages cost nothing until they are touched.
 #[derive(Debug)]
@@ -73,6 +73,30 @@ impl Buffer {
             .get_disjoint_mut([range(a), range(b), range(c)])
             .expect("arrays do not overlap");
         (bytemuck::cast_slice_mut(a), bytemuck::cast_slice_mut(b), bytemuck::cast_slice_mut(c))
+    }
+}
+
+/// The arrays of an instance while they are written.
+#[derive(Default)]
+pub struct Inputs(Vec<u8>);
+
+impl Inputs {
+    pub fn add<E: Element + Pod>(&mut self, values: impl IntoIterator<Item = E>) -> Input<E> {
+        let (values, mut lines) = (Vec::from_iter(values), self.0.len() / LINE);
+        let array = Layout::take(&mut lines, values.len());
+        self.0.extend_from_slice(bytemuck::cast_slice(&values));
+        self.0.resize(lines * LINE, 0);
+        array
+    }
+
+    pub fn indices(&mut self, values: impl IntoIterator<Item = usize>) -> Input<i32> {
+        self.add(values.into_iter().map(|value| value as i32))
+    }
+
+    pub fn finish(self) -> Buffer {
+        let mut buffer = Buffer::zeroed(self.0.len() / LINE);
+        buffer.bytes_mut().copy_from_slice(&self.0);
+        buffer
     }
 }
 

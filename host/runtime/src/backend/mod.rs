@@ -12,7 +12,7 @@ mod program;
 mod split;
 mod workspace;
 
-pub use buffer::Buffer;
+pub use buffer::{Buffer, Inputs};
 pub use checked::wrong_result;
 pub use cpu::{Cpu, Vectorized, cores, simd_levels};
 pub use cuda::{Planned, is_lost, survey, team_sizes};

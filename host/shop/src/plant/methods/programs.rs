@@ -6,8 +6,8 @@ use bytemuck::Pod;
 use std::sync::Arc;
 use warpsearch_base::{Objective, Parallel};
 use warpsearch_kernels::plant::{self, Anneal, Dispatch, Hours, Queueing, Shop, Tabu};
-use warpsearch_kernels::{Element, Input, Kernel, LINE, Layout, Word};
-use warpsearch_runtime::backend::{Buffer, Domain, Program, Teams};
+use warpsearch_kernels::{Input, Kernel, Layout, Word};
+use warpsearch_runtime::backend::{Buffer, Domain, Inputs, Program, Teams};
 
 /// For each multiprocessor of a GPU, where a thread runs a search.
 const ANNEALING_WARPS: usize = 1;
@@ -24,25 +24,12 @@ pub struct Programs {
     pub dispatch: Vec<Program>,
 }
 
-/// The inputs while they are written.
-#[derive(Default)]
-struct Inputs(Vec<u8>);
+/// The job shop's parts of the inputs.
+struct Writer(Inputs);
 
-impl Inputs {
-    fn add<E: Element + Pod>(&mut self, values: impl IntoIterator<Item = E>) -> Input<E> {
-        let (values, mut lines) = (Vec::from_iter(values), self.0.len() / LINE);
-        let array = Layout::take(&mut lines, values.len());
-        self.0.extend_from_slice(bytemuck::cast_slice(&values));
-        self.0.resize(lines * LINE, 0);
-        array
-    }
-
-    fn indices(&mut self, values: impl IntoIterator<Item = usize>) -> Input<i32> {
-        self.add(values.into_iter().map(|value| value as i32))
-    }
-
+impl Writer {
     fn times<W: Word + Pod>(&mut self, values: impl IntoIterator<Item = f64>) -> Input<W> {
-        self.add(values.into_iter().map(|value| W::wrap(value as i64)))
+        self.0.add(values.into_iter().map(|value| W::wrap(value as i64)))
     }
 
     fn hours(&mut self, plant: &Plant) -> Hours {
@@ -55,7 +42,7 @@ impl Inputs {
         Hours {
             horizon: hours.horizon as i64,
             period: hours.period as i64,
-            spans: self.indices(spans),
+            spans: self.0.indices(spans),
             opens: self
                 .times(hours.machines.iter().flat_map(|it| it.opens.iter().copied().chain([0.0]))),
             clocks: self.times(hours.machines.iter().flat_map(|clock| &clock.readings).copied()),
@@ -97,15 +84,16 @@ impl Inputs {
             families: families as u32,
             setup_stride: if is_shared { 0 } else { ((families + 1) * families) as u32 },
             is_flexible: plant.is_flexible().into(),
-            first_choice: self.indices(
+            first_choice: self.0.indices(
                 (0..steps).map(|step| plant.choices_of(step).start).chain([plant.choices.len()]),
             ),
-            step: self.indices(plant.choices.iter().map(|choice| choice.step)),
-            machine: self.indices(plant.choices.iter().map(|choice| choice.machine)),
+            step: self.0.indices(plant.choices.iter().map(|choice| choice.step)),
+            machine: self.0.indices(plant.choices.iter().map(|choice| choice.machine)),
             time: self.times(plant.choices.iter().map(|choice| choice.time)),
-            in_job: self.indices(in_job),
+            in_job: self.0.indices(in_job),
             ready: self.times(std::iter::repeat_n(0.0, steps).chain(ready)),
             family: self
+                .0
                 .indices(family.chain(plant.set_for.iter().map(|it| it.unwrap_or(families)))),
             setups: self.times(rows.flat_map(|(machine, before)| {
                 (0..families).map(move |after| setups.time(machine, before, after))
@@ -122,9 +110,9 @@ impl Inputs {
             if stages.is_plain(plant, stage) { width } else { 0 }
         };
         plant::Stages {
-            choices: self.add(stages.steps.iter().flatten().map(first_choice)),
-            widths: self.indices(stages.widths.iter().enumerate().map(width)),
-            job: self.indices(plant.job_of.iter().copied()),
+            choices: self.0.add(stages.steps.iter().flatten().map(first_choice)),
+            widths: self.0.indices(stages.widths.iter().enumerate().map(width)),
+            job: self.0.indices(plant.job_of.iter().copied()),
             count: stages.widths.len() as u32,
         }
     }
@@ -175,13 +163,12 @@ impl Programs {
     }
 
     fn in_words<W: Word + Pod>(reduced: &Arc<Reduced>, stages: Option<&Stages>) -> Self {
-        let (plant, mut written, own) = (&reduced.open, Inputs::default(), Arc::clone(reduced));
+        let (plant, mut written, own) =
+            (&reduced.open, Writer(Inputs::default()), Arc::clone(reduced));
         let (shop, stages) =
             (written.shop::<W>(reduced), stages.map(|stages| written.stages(plant, stages)));
-        let mut inputs = Buffer::zeroed(written.0.len() / LINE);
-        inputs.bytes_mut().copy_from_slice(&written.0);
         let domain = Domain::Passing(Arc::new(move |solution| own.open.check(solution).is_ok()));
-        let maker = Maker { inputs: inputs.into(), domain, steps: plant.steps() };
+        let maker = Maker { inputs: written.0.finish().into(), domain, steps: plant.steps() };
         let has_tails = plant.objective == Objective::Makespan && plant.hours.is_none();
         let warp = Teams { only: Some(Parallel::Block), ..Teams::ONE_WARP };
         let dispatch = |stages, queueing| {
