@@ -49,9 +49,9 @@ fn cases() -> Result<Vec<Case>> {
     let (wide, mut cases) = (1 << 33, Vec::new());
     let problems = [
         (["spins, hot", "spins, tabu"], polynomial(45, 9, -1)?),
-        (["binaries, 64-bit, hot", "binaries, 64-bit, tabu"], polynomial(45, wide, 0)?),
+        (["wide binaries, hot", "wide binaries, tabu"], polynomial(45, wide, 0)?),
         (["tables, hot", "tables, tabu"], network(11, 99)?),
-        (["tables, 64-bit, hot", "tables, 64-bit, tabu"], network(11, wide)?),
+        (["wide tables, hot", "wide tables, tabu"], network(7, wide)?),
     ];
     for (names, problem) in problems {
         for (name, without) in names.into_iter().zip([ONLY_ANNEALING, ONLY_TABU]) {

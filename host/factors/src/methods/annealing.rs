@@ -1,7 +1,7 @@
 //! Anneals of growing length from random starts, at temperatures that a quench suggests.
 
 use super::costs::Costs;
-use super::{Model, sweep_nanoseconds};
+use super::{Model, memetic, sweep_nanoseconds};
 use warpsearch_kernels::Cooling;
 use warpsearch_runtime::engine::{
     Flow, Growth, Launcher, Lengthened, LocalSearch, Opened, Plan, Prospect, Run, Turn, cooling,
@@ -15,6 +15,10 @@ const COLD: f64 = 0.12;
 /// The gaps miss the higher barriers among many values, so every other anneal of those starts so many halvings hotter.
 const HOTTER: f32 = 3.0;
 const QUENCH: f32 = 3.0;
+/// On a colouring, longer anneals keep ending a conflict or two above what a population reaches.
+const MOST_SWEEPS_FOR_COLOURS: u64 = 1000;
+/// That was seen on graphs of some hundred vertices. On a larger one, anneals go on.
+const MOST_VERTICES: usize = 1000;
 
 pub fn suits(_: &Model) -> Option<Prospect> {
     Some(Prospect { share: 1.0, first_turn_nanoseconds: 0.0 })
@@ -23,7 +27,12 @@ pub fn suits(_: &Model) -> Option<Prospect> {
 pub fn open<'a>(run: &mut Run<'_>, model: &'a Model) -> Opened<'a> {
     let costs = &model.costs;
     let annealers = Launcher::filling(run, &model.programs.anneal)?;
-    let anneals = Anneals { costs, annealers, schedule: None };
+    let has_heir = memetic::suits(model).is_some() && !run.settings().leaves_out(memetic::NAME);
+    let is_colouring = costs.are_symmetric()
+        && costs.factors.iter().all(|it| it.costs[0] == 0)
+        && costs.domains.len() <= MOST_VERTICES;
+    let longest = if has_heir && is_colouring { MOST_SWEEPS_FOR_COLOURS } else { u64::MAX };
+    let anneals = Anneals { costs, annealers, schedule: None, longest };
     Ok(Some(
         anneals
             .lengthening(FIRST_SWEEPS, sweep_nanoseconds(costs.domains.len(), costs.factors.len())),
@@ -51,6 +60,7 @@ struct Anneals<'a> {
     annealers: Launcher,
     /// The first turn is the quench.
     schedule: Option<Cooling>,
+    longest: u64,
 }
 
 impl Lengthened for Anneals<'_> {
@@ -74,6 +84,7 @@ impl Lengthened for Anneals<'_> {
     }
 
     fn fit(&self, run: &Run<'_>, plan: Plan) -> Option<u64> {
-        Some(plan.length.min(plan.room(run) as u64).max(FIRST_SWEEPS))
+        let length = plan.length.min(plan.room(run) as u64).max(FIRST_SWEEPS);
+        (plan.length <= self.longest).then_some(length)
     }
 }

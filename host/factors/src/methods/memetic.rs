@@ -7,6 +7,8 @@ use warpsearch_runtime::engine::{
     Epoch, Evolution, Genetics, Growth, Launcher, LocalSearch, Memetic, Opened, Prospect, Run,
 };
 
+pub const NAME: &str = "memetic";
+
 /// Each tabu move looks at all variables, which on more of them leaves annealing far ahead.
 const MOST_VARIABLES: usize = 10_000;
 /// The first epoch's population, and its walks in moves per variable. Tables of costs have deep valleys

@@ -27,7 +27,7 @@ pub struct Model {
 pub fn list<'a>() -> Vec<Listing<'a, Model>> {
     vec![
         Listing::general("annealing", annealing::suits, annealing::open),
-        Listing::general("memetic", memetic::suits, memetic::open),
+        Listing::general(memetic::NAME, memetic::suits, memetic::open),
     ]
 }
 

@@ -22,7 +22,7 @@ pub fn suits(model: &Model<'_>) -> Option<Prospect> {
 
 pub fn open<'a>(run: &mut Run<'_>, model: &'a Model<'a>) -> Opened<'a> {
     let natural = || model.annealers.natural(run, model.anneals_in_packs());
-    let width = run.width(natural, model.fixed_width())?;
+    let width = run.width(|| Ok(natural()?.min(TUNED.widest)), model.fixed_width())?;
     let shortest = TUNED.first_sweeps.max(fewest_sweeps(width as usize));
     let is_narrow = (PACK..TUNED.overlapping_width).contains(&(width as usize));
     let clusters = model.clusters.as_ref().filter(|_| is_narrow);
@@ -63,6 +63,8 @@ impl Lengthened for Annealing<'_> {
 
 /// The tuned numbers.
 struct Settings {
+    /// More replicas only slow each other down: on an H200, G58 and G63 ended worse with 8,448 and 16,896.
+    widest: u64,
     first_sweeps: u64,
     /// The anneals grow by the first factor whose limit they are below.
     growth: [(u64, Growth); 3],
@@ -108,6 +110,7 @@ struct Settings {
 }
 
 const TUNED: Settings = Settings {
+    widest: 4224,
     first_sweeps: 16,
     growth: [(128, Growth::by(8, 1)), (4096, Growth::by(4, 1)), (u64::MAX, Growth::by(2, 1))],
     long_enough: 2048,

@@ -22,11 +22,14 @@ struct Settings {
     /// A stage has at least this many sweeps, and no fewer than [`fewest_sweeps`].
     shortest_stage: u64,
     /// The host copies every solution between two generations, on one thread. So a generation has a
-    /// sweep for this many searches, up to as many as outweigh the copies at the width of a large GPU.
+    /// sweep for this many searches, up to a limit. With 512, an H200 had too few stages for G63, and ended 0.1% lower.
     searches_per_sweep: u64,
     outweighing_sweeps: u64,
     /// The share of the searches that are replaced after a stage.
     culled_share: f64,
+    /// Above this width the stages are few and slow, and each replaces the larger share.
+    wide_above: usize,
+    wide_culled_share: f64,
     /// The share that is replaced besides, for being nearest to an exhausted valley.
     shunning_share: f64,
     /// Two solutions lie in one valley from this overlap on.
@@ -43,8 +46,10 @@ const TUNED: Settings = Settings {
     usual_stages: 50,
     shortest_stage: 128,
     searches_per_sweep: 8,
-    outweighing_sweeps: 512,
+    outweighing_sweeps: 128,
     culled_share: 0.3,
+    wide_above: 2048,
+    wide_culled_share: 0.6,
     shunning_share: 0.15,
     valley_overlap: 0.75,
     reheating_share: 0.05,
@@ -99,7 +104,9 @@ impl PopulationAnneal {
                 quench: 0.0,
                 ..whole
             };
-            let survivors = width - (TUNED.culled_share * width as f64) as usize;
+            let is_wide = width > TUNED.wide_above;
+            let culled = if is_wide { TUNED.wide_culled_share } else { TUNED.culled_share };
+            let survivors = width - (culled * width as f64) as usize;
             let stage = LocalSearch { survivors, ..self.stage(cooling) };
             starts = solutions_of(best_first(annealers.improve(run, &starts, stage)?));
             if let Some(exhausted) = exhausted {
@@ -107,10 +114,12 @@ impl PopulationAnneal {
                     &mut starts,
                     exhausted,
                     self.anneal.kernel_steps as usize,
-                    (TUNED.shunning_share * width as f64) as usize,
+                    ((TUNED.shunning_share * width as f64) as usize).min(survivors / 4),
                 );
             }
-            starts.extend_from_within(..width - starts.len());
+            while starts.len() < width {
+                starts.extend_from_within(..starts.len().min(width - starts.len()));
+            }
             (done, stages) = (end, stages + 1.0);
         }
         let quench =
