@@ -21,6 +21,11 @@ const ROOM_GROWTH: Growth = Growth::by(3, 2);
 const MOST_ROOMS: u64 = 4;
 /// An epoch ends after this many children per member without a new best.
 const PATIENCE: usize = 10;
+/// Children of colourings stay level for long before they gain. With 10, half as many runs coloured a hard graph.
+const PATIENCE_WITH_COLOURS: usize = 100;
+/// Solutions count as one if they differ in no more than one of so many variables. Colourings lie further apart.
+const NEAR_PARTS: usize = 10;
+const NEAR_PARTS_OF_COLOURS: usize = 5;
 
 pub fn suits(model: &Model) -> Option<Prospect> {
     let values = Values::of(&model.costs);
@@ -101,13 +106,17 @@ impl Evolution for Values<'_> {
     fn epoch(&self, number: usize) -> Epoch {
         let size = self.costs.domains.len();
         let (room, moves) = if self.costs.has_tables() { MANY_AND_SHORT } else { FEW_AND_LONG };
+        let (patience, parts) = match self.colours {
+            Some(_) => (PATIENCE_WITH_COLOURS, NEAR_PARTS_OF_COLOURS),
+            None => (PATIENCE, NEAR_PARTS),
+        };
         Epoch {
             room: ROOM_GROWTH.up_to(MOST_ROOMS * room).after(number, room) as usize,
-            near: size / 10,
+            near: size / parts,
             walk: LocalSearch::moves(MOVES_GROWTH.after(number, moves * size as u64)),
             anneal: None,
             unannealed_period: None,
-            patience: PATIENCE,
+            patience,
         }
     }
 
