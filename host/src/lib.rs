@@ -1,5 +1,5 @@
-//! Fast heuristics for quadratic assignment, QUBO (with Max-Cut and Ising) and flow and job
-//! shops, on a CPU's vector units or an NVIDIA GPU, with the same answer on both.
+//! Fast heuristics for quadratic assignment, QUBO (with Max-Cut and Ising), polynomials, cost tables
+//! and shops, on a CPU's vector units or an NVIDIA GPU, with the same answer on both.
 //!
 //! Build a [`Problem`], or [`read`] or [`generate`] an [`Instance`], and [`solve`] it:
 //!

@@ -36,7 +36,8 @@ def small_cqm():
 
 
 @pytest.mark.parametrize(
-    "page", ["docs/python.md", "docs/embedding.md", "docs/plants.md", "README.md"]
+    "page",
+    ["docs/python.md", "docs/embedding.md", "docs/plants.md", "docs/polynomials.md", "README.md"],
 )
 def test_the_examples_run_and_print_what_they_say(page, capsys, monkeypatch):
     monkeypatch.chdir(ROOT)

@@ -19,6 +19,8 @@ const MANY_AND_SHORT: (u64, u64) = (100, 1);
 const MOVES_GROWTH: Growth = Growth::by(2, 1).up_to(1 << 28);
 const ROOM_GROWTH: Growth = Growth::by(3, 2);
 const MOST_ROOMS: u64 = 4;
+/// With tables, new starts gain more than longer walks, so the epochs grow only after so many of one size.
+const EPOCHS_ALIKE: usize = 16;
 /// An epoch ends after this many children per member without a new best.
 const PATIENCE: usize = 10;
 /// Children of colourings stay level for long before they gain. With 10, half as many runs coloured a hard graph.
@@ -105,7 +107,10 @@ impl Evolution for Values<'_> {
 
     fn epoch(&self, number: usize) -> Epoch {
         let size = self.costs.domains.len();
-        let (room, moves) = if self.costs.has_tables() { MANY_AND_SHORT } else { FEW_AND_LONG };
+        let ((room, moves), number) = match self.costs.has_tables() {
+            true => (MANY_AND_SHORT, number / EPOCHS_ALIKE),
+            false => (FEW_AND_LONG, number),
+        };
         let (patience, parts) = match self.colours {
             Some(_) => (PATIENCE_WITH_COLOURS, NEAR_PARTS_OF_COLOURS),
             None => (PATIENCE, NEAR_PARTS),

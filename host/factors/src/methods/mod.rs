@@ -47,7 +47,8 @@ pub fn search(run: &mut Run<'_>, graph: &FactorGraph) -> Flow<StopReason> {
         graph.ceiling.is_finite().then(|| units.cost_of(graph.ceiling - 0.5 / units.factor) + 1);
     run.bound_feasible(too_dear.map_or(costs.penalty, |cost| cost.min(costs.penalty)));
     run.bound_below(0);
-    for start in run.initial().to_vec() {
+    // A long product is all but never met by chance, and holds where all its variables are 1.
+    for start in [run.initial(), &[vec![0; graph.domains.len()]]].concat() {
         run.adopt(costs.total(&start), 0, &start);
     }
     if costs.factors.is_empty() {
