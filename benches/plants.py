@@ -76,7 +76,8 @@ def main() -> None:
     parser.add_argument("folder", nargs="?", type=Path, default=default)
     parser.add_argument("--seconds", type=float, default=10.0)
     arguments = parser.parse_args()
-    gaps, leads = defaultdict(list), []
+    gaps: dict[str, list[float]] = defaultdict(list)
+    leads = []
     print("| Instance | Ours | Gap | PyJobShop | Our lead | CP-SAT, published |")
     for row in csv.DictReader((arguments.folder / "values.csv").read_text().splitlines()):
         path = arguments.folder / row["file"]

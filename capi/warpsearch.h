@@ -173,6 +173,25 @@ enum WarpsearchStatus warpsearch_jobshop(size_t machines,
                                          const double *release,
                                          struct WarpsearchProblem **out);
 
+// Minimises a polynomial of binaries, or of spins. Each of the `count` terms has a coefficient and a
+// degree, and that many entries of `variables`, which count from 0.
+enum WarpsearchStatus warpsearch_polynomial(size_t size,
+                                            bool has_spins,
+                                            size_t count,
+                                            const double *coefficients,
+                                            const uint32_t *degrees,
+                                            const uint32_t *variables,
+                                            struct WarpsearchProblem **out);
+
+// Minimises the costs of variables that each take one of `domains[i]` values, from 0. The values of all
+// variables are numbered one after another. `linear` has a cost for each, and `pairs`, which may be
+// null, the costs of taking two. A cost of infinity forbids.
+enum WarpsearchStatus warpsearch_network(size_t size,
+                                         const uint32_t *domains,
+                                         const double *linear,
+                                         const struct WarpsearchTerms *pairs,
+                                         struct WarpsearchProblem **out);
+
 // It takes null too.
 void warpsearch_problem_free(struct WarpsearchProblem *problem);
 

@@ -164,7 +164,7 @@ impl<W: Word> Landscape for Products<W> {
         if least == W::MAX {
             return None;
         }
-        let from = ((bars.draw >> 32) * self.size() as u64 >> 32) as Index;
+        let from = (((bars.draw >> 32) * self.size() as u64) >> 32) as Index;
         let variable = Bars::least_after(team, (from, self.size()), least, allowed);
         Some(((variable, 1 - self.values.get(team, variable).index()), 0))
     }

@@ -81,12 +81,12 @@ impl<W: Word> Bars<W> {
 pub fn first_of<T: Team>(
     team: T,
     (mut start, end): (Index, Index),
-    test: impl Fn(Index) -> u32,
+    test: impl Fn(Index) -> u32 + Copy,
 ) -> Option<Index> {
     // A warp's threads would each go on to a find of their own.
     let window = if T::POLICY.scope.has_warps() { team.span::<i32>() } else { end };
     while start < end {
-        let own = team.first_passing(start, end.min(start + window), inlined!(|at| test(at)));
+        let own = team.first_passing(start, end.min(start + window), test);
         let found = team.lowest(own.map_or(u32::MAX, |at| at as u32));
         if found != u32::MAX {
             return Some(found as Index);

@@ -226,7 +226,7 @@ impl<W: Word> Landscape for Tables<W> {
                 // Otherwise the low values would be favoured.
                 let draw =
                     (variable as u32 ^ rule.key as u32).wrapping_mul((rule.key >> 32) as u32 | 1);
-                let from = (u64::from(draw) * count as u64 >> 32) as Index;
+                let from = ((u64::from(draw) * count as u64) >> 32) as Index;
                 let later =
                     if lowest < from { first_of(team, (from, count), accepts) } else { None };
                 return Some((variable, later.unwrap_or(lowest)));
@@ -261,7 +261,7 @@ impl<W: Word> Landscape for Tables<W> {
         }
         let variable = (best.tag ^ salt) as Index;
         let count = self.row(team, variable).1;
-        let from = ((bars.draw >> 32) * count as u64 >> 32) as Index;
+        let from = (((bars.draw >> 32) * count as u64) >> 32) as Index;
         let value =
             Bars::least_after(team, (from, count), best.value, self.allowed(team, bars, variable));
         Some(((variable, value), 3 * costly as u32 / 5))

@@ -14,6 +14,9 @@ use warpsearch_runtime::backend::Inputs;
 /// About what a padded cell takes, on the host and in two searches.
 const CELL_BYTES: usize = 64;
 
+/// The range of its members, and its cost.
+type Tuple = ([usize; 2], i64);
+
 /// The factors of a network, by the variables or the cells that reach them.
 #[derive(Default)]
 struct Sorted {
@@ -24,8 +27,8 @@ struct Sorted {
     /// Tables that are alike share their entries, which keeps them in the cache.
     entries: Vec<i64>,
     known: HashMap<Vec<i64>, usize>,
-    /// By variable and value: the range of a tuple's members, and its cost.
-    tuples: BTreeMap<(usize, usize), Vec<([usize; 2], i64)>>,
+    /// By variable and value.
+    tuples: BTreeMap<(usize, usize), Vec<Tuple>>,
     members: Vec<usize>,
 }
 

@@ -36,8 +36,10 @@ fn whole(step: String) -> String {
     step.strip_suffix(".0").map(String::from).unwrap_or(step)
 }
 
-/// The columns of the job, the machine, the start and the end, and that of the step if there is one.
-fn columns(header: Row<'_>) -> Option<([usize; 4], Option<usize>)> {
+/// Those of the job, the machine, the start and the end, and that of the step if there is one.
+type Columns = ([usize; 4], Option<usize>);
+
+fn columns(header: Row<'_>) -> Option<Columns> {
     let cells = header.cells();
     let with =
         |role: Role| cells.iter().position(|cell| !cell.is_empty() && Role::of(cell) == role);
@@ -52,7 +54,7 @@ fn columns(header: Row<'_>) -> Option<([usize; 4], Option<usize>)> {
 }
 
 /// The header's line, and its columns.
-fn header(text: &Text) -> Option<(usize, ([usize; 4], Option<usize>))> {
+fn header(text: &Text) -> Option<(usize, Columns)> {
     let mut rows = text.rows().filter(|row| !row.is_marked()).take(MOST_TITLES + 1);
     rows.find_map(|row| Some((row.line, columns(row)?)))
 }
