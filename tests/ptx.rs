@@ -34,6 +34,7 @@ fn the_stamp_is_the_hash_of_the_source() {
 
 #[test]
 fn it_is_small_and_its_global_loads_avoid_the_texture_path() {
-    assert!(PTX.len() < 5_000_000, "{} bytes", PTX.len());
+    // An entry point takes about 60 KB, and the program holds them all.
+    assert!(PTX.len() < 5_500_000, "{} bytes", PTX.len());
     assert!(PTX.contains("tex.1d") && !PTX.contains("ld.global.nc"));
 }

@@ -40,7 +40,7 @@ def test_lists_take_dates_families_and_counts():
 def test_frames_are_read_as_files_are():
     orders = pd.DataFrame({"order": [11, 12], "product": ["pin", "pin"], "quantity": [60, 120]})
     routings = pd.DataFrame(
-        {"product": "pin", "step": [10, 20], "machine": ["Saw", "Mill"], "min/pc": [1, 2]}
+        {"product": "pin", "step": [10, 20], "machine": ["Saw", "Mill"], "time (min/pc)": [1, 2]}
     )
     shifts = pd.DataFrame({"days": ["Mon-Fri"], "from": ["08:00"], "to": ["12:00"]})
     plan = warpsearch.solve_jobshop(

@@ -39,7 +39,8 @@ def of_columns(name: str, columns: Mapping[str, Any], named: Sequence[str]) -> F
             return Column("text", texts=[text(cell) for cell in cells])
         return Column("number", np.asarray(cells, dtype=np.float64))
 
-    return Frame(name, list(columns), [column(*each) for each in columns.items()], False, [])
+    labels = [str(row) for row in range(max(map(len, columns.values())))]
+    return Frame(name, list(columns), [column(*each) for each in columns.items()], False, labels)
 
 
 def is_frame(value: Any) -> bool:

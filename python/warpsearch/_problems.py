@@ -80,6 +80,7 @@ def solve_qap(
 
 
 def binary_model(Q: Any, offset: float) -> tuple[_labels.Sparse, float]:
+    _foreign.refuse(Q)
     if not _labels.is_bqm(Q):
         return _labels.sparse(Q, "Q"), offset
     binary = Q.change_vartype("BINARY", inplace=False)
