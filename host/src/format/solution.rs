@@ -32,17 +32,16 @@ pub enum Solutions {
 
 /// A start for the instance. A shop's plan may be of another day, and work that has begun then changes the instance.
 pub fn read_start(text: &Text, instance: &mut Instance) -> Result<Reading> {
-    match (read_one(text, instance), plan::is_for(text, instance)) {
-        (Ok(reading), true)
-            if instance.rest.calendar.is_none()
-                && instance.problem.kind() == Kind::FlowShop
-                && !has_steps(text) =>
-        {
-            Ok(reading)
-        }
-        (_, true) => plan::resume(&as_table(text), instance),
-        (reading, false) => reading,
+    if !plan::is_for(text, instance) {
+        return read_one(text, instance);
     }
+    let is_an_order = instance.problem.kind() == Kind::FlowShop
+        && instance.rest.calendar.is_none()
+        && !has_steps(text);
+    if is_an_order && let Ok(reading) = read_one(text, instance) {
+        return Ok(reading);
+    }
+    plan::resume(&as_table(text), instance)
 }
 
 pub fn read_any(path: &Path, instance: &mut Instance) -> Result<Solutions> {

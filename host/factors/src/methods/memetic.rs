@@ -78,12 +78,11 @@ impl<'a> Values<'a> {
 
 impl Genetics for Values<'_> {
     fn distance(&self, a: &[i32], b: &[i32]) -> usize {
-        let mut pairs: Vec<_> = a.iter().zip(b).collect();
         let Some(colours) = self.colours else {
-            return pairs.iter().filter(|it| it.0 != it.1).count();
+            return a.iter().zip(b).filter(|(a, b)| a != b).count();
         };
         // Each class stands for the other solution's class with which it shares most.
-        let mut shared = vec![0; colours];
+        let (mut pairs, mut shared) = (Vec::from_iter(a.iter().zip(b)), vec![0; colours]);
         pairs.sort_unstable();
         for own in pairs.chunk_by(PartialEq::eq) {
             shared[*own[0].0 as usize] = own.len().max(shared[*own[0].0 as usize]);
